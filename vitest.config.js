@@ -1,0 +1,27 @@
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const { paths } = JSON.parse(readFileSync(new URL('tsconfig.base.json', import.meta.url), 'utf8')).compilerOptions;
+const alias = Object.entries(paths).map(([name, [file]]) => ({
+  find: new RegExp(`^${name}$`),
+  replacement: fileURLToPath(new URL(file, import.meta.url)),
+}));
+
+// The limits only end a hung test; they are generous so that a busy machine fails nothing.
+const project = (name, include, options = {}) => ({
+  resolve: { alias },
+  test: { name, include, testTimeout: 60_000, hookTimeout: 120_000, ...options },
+});
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [
+      project('unit', ['{apps,libs}/*/src/**/*.test.ts']),
+      project('api', ['test/api/**/*.test.ts']),
+      project('api-postgres', ['test/api/**/*.test.ts'], { globalSetup: 'test/support/postgres-setup.ts' }),
+      project('system', ['test/system/**/*.test.ts'], { testTimeout: 180_000 }),
+    ],
+  },
+});
