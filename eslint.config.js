@@ -14,7 +14,7 @@ const LAYERS = {
   logic: [['logic'], CONTROL_PLANE],
   os: [[], CONTROL_PLANE],
   media: [['protocol'], CONTROL_PLANE],
-  contract: [[], CONTROL_PLANE],
+  contract: [['protocol'], CONTROL_PLANE],
   probe: [['protocol', 'os'], CONTROL_PLANE],
   workers: [['protocol', 'logic', 'os'], CONTROL_PLANE],
   database: [['os'], ['@nestjs/*']],

@@ -1,0 +1,90 @@
+import { z } from 'zod';
+import { Id, MacInput, Model, Name, SearchQuery, Timestamp } from './common.ts';
+import { TraceStep } from './explain.ts';
+
+export const BootState = z.enum(['active', 'served', 'booted', 'stalled', 'refused', 'observed']);
+export type BootState = z.infer<typeof BootState>;
+
+/** In order: it asked, it was given an image, and then the last part that it received. */
+export const BootStage = z.enum(['asked', 'chosen', 'loader', 'kernel', 'root']);
+export type BootStage = z.infer<typeof BootStage>;
+
+export const Boot = z.object({
+  id: z.string(),
+  mac: z.string(),
+  model: z.string().nullable(),
+  firmware: z.string(),
+  address: z.string().nullable(),
+  machineId: z.string().nullable(),
+  machineName: z.string().nullable(),
+  networkId: z.string().nullable(),
+  imageId: z.string().nullable(),
+  imageName: z.string().nullable(),
+  imageVersion: z.int().nullable(),
+  state: BootState,
+  stage: BootStage,
+  cause: z.object({ code: z.string(), message: z.string(), fix: z.string() }).nullable(),
+  /** Played by the probe, not by a real machine. */
+  test: z.boolean(),
+  bytes: z.number(),
+  startedAt: Timestamp,
+  lastEventAt: Timestamp,
+});
+export type Boot = z.infer<typeof Boot>;
+
+export const BootEvent = z.object({
+  id: z.string(),
+  type: z.string(),
+  protocol: z.enum(['bsdp', 'tftp', 'http']),
+  level: z.enum(['info', 'warning', 'error']),
+  /** The event as a sentence. */
+  message: z.string(),
+  at: Timestamp,
+  lastAt: Timestamp,
+  /** How often it happened between `at` and `lastAt`. */
+  count: z.int(),
+  transfer: z
+    .object({
+      file: z.string(),
+      size: z.number().nullable(),
+      bytes: z.number(),
+      retransmissions: z.int(),
+      outcome: z.string(),
+    })
+    .nullable(),
+});
+export type BootEvent = z.infer<typeof BootEvent>;
+
+export const BootWithEvents = Boot.extend({
+  events: z.array(BootEvent),
+  /** Why each image was offered or withheld, as things stood at the time. */
+  trace: z.array(TraceStep),
+});
+export type BootWithEvents = z.infer<typeof BootWithEvents>;
+
+export const BootQuery = SearchQuery.extend({
+  mac: MacInput.optional(),
+  state: BootState.optional(),
+  machineId: Id.optional(),
+  imageId: Id.optional(),
+});
+export type BootQuery = z.infer<typeof BootQuery>;
+
+export const TestBootRequest = z.strictObject({
+  /** Left out, a model that some image is offered to. */
+  model: Model.max(100)
+    .regex(/^[ -~]*$/, 'must be plain ASCII, such as iMac14,2')
+    .optional(),
+  /** An image's name or index. Left out, the default. */
+  image: Name.optional(),
+});
+export type TestBootRequest = z.infer<typeof TestBootRequest>;
+
+export const TestBootResult = z.object({
+  ok: z.boolean(),
+  mac: z.string(),
+  model: z.string(),
+  error: z.string().nullable(),
+  steps: z.array(z.object({ step: z.string(), ok: z.boolean(), summary: z.string(), milliseconds: z.number() })),
+});
+export type TestBootResult = z.infer<typeof TestBootResult>;
