@@ -1,0 +1,32 @@
+import { once } from 'node:events';
+import type { Server } from 'node:net';
+import { canBindToDevice, checkIPv4Endpoint, DeviceSocket } from './device-socket.ts';
+
+/** A whole building may connect in the same second. */
+const BACKLOG = 4096;
+
+export interface TcpOptions {
+  /** IPv4 when a device is named. */
+  address: string;
+  port: number;
+  /** Accept connections from this device only. Ignored where `canBindToDevice()` is false. */
+  device?: string;
+}
+
+export async function listenTcp(server: Server, options: TcpOptions): Promise<void> {
+  const { address, port, device } = options;
+  if (device !== undefined && canBindToDevice()) {
+    checkIPv4Endpoint(options);
+    const native = DeviceSocket.tcp({ address, port, device }, BACKLOG);
+    try {
+      // With a descriptor, Node reads the backlog from the second argument only.
+      server.listen({ fd: native.fd }, BACKLOG);
+    } catch (error) {
+      native.close();
+      throw error;
+    }
+  } else {
+    server.listen({ host: address, port, backlog: BACKLOG, exclusive: true });
+  }
+  await once(server, 'listening');
+}
