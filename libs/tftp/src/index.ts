@@ -1,0 +1,16 @@
+export { download, type DownloadOptions } from './download.ts';
+export { ErrorCode, TftpError } from './protocol/errors.ts';
+export { decodePacket, encodePacket, type Malformed, type Options, type Packet } from './protocol/packet.ts';
+export { TftpServer } from './server/server.ts';
+export type {
+  Drop,
+  DropReason,
+  ListenOptions,
+  ReadRequest,
+  ReadSource,
+  TftpServerOptions,
+  Transfer,
+  TransferOutcome,
+  TransferStats,
+} from './server/types.ts';
+export { bindSocket, type Endpoint, immediateLookup, type SocketFactory } from './sockets.ts';

@@ -1,0 +1,154 @@
+import type { Socket } from 'node:dgram';
+import { ErrorCode, TftpError } from '../protocol/errors.ts';
+import { BLOCK_SIZE_RANGE, type Limits, rangeProblem, WINDOW_SIZE_RANGE } from '../protocol/options.ts';
+import { encodeError } from '../protocol/packet.ts';
+import { readableText } from '../protocol/text.ts';
+import {
+  bindSocket,
+  closeSocket,
+  type Endpoint,
+  enlargeReceiveBuffer,
+  send,
+  type SocketFactory,
+  treatErrorsAsLoss,
+} from '../sockets.ts';
+import { admit, type AdmittedRead, reject, type Rejection } from './admission.ts';
+import { openChannel } from './channel.ts';
+import { callHook } from './hooks.ts';
+import { ReadTransfer } from './read-transfer.ts';
+import { Ticker } from './ticker.ts';
+import type { ListenOptions, ReadRequest, TftpServerOptions, Transfer } from './types.ts';
+
+interface Listener {
+  socket: Socket;
+  local: Endpoint;
+  bind: SocketFactory;
+  /** Running transfers by client and request, for recognising a repeat. */
+  requests: Map<string, ReadTransfer>;
+}
+
+/** Some Macs fail to boot when blocks are fragmented; 1460 fits an Ethernet frame with room for a VLAN tag. */
+const DEFAULT_MAX_BLOCK_SIZE = 1460;
+const DEFAULT_MAX_WINDOW_SIZE = 64;
+const DEFAULT_MAX_TRANSFERS = 4096;
+
+export class TftpServer {
+  readonly #options: TftpServerOptions;
+  readonly #limits: Limits & { maxTransfers: number };
+  readonly #listeners: Listener[] = [];
+  readonly #transfers = new Set<ReadTransfer>();
+  readonly #releasing = new Set<Promise<void>>();
+  readonly #ticker = new Ticker((now) => this.#tick(now));
+  #closed = false;
+  /** When the transfers that outlive `close` are cut off. */
+  #graceEndsAt = Infinity;
+  #closing: Promise<void> | undefined;
+  #onIdle: (() => void) | undefined;
+
+  constructor(options: TftpServerOptions) {
+    const {
+      maxBlockSize = DEFAULT_MAX_BLOCK_SIZE,
+      maxWindowSize = DEFAULT_MAX_WINDOW_SIZE,
+      maxTransfers = DEFAULT_MAX_TRANSFERS,
+    } = options;
+    const problem =
+      rangeProblem('maxBlockSize', maxBlockSize, BLOCK_SIZE_RANGE) ??
+      rangeProblem('maxWindowSize', maxWindowSize, WINDOW_SIZE_RANGE) ??
+      rangeProblem('maxTransfers', maxTransfers, [1, 65535]);
+    if (problem) throw new RangeError(problem);
+    this.#options = options;
+    this.#limits = { maxBlockSize, maxWindowSize, maxTransfers };
+  }
+
+  /** Every request that has reached `open` and has not ended. */
+  get transfers(): ReadonlySet<Transfer> {
+    return this.#transfers;
+  }
+
+  /** Call it once for each numeric address. On a wildcard address the kernel picks where replies come from. */
+  async listen({ address, port, bind = bindSocket }: ListenOptions): Promise<Endpoint> {
+    const socket = await bind(address, port);
+    treatErrorsAsLoss(socket);
+    if (this.#closed) {
+      await closeSocket(socket);
+      throw new Error('The TFTP server is closed');
+    }
+    enlargeReceiveBuffer(socket);
+    const listener: Listener = { socket, bind, local: { address, port: socket.address().port }, requests: new Map() };
+    socket.on('message', (bytes, from) => this.#receive(listener, bytes, { address: from.address, port: from.port }));
+    this.#listeners.push(listener);
+    return { ...listener.local };
+  }
+
+  /** Stops listening, and fails the transfers still running after `graceMs`. A later call can shorten the grace. */
+  close({ graceMs = 0 }: { graceMs?: number } = {}): Promise<void> {
+    this.#closed = true;
+    this.#graceEndsAt = Math.min(this.#graceEndsAt, performance.now() + graceMs);
+    if (graceMs <= 0) this.#failAll();
+    return (this.#closing ??= this.#drain());
+  }
+
+  async #drain(): Promise<void> {
+    await Promise.all(this.#listeners.map(({ socket }) => closeSocket(socket)));
+    if (this.#transfers.size > 0) await new Promise<void>((resolve) => (this.#onIdle = resolve));
+    await Promise.all(this.#releasing);
+  }
+
+  #tick(now: number): void {
+    if (now >= this.#graceEndsAt) this.#failAll();
+    for (const transfer of this.#transfers) transfer.tick(now);
+  }
+
+  #failAll(): void {
+    for (const transfer of this.#transfers)
+      transfer.fail(new TftpError(ErrorCode.NotDefined, 'The server is stopping'));
+  }
+
+  #receive(listener: Listener, bytes: Buffer, client: Endpoint): void {
+    if (this.#closed) return;
+    const verdict = admit(bytes, this.#limits);
+    if (verdict.kind === 'reject') return this.#drop(listener, client, verdict);
+
+    // Firmware reuses its port for the next file, so only the very same bytes count as a repeat.
+    const key = `${client.address} ${client.port} ${bytes.toString('latin1')}`;
+    if (listener.requests.get(key)?.absorbRepeat(performance.now())) return;
+    if (this.#transfers.size >= this.#limits.maxTransfers) {
+      const message = `The server is busy with ${this.#transfers.size} transfers`;
+      return this.#drop(listener, client, reject('busy', message, ErrorCode.NotDefined));
+    }
+    this.#startRead(listener, client, key, verdict);
+  }
+
+  #drop({ socket }: Listener, client: Endpoint, { reason, message, code }: Rejection): void {
+    if (code !== undefined) send(socket, encodeError({ code, message }), client);
+    callHook(() => this.#options.onDrop?.({ reason, message, address: client.address }));
+  }
+
+  #startRead({ socket, local, bind, requests }: Listener, client: Endpoint, key: string, read: AdmittedRead): void {
+    const request: ReadRequest = { file: readableText(read.file), rawFile: read.file, client, local: { ...local } };
+    const transfer: ReadTransfer = new ReadTransfer(request, read, {
+      open: () => this.#options.open(request),
+      openChannel: (onPacket) => openChannel(bind, local.address, client, onPacket),
+      refuse: (packet) => send(socket, packet, client),
+      onStart: () => callHook(() => this.#options.onStart?.(transfer)),
+      onEnd: (outcome, error, released) => {
+        requests.delete(key);
+        this.#forget(transfer, released);
+        callHook(() => this.#options.onEnd?.(transfer, outcome, error));
+      },
+    });
+    requests.set(key, transfer);
+    this.#transfers.add(transfer);
+    this.#ticker.start();
+    void transfer.start();
+  }
+
+  #forget(transfer: ReadTransfer, released: Promise<void>): void {
+    this.#transfers.delete(transfer);
+    this.#releasing.add(released);
+    void released.then(() => this.#releasing.delete(released));
+    if (this.#transfers.size > 0) return;
+    this.#ticker.stop();
+    this.#onIdle?.();
+  }
+}
