@@ -1,0 +1,10 @@
+export { offerReply, selectReply, type BootReply, type BootReplyFault, type BootTarget } from './boot-reply.ts';
+export { encodeDiscover, encodeList, encodeSelect, type BsdpClient } from './client-request.ts';
+export { readBsdpReply, type BsdpReply, type ReplyFault, type ReplyReading } from './client-reply.ts';
+export { replyDestination, type Destination } from './destination.ts';
+export { ImageKind, imageId, splitImageId, type ImageIdParts, type ListedImage } from './image-id.ts';
+export { MAX_NAME_BYTES, listReply, type ImageList, type ListReply } from './list-reply.ts';
+export { failedReply, type BsdpServer } from './reply.ts';
+export { readBsdpRequest, type BsdpRequest, type RequestFault, type RequestReading } from './request.ts';
+export { httpRootPath, nfsRootPath } from './root-path.ts';
+export { PROBE_USER_CLASS, SubOption, VENDOR_CLASS, Version } from './vocabulary.ts';
