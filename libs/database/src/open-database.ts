@@ -1,0 +1,51 @@
+import { PrismaPg } from '@prisma/adapter-pg';
+import { startEmbedded } from './embedded.ts';
+import { PrismaClient, type Prisma } from './generated/client.ts';
+import { migrate } from './migrate.ts';
+import { readMigrations } from './migration-files.ts';
+import { connectToServer } from './server.ts';
+
+export interface DatabaseOptions {
+  /** The caller holds this folder's lock: two embedded databases on one folder would corrupt it. */
+  dataDir: string;
+  /** A PostgreSQL server. Without it, the embedded database in `<dataDir>/database`. */
+  url?: string;
+  migrationsDir: string;
+  /** The bundle of `pglite-thread.ts`. */
+  threadScript: string | URL;
+  /** The embedded database has stopped, and every query fails until it is opened again. */
+  onCrash?(error: Error): void;
+}
+
+export interface Database {
+  prisma: PrismaClient;
+  kind: 'embedded' | 'postgres';
+  close(): Promise<void>;
+}
+
+export type Transaction = Prisma.TransactionClient;
+
+/**
+ * Prisma's own 2 s and 5 s would fail a burst of writes that is only waiting its turn. `timeout` also ends the deadlock
+ * of using the outer client inside a transaction, so it is the shorter: those queued behind then still get their turn.
+ */
+const TRANSACTION_LIMITS = { maxWait: 120_000, timeout: 60_000 };
+
+export async function openDatabase(options: DatabaseOptions): Promise<Database> {
+  const migrations = await readMigrations(options.migrationsDir);
+  const backend = options.url ? connectToServer(options.url) : await startEmbedded(options);
+  try {
+    await migrate(backend.pool, migrations);
+  } catch (error) {
+    await backend.close();
+    throw backend.explain(error);
+  }
+
+  const prisma = new PrismaClient({ adapter: new PrismaPg(backend.pool), transactionOptions: TRANSACTION_LIMITS });
+  let closing: Promise<void> | undefined;
+  return {
+    prisma,
+    kind: options.url ? 'postgres' : 'embedded',
+    close: () => (closing ??= prisma.$disconnect().finally(() => backend.close())),
+  };
+}

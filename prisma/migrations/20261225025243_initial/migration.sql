@@ -1,0 +1,309 @@
+-- CreateTable
+CREATE TABLE "installation" (
+    "id" INTEGER NOT NULL DEFAULT 1,
+    "revision" INTEGER NOT NULL DEFAULT 0,
+    "grant_key" BYTEA NOT NULL,
+
+    CONSTRAINT "installation_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "nodes" (
+    "id" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "started_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "nodes_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "networks" (
+    "id" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "cidr" TEXT NOT NULL,
+    "mode" TEXT NOT NULL,
+    "row_version" INTEGER NOT NULL DEFAULT 1,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "networks_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "images" (
+    "id" TEXT NOT NULL,
+    "serial" SERIAL NOT NULL,
+    "name" TEXT NOT NULL,
+    "kind" TEXT NOT NULL,
+    "enabled" BOOLEAN NOT NULL,
+    "access" TEXT NOT NULL,
+    "installer" BOOLEAN NOT NULL DEFAULT false,
+    "bsdp_id" BIGINT,
+    "library_root" TEXT,
+    "library_path" TEXT,
+    "problems" JSONB NOT NULL DEFAULT '[]',
+    "row_version" INTEGER NOT NULL DEFAULT 1,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "current_version_id" TEXT,
+
+    CONSTRAINT "images_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "image_versions" (
+    "id" TEXT NOT NULL,
+    "image_id" TEXT NOT NULL,
+    "number" INTEGER NOT NULL,
+    "spec" JSONB NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "image_versions_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "files" (
+    "id" TEXT NOT NULL,
+    "sha256" TEXT NOT NULL,
+    "size" BIGINT NOT NULL,
+    "name" TEXT NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "files_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "version_files" (
+    "version_id" TEXT NOT NULL,
+    "path" TEXT NOT NULL,
+    "file_id" TEXT NOT NULL,
+
+    CONSTRAINT "version_files_pkey" PRIMARY KEY ("version_id","path")
+);
+
+-- CreateTable
+CREATE TABLE "machines" (
+    "id" TEXT NOT NULL,
+    "name" TEXT,
+    "uuid" TEXT,
+    "model" TEXT,
+    "labels" TEXT[] DEFAULT ARRAY[]::TEXT[],
+    "last_seen_at" TIMESTAMPTZ(3),
+    "row_version" INTEGER NOT NULL DEFAULT 1,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "machines_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "machine_macs" (
+    "machine_id" TEXT NOT NULL,
+    "mac" TEXT NOT NULL,
+
+    CONSTRAINT "machine_macs_pkey" PRIMARY KEY ("machine_id","mac")
+);
+
+-- CreateTable
+CREATE TABLE "selections" (
+    "mac" TEXT NOT NULL,
+    "model" TEXT NOT NULL,
+    "bsdp_id" BIGINT,
+    "at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "selections_pkey" PRIMARY KEY ("mac")
+);
+
+-- CreateTable
+CREATE TABLE "entitlements" (
+    "id" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "effect" TEXT NOT NULL,
+    "match" JSONB NOT NULL,
+    "position" INTEGER NOT NULL,
+    "default_image_id" TEXT,
+    "row_version" INTEGER NOT NULL DEFAULT 1,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "entitlements_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "entitlement_images" (
+    "entitlement_id" TEXT NOT NULL,
+    "image_id" TEXT NOT NULL,
+
+    CONSTRAINT "entitlement_images_pkey" PRIMARY KEY ("entitlement_id","image_id")
+);
+
+-- CreateTable
+CREATE TABLE "boots" (
+    "id" TEXT NOT NULL,
+    "mac" TEXT NOT NULL,
+    "model" TEXT,
+    "firmware" TEXT NOT NULL,
+    "address" TEXT,
+    "machine_id" TEXT,
+    "network_id" TEXT,
+    "image_id" TEXT,
+    "image_name" TEXT,
+    "image_version" INTEGER,
+    "state" TEXT NOT NULL,
+    "stage" TEXT NOT NULL,
+    "cause_code" TEXT,
+    "cause_message" TEXT,
+    "cause_fix" TEXT,
+    "test" BOOLEAN NOT NULL,
+    "bytes" BIGINT NOT NULL,
+    "started_at" TIMESTAMPTZ(3) NOT NULL,
+    "last_event_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "boots_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "boot_events" (
+    "id" TEXT NOT NULL,
+    "boot_id" TEXT NOT NULL,
+    "revision" INTEGER NOT NULL,
+    "at" TIMESTAMPTZ(3) NOT NULL,
+    "last_at" TIMESTAMPTZ(3) NOT NULL,
+    "count" INTEGER NOT NULL,
+    "detail" JSONB NOT NULL,
+
+    CONSTRAINT "boot_events_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "users" (
+    "id" TEXT NOT NULL,
+    "username" TEXT NOT NULL,
+    "role" TEXT NOT NULL,
+    "password_hash" TEXT,
+    "row_version" INTEGER NOT NULL DEFAULT 1,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "users_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "sessions" (
+    "id" TEXT NOT NULL,
+    "token_hash" TEXT NOT NULL,
+    "user_id" TEXT NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "sessions_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "audit" (
+    "id" SERIAL NOT NULL,
+    "at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "actor" TEXT NOT NULL,
+    "address" TEXT,
+    "action" TEXT NOT NULL,
+    "resource" TEXT NOT NULL,
+    "resource_id" TEXT NOT NULL,
+    "before" JSONB,
+    "after" JSONB,
+
+    CONSTRAINT "audit_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateIndex
+CREATE UNIQUE INDEX "networks_cidr_key" ON "networks"("cidr");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "images_serial_key" ON "images"("serial");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "images_current_version_id_key" ON "images"("current_version_id");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "images_library_root_library_path_key" ON "images"("library_root", "library_path");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "image_versions_image_id_number_key" ON "image_versions"("image_id", "number");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "files_sha256_key" ON "files"("sha256");
+
+-- CreateIndex
+CREATE INDEX "version_files_file_id_idx" ON "version_files"("file_id");
+
+-- CreateIndex
+CREATE INDEX "machines_uuid_idx" ON "machines"("uuid");
+
+-- CreateIndex
+CREATE INDEX "machines_model_idx" ON "machines"("model");
+
+-- CreateIndex
+CREATE INDEX "machine_macs_mac_idx" ON "machine_macs"("mac");
+
+-- CreateIndex
+CREATE INDEX "entitlements_position_id_idx" ON "entitlements"("position", "id");
+
+-- CreateIndex
+CREATE INDEX "entitlements_default_image_id_idx" ON "entitlements"("default_image_id");
+
+-- CreateIndex
+CREATE INDEX "entitlement_images_image_id_idx" ON "entitlement_images"("image_id");
+
+-- CreateIndex
+CREATE INDEX "boots_started_at_id_idx" ON "boots"("started_at", "id");
+
+-- CreateIndex
+CREATE INDEX "boots_mac_started_at_id_idx" ON "boots"("mac", "started_at", "id");
+
+-- CreateIndex
+CREATE INDEX "boots_machine_id_started_at_id_idx" ON "boots"("machine_id", "started_at", "id");
+
+-- CreateIndex
+CREATE INDEX "boots_image_id_started_at_id_idx" ON "boots"("image_id", "started_at", "id");
+
+-- CreateIndex
+CREATE INDEX "boots_state_started_at_id_idx" ON "boots"("state", "started_at", "id");
+
+-- CreateIndex
+CREATE INDEX "boot_events_boot_id_idx" ON "boot_events"("boot_id");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "users_username_key" ON "users"("username");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "sessions_token_hash_key" ON "sessions"("token_hash");
+
+-- CreateIndex
+CREATE INDEX "sessions_user_id_idx" ON "sessions"("user_id");
+
+-- CreateIndex
+CREATE INDEX "audit_resource_resource_id_id_idx" ON "audit"("resource", "resource_id", "id");
+
+-- AddForeignKey
+ALTER TABLE "images" ADD CONSTRAINT "images_current_version_id_fkey" FOREIGN KEY ("current_version_id") REFERENCES "image_versions"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "image_versions" ADD CONSTRAINT "image_versions_image_id_fkey" FOREIGN KEY ("image_id") REFERENCES "images"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "version_files" ADD CONSTRAINT "version_files_version_id_fkey" FOREIGN KEY ("version_id") REFERENCES "image_versions"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "version_files" ADD CONSTRAINT "version_files_file_id_fkey" FOREIGN KEY ("file_id") REFERENCES "files"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "machine_macs" ADD CONSTRAINT "machine_macs_machine_id_fkey" FOREIGN KEY ("machine_id") REFERENCES "machines"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "entitlements" ADD CONSTRAINT "entitlements_default_image_id_fkey" FOREIGN KEY ("default_image_id") REFERENCES "images"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "entitlement_images" ADD CONSTRAINT "entitlement_images_entitlement_id_fkey" FOREIGN KEY ("entitlement_id") REFERENCES "entitlements"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "entitlement_images" ADD CONSTRAINT "entitlement_images_image_id_fkey" FOREIGN KEY ("image_id") REFERENCES "images"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "boots" ADD CONSTRAINT "boots_machine_id_fkey" FOREIGN KEY ("machine_id") REFERENCES "machines"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "sessions" ADD CONSTRAINT "sessions_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
