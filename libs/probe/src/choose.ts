@@ -1,0 +1,33 @@
+import { splitImageId, type BsdpReply, type ListedImage } from '@bootline/bsdp';
+import { ProbeFailure } from './steps.ts';
+
+export type Listing = Pick<BsdpReply, 'serverId' | 'priority' | 'defaultId' | 'selectedId' | 'images'>;
+
+/** A Mac with no menu goes to a server that remembers it, else to the highest priority. */
+export function chooseServer(listings: readonly [Listing, ...Listing[]], wanted: string | undefined): Listing {
+  const suits = (listing: Listing): boolean =>
+    wanted === undefined ? listing.selectedId !== undefined : findImage(listing, wanted) !== undefined;
+  const byPriority = listings.toSorted((a, b) => (b.priority ?? 0) - (a.priority ?? 0));
+  return byPriority.find(suits) ?? byPriority[0] ?? listings[0];
+}
+
+export function chooseImage(listing: Listing, wanted: string | undefined): ListedImage {
+  const image = wanted === undefined ? usualImage(listing) : findImage(listing, wanted);
+  if (image) return image;
+  const lacks = wanted === undefined ? 'names no default image' : `does not offer this Mac an image "${wanted}"`;
+  const offered = listing.images.map(describeImage).join(', ');
+  throw new ProbeFailure(`${listing.serverId} ${lacks}`, `Ask for one of these by name or index: ${offered}.`);
+}
+
+export const describeImage = ({ id, name }: ListedImage): string => `"${name}" (${splitImageId(id).index})`;
+
+function findImage({ images }: Listing, wanted: string): ListedImage | undefined {
+  return images.find(({ name }) => name === wanted) ?? images.find(({ id }) => `${splitImageId(id).index}` === wanted);
+}
+
+function usualImage({ images, selectedId, defaultId }: Listing): ListedImage | undefined {
+  const id = selectedId ?? defaultId;
+  if (id === undefined) return undefined;
+  // A full packet can leave a remembered image out of the list, and a Mac selects it all the same.
+  return images.find((image) => image.id === id) ?? { id, name: `Image ${splitImageId(id).index}` };
+}

@@ -1,0 +1,50 @@
+import type { BsdpReply } from '@bootline/bsdp';
+import { fetchBootFiles } from './boot-files.ts';
+import { chooseImage, describeImage } from './choose.ts';
+import { Negotiation } from './negotiate.ts';
+import { openReplySocket } from './reply-socket.ts';
+import { readRootImage } from './root-image.ts';
+import { checkOptions } from './settings.ts';
+import { ProbeFailure, StepLog, countOf, oneLine } from './steps.ts';
+import type { MacProbeOptions, ProbeResult, ProbeSettings, ProbeStep } from './types.ts';
+
+type Findings = Pick<ProbeResult, 'images' | 'selected'>;
+
+/** Plays a Mac from LIST to its root image. Bad options, the network and the server all end in `ok: false`. */
+export async function probeMac(options: MacProbeOptions, onStep?: (step: ProbeStep) => void): Promise<ProbeResult> {
+  const log = new StepLog(onStep);
+  const findings: Findings = { images: [], selected: null };
+  try {
+    const settings = checkOptions(options);
+    const reply = await negotiate(settings, log, findings);
+    log.current = 'tftp';
+    await fetchBootFiles(reply, settings, log);
+    log.current = 'root';
+    log.pass(await readRootImage(reply.rootPath, settings));
+    return { ok: true, steps: log.steps, ...findings, error: null };
+  } catch (error) {
+    const failure = options.signal?.aborted ? new ProbeFailure('The probe was cancelled', 'Run it again.') : error;
+    if (!(failure instanceof ProbeFailure)) throw failure;
+    log.fail(failure);
+    return { ok: false, steps: log.steps, ...findings, error: oneLine(`${failure.message}. ${failure.fix}`) };
+  }
+}
+
+async function negotiate(settings: ProbeSettings, log: StepLog, findings: Findings): Promise<BsdpReply> {
+  const socket = await openReplySocket(settings);
+  try {
+    const negotiation = new Negotiation(socket, settings);
+    const listing = await negotiation.list();
+    findings.images = listing.images;
+    log.pass({ summary: `${listing.serverId} offers ${countOf(listing.images.length, 'image')}` });
+
+    log.current = 'select';
+    const image = chooseImage(listing, settings.image);
+    const reply = await negotiation.select(listing.serverId, image);
+    findings.selected = { ...image, file: reply.packet.file, rootPath: reply.rootPath ?? null };
+    log.pass({ summary: `Selected ${describeImage(image)}` });
+    return reply;
+  } finally {
+    socket.close();
+  }
+}

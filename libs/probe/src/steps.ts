@@ -1,0 +1,53 @@
+import type { ProbeStep } from './types.ts';
+
+/** Ends a probe. The message is the cause, as a sentence without its full stop. */
+export class ProbeFailure extends Error {
+  readonly fix: string;
+  readonly file: string | undefined;
+
+  constructor(cause: string, fix: string, file?: string) {
+    super(cause);
+    this.fix = fix;
+    this.file = file;
+  }
+}
+
+export type StepReport = Pick<ProbeStep, 'summary' | 'bytes' | 'sha256' | 'file'>;
+
+/** Collects steps. Each lasts from the end of the one before it, so the times add up to the whole boot. */
+export class StepLog {
+  readonly steps: ProbeStep[] = [];
+  /** The kind of step under way, which is the one that a failure belongs to. */
+  current: ProbeStep['step'] = 'list';
+  readonly #onStep: ((step: ProbeStep) => void) | undefined;
+  #since = performance.now();
+
+  constructor(onStep?: (step: ProbeStep) => void) {
+    this.#onStep = onStep;
+  }
+
+  pass(report: StepReport): void {
+    this.#record(true, report);
+  }
+
+  fail({ message, file }: ProbeFailure): void {
+    this.#record(false, { summary: message, ...(file !== undefined && { file }) });
+  }
+
+  #record(ok: boolean, report: StepReport): void {
+    const now = performance.now();
+    const milliseconds = Math.round(now - this.#since);
+    const step = { step: this.current, ok, milliseconds, ...report, summary: oneLine(report.summary) };
+    this.#since = now;
+    this.steps.push(step);
+    this.#onStep?.(step);
+  }
+}
+
+/** Names and error texts come from the network and end up on a terminal. */
+export const oneLine = (text: string): string => text.replace(/\p{Cc}/gu, '\ufffd');
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+export const countOf = (count: number, noun: string): string =>
+  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
