@@ -47,12 +47,13 @@ export async function writeBundle(directory: string, options: BundleOptions = {}
   await mkdir(directory, { recursive: true });
   for (const [path, content] of Object.entries<Buffer | string | null>(wanted)) {
     const target = join(directory, path);
+    // Also for a removed file, so that a test can put a link or a pipe in its place.
+    await mkdir(dirname(target), { recursive: true });
     if (content === null) {
       await rm(target, { force: true });
       continue;
     }
     const bytes = Buffer.from(content);
-    await mkdir(dirname(target), { recursive: true });
     await writeFile(target, bytes);
     files[path] = bytes;
   }

@@ -33,6 +33,8 @@ export type Key = (typeof KEYS)[number];
 
 const KEY_BY_FOLDED_NAME = new Map(KEYS.map((key) => [key.toLowerCase(), key]));
 
+const RESEMBLES_LIMITING_KEY = /^\s*(is)?(enable|disable)/i;
+
 const isLimiting = (key: Key): boolean => (LIMITING_KEYS as readonly Key[]).includes(key);
 
 /** Typed access to the keys of an NBImageInfo.plist. Collects a problem for each thing forgiven or refused. */
@@ -43,15 +45,23 @@ export class KeyReader {
   constructor(plist: Plist) {
     const repeated = new Set<Key>();
     const misspelled = new Map<Key, string>();
+    const lookalikes: string[] = [];
     for (const { key: written, line } of plist.keys) {
       const key = KEY_BY_FOLDED_NAME.get(written.trim().toLowerCase());
-      if (!key) continue;
+      if (!key) {
+        if (RESEMBLES_LIMITING_KEY.test(written)) lookalikes.push(written);
+        continue;
+      }
       if (this.entries.has(key)) repeated.add(key);
       if (written !== key) misspelled.set(key, written);
       this.entries.set(key, { value: plist.values[written], line });
     }
     for (const [key, written] of misspelled) {
       this.warn(key, `is spelled ${quote(written)}, which Apple's server would ignore. Correct the spelling.`);
+    }
+    if (lookalikes.length > 0) {
+      const fault = `${INFO_FILE} has ${quoteSome(lookalikes)}, which is no known key and so limits nothing.`;
+      this.problems.push(warning(`${fault} The keys that do are ${LIMITING_KEYS.join(', ')}.`));
     }
     for (const key of repeated) {
       if (isLimiting(key)) this.fail(key, 'appears more than once, and it limits who may boot. Keep only one.');
