@@ -36,7 +36,11 @@ export class DatabaseThread {
 
   private constructor(script: string | URL, folder: string) {
     this.#folder = folder;
-    this.#worker = new Worker(script, { workerData: { folder } satisfies ThreadSettings });
+    this.#worker = new Worker(script, {
+      workerData: { folder } satisfies ThreadSettings,
+      // With the default, the thread's stack overflows before PostgreSQL's own depth check, and PGlite hides that.
+      resourceLimits: { stackSizeMb: 64 },
+    });
     this.#exited = new Promise((resolve) => this.#worker.once('exit', resolve));
     this.#worker.on('message', (message: FromThread) => {
       if (message.type === 'failed') this.#fail(message.reason);

@@ -65,6 +65,13 @@ it('reports a fatal error once, fails later queries, and opens again', async () 
   expect(await again.prisma.$queryRaw`SELECT 1 AS one`).toEqual([{ one: 1 }]);
 });
 
+it('answers queued queries before it closes', async () => {
+  const { pool, close } = await startEmbedded(options);
+  const queries = Promise.all([1, 2, 3].map(async (n) => (await pool.query(`SELECT ${n} AS n`)).rows[0].n));
+  await close();
+  expect(await queries).toEqual([1, 2, 3]);
+});
+
 it('explains a thread that cannot start', async () => {
   const opening = openDatabase({ ...options, threadScript: join(dataDir, 'missing.mjs') });
   await expect(opening).rejects.toThrow(/embedded database.*missing\.mjs/s);

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { createPool, type Backend } from './backend.ts';
+import { createPool, endPool, type Backend } from './backend.ts';
 import { prepareFolder } from './data-folder.ts';
 import { DatabaseError, messageOf } from './database-error.ts';
 import { DatabaseThread } from './database-thread.ts';
@@ -47,7 +47,7 @@ export async function startEmbedded({ dataDir, threadScript, onCrash }: Embedded
     explain,
     async close() {
       stopMaintenance();
-      await pool.end();
+      await endPool(pool);
       await thread.close();
     },
   };

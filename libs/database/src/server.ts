@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { createPool, type Backend } from './backend.ts';
+import { createPool, endPool, type Backend } from './backend.ts';
 import { DatabaseError, messageOf } from './database-error.ts';
 
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -36,7 +36,7 @@ export function connectToServer(url: string): Backend {
     pool,
     // No `cause`: a driver's error can hold the connection's settings, and a logger would print them.
     explain: (error) => (error instanceof DatabaseError ? error : new DatabaseError(describeFailure(error, target))),
-    close: () => pool.end(),
+    close: () => endPool(pool),
   };
 }
 

@@ -92,6 +92,11 @@ export function describeQueries(client: () => PrismaClient): void {
       expect(await client().user.findUnique({ where: { id } })).toMatchObject({ createdAt: at });
     });
 
+    it('refuses JSON that is nested too deeply', async () => {
+      const json = '['.repeat(200_000) + ']'.repeat(200_000);
+      await expect(client().$queryRaw`SELECT ${json}::text::jsonb`).rejects.toThrow('stack depth limit exceeded');
+    });
+
     it('carries parameters and results of many megabytes', async () => {
       const passwordHash = `é😀${randomBytes(6_000_000).toString('base64')}`;
       const { id } = await client().user.create({ data: { ...newUser(), passwordHash }, select: { id: true } });
