@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export const metadata: Metadata = { title: 'Machines' };
+
+export { MachinesPage as default } from '../../../machines/machines-page.tsx';

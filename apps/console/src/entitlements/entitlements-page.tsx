@@ -1,0 +1,70 @@
+'use client';
+
+import { Plus, ShieldCheck } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { PAGE_SIZE } from '../api/client.ts';
+import { useHasRole } from '../auth/session.ts';
+import { ExplainCard } from '../explain/explain-card.tsx';
+import { useAllImages } from '../images/queries.ts';
+import { useUrlParameter } from '../navigation/use-url-state.ts';
+import { Button } from '../ui/button.tsx';
+import { Card } from '../ui/card.tsx';
+import { Dialog } from '../ui/dialog.tsx';
+import { EmptyState } from '../ui/empty-state.tsx';
+import { Loaded } from '../ui/loaded.tsx';
+import { Columns, PageHeader } from '../ui/page.tsx';
+import { Pager } from '../ui/pager.tsx';
+import { useEntitlements } from './queries.ts';
+import { RuleForm } from './rule-form.tsx';
+import { RuleList } from './rule-list.tsx';
+
+export function EntitlementsPage(): ReactNode {
+  const rules = useEntitlements({ cursor: useUrlParameter('cursor'), limit: PAGE_SIZE });
+  const images = useAllImages();
+  const canChange = useHasRole('admin');
+
+  return (
+    <>
+      <PageHeader
+        title="Entitlements"
+        description="Who may boot what. A deny beats every allow, and the first matching rule with a default decides it."
+        actions={canChange && <AddRule />}
+      />
+      <Columns aside={<ExplainCard />}>
+        <Card title="Rules" note="in order">
+          <Loaded query={rules}>
+            {({ items, next }) =>
+              items.length === 0 ? (
+                <EmptyState icon={ShieldCheck} title="No rules yet">
+                  Every machine is offered the open images that fit it. Add a rule to give some machines a restricted
+                  image or their own default, or to deny them one.
+                </EmptyState>
+              ) : (
+                <Loaded query={images}>
+                  {(all) => <RuleList rules={items} images={all} continues={next !== null} />}
+                </Loaded>
+              )
+            }
+          </Loaded>
+        </Card>
+        <Pager query={rules} />
+      </Columns>
+    </>
+  );
+}
+
+function AddRule(): ReactNode {
+  return (
+    <Dialog
+      title="Add a rule"
+      description="A machine must match every list that you fill in."
+      trigger={
+        <Button variant="primary" icon={Plus}>
+          Add a rule
+        </Button>
+      }
+    >
+      <RuleForm />
+    </Dialog>
+  );
+}

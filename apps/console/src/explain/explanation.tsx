@@ -1,0 +1,26 @@
+import { useQuery } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { api } from '../api/client.ts';
+import { Callout } from '../ui/callout.tsx';
+import { Loaded } from '../ui/loaded.tsx';
+import { Trace } from './trace.tsx';
+
+/** What a machine would boot now, and why. It follows changes to images and rules. */
+export function Explanation({ mac, model }: { mac: string; model: string | undefined }): ReactNode {
+  const explanation = useQuery({
+    queryKey: ['explain', mac, model],
+    queryFn: ({ signal }) => api('POST /explain', { body: { mac, model }, signal }),
+  });
+  return (
+    <Loaded query={explanation}>
+      {({ offers, summary, trace, defaultImageId }) => (
+        <>
+          <div className="border-b p-4 last:border-b-0">
+            <Callout tone={offers.length > 0 ? 'good' : 'warn'}>{summary}</Callout>
+          </div>
+          {trace.length > 0 && <Trace steps={trace} marked={{ imageId: defaultImageId, label: 'Default' }} />}
+        </>
+      )}
+    </Loaded>
+  );
+}

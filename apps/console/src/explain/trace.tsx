@@ -1,0 +1,37 @@
+import type { TraceStep } from '@bootline/contract/client';
+import { Check, Minus } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { imagePath } from '../navigation/paths.ts';
+import { Badge } from '../ui/badge.tsx';
+import { TextLink } from '../ui/text-link.tsx';
+
+interface TraceProps {
+  steps: TraceStep[];
+  /** The image to put first and point out. */
+  marked: { imageId: string | null; label: string };
+}
+
+/** Why each image is offered or hidden. */
+export function Trace({ steps, marked }: TraceProps): ReactNode {
+  const rank = (step: TraceStep): number => Number(step.offered) + Number(step.imageId === marked.imageId);
+  return (
+    <ul className="divide-y">
+      {steps
+        .toSorted((a, b) => rank(b) - rank(a))
+        .map((step) => (
+          <li key={step.imageId} className="flex gap-2.5 px-4 py-2.5">
+            {step.offered ? <Check className="mt-0.5 text-good" /> : <Minus className="mt-0.5 text-faint" />}
+            <div className="min-w-0">
+              <p className="flex items-center gap-2">
+                <TextLink plain href={imagePath(step.imageId)} className="truncate font-medium">
+                  {step.imageName}
+                </TextLink>
+                {step.imageId === marked.imageId && <Badge tone="accent">{marked.label}</Badge>}
+              </p>
+              <p className="wrap-anywhere text-muted">{step.message}</p>
+            </div>
+          </li>
+        ))}
+    </ul>
+  );
+}

@@ -1,0 +1,61 @@
+import type { Image } from '@bootline/contract/client';
+import type { ReactNode } from 'react';
+import { useHasRole } from '../auth/session.ts';
+import { Callout } from '../ui/callout.tsx';
+import { Card } from '../ui/card.tsx';
+import { Choice } from '../ui/field.tsx';
+import { EnabledSwitch } from './image-status.tsx';
+import { useImagePatch } from './queries.ts';
+
+const CHOICES = [
+  { value: 'open', label: 'Open', hint: 'Offered to every machine that it fits, unless a rule denies it.' },
+  {
+    value: 'restricted',
+    label: 'Restricted',
+    hint: 'Offered only where a rule allows it. Its files go only to those boots.',
+  },
+] as const;
+
+export function AccessCard({ image }: { image: Image }): ReactNode {
+  const patch = useImagePatch(image.id, ({ name, access }) => `${name} is now ${access}`);
+  const access = (patch.isPending ? patch.variables.access : undefined) ?? image.access;
+  const enabled = (
+    <label className="flex items-center gap-2.5 text-muted">
+      Enabled
+      <EnabledSwitch image={image} />
+    </label>
+  );
+
+  return (
+    <Card title="Access" action={enabled}>
+      <div className="flex flex-col gap-3 p-4">
+        <fieldset aria-label="Access" disabled={!useHasRole('admin')} className="grid gap-3 sm:grid-cols-2">
+          {CHOICES.map((choice) => (
+            <div
+              key={choice.value}
+              className="rounded-md border *:p-3 has-checked:border-accent has-checked:bg-accent-soft/50"
+            >
+              <Choice
+                {...choice}
+                type="radio"
+                name="access"
+                checked={access === choice.value}
+                onChange={() => patch.mutate({ access: choice.value })}
+              />
+            </div>
+          ))}
+        </fieldset>
+        {access === 'restricted' && image.nbi?.type === 'NFS' ? (
+          <Callout tone="warn">
+            Its root image is served over NFS, which Bootline cannot protect. Limit the export on the NFS server.
+          </Callout>
+        ) : (
+          <p className="text-xs text-faint">
+            Bootline protects only what it serves. A root image on NFS or on another server is as open as that server
+            leaves it.
+          </p>
+        )}
+      </div>
+    </Card>
+  );
+}

@@ -1,0 +1,21 @@
+import type { ReactNode } from 'react';
+import { useStatus } from '../overview/queries.ts';
+import { Code } from '../ui/code.tsx';
+
+export function HowToAddImages(): ReactNode {
+  const library = useStatus().data?.libraries[0];
+  if (library) {
+    return (
+      <>
+        Copy a NetBoot bundle (<Code>.nbi</Code>) into <code className="text-ink">{library.path}</code> and it appears
+        by itself. Name more folders with <Code>--library DIR</Code>.
+      </>
+    );
+  }
+  return (
+    <>
+      Start Bootline with <Code>--library DIR</Code>, naming a folder of NetBoot bundles (<Code>.nbi</Code>). They are
+      served in place and never changed.
+    </>
+  );
+}

@@ -1,0 +1,41 @@
+import type { Image, Problem } from '@bootline/contract/client';
+import { Globe, Lock } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useHasRole } from '../auth/session.ts';
+import { plural } from '../text/format.ts';
+import { Badge } from '../ui/badge.tsx';
+import { Switch } from '../ui/switch.tsx';
+import { useImagePatch } from './queries.ts';
+
+export function firstError(image: Image): Problem | undefined {
+  return image.problems.find((problem) => problem.severity === 'error');
+}
+
+export function VerdictBadge({ image }: { image: Image }): ReactNode {
+  if (firstError(image)) return <Badge tone="bad">Broken</Badge>;
+  if (!image.enabled) return <Badge>Off</Badge>;
+  if (image.problems.length > 0) return <Badge tone="warn">{plural(image.problems.length, 'warning')}</Badge>;
+  return <Badge tone="good">Ready</Badge>;
+}
+
+export function AccessLabel({ image }: { image: Image }): ReactNode {
+  const open = image.access === 'open';
+  return (
+    <span className="flex items-center gap-1.5 text-muted">
+      {open ? <Globe className="size-3.5" /> : <Lock className="size-3.5" />}
+      {open ? 'Open' : 'Restricted'}
+    </span>
+  );
+}
+
+export function EnabledSwitch({ image }: { image: Image }): ReactNode {
+  const patch = useImagePatch(image.id, ({ name, enabled }) => `Switched ${name} ${enabled ? 'on' : 'off'}`);
+  return (
+    <Switch
+      label={`${image.name} enabled`}
+      checked={(patch.isPending ? patch.variables.enabled : undefined) ?? image.enabled}
+      disabled={!useHasRole('admin')}
+      onChange={(enabled) => patch.mutate({ enabled })}
+    />
+  );
+}

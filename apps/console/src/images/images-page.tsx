@@ -1,0 +1,99 @@
+'use client';
+
+import type { Image } from '@bootline/contract/client';
+import { Disc3, RefreshCw } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { api } from '../api/client.ts';
+import { useChange } from '../api/use-change.ts';
+import { useHasRole } from '../auth/session.ts';
+import { imagePath } from '../navigation/paths.ts';
+import { setFilters, useUrlParameter } from '../navigation/use-url-state.ts';
+import { formatBytes, formatList } from '../text/format.ts';
+import { Badge } from '../ui/badge.tsx';
+import { Button } from '../ui/button.tsx';
+import { Card } from '../ui/card.tsx';
+import { EmptyState, NoMatches } from '../ui/empty-state.tsx';
+import { Absent } from '../ui/facts.tsx';
+import { PageHeader } from '../ui/page.tsx';
+import { Pager } from '../ui/pager.tsx';
+import { SearchBox } from '../ui/search-box.tsx';
+import { Stacked, Table, type Column } from '../ui/table.tsx';
+import { TextLink } from '../ui/text-link.tsx';
+import { HowToAddImages } from './how-to-add-images.tsx';
+import { AccessLabel, EnabledSwitch, firstError, VerdictBadge } from './image-status.tsx';
+import { useImages } from './queries.ts';
+
+const COLUMNS: Column<Image>[] = [
+  {
+    heading: 'Image',
+    cell: (image) => (
+      <Stacked below={firstError(image)?.message ?? image.library?.path}>
+        <TextLink plain href={imagePath(image.id)} className="truncate font-medium">
+          {image.name}
+        </TextLink>
+        <span className="hidden gap-1 @xl:flex">
+          {image.installer && <Badge>Installer</Badge>}
+          {image.nbi?.isDefault && <Badge tone="accent">Default</Badge>}
+        </span>
+      </Stacked>
+    ),
+  },
+  { heading: 'Verdict', width: 'w-24 @xl:w-28', cell: (image) => <VerdictBadge image={image} /> },
+  { heading: 'Access', width: 'w-30', from: 'medium', cell: (image) => <AccessLabel image={image} /> },
+  {
+    heading: 'Fits',
+    width: 'w-56',
+    from: 'wide',
+    cell: ({ nbi }) =>
+      nbi ? <span className="text-muted">{formatList(nbi.models, 'and', 2) || 'Any model'}</span> : <Absent />,
+  },
+  {
+    heading: 'Size',
+    width: 'w-20',
+    from: 'medium',
+    alignRight: true,
+    cell: (image) => <span className="text-muted tabular-nums">{formatBytes(image.bytes)}</span>,
+  },
+  { heading: 'Enabled', width: 'w-19 @xl:w-24', alignRight: true, cell: (image) => <EnabledSwitch image={image} /> },
+];
+
+export function ImagesPage(): ReactNode {
+  const q = useUrlParameter('q');
+  const images = useImages({ q, cursor: useUrlParameter('cursor') });
+  const canRescan = useHasRole('operator');
+
+  const empty = q ? (
+    <NoMatches things="images" onClear={() => setFilters({ q: undefined })} />
+  ) : (
+    <EmptyState icon={Disc3} title="No images yet">
+      <HowToAddImages />
+    </EmptyState>
+  );
+
+  return (
+    <>
+      <PageHeader title="Images" description="What machines can start from." actions={canRescan && <Rescan />} />
+      <div className="flex">
+        <SearchBox label="Search images" placeholder="Name" />
+      </div>
+      <Card>
+        <Table label="Images" query={images} columns={COLUMNS} rowPath={({ id }) => imagePath(id)} empty={empty} />
+      </Card>
+      <Pager query={images} />
+    </>
+  );
+}
+
+function Rescan(): ReactNode {
+  const rescan = useChange({
+    resource: 'images',
+    send: () => api('POST /library/scan'),
+    done: () => 'Read the library folders again',
+    toastErrors: true,
+  });
+  return (
+    <Button icon={RefreshCw} busy={rescan.isPending} onClick={() => rescan.mutate()}>
+      Rescan
+    </Button>
+  );
+}

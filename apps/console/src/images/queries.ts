@@ -1,0 +1,46 @@
+import type { Image, ImagePatch, Page } from '@bootline/contract/client';
+import { keepPreviousData, skipToken, useQuery, type UseQueryResult } from '@tanstack/react-query';
+import { api, LARGEST_PAGE, PAGE_SIZE } from '../api/client.ts';
+import { useChange, type Change } from '../api/use-change.ts';
+
+export function useImages(filter: { q?: string; cursor?: string }): UseQueryResult<Page<Image>> {
+  return useQuery({
+    queryKey: ['images', 'list', filter],
+    queryFn: ({ signal }) => api('GET /images', { query: { ...filter, limit: PAGE_SIZE }, signal }),
+    placeholderData: keepPreviousData,
+  });
+}
+
+/** For naming the images that rules refer to, and for choosing among them. */
+export function useAllImages(): UseQueryResult<Image[]> {
+  return useQuery({
+    queryKey: ['images', 'all'],
+    queryFn: async ({ signal }) => {
+      const images: Image[] = [];
+      let cursor: string | undefined;
+      do {
+        const page = await api('GET /images', { query: { cursor, limit: LARGEST_PAGE }, signal });
+        images.push(...page.items);
+        cursor = page.next ?? undefined;
+      } while (cursor);
+      return images;
+    },
+  });
+}
+
+export function useImage(id: string | undefined, enabled: boolean): UseQueryResult<Image> {
+  return useQuery({
+    queryKey: ['images', 'one', id],
+    queryFn: id ? ({ signal }) => api('GET /images/:id', { params: { id }, signal }) : skipToken,
+    enabled,
+  });
+}
+
+export function useImagePatch(id: string, done: (image: Image) => string): Change<ImagePatch, Image> {
+  return useChange({
+    resource: 'images',
+    send: (body: ImagePatch) => api('PATCH /images/:id', { params: { id }, body }),
+    done,
+    toastErrors: true,
+  });
+}

@@ -1,0 +1,61 @@
+import type { LiveEvents } from '@bootline/contract/client';
+import type { QueryClient } from '@tanstack/react-query';
+import { io, type Socket } from 'socket.io-client';
+import { AFFECTED_BY } from '../api/resources.ts';
+import { applyBoots } from './apply-boots.ts';
+import { bootInbox } from './boot-inbox.ts';
+import { Refresher } from './refresher.ts';
+
+export type LiveState = 'connecting' | 'live' | 'reconnecting';
+
+const BATCH_MS = 100;
+const RETRY_AFTER_REFUSAL_MS = 2000;
+
+/** Feeds the cache from the server's socket until the returned function is called. */
+export function connect(client: QueryClient, onState: (state: LiveState) => void): () => void {
+  const refresher = new Refresher(client);
+  const socket: Socket<LiveEvents> = io({
+    path: '/socket.io',
+    transports: ['websocket', 'polling'],
+    tryAllTransports: true,
+    reconnectionDelay: 500,
+    reconnectionDelayMax: 3000,
+  });
+  let batch: ReturnType<typeof setTimeout> | undefined;
+  let retry: ReturnType<typeof setTimeout> | undefined;
+
+  const onLost = (): void => {
+    onState('reconnecting');
+    if (socket.active) return;
+    // The server turned us away, and socket.io does not retry that. If the sign-in has ended,
+    // reading the session leads to the sign-in page, which closes this connection for good.
+    refresher.refresh({ queryKey: ['session'] });
+    retry = setTimeout(() => socket.connect(), RETRY_AFTER_REFUSAL_MS);
+  };
+
+  socket.on('connect', () => {
+    onState('live');
+    // Nothing is replayed, and even the first connection may come after the page's first requests.
+    refresher.refresh();
+  });
+  socket.on('disconnect', onLost);
+  socket.on('connect_error', onLost);
+  socket.on('change', ({ resource }) => {
+    for (const topic of AFFECTED_BY[resource]) refresher.refresh({ queryKey: [topic] });
+  });
+  socket.on('boot', (boot) => {
+    bootInbox.receive(boot);
+    batch ??= setTimeout(() => {
+      batch = undefined;
+      applyBoots(client, refresher, bootInbox.drain());
+    }, BATCH_MS);
+  });
+
+  return () => {
+    socket.off().disconnect();
+    clearTimeout(batch);
+    clearTimeout(retry);
+    bootInbox.drain();
+    refresher.stop();
+  };
+}

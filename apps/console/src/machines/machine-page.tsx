@@ -1,0 +1,107 @@
+'use client';
+
+import type { Machine } from '@bootline/contract/client';
+import { Pencil, Trash2 } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { api } from '../api/client.ts';
+import { useForget } from '../api/use-forget.ts';
+import { useHasRole } from '../auth/session.ts';
+import { BootHistory } from '../boots/boot-history.tsx';
+import { Explanation } from '../explain/explanation.tsx';
+import { useUrlParameter } from '../navigation/use-url-state.ts';
+import { Tags } from '../ui/badge.tsx';
+import { Button } from '../ui/button.tsx';
+import { Card } from '../ui/card.tsx';
+import { Dialog, DialogForm } from '../ui/dialog.tsx';
+import { Fact, Facts } from '../ui/facts.tsx';
+import { Columns, DetailPage, PageHeader } from '../ui/page.tsx';
+import { FullTime } from '../ui/relative-time.tsx';
+import { MachineForm } from './machine-form.tsx';
+import { machineTitle } from './machine-title.ts';
+import { useMachine } from './queries.ts';
+
+export function MachinePage(): ReactNode {
+  const id = useUrlParameter('id');
+  const { forget, going } = useForget('machines', (id) => api('DELETE /machines/:id', { params: { id } }));
+  const query = useMachine(id, !going);
+  const canEdit = useHasRole('operator');
+
+  return (
+    <DetailPage list={{ href: '/machines', label: 'Machines' }} id={id} query={query}>
+      {(machine) => {
+        const name = machineTitle(machine);
+        const [mac] = machine.macs;
+        return (
+          <>
+            <PageHeader
+              title={name}
+              description={machine.name === null ? 'This machine has no name yet.' : machine.model}
+              actions={
+                canEdit && <Actions machine={machine} onForget={() => forget.mutateAsync({ id: machine.id, name })} />
+              }
+            />
+            <Columns aside={<MachineFacts machine={machine} />}>
+              {mac && (
+                <Card title="What it would boot next" note={machine.macs.length > 1 && <code>{mac}</code>}>
+                  <Explanation mac={mac} model={machine.model ?? undefined} />
+                </Card>
+              )}
+              <BootHistory
+                of={{ machineId: machine.id }}
+                empty="None yet. Start it while holding N, and its boot appears here."
+              />
+            </Columns>
+          </>
+        );
+      }}
+    </DetailPage>
+  );
+}
+
+function Actions({ machine, onForget }: { machine: Machine; onForget: () => Promise<unknown> }): ReactNode {
+  return (
+    <>
+      <Dialog
+        title="Edit machine"
+        description="Rules see the change at its next request."
+        trigger={<Button icon={Pencil}>Edit</Button>}
+      >
+        <MachineForm machine={machine} />
+      </Dialog>
+      <Dialog
+        title={`Forget ${machineTitle(machine)}?`}
+        description="Its name and labels are removed, and its boots stay. If it asks to boot again, it is recorded as a new machine."
+        trigger={<Button icon={Trash2}>Forget</Button>}
+      >
+        <DialogForm submitLabel="Forget machine" variant="danger" onSubmit={onForget} />
+      </Dialog>
+    </>
+  );
+}
+
+function MachineFacts({ machine }: { machine: Machine }): ReactNode {
+  return (
+    <Card title="Details">
+      <Facts>
+        <Fact label="Model">{machine.model}</Fact>
+        <Fact label={machine.macs.length === 1 ? 'MAC address' : 'MAC addresses'}>
+          {machine.macs.map((mac) => (
+            <code key={mac} className="block leading-5">
+              {mac}
+            </code>
+          ))}
+        </Fact>
+        {machine.uuid && (
+          <Fact label="UUID">
+            <code>{machine.uuid}</code>
+          </Fact>
+        )}
+        <Fact label="Labels">{machine.labels.length > 0 && <Tags values={machine.labels} />}</Fact>
+        <Fact label="Last seen">{machine.lastSeenAt ? <FullTime at={machine.lastSeenAt} /> : 'Never'}</Fact>
+        <Fact label="Recorded">
+          <FullTime at={machine.createdAt} />
+        </Fact>
+      </Facts>
+    </Card>
+  );
+}

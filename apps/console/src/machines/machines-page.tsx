@@ -1,0 +1,113 @@
+'use client';
+
+import type { Machine } from '@bootline/contract/client';
+import { Monitor, Plus } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useHasRole } from '../auth/session.ts';
+import { machinePath } from '../navigation/paths.ts';
+import { setFilters, useUrlParameter } from '../navigation/use-url-state.ts';
+import { Badge } from '../ui/badge.tsx';
+import { Button } from '../ui/button.tsx';
+import { Card } from '../ui/card.tsx';
+import { Dialog } from '../ui/dialog.tsx';
+import { EmptyState, NoMatches } from '../ui/empty-state.tsx';
+import { Absent } from '../ui/facts.tsx';
+import { PageHeader } from '../ui/page.tsx';
+import { Pager } from '../ui/pager.tsx';
+import { RelativeTime } from '../ui/relative-time.tsx';
+import { SearchBox } from '../ui/search-box.tsx';
+import { Stacked, Table, type Column } from '../ui/table.tsx';
+import { TextLink } from '../ui/text-link.tsx';
+import { MachineForm } from './machine-form.tsx';
+import { machineTitle } from './machine-title.ts';
+import { useMachines } from './queries.ts';
+
+const LABELS_SHOWN = 3;
+
+const COLUMNS: Column<Machine>[] = [
+  {
+    heading: 'Machine',
+    cell: (machine) => (
+      <Stacked below={<code>{machine.macs.join(', ')}</code>}>
+        <TextLink plain href={machinePath(machine.id)} className="truncate font-medium">
+          {machineTitle(machine)}
+        </TextLink>
+      </Stacked>
+    ),
+  },
+  { heading: 'Model', from: 'medium', cell: (machine) => machine.model ?? <Absent /> },
+  {
+    heading: 'Labels',
+    from: 'medium',
+    cell: ({ labels }) => (
+      <div className="flex gap-1 overflow-hidden" title={labels.join(', ')}>
+        {labels.length === 0 && <Absent />}
+        {labels.slice(0, LABELS_SHOWN).map((label) => (
+          <Badge key={label}>{label}</Badge>
+        ))}
+        {labels.length > LABELS_SHOWN && <Badge>+{labels.length - LABELS_SHOWN}</Badge>}
+      </div>
+    ),
+  },
+  {
+    heading: 'Last seen',
+    width: 'w-30',
+    alignRight: true,
+    cell: ({ lastSeenAt }) => (
+      <span className="text-muted">{lastSeenAt ? <RelativeTime at={lastSeenAt} /> : 'Never'}</span>
+    ),
+  },
+];
+
+export function MachinesPage(): ReactNode {
+  const q = useUrlParameter('q');
+  const machines = useMachines({ q, cursor: useUrlParameter('cursor') });
+  const canAdd = useHasRole('operator');
+
+  const empty = q ? (
+    <NoMatches things="machines" onClear={() => setFilters({ q: undefined })} />
+  ) : (
+    <EmptyState icon={Monitor} title="No machines yet">
+      A machine is recorded the first time it asks to boot. You can also add one now by its MAC address.
+    </EmptyState>
+  );
+
+  return (
+    <>
+      <PageHeader
+        title="Machines"
+        description="Everything that has asked to boot, and whatever you have added."
+        actions={canAdd && <AddMachine />}
+      />
+      <div className="flex">
+        <SearchBox label="Search machines" placeholder="Name, model, MAC or label" />
+      </div>
+      <Card>
+        <Table
+          label="Machines"
+          query={machines}
+          columns={COLUMNS}
+          rowPath={({ id }) => machinePath(id)}
+          empty={empty}
+        />
+      </Card>
+      <Pager query={machines} />
+    </>
+  );
+}
+
+function AddMachine(): ReactNode {
+  return (
+    <Dialog
+      title="Add a machine"
+      description="Name and label a machine before it first boots."
+      trigger={
+        <Button variant="primary" icon={Plus}>
+          Add a machine
+        </Button>
+      }
+    >
+      <MachineForm />
+    </Dialog>
+  );
+}

@@ -1,0 +1,80 @@
+import { useState, type ReactNode } from 'react';
+import { useBoots } from '../boots/queries.ts';
+import { useAllImages } from '../images/queries.ts';
+import { Button } from '../ui/button.tsx';
+import { ToneIcon } from '../ui/callout.tsx';
+import { Card } from '../ui/card.tsx';
+import { Loaded } from '../ui/loaded.tsx';
+import { RelativeTime } from '../ui/relative-time.tsx';
+import { TextLink } from '../ui/text-link.tsx';
+import { findConcerns, type Concern } from './concerns.ts';
+import { useStatus } from './queries.ts';
+
+const FAILURES_READ = 10;
+const SHOWN_AT_FIRST = 4;
+
+export function Attention(): ReactNode {
+  const status = useStatus();
+  const images = useAllImages();
+  const stalled = useBoots({ state: 'stalled', limit: FAILURES_READ });
+  const refused = useBoots({ state: 'refused', limit: FAILURES_READ });
+
+  // "All is well" may be said only once every source has answered.
+  const awaited = [status, images, stalled, refused].find((query) => query.data === undefined);
+  const failures = [...(stalled.data?.items ?? []), ...(refused.data?.items ?? [])];
+  const concerns = status.data ? findConcerns(status.data, images.data ?? [], failures, status.dataUpdatedAt) : [];
+  return (
+    <Card title="Needs attention">
+      <Loaded<unknown> query={awaited ?? status}>{() => <ConcernList concerns={concerns} />}</Loaded>
+    </Card>
+  );
+}
+
+function ConcernList({ concerns }: { concerns: Concern[] }): ReactNode {
+  const [expanded, setExpanded] = useState(false);
+  if (concerns.length === 0) {
+    return (
+      <p className="flex gap-2.5 px-4 py-3 text-muted">
+        <ToneIcon tone="good" />
+        Nothing. All is well.
+      </p>
+    );
+  }
+  return (
+    <ul className="divide-y">
+      {(expanded ? concerns : concerns.slice(0, SHOWN_AT_FIRST)).map((concern, index) => (
+        <ConcernRow key={concern.href ?? index} concern={concern} />
+      ))}
+      {concerns.length > SHOWN_AT_FIRST && (
+        <li className="p-1">
+          <Button variant="quiet" className="w-full" onClick={() => setExpanded(!expanded)}>
+            {expanded ? 'Show fewer' : `Show ${concerns.length - SHOWN_AT_FIRST} more`}
+          </Button>
+        </li>
+      )}
+    </ul>
+  );
+}
+
+function ConcernRow({ concern: { tone, title, detail, href, at } }: { concern: Concern }): ReactNode {
+  return (
+    <li className="flex gap-2.5 px-4 py-2.5">
+      <ToneIcon tone={tone} />
+      <div className="min-w-0 flex-1 wrap-anywhere">
+        <p className="flex items-baseline justify-between gap-2">
+          <span className="font-medium">
+            {href ? (
+              <TextLink plain href={href}>
+                {title}
+              </TextLink>
+            ) : (
+              title
+            )}
+          </span>
+          <span className="text-xs text-faint">{at && <RelativeTime at={at} />}</span>
+        </p>
+        <p className="mt-0.5 text-xs text-muted">{detail}</p>
+      </div>
+    </li>
+  );
+}

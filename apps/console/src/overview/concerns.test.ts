@@ -1,0 +1,45 @@
+import type { Status, WorkerStatus } from '@bootline/contract/client';
+import { expect, it } from 'vitest';
+import { atSecond, sampleBoot } from '../live/sample-boot.ts';
+import { findConcerns } from './concerns.ts';
+
+const WORKER: WorkerStatus = {
+  name: 'tftp',
+  state: 'running',
+  port: 69,
+  pid: 1,
+  restarts: 0,
+  lastError: null,
+  drops: [],
+};
+const STATUS: Status = {
+  version: '1.0.0',
+  startedAt: atSecond(0),
+  database: 'embedded',
+  loopbackOnly: true,
+  interfaces: [],
+  workers: [WORKER],
+  libraries: [],
+};
+
+it('finds nothing on a healthy server', () => {
+  expect(findConcerns(STATUS, [], [], 0)).toEqual([]);
+});
+
+it('reports a worker that is down or was restarted', () => {
+  const workers: WorkerStatus[] = [
+    { ...WORKER, name: 'http', state: 'stopped', lastError: 'Port 80 is in use.' },
+    { ...WORKER, restarts: 2 },
+  ];
+  expect(findConcerns({ ...STATUS, workers }, [], [], 0)).toEqual([
+    { tone: 'bad', title: 'Boot HTTP is stopped', detail: 'Port 80 is in use.' },
+    { tone: 'warn', title: 'TFTP was restarted 2 times', detail: null },
+  ]);
+});
+
+it('lists a repeated failure once, and drops it after a day', () => {
+  const cause = { code: 'not-entitled', message: 'No image is allowed.', fix: 'Assign one.' };
+  const boots = [1, 2].map((second) => sampleBoot(second, { state: 'refused', cause }));
+  expect(findConcerns(STATUS, [], boots, 3000)).toMatchObject([{ title: 'iMac14,2 was refused', at: atSecond(2) }]);
+  expect(findConcerns(STATUS, [], boots, 86_403_000)).toEqual([]);
+});

@@ -1,0 +1,21 @@
+import type { Overview, Status } from '@bootline/contract/client';
+import { useQuery, type UseQueryResult } from '@tanstack/react-query';
+import { api } from '../api/client.ts';
+
+export function useStatus(): UseQueryResult<Status> {
+  return useQuery({
+    queryKey: ['status'],
+    queryFn: ({ signal }) => api('GET /status', { signal }),
+    // A dropped packet is counted, not announced.
+    refetchInterval: 10_000,
+  });
+}
+
+export function useOverview(): UseQueryResult<Overview> {
+  return useQuery({
+    queryKey: ['overview'],
+    queryFn: ({ signal }) => api('GET /overview', { signal }),
+    // Boots leave the last day without any event.
+    refetchInterval: 60_000,
+  });
+}

@@ -1,0 +1,91 @@
+import type { Overview } from '@bootline/contract/client';
+import Link from 'next/link';
+import type { ReactNode } from 'react';
+import { formatCount } from '../text/format.ts';
+import { Dot } from '../ui/badge.tsx';
+import { Card } from '../ui/card.tsx';
+import { Loaded } from '../ui/loaded.tsx';
+import { Skeleton } from '../ui/skeleton.tsx';
+import type { Tone } from '../ui/tone.ts';
+import { useOverview } from './queries.ts';
+
+interface Tile {
+  label: string;
+  href: string;
+  tone?: Tone;
+  count: (overview: Overview) => number;
+  note: (overview: Overview) => string;
+}
+
+const inLastDay = (): string => 'in 24 hours';
+
+const TILES: Tile[] = [
+  {
+    label: 'Boots',
+    href: '/boots',
+    count: ({ lastDay }) => Object.values(lastDay).reduce((sum, count) => sum + count, 0),
+    note: inLastDay,
+  },
+  {
+    label: 'Served',
+    href: '/boots?state=served',
+    tone: 'good',
+    count: ({ lastDay }) => lastDay.served + lastDay.booted,
+    note: inLastDay,
+  },
+  {
+    label: 'Stalled',
+    href: '/boots?state=stalled',
+    tone: 'warn',
+    count: ({ lastDay }) => lastDay.stalled,
+    note: inLastDay,
+  },
+  {
+    label: 'Refused',
+    href: '/boots?state=refused',
+    tone: 'bad',
+    count: ({ lastDay }) => lastDay.refused,
+    note: inLastDay,
+  },
+  { label: 'Machines', href: '/machines', count: ({ machines }) => machines, note: () => 'known' },
+  {
+    label: 'Images',
+    href: '/images',
+    count: ({ images }) => images.offered,
+    note: ({ images }) => `on offer, of ${formatCount(images.total)}`,
+  },
+];
+
+export function Totals(): ReactNode {
+  return (
+    <Card>
+      <Loaded query={useOverview()} skeleton={<Tiles />}>
+        {(overview) => <Tiles overview={overview} />}
+      </Loaded>
+    </Card>
+  );
+}
+
+function Tiles({ overview }: { overview?: Overview }): ReactNode {
+  return (
+    <div className="grid grid-cols-3 gap-px bg-line md:grid-cols-6">
+      {TILES.map(({ label, href, tone, count, note }) => (
+        <Link
+          key={label}
+          href={href}
+          prefetch={false}
+          className="bg-surface px-4 py-3 -outline-offset-2 hover:bg-subtle"
+        >
+          <span className="flex items-center gap-1.5 font-medium text-muted">
+            {tone && <Dot tone={tone} />}
+            {label}
+          </span>
+          <span className="mt-1 flex h-8 items-center text-2xl font-semibold tracking-tight">
+            {overview ? formatCount(count(overview)) : <Skeleton className="h-6 w-10" />}
+          </span>
+          <span className="block h-4 truncate text-xs text-faint">{overview && note(overview)}</span>
+        </Link>
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,47 @@
+import { useMutation } from '@tanstack/react-query';
+import { LogOut, Moon, Sun, SunMoon } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import { toast } from 'sonner';
+import { api, describeError } from '../api/client.ts';
+import { ROLE_NAMES, useUser } from '../auth/session.ts';
+import { IconButton } from '../ui/button.tsx';
+import { applyTheme, currentTheme } from './theme.ts';
+
+const THEMES = {
+  system: { icon: SunMoon, next: 'light' },
+  light: { icon: Sun, next: 'dark' },
+  dark: { icon: Moon, next: 'system' },
+} as const;
+
+export function Account(): ReactNode {
+  const user = useUser();
+  const signOut = useMutation({
+    mutationFn: () => api('POST /auth/sign-out'),
+    // A full load, so that nothing of this sign-in stays in memory.
+    onSuccess: () => location.assign('/sign-in'),
+    onError: (error) => toast.error(describeError(error)),
+  });
+
+  return (
+    <div className="flex items-center pr-2 lg:border-t lg:py-3 lg:pl-4">
+      {user && (
+        <div className="min-w-0 flex-1 max-lg:hidden">
+          <p className="truncate font-medium">{user.username}</p>
+          <p className="text-xs text-faint">{ROLE_NAMES[user.role]}</p>
+        </div>
+      )}
+      <ThemeButton />
+      <IconButton icon={LogOut} label="Sign out" busy={signOut.isPending} onClick={() => signOut.mutate()} />
+    </div>
+  );
+}
+
+function ThemeButton(): ReactNode {
+  const [theme, setTheme] = useState(currentTheme);
+  const { icon, next } = THEMES[theme];
+  const change = (): void => {
+    applyTheme(next);
+    setTheme(next);
+  };
+  return <IconButton icon={icon} label={`Theme: ${theme}. Switch to ${next}`} onClick={change} />;
+}

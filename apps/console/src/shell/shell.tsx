@@ -1,0 +1,61 @@
+'use client';
+
+import clsx from 'clsx';
+import { Activity, Disc3, LayoutDashboard, Monitor, ShieldCheck } from 'lucide-react';
+import Link from 'next/link';
+import { usePathname } from 'next/navigation';
+import type { ReactNode } from 'react';
+import { LiveIndicator } from '../live/live-indicator.tsx';
+import { Account } from './account.tsx';
+import { Wordmark } from './wordmark.tsx';
+
+const SECTIONS = [
+  { href: '/', label: 'Overview', icon: LayoutDashboard },
+  { href: '/boots', label: 'Boots', icon: Activity },
+  { href: '/machines', label: 'Machines', icon: Monitor },
+  { href: '/images', label: 'Images', icon: Disc3 },
+  { href: '/entitlements', label: 'Entitlements', icon: ShieldCheck },
+];
+
+/** A sidebar on a wide screen; on a narrow one the same parts form a bar with tabs. */
+export function Shell({ children }: { children: ReactNode }): ReactNode {
+  const section = `/${usePathname().split('/')[1]}`;
+  return (
+    <>
+      <a href="#content" className="fixed -top-12 left-2 z-50 rounded-md bg-raised px-3 py-2 shadow-float focus:top-2">
+        Skip to the content
+      </a>
+      <header className="grid grid-cols-[minmax(0,1fr)_auto] border-b bg-surface lg:fixed lg:inset-y-0 lg:flex lg:w-58 lg:flex-col lg:border-r lg:border-b-0">
+        <div className="flex h-12 items-center justify-between pr-2 pl-4 lg:h-16 lg:pr-4">
+          <Link href="/" className="rounded-sm">
+            <Wordmark />
+          </Link>
+          <LiveIndicator />
+        </div>
+        <nav
+          aria-label="Sections"
+          className="col-span-2 row-start-2 flex gap-0.5 overflow-x-auto px-2 pb-2 lg:flex-1 lg:flex-col"
+        >
+          {SECTIONS.map(({ href, label, icon: Icon }) => (
+            <Link
+              key={href}
+              href={href}
+              aria-current={href === section ? 'page' : undefined}
+              className={clsx(
+                'flex h-8 shrink-0 items-center gap-2.5 rounded-md px-2 font-medium -outline-offset-2 lg:px-3',
+                href === section ? 'bg-fill' : 'text-muted hover:bg-subtle hover:text-ink',
+              )}
+            >
+              <Icon className="max-sm:hidden" />
+              {label}
+            </Link>
+          ))}
+        </nav>
+        <Account />
+      </header>
+      <main id="content" className="lg:pl-58">
+        <div className="mx-auto flex max-w-7xl flex-col gap-4 p-4 pb-12 lg:px-8 lg:pt-6">{children}</div>
+      </main>
+    </>
+  );
+}

@@ -1,0 +1,51 @@
+import { Play } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useHasRole } from '../auth/session.ts';
+import { useAllImages } from '../images/queries.ts';
+import { ModelInput } from '../machines/model-input.tsx';
+import { Button } from '../ui/button.tsx';
+import { Dialog, DialogForm } from '../ui/dialog.tsx';
+import { Field, Select, textIn } from '../ui/field.tsx';
+import type { TestBoot } from './use-test-boot.ts';
+
+export function TestBootDialog({ testBoot }: { testBoot: TestBoot }): ReactNode {
+  if (!useHasRole('operator')) return null;
+  return (
+    <Dialog
+      title="Play a test boot"
+      description="Bootline plays a Mac against itself, over real sockets. The boot is marked as a test."
+      trigger={
+        <Button icon={Play} busy={testBoot.isPending}>
+          Play a test boot
+        </Button>
+      }
+    >
+      <TestBootForm testBoot={testBoot} />
+    </Dialog>
+  );
+}
+
+function TestBootForm({ testBoot }: { testBoot: TestBoot }): ReactNode {
+  const images = useAllImages().data ?? [];
+  return (
+    <DialogForm
+      submitLabel="Play"
+      onSubmit={(form) => testBoot.mutate({ model: textIn(form, 'model'), image: textIn(form, 'image') })}
+    >
+      <Field label="Model" optional hint="Left empty, a model that some image is offered to.">
+        <ModelInput />
+      </Field>
+      <Field label="Image">
+        <Select name="image">
+          <option value="">Its default</option>
+          {images.map((image) => (
+            // Two images may share a name, but not an index.
+            <option key={image.id} value={image.nbi?.index ?? image.name}>
+              {image.name}
+            </option>
+          ))}
+        </Select>
+      </Field>
+    </DialogForm>
+  );
+}

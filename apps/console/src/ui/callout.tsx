@@ -1,0 +1,24 @@
+import clsx from 'clsx';
+import { CircleAlert, CircleCheck, Info, TriangleAlert } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { TONE_TEXT, TONE_WASH, type Tone } from './tone.ts';
+
+const ICONS = { neutral: Info, accent: Info, good: CircleCheck, warn: TriangleAlert, bad: CircleAlert };
+
+/** Sits beside the first line of some text. */
+export function ToneIcon({ tone }: { tone: Tone }): ReactNode {
+  const Icon = ICONS[tone];
+  return <Icon className={clsx('mt-0.5', TONE_TEXT[tone])} />;
+}
+
+export function Callout({ tone, title, children }: { tone: Tone; title?: string; children: ReactNode }): ReactNode {
+  return (
+    <div role={tone === 'bad' ? 'alert' : 'note'} className={clsx('flex gap-2.5 rounded-lg p-3', TONE_WASH[tone])}>
+      <ToneIcon tone={tone} />
+      <div className="min-w-0 space-y-1 wrap-anywhere">
+        {title && <p className="font-semibold">{title}</p>}
+        <div>{children}</div>
+      </div>
+    </div>
+  );
+}

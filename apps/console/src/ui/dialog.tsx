@@ -1,0 +1,95 @@
+import { X } from 'lucide-react';
+import { Dialog as Primitive } from 'radix-ui';
+import { createContext, use, useState, type ReactElement, type ReactNode } from 'react';
+import { describeError } from '../api/client.ts';
+import { Button, IconButton, type ButtonVariant } from './button.tsx';
+import { Callout } from './callout.tsx';
+
+const CloseContext = createContext<() => void>(() => undefined);
+
+interface DialogProps {
+  /** The button that opens it, and that gets the focus back. */
+  trigger: ReactElement;
+  title: string;
+  description: string;
+  /** Mounted only while the dialog is open, so a form starts afresh each time. */
+  children: ReactNode;
+}
+
+export function Dialog({ trigger, title, description, children }: DialogProps): ReactNode {
+  const [open, setOpen] = useState(false);
+  return (
+    <Primitive.Root open={open} onOpenChange={setOpen}>
+      <Primitive.Trigger asChild>{trigger}</Primitive.Trigger>
+      <Primitive.Portal>
+        <Primitive.Overlay className="fixed inset-0 z-40 animate-appear overflow-y-auto bg-scrim p-3 sm:py-[10vh]">
+          <Primitive.Content
+            onEscapeKeyDown={keepOpenForSuggestions}
+            // A stray click must not throw away what was typed.
+            onInteractOutside={(event) => event.preventDefault()}
+            className="relative mx-auto max-w-lg rounded-xl border bg-raised shadow-float outline-none"
+          >
+            <header className="px-5 pt-4">
+              <Primitive.Title className="pr-8 text-lg font-semibold wrap-anywhere">{title}</Primitive.Title>
+              <Primitive.Description className="mt-0.5 wrap-anywhere text-muted">{description}</Primitive.Description>
+            </header>
+            <CloseContext value={() => setOpen(false)}>{children}</CloseContext>
+            <Primitive.Close asChild>
+              <IconButton icon={X} label="Close" className="absolute top-3 right-3" />
+            </Primitive.Close>
+          </Primitive.Content>
+        </Primitive.Overlay>
+      </Primitive.Portal>
+    </Primitive.Root>
+  );
+}
+
+interface DialogFormProps {
+  submitLabel: string;
+  variant?: ButtonVariant;
+  /** The dialog closes when this succeeds, and shows the error when it fails. */
+  onSubmit: (form: FormData) => unknown;
+  children?: ReactNode;
+}
+
+export function DialogForm({ submitLabel, variant = 'primary', onSubmit, children }: DialogFormProps): ReactNode {
+  const close = use(CloseContext);
+  const [busy, setBusy] = useState(false);
+  const [error, setError] = useState<Error>();
+
+  const submit = async (form: FormData): Promise<void> => {
+    setBusy(true);
+    try {
+      await onSubmit(form);
+      close();
+    } catch (failure) {
+      setError(failure as Error);
+      setBusy(false);
+    }
+  };
+
+  return (
+    <form
+      onSubmit={(event) => {
+        event.preventDefault();
+        void submit(new FormData(event.currentTarget));
+      }}
+    >
+      <div className="flex flex-col gap-4 px-5 pt-4 empty:hidden">
+        {children}
+        {error && <Callout tone="bad">{describeError(error)}</Callout>}
+      </div>
+      <footer className="mt-5 flex justify-end gap-2 border-t px-5 py-3">
+        <Button onClick={close}>Cancel</Button>
+        <Button type="submit" variant={variant} busy={busy}>
+          {submitLabel}
+        </Button>
+      </footer>
+    </form>
+  );
+}
+
+/** The first Escape closes a list of suggestions; only the next closes the dialog. */
+function keepOpenForSuggestions(event: KeyboardEvent): void {
+  if ((event.target as Element).matches('[role=combobox][aria-expanded=true]')) event.preventDefault();
+}
