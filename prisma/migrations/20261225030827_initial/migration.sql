@@ -40,6 +40,7 @@ CREATE TABLE "images" (
     "bsdp_id" BIGINT,
     "library_root" TEXT,
     "library_path" TEXT,
+    "real_path" TEXT,
     "problems" JSONB NOT NULL DEFAULT '[]',
     "row_version" INTEGER NOT NULL DEFAULT 1,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,

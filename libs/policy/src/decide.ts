@@ -1,0 +1,117 @@
+import type { Facts } from './facts.ts';
+import { isHardwareLimit, type Limit, limitAgainst } from './image-limits.ts';
+import type { IndexedSnapshot } from './indexed-snapshot.ts';
+import type { RuleMatch } from './rule-index.ts';
+import type { KnownMachine, PolicyImage, Rule } from './snapshot.ts';
+
+type Access = 'open' | 'allowed' | 'denied' | 'deny-undecided' | 'restricted';
+
+/** Why one image was offered or withheld. It holds names too, so it still reads after they are edited or deleted. */
+export interface TraceStep {
+  imageId: string;
+  imageName: string;
+  reason: Limit | Access;
+  ruleId?: string;
+  ruleName?: string;
+}
+
+export type Refusal = 'not-entitled' | 'model-unsupported';
+
+export type Verdict =
+  | { kind: 'default'; imageName: string; basis: 'rule'; ruleId: string; ruleName: string }
+  | { kind: 'default'; imageName: string; basis: 'flag' | 'first' }
+  | { kind: 'refusal'; refusal: Refusal };
+
+export interface Decision {
+  offers: PolicyImage[];
+  defaultImage: PolicyImage | undefined;
+  verdict: Verdict;
+  trace: TraceStep[];
+  machine: KnownMachine | undefined;
+}
+
+export function isOffered({ reason }: Pick<TraceStep, 'reason'>): boolean {
+  return reason === 'open' || reason === 'allowed';
+}
+
+/** The one place that says who boots what. Every protocol, and `explain`, asks here. */
+export function decide(facts: Facts, snapshot: IndexedSnapshot): Decision {
+  const candidates = snapshot.machinesLike(facts.mac, facts.model);
+  const ambiguous = candidates.length > 1;
+  const machine = ambiguous ? undefined : candidates[0];
+  const labels = ambiguous ? undefined : (machine?.labels ?? []);
+  const matches = snapshot.rules.matching({ mac: facts.mac, model: facts.model, labels });
+  const accessTo = accessUnder(matches);
+
+  const offers: PolicyImage[] = [];
+  const trace: TraceStep[] = [];
+  let refusal: Refusal = 'not-entitled';
+  for (const image of snapshot.images) {
+    const limit = limitAgainst(image, facts);
+    const { reason, rule } = accessTo(image);
+    const step = { imageId: image.id, imageName: image.name };
+    if (limit) {
+      trace.push({ ...step, reason: limit });
+      if (isHardwareLimit(limit) && isOffered({ reason })) refusal = 'model-unsupported';
+    } else {
+      trace.push({ ...step, reason, ruleId: rule?.id, ruleName: rule?.name });
+      if (isOffered({ reason })) offers.push(image);
+    }
+  }
+  return { offers, trace, machine, ...chooseDefault(offers, matches, refusal) };
+}
+
+/** For each image the first rule that names it, and the first that names them all. */
+class FirstRules {
+  private readonly byImage = new Map<string, Rule>();
+  private all: Rule | undefined;
+
+  add(rule: Rule): void {
+    if (this.all) return;
+    if (rule.effect === 'deny' && rule.imageIds.length === 0) this.all = rule;
+    for (const id of rule.imageIds) if (!this.byImage.has(id)) this.byImage.set(id, rule);
+  }
+
+  for(image: PolicyImage): Rule | undefined {
+    return this.byImage.get(image.id) ?? this.all;
+  }
+}
+
+function accessUnder(matches: readonly RuleMatch[]): (image: PolicyImage) => { reason: Access; rule?: Rule } {
+  const allows = new FirstRules();
+  const denies = new FirstRules();
+  const possibleDenies = new FirstRules();
+  for (const { rule, certain } of matches) {
+    if (rule.effect === 'deny') (certain ? denies : possibleDenies).add(rule);
+    else if (certain) allows.add(rule);
+  }
+  return (image) => {
+    const deny = denies.for(image);
+    if (deny) return { reason: 'denied', rule: deny };
+    if (image.access === 'open') return { reason: 'open' };
+    const allow = allows.for(image);
+    if (!allow) return { reason: 'restricted' };
+    const possibleDeny = possibleDenies.for(image);
+    return possibleDeny ? { reason: 'deny-undecided', rule: possibleDeny } : { reason: 'allowed', rule: allow };
+  };
+}
+
+function chooseDefault(
+  offers: PolicyImage[],
+  matches: readonly RuleMatch[],
+  refusal: Refusal,
+): Pick<Decision, 'defaultImage' | 'verdict'> {
+  const [first] = offers;
+  if (!first) return { defaultImage: undefined, verdict: { kind: 'refusal', refusal } };
+  for (const { rule, certain } of matches) {
+    if (!certain || rule.effect !== 'allow' || rule.defaultImageId === null) continue;
+    const image = offers.find(({ id }) => id === rule.defaultImageId);
+    if (!image) continue;
+    return {
+      defaultImage: image,
+      verdict: { kind: 'default', imageName: image.name, basis: 'rule', ruleId: rule.id, ruleName: rule.name },
+    };
+  }
+  const basis = first.nbi.isDefault ? 'flag' : 'first';
+  return { defaultImage: first, verdict: { kind: 'default', imageName: first.name, basis } };
+}

@@ -1,0 +1,30 @@
+/** `mac` is an Intel Mac. */
+export type Firmware = 'mac' | 'mac-ppc' | 'mac-arm' | 'bios' | 'uefi-ia32' | 'uefi-x64' | 'uefi-arm64' | 'unknown';
+
+/** What one request says about the machine that sent it. */
+export interface Facts {
+  mac: string;
+  model: string | undefined;
+  firmware: Firmware;
+  /**
+   * The upper halves of the BSDP image ids that a Mac asks for, such as diagnostics only.
+   * `any` also shows the images that need such a filter: a Mac that names an image is not browsing.
+   */
+  attributes?: number[] | 'any';
+}
+
+const MAC_ARCHITECTURES = new Map<Firmware, string>([
+  ['mac', 'i386'],
+  ['mac-ppc', 'ppc'],
+  ['mac-arm', 'arm'],
+]);
+
+/** The name that BSDP and NetBoot bundles use, or undefined if the machine is no Mac. */
+export function macArchitectureOf(firmware: Firmware): string | undefined {
+  return MAC_ARCHITECTURES.get(firmware);
+}
+
+export function macFirmwareOf(architecture: string): Firmware {
+  for (const [firmware, name] of MAC_ARCHITECTURES) if (name === architecture) return firmware;
+  return 'unknown';
+}

@@ -1,0 +1,52 @@
+import type { TraceStep, Verdict } from './decide.ts';
+
+export function describeStep(step: TraceStep, model: string | null | undefined): string {
+  switch (step.reason) {
+    case 'open':
+      return 'Offered: it is open to every machine that it fits.';
+    case 'allowed':
+      return `Offered: the rule "${step.ruleName}" allows it.`;
+    case 'denied':
+      return `Hidden: the rule "${step.ruleName}" denies it.`;
+    case 'deny-undecided':
+      return `Hidden: the rule "${step.ruleName}" may deny it, and too little is known about this machine to tell.`;
+    case 'restricted':
+      return 'Hidden: it is restricted, and no rule allows it for this machine.';
+    case 'broken':
+      return 'Hidden: it has a problem that must be fixed first.';
+    case 'disabled':
+      return 'Hidden: it is switched off.';
+    case 'mac-blocked':
+      return "Hidden: this MAC address is in the bundle's DisabledMACAddresses.";
+    case 'mac-not-listed':
+      return "Hidden: this MAC address is not in the bundle's EnabledMACAddresses.";
+    case 'filtered':
+      return 'Hidden: the Mac asked for other kinds of image only.';
+    case 'filter-only':
+      return 'Hidden: it is shown only to a Mac that asks for its kind, such as diagnostics.';
+    case 'firmware':
+      return 'Hidden: it is a NetBoot bundle, which only a Mac can start.';
+    case 'architecture':
+      return "Hidden: the bundle's Architectures do not include this Mac's processor.";
+    case 'model':
+      return model
+        ? `Hidden: ${model} is not in the bundle's EnabledSystemIdentifiers.`
+        : "Hidden: the bundle is for certain models only, and this machine's model is unknown.";
+  }
+}
+
+export function describeVerdict(verdict: Verdict): string {
+  if (verdict.kind === 'refusal') {
+    return verdict.refusal === 'model-unsupported'
+      ? 'Images are open to this machine, but none supports its model or architecture.'
+      : 'No image is allowed for this machine.';
+  }
+  switch (verdict.basis) {
+    case 'rule':
+      return `"${verdict.imageName}" is the default, by the rule "${verdict.ruleName}".`;
+    case 'flag':
+      return `"${verdict.imageName}" is the default, as its bundle says.`;
+    case 'first':
+      return `"${verdict.imageName}" is the default: no rule or bundle names one, and it is first by name.`;
+  }
+}

@@ -1,0 +1,5 @@
+export type { Cause } from './causes.ts';
+export * from './events.ts';
+export * from './fold.ts';
+export * from './selection.ts';
+export * from './sentences.ts';

@@ -1,0 +1,22 @@
+import type { BootEvent } from './events.ts';
+
+/** The image that a Mac last chose. A null id means that it chose another server. */
+export interface Selection {
+  mac: string;
+  model: string;
+  bsdpId: number | null;
+  at: number;
+}
+
+/** The choice that an event records, if any. Tests and watching never change what a real Mac boots next. */
+export function selectionIn({ detail, lastAt }: Pick<BootEvent, 'detail' | 'lastAt'>): Selection | undefined {
+  if (detail.type !== 'bsdp-select' && detail.type !== 'bsdp-other-server') return undefined;
+  const { mac, model, test, watched } = detail.client;
+  if (test || watched) return undefined;
+  return {
+    mac,
+    model: model ?? '',
+    bsdpId: detail.type === 'bsdp-select' ? detail.assignment.bsdpId : null,
+    at: lastAt,
+  };
+}

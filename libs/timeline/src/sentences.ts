@@ -1,0 +1,80 @@
+import { describeVerdict } from '@bootline/policy';
+import type { Assignment, EventDetail, TransferDetail } from './events.ts';
+
+export interface EventDescription {
+  protocol: 'bsdp' | 'tftp' | 'http';
+  level: 'info' | 'warning' | 'error';
+  message: string;
+}
+
+type Line = [EventDescription['level'], string];
+
+export function describeEvent(detail: EventDetail): EventDescription {
+  if (detail.type === 'transfer') {
+    const [level, message] = describeTransfer(detail);
+    return { protocol: detail.protocol, level, message };
+  }
+  const [level, message] = describeRequest(detail);
+  const unsent = detail.client.watched && detail.type !== 'decision';
+  return { protocol: 'bsdp', level, message: unsent ? `${message} (Watch mode: nothing was sent.)` : message };
+}
+
+const images = (count: number): string => (count === 1 ? '1 image' : `${count} images`);
+
+const named = ({ imageName, rootElsewhere }: Assignment): string =>
+  rootElsewhere ? `"${imageName}", whose root image is at ${rootElsewhere}` : `"${imageName}"`;
+
+function describeRequest(detail: Exclude<EventDetail, TransferDetail>): Line {
+  switch (detail.type) {
+    case 'decision':
+      return detail.offers === 0
+        ? ['warning', describeVerdict(detail.verdict)]
+        : ['info', `It may boot ${images(detail.offers)}. ${describeVerdict(detail.verdict)}`];
+    case 'bsdp-discover':
+      return detail.assignment
+        ? ['info', `Its firmware started, and was offered its last choice, ${named(detail.assignment)}.`]
+        : ['info', 'Its firmware started, with no earlier choice to resume.'];
+    case 'bsdp-list':
+      if (detail.listed === 0) return ['warning', 'It asked for the image list, and got no answer.'];
+      if (detail.omitted.length === 0)
+        return ['info', `It asked for the image list, and got ${images(detail.listed)}.`];
+      return [
+        'warning',
+        `It asked for the image list, and got ${images(detail.listed)}. These did not fit the reply size that it ` +
+          `accepts: ${detail.omitted.join(', ')}. Shorten the names, or offer it fewer images.`,
+      ];
+    case 'bsdp-select':
+      return ['info', `It selected ${named(detail.assignment)}.`];
+    case 'bsdp-failed':
+      return ['error', detail.message];
+    case 'bsdp-other-server':
+      return ['warning', `It selected an image on the server at ${detail.server}.`];
+  }
+}
+
+function describeTransfer({ file, part, outcome, fault }: TransferDetail): Line {
+  const severity = part ? 'error' : 'warning';
+  switch (outcome) {
+    case 'running':
+      return ['info', `It is fetching ${file}.`];
+    case 'complete':
+      return ['info', part === 'root' ? `It read from its root image, ${file}.` : `It fetched ${file}.`];
+    case 'size-probe':
+      return ['info', `It asked for the size of ${file}.`];
+    case 'missing':
+      // Loaders probe for optional files and for several kernel names; the boot's cause says if this one mattered.
+      return [part === 'loader' || part === 'root' ? 'error' : 'info', `It looked for ${file}, which is not there.`];
+    case 'forbidden':
+      return [severity, `It was refused ${file}: ${fault}`];
+    case 'bad-range':
+      return ['warning', `It asked for a range outside ${file}. A 32-bit loader does that past 2 GiB.`];
+    case 'no-ack':
+      return [severity, `It asked for ${file} and never acknowledged our first packet.`];
+    case 'stalled':
+      return [severity, `It stopped answering part-way through ${file}.`];
+    case 'aborted':
+      return [severity, `It broke off the transfer of ${file}.`];
+    case 'failed':
+      return [severity, `Sending ${file} failed: ${fault}`];
+  }
+}

@@ -1,0 +1,48 @@
+import type { NetworkMode } from '@bootline/policy';
+
+export const WORKER_NAMES = ['dhcp', 'tftp', 'http'] as const;
+export type WorkerName = (typeof WORKER_NAMES)[number];
+
+export interface LinkAddress {
+  address: string;
+  /** The subnet that it lies in, which names its network. */
+  cidr: string;
+}
+
+/** A network interface that we serve. */
+export interface Link {
+  name: string;
+  /** Of several in one subnet, the first is advertised. */
+  addresses: [LinkAddress, ...LinkAddress[]];
+}
+
+export interface NetBootConfig {
+  priority: number;
+  /** Overrides the `Type` of every bundle that holds its own root image. */
+  rootProtocol: 'http' | 'nfs' | undefined;
+  /** Another web server that holds a copy of the library, with an IPv4 address as its host. */
+  rootUrl: string | undefined;
+  /** Another NFS server that exports a copy of the library. */
+  nfsRoot: { address: string; path: string } | undefined;
+  /** The share that diskless Macs keep their shadow files on. */
+  shadowUrl: string | undefined;
+}
+
+/** What stays fixed for as long as a worker runs. */
+export interface WorkerConfig {
+  nodeId: string;
+  /** With every link resolved. Nothing in it is ever served as a plain file. */
+  dataDir: string;
+  spoolDir: string;
+  /** Hexadecimal. */
+  grantKey: string;
+  links: Link[];
+  /** No interface was named: the only link is loopback, and no packet may be addressed beyond it. */
+  loopbackOnly: boolean;
+  ports: Record<WorkerName, number>;
+  /** Replaces every network's stored mode. */
+  forcedMode: NetworkMode | undefined;
+  stallAfterMs: number;
+  tftp: { root: string | undefined; maxBlockSize: number };
+  netboot: NetBootConfig;
+}

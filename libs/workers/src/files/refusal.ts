@@ -1,0 +1,9 @@
+/** Why a file is not sent. The message is for the administrator; the client learns only the kind. */
+export class FileRefusal extends Error {
+  constructor(
+    readonly kind: 'missing' | 'forbidden' | 'failed',
+    message: string,
+  ) {
+    super(message);
+  }
+}

@@ -1,0 +1,26 @@
+import { FileRefusal } from './refusal.ts';
+
+const MAX_PATH_LENGTH = 1024;
+const MAX_DEPTH = 32;
+
+/** Splits a requested name at either kind of slash, as loaders use both, and refuses anything that could climb. */
+export function segmentsOf(name: string): string[] {
+  if (name.length > MAX_PATH_LENGTH)
+    throw new FileRefusal('forbidden', `the path is over ${MAX_PATH_LENGTH} characters.`);
+  if (/\p{Cc}/u.test(name)) throw new FileRefusal('forbidden', 'the path holds a control character.');
+  const segments = name.split(/[\\/]/).filter((segment) => segment !== '' && segment !== '.');
+  if (segments.length > MAX_DEPTH) throw new FileRefusal('forbidden', `the path is over ${MAX_DEPTH} folders deep.`);
+  if (segments.some((segment) => segment.startsWith('.'))) {
+    throw new FileRefusal('forbidden', 'the path names a parent folder or a hidden file.');
+  }
+  return segments;
+}
+
+/** A requested name, made safe to store and show. */
+export function printable(name: string): string {
+  const escaped = name.replace(
+    /[\p{Cc}\p{Cs}]/gu,
+    (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
+  return escaped.length > 300 ? `${[...escaped].slice(0, 300).join('')}…` : escaped;
+}

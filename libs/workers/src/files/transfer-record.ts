@@ -1,0 +1,65 @@
+import type { BootEvent, TransferDetail, TransferOutcome } from '@bootline/timeline';
+import type { WorkerContext } from '../runtime/context.ts';
+
+type Subject = Pick<TransferDetail, 'protocol' | 'address' | 'file' | 'part'>;
+type Context = Pick<WorkerContext, 'journal' | 'claim'>;
+
+/** One request's share of a boot's history. All of a boot's requests for one file make one event. */
+export class TransferRecord {
+  private readonly event: BootEvent<TransferDetail> | undefined;
+  private bytes = 0;
+  private retransmissions = 0;
+
+  /** Without a boot, nothing is recorded. */
+  constructor(
+    private readonly context: Context,
+    bootId: string | undefined,
+    subject: Subject,
+    size: number | null,
+  ) {
+    if (bootId === undefined) return;
+    const { journal } = context;
+    const now = Date.now();
+    const key = `${subject.address} ${subject.file}`;
+    const earlier = journal.find<TransferDetail>(bootId, key);
+    if (!earlier) {
+      const fresh = { ...subject, size, bytes: 0, retransmissions: 0 };
+      this.event = journal.add<TransferDetail>(bootId, key, { type: 'transfer', ...fresh, outcome: 'running' }, now);
+      return;
+    }
+    this.event = earlier;
+    const { detail } = earlier;
+    // Firmware asks for the size, cancels and asks again. That is one download.
+    if (detail.outcome !== 'size-probe') earlier.count++;
+    if (detail.outcome !== 'complete') Object.assign(detail, { outcome: 'running', size, fault: undefined });
+    journal.advance(earlier, now);
+  }
+
+  /** Both numbers are this request's totals so far. */
+  progress(bytes: number, retransmissions = 0): void {
+    if (!this.event || (bytes === this.bytes && retransmissions === this.retransmissions)) return;
+    const { detail } = this.event;
+    // HTTP requests read different ranges, which add up. Each TFTP attempt starts again from the first byte.
+    detail.bytes = detail.protocol === 'http' ? detail.bytes + bytes - this.bytes : Math.max(detail.bytes, bytes);
+    detail.retransmissions += retransmissions - this.retransmissions;
+    // Our own retransmissions are no sign of life.
+    this.context.journal.advance(this.event, bytes === this.bytes ? this.event.lastAt : Date.now());
+    this.bytes = bytes;
+    this.retransmissions = retransmissions;
+  }
+
+  end(outcome: Exclude<TransferOutcome, 'running'>, fault?: string): void {
+    const { event } = this;
+    if (!event || event.detail.outcome === 'complete') return;
+    Object.assign(event.detail, { outcome, fault });
+    if (outcome !== 'no-ack' && outcome !== 'stalled') this.context.journal.advance(event, Date.now());
+    // A client that keeps failing costs a count, written at the usual pace.
+    if (event.count === 1 || outcome === 'complete') this.context.journal.writeSoon(event);
+    else this.context.journal.advance(event, event.lastAt);
+
+    const { part, address } = event.detail;
+    if (outcome === 'complete' && (part === 'kernel' || part === 'root')) {
+      this.context.claim({ bootId: event.bootId, address, at: event.at, pastFirmware: true });
+    }
+  }
+}

@@ -1,0 +1,15 @@
+import { networkInterfaces } from 'node:os';
+import { networkOf } from '@bootline/dhcp';
+import type { Link } from '../config.ts';
+
+export const LOOPBACK: Link = { name: 'loopback', addresses: [{ address: '127.0.0.1', cidr: '127.0.0.0/8' }] };
+
+/** The interfaces that are up and have an IPv4 address. */
+export function availableLinks(): Link[] {
+  return Object.entries(networkInterfaces()).flatMap(([name, infos = []]): Link[] => {
+    const [first, ...rest] = infos
+      .filter(({ family }) => family === 'IPv4')
+      .map(({ address, cidr }) => ({ address, cidr: networkOf(address, Number(cidr?.split('/')[1] ?? 32)) }));
+    return first ? [{ name, addresses: [first, ...rest] }] : [];
+  });
+}

@@ -1,0 +1,78 @@
+import { createServer } from 'node:http';
+import { listenTcp } from '@bootline/os';
+import type { Service, WorkerContext } from '../runtime/context.ts';
+import { type CloseListener, type Endpoint, Listeners } from '../runtime/listeners.ts';
+import { FileResponder } from './file-responder.ts';
+
+const MAX_CONNECTIONS = 10_000;
+const MAX_HEADER_BYTES = 16 * 1024;
+const REQUEST_TIMEOUT_MS = 30_000;
+/** A NetBooted Mac keeps one connection to its root image, and may leave it idle for a long time. */
+const KEEP_ALIVE_MS = 60 * 60 * 1000;
+const STALLED_CLIENT_MS = 5 * 60 * 1000;
+
+const MAX_PIPELINED_REQUESTS = 64;
+
+export function createService(context: WorkerContext): Service {
+  const responder = new FileResponder(context);
+  return new Listeners('http', context, (endpoint) => listen(context, responder, endpoint));
+}
+
+async function listen({ drops }: WorkerContext, responder: FileResponder, endpoint: Endpoint): Promise<CloseListener> {
+  const queues = new WeakMap<object, { last: Promise<void>; length: number }>();
+  const server = createServer(
+    {
+      noDelay: true,
+      keepAlive: true,
+      keepAliveInitialDelay: 60_000,
+      keepAliveTimeout: KEEP_ALIVE_MS,
+      maxHeaderSize: MAX_HEADER_BYTES,
+      headersTimeout: REQUEST_TIMEOUT_MS,
+      requestTimeout: REQUEST_TIMEOUT_MS,
+      requireHostHeader: false,
+    },
+    (request, response) => {
+      const { socket } = request;
+      const queue = queues.get(socket) ?? { last: Promise.resolve(), length: 0 };
+      queues.set(socket, queue);
+      if (++queue.length > MAX_PIPELINED_REQUESTS) {
+        drops.add(
+          'too-many-requests',
+          `${socket.remoteAddress} queued over ${MAX_PIPELINED_REQUESTS} requests at once.`,
+        );
+        return void socket.destroy();
+      }
+      // One at a time: Node never ends a queued response whose connection closed, and its file would stay open.
+      queue.last = queue.last
+        .then(() => (socket.destroyed ? undefined : responder.respond(request, response)))
+        .catch((error: Error) => {
+          drops.add('internal-error', `A request from ${socket.remoteAddress} could not be handled: ${error.message}`);
+          socket.destroy();
+        })
+        .finally(() => queue.length--);
+    },
+  );
+  server.maxConnections = MAX_CONNECTIONS;
+  server.timeout = STALLED_CLIENT_MS;
+  server.on('drop', (client) => {
+    drops.add('too-many-connections', `${client?.remoteAddress} came when ${MAX_CONNECTIONS} connections were open.`);
+  });
+  server.on('clientError', (error: NodeJS.ErrnoException, socket) => {
+    if (!error.code?.startsWith('HPE_') || !socket.writable) return void socket.destroy();
+    drops.add('malformed-request', `A client sent something that is not HTTP: ${error.message}.`);
+    socket.end('HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Length: 0\r\n\r\n', () => socket.destroy());
+  });
+  await listenTcp(server, endpoint);
+  server.on('error', (error) => drops.add('socket-error', error.message));
+
+  return async (graceMs) => {
+    const deadline = Date.now() + graceMs;
+    // `close` alone would wait out the keep-alive of a connection that is busy now and idle a moment later.
+    const sweeper = setInterval(
+      () => (Date.now() < deadline ? server.closeIdleConnections() : server.closeAllConnections()),
+      20,
+    );
+    await new Promise((resolve) => server.close(resolve));
+    clearInterval(sweeper);
+  };
+}

@@ -1,0 +1,42 @@
+// The entry point of a worker process. Its one argument names the service to run.
+import type { WorkerName } from './config.ts';
+import type { FromWorker, ToWorker } from './messages.ts';
+import type { Service, WorkerContext } from './runtime/context.ts';
+import { ListenError } from './runtime/listeners.ts';
+import { Worker } from './runtime/worker.ts';
+
+const SERVICES: Record<WorkerName, () => Promise<{ createService(context: WorkerContext): Service }>> = {
+  dhcp: () => import('./dhcp/service.ts'),
+  tftp: () => import('./tftp/service.ts'),
+  http: () => import('./http/service.ts'),
+};
+
+const loading = SERVICES[process.argv[2] as WorkerName]();
+let worker: Worker | undefined;
+let queue: Promise<unknown> = loading;
+
+function send(message: FromWorker, then?: () => void): void {
+  // The callback swallows the error of a channel that has just closed; `disconnect` deals with that.
+  process.send?.(message, () => then?.());
+}
+
+async function handle(message: ToWorker): Promise<void> {
+  if (message.type === 'start') worker = new Worker(message, (await loading).createService, send);
+  await worker?.handle(message);
+  if (message.type === 'stop') process.exit(0);
+}
+
+function receive(message: ToWorker): void {
+  queue = queue
+    .then(() => handle(message))
+    .catch((error: unknown) => {
+      if (!(error instanceof ListenError)) throw error;
+      return new Promise(() => send({ type: 'failed', message: error.message }, () => process.exit(1)));
+    });
+}
+
+process.on('message', receive);
+// With the control process gone nobody can change or stop us, and its successor needs the ports.
+process.on('disconnect', () => receive({ type: 'stop', graceMs: 0 }));
+// Ctrl-C and systemd signal every process at once, so a worker finishes its transfers without being asked.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => receive({ type: 'stop', graceMs: 5000 }));

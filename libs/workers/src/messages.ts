@@ -1,0 +1,37 @@
+import type { Snapshot, SnapshotChange } from '@bootline/policy';
+import type { Selection } from '@bootline/timeline';
+import type { Claim } from './claims.ts';
+import type { WorkerConfig } from './config.ts';
+
+/** What a new worker needs in order to carry on where the last one stopped. */
+export interface WorkerState {
+  snapshot: Snapshot;
+  selections: Selection[];
+  claims: Claim[];
+}
+
+export interface DropCount {
+  reason: string;
+  count: number;
+  lastMessage: string;
+  lastAt: number;
+}
+
+export type ToWorker =
+  | { type: 'start'; config: WorkerConfig; stream: string; state: WorkerState }
+  | { type: 'change'; change: SnapshotChange }
+  | { type: 'selections'; selections: Selection[] }
+  | { type: 'claims'; claims: Claim[] }
+  | { type: 'stop'; graceMs: number };
+
+/** Events are not here: they go through the spool, so that a busy or restarting server loses none. */
+export type FromWorker =
+  /** It obeys this revision. The first such message also means that it is listening. */
+  | { type: 'applied'; revision: number }
+  | { type: 'failed'; message: string }
+  | { type: 'claims'; claims: Claim[] }
+  | { type: 'spooled' }
+  /** Sent every second, with what was dropped since the last one. */
+  | { type: 'heartbeat'; drops: DropCount[] };
+
+export const HEARTBEAT_MS = 1000;

@@ -1,0 +1,26 @@
+import type { IndexedSnapshot } from '@bootline/policy';
+import type { Claim, Claims } from '../claims.ts';
+import type { WorkerConfig } from '../config.ts';
+import type { Grants } from '../files/grants.ts';
+import type { Selections } from '../selections.ts';
+import type { Drops } from './drops.ts';
+import type { Journal } from './journal.ts';
+
+/** All that a service knows, and all that it can report. None of it waits for the database. */
+export interface WorkerContext {
+  config: WorkerConfig;
+  snapshot: IndexedSnapshot;
+  selections: Selections;
+  grants: Grants;
+  journal: Journal;
+  drops: Drops;
+  claims: Pick<Claims, 'at' | 'of'>;
+  /** Takes effect here at once, and in the other workers a moment later. */
+  claim(claim: Claim): void;
+}
+
+export interface Service {
+  /** Opens and closes sockets to suit the networks' modes. Called at the start and after every change. */
+  adjust(): Promise<void>;
+  close(graceMs: number): Promise<void>;
+}

@@ -1,0 +1,84 @@
+import type { BootEvent, EventDetail } from '@bootline/timeline';
+import { LRUCache } from 'lru-cache';
+
+const MAX_OPEN_BOOTS = 20_000;
+export const MAX_EVENTS_PER_BOOT = 200;
+const MIN_SAMPLE_MS = 250;
+const MAX_SAMPLE_MS = 60_000;
+
+/** Gathers each boot's events for the spool. A repeat raises a count, and progress is written only now and then. */
+export class Journal {
+  /** Null stands for an event that never repeats, so that its detail need not be kept. */
+  private readonly boots = new LRUCache<string, Map<string, BootEvent | null>>({ max: MAX_OPEN_BOOTS });
+  private readonly dueAt = new Map<BootEvent, number>();
+  private sequence = 0;
+
+  constructor(
+    private readonly stream: string,
+    private readonly onDirty: () => void,
+  ) {}
+
+  get idle(): boolean {
+    return this.dueAt.size === 0;
+  }
+
+  find<Detail extends EventDetail>(bootId: string, key: string): BootEvent<Detail> | undefined {
+    return (this.boots.get(bootId)?.get(key) ?? undefined) as BootEvent<Detail> | undefined;
+  }
+
+  /** Undefined when the boot already has as many events as it may. */
+  add<Detail extends EventDetail>(
+    bootId: string,
+    key: string,
+    detail: Detail,
+    now: number,
+  ): BootEvent<Detail> | undefined {
+    let events = this.boots.get(bootId);
+    if (!events) this.boots.set(bootId, (events = new Map()));
+    if (events.size >= MAX_EVENTS_PER_BOOT) return undefined;
+    const id = `${this.stream}-${(this.sequence++).toString(36).padStart(8, '0')}`;
+    const event = { id, bootId, revision: 0, at: now, lastAt: now, count: 1, detail };
+    events.set(key, event);
+    this.writeSoon(event);
+    return event;
+  }
+
+  /** Adds the event, or counts one more of it. */
+  note(bootId: string, key: string, now: number, detail: () => EventDetail): void {
+    const event = this.find(bootId, key);
+    if (!event) return void this.add(bootId, key, detail(), now);
+    event.count++;
+    this.advance(event, now);
+  }
+
+  noteOnce(bootId: string, key: string, now: number, detail: () => EventDetail): void {
+    if (this.boots.get(bootId)?.has(key)) return;
+    if (this.add(bootId, key, detail(), now)) this.boots.get(bootId)?.set(key, null);
+  }
+
+  /** The older the event, the less often it is written: a Mac reads its root image for weeks. */
+  advance(event: BootEvent, now: number): void {
+    event.lastAt = now;
+    if (this.dueAt.has(event)) return;
+    const unhurried = event.detail.type === 'transfer' && event.detail.outcome === 'complete';
+    const wait = unhurried ? Math.min(Math.max((now - event.at) / 10, MIN_SAMPLE_MS), MAX_SAMPLE_MS) : MIN_SAMPLE_MS;
+    this.dueAt.set(event, now + wait);
+    this.onDirty();
+  }
+
+  writeSoon(event: BootEvent): void {
+    this.dueAt.set(event, 0);
+    this.onDirty();
+  }
+
+  takeDue(now: number): BootEvent[] {
+    const due: BootEvent[] = [];
+    for (const [event, at] of this.dueAt) {
+      if (at > now) continue;
+      this.dueAt.delete(event);
+      event.revision++;
+      due.push(event);
+    }
+    return due;
+  }
+}

@@ -1,0 +1,74 @@
+import { IndexedSnapshot } from '@bootline/policy';
+import { type Claim, Claims } from '../claims.ts';
+import { Grants } from '../files/grants.ts';
+import { type FromWorker, HEARTBEAT_MS, type ToWorker } from '../messages.ts';
+import { Selections } from '../selections.ts';
+import { SpoolWriter } from '../spool/spool-writer.ts';
+import type { Service, WorkerContext } from './context.ts';
+import { Drops } from './drops.ts';
+import { JournalFlusher } from './journal-flusher.ts';
+
+type Start = Extract<ToWorker, { type: 'start' }>;
+
+/** A worker's side of the message interface: it keeps the context current for one service. */
+export class Worker {
+  private readonly context: WorkerContext;
+  private readonly claims: Claims;
+  private readonly flusher: JournalFlusher;
+  private readonly service: Service;
+  private unsentClaims: Claim[] = [];
+
+  constructor(
+    { config, stream, state }: Start,
+    createService: (context: WorkerContext) => Service,
+    private readonly send: (message: FromWorker) => void,
+  ) {
+    const drops = new Drops();
+    const spool = new SpoolWriter(config.spoolDir, stream);
+    this.claims = new Claims(state.claims);
+    this.flusher = new JournalFlusher(stream, spool, drops, () => send({ type: 'spooled' }));
+    this.context = {
+      config,
+      drops,
+      snapshot: new IndexedSnapshot(state.snapshot),
+      selections: new Selections(state.selections),
+      grants: new Grants(Buffer.from(config.grantKey, 'hex')),
+      journal: this.flusher.journal,
+      claims: this.claims,
+      claim: (claim) => this.claim(claim),
+    };
+    this.service = createService(this.context);
+    setInterval(() => send({ type: 'heartbeat', drops: drops.take() }), HEARTBEAT_MS);
+  }
+
+  async handle(message: ToWorker): Promise<void> {
+    switch (message.type) {
+      case 'start':
+        return this.obey();
+      case 'change':
+        this.context.snapshot.apply(message.change);
+        return this.obey();
+      case 'selections':
+        return message.selections.forEach((selection) => this.context.selections.add(selection));
+      case 'claims':
+        return message.claims.forEach((claim) => this.claims.add(claim));
+      case 'stop':
+        await this.service.close(message.graceMs);
+        return this.flusher.finish();
+    }
+  }
+
+  private async obey(): Promise<void> {
+    await this.service.adjust();
+    this.send({ type: 'applied', revision: this.context.snapshot.revision });
+  }
+
+  private claim(claim: Claim): void {
+    this.claims.add(claim);
+    if (this.unsentClaims.push(claim) > 1) return;
+    setImmediate(() => {
+      this.send({ type: 'claims', claims: this.unsentClaims });
+      this.unsentClaims = [];
+    });
+  }
+}

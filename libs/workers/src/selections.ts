@@ -1,0 +1,27 @@
+import type { Selection } from '@bootline/timeline';
+import { LRUCache } from 'lru-cache';
+
+export const MAX_SELECTIONS = 100_000;
+
+/** Each Mac's last choice. The worker's own notes and the stored copies that come back later meet here. */
+export class Selections {
+  private readonly byMac = new LRUCache<string, Selection>({ maxSize: MAX_SELECTIONS, sizeCalculation: () => 1 });
+
+  constructor(selections: Iterable<Selection> = []) {
+    for (const selection of selections) this.add(selection);
+  }
+
+  add(selection: Selection): void {
+    if ((this.byMac.get(selection.mac)?.at ?? 0) <= selection.at) this.byMac.set(selection.mac, selection);
+  }
+
+  /** An adapter that moved to another model of Mac does not bring the last one's choice with it. */
+  of(mac: string, model: string): number | undefined {
+    const selection = this.byMac.get(mac);
+    return selection?.model === model ? (selection.bsdpId ?? undefined) : undefined;
+  }
+
+  all(): Selection[] {
+    return [...this.byMac.values()].reverse();
+  }
+}

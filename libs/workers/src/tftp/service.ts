@@ -1,0 +1,74 @@
+import { bindUdp } from '@bootline/os';
+import { ErrorCode, type ReadRequest, type ReadSource, TftpError, TftpServer } from '@bootline/tftp';
+import { openPublished, type PublishedFile } from '../files/published-file.ts';
+import { FileRefusal } from '../files/refusal.ts';
+import type { TransferRecord } from '../files/transfer-record.ts';
+import type { Service, WorkerContext } from '../runtime/context.ts';
+import { type CloseListener, type Endpoint, Listeners } from '../runtime/listeners.ts';
+
+const SAMPLE_MS = 200;
+/** Room for a whole building's requests to arrive in the same instant. */
+const LISTENER_BUFFER_BYTES = 4 * 1024 * 1024;
+
+const REFUSALS: Record<FileRefusal['kind'], [code: number, message: string]> = {
+  missing: [ErrorCode.FileNotFound, 'File not found'],
+  forbidden: [ErrorCode.AccessViolation, 'Access violation'],
+  failed: [ErrorCode.NotDefined, 'The file could not be read'],
+};
+
+export function createService(context: WorkerContext): Service {
+  return new Listeners('tftp', context, (endpoint) => listen(context, endpoint));
+}
+
+async function listen(context: WorkerContext, { address, port, device }: Endpoint): Promise<CloseListener> {
+  const records = new WeakMap<ReadRequest, TransferRecord>();
+  const server = new TftpServer({
+    maxBlockSize: context.config.tftp.maxBlockSize,
+    async open(request): Promise<ReadSource> {
+      const { handle, size, record } = await openRequested(context, request);
+      records.set(request, record);
+      return {
+        size,
+        read: async (buffer, position) => (await handle.read(buffer, 0, buffer.length, position)).bytesRead,
+        close: () => handle.close(),
+      };
+    },
+    onEnd({ request, stats }, outcome, error) {
+      const record = records.get(request);
+      record?.progress(stats.bytes, stats.retransmissions);
+      const failed = outcome === 'refused' || outcome === 'failed';
+      record?.end(failed ? 'failed' : outcome, failed ? error?.message : undefined);
+    },
+    onDrop: ({ reason, message }) => context.drops.add(reason, message),
+  });
+  await server.listen({
+    address,
+    port,
+    bind: (address, socketPort) =>
+      bindUdp({
+        address,
+        port: socketPort,
+        device,
+        receiveBuffer: socketPort === 0 ? undefined : LISTENER_BUFFER_BYTES,
+      }),
+  });
+
+  const sampler = setInterval(() => {
+    for (const { request, stats } of server.transfers)
+      records.get(request)?.progress(stats.bytes, stats.retransmissions);
+  }, SAMPLE_MS);
+  return async (graceMs) => {
+    await server.close({ graceMs });
+    clearInterval(sampler);
+  };
+}
+
+async function openRequested(context: WorkerContext, { file, rawFile, client }: ReadRequest): Promise<PublishedFile> {
+  // Older firmware reads its boot file's name on into DHCP's End option, so 0xFF comes with it. No UTF-8 name ends so.
+  const name = rawFile.at(-1) === 0xff ? rawFile.subarray(0, -1).toString() : file;
+  try {
+    return await openPublished(context, { protocol: 'tftp', name, address: client.address });
+  } catch (error) {
+    throw error instanceof FileRefusal ? new TftpError(...REFUSALS[error.kind]) : error;
+  }
+}
