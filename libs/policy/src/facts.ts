@@ -28,3 +28,8 @@ export function macFirmwareOf(architecture: string): Firmware {
   for (const [firmware, name] of MAC_ARCHITECTURES) if (name === architecture) return firmware;
   return 'unknown';
 }
+
+/** For a Mac that has not spoken yet. Only PowerPC models have these names. */
+export function likelyMacFirmware(model: string | undefined): Firmware {
+  return /^(Power(Mac|Book)|RackMac)\d/.test(model ?? '') ? 'mac-ppc' : 'mac';
+}

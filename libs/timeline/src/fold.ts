@@ -6,7 +6,15 @@ import {
   causeOfOtherServer,
   causeOfRefusal,
 } from './causes.ts';
-import { type Assignment, type BootEvent, type Client, eventsOfType, inOrder, type Part, type TransferDetail } from './events.ts';
+import {
+  type Assignment,
+  type BootEvent,
+  type Client,
+  eventsOfType,
+  inOrder,
+  type Part,
+  type TransferDetail,
+} from './events.ts';
 
 export type BootState = 'active' | 'served' | 'booted' | 'stalled' | 'refused' | 'observed';
 export type BootStage = 'asked' | 'chosen' | Part;

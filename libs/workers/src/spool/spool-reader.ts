@@ -7,6 +7,8 @@ export interface SpoolBatch {
   events: BootEvent[];
   /** Lines that a crash or a full disk cut short. */
   damaged: number;
+  /** Later segments are already waiting. */
+  more: boolean;
   /** Call once the events are stored. Until then the next batch holds them again. */
   commit(): Promise<void>;
 }
@@ -28,7 +30,8 @@ export class SpoolReader {
     const advanced = new Map<string, number>();
     let damaged = 0;
 
-    for (const [stream, [oldest, newer]] of groupByStream(segments)) {
+    const streams = groupByStream(segments);
+    for (const [stream, [oldest, newer]] of streams) {
       if (!oldest) continue;
       // Settled before reading, or a line written in between would be removed unread.
       const closed = newer !== undefined || !this.isLive(stream);
@@ -54,7 +57,7 @@ export class SpoolReader {
         this.offsets.delete(file);
       }
     };
-    return { events, damaged, commit };
+    return { events, damaged, more: segments.length > streams.size, commit };
   }
 }
 

@@ -1,0 +1,5 @@
+/** The command was written wrongly: exit status 2. The message says what is valid. */
+export class UsageError extends Error {}
+
+/** The command was understood and could not be carried out: exit status 1. The message says why. */
+export class Failure extends Error {}

@@ -1,0 +1,44 @@
+import { InspectError, inspectNbi, isUsable, type NbiVerdict, type Problem } from '@bootline/media';
+import { Failure } from '../errors.ts';
+import { counted, printFields, printJson, printLine } from '../output.ts';
+
+const MODELS_SHOWN = 8;
+
+export async function inspect(path: string, { json }: { json?: true }): Promise<void> {
+  const verdict = await inspectNbi(path).catch((error: unknown) => {
+    if (!(error instanceof InspectError)) throw error;
+    if (json) printJson({ format: null, problems: [{ severity: 'error', message: error.message }] });
+    throw new Failure(error.message);
+  });
+  const bundles = verdict.format === 'library' ? verdict.bundles : [{ ...verdict, path }];
+  if (![verdict, ...bundles].every(isUsable)) process.exitCode = 1;
+  if (json) return printJson(verdict);
+
+  for (const bundle of bundles) printBundle(bundle);
+  if (verdict.format === 'library') {
+    printProblems(verdict.problems);
+    printLine(`${bundles.filter(isUsable).length} of ${counted(bundles.length, 'bundle')} can be served.`);
+  }
+}
+
+function printBundle(bundle: NbiVerdict & { path: string }): void {
+  const { models } = bundle;
+  const more = models.length > MODELS_SHOWN ? ` and ${models.length - MODELS_SHOWN} more` : '';
+  const flags = [bundle.enabled ? 'enabled' : 'disabled', bundle.isDefault && 'default', bundle.install && 'installer'];
+  printLine(`${bundle.path}: ${bundle.usable ? 'nothing keeps it from being served' : 'cannot be served'}`);
+  printFields([
+    ['Name', bundle.name ?? 'unknown'],
+    ['Index', `${bundle.index ?? 'unknown'} (kind ${bundle.kind ?? 'unknown'})`],
+    ['Type', bundle.type ?? 'unknown'],
+    ['Flags', flags.filter(Boolean).join(', ')],
+    ['Architectures', bundle.architectures.join(', ') || 'unknown'],
+    ['Models', models.length > 0 ? models.slice(0, MODELS_SHOWN).join(' ') + more : 'every model'],
+  ]);
+  printProblems(bundle.problems);
+  printLine();
+}
+
+function printProblems(problems: Problem[]): void {
+  for (const { severity, message, line } of problems)
+    printLine(`  ${severity}${line ? ` (line ${line})` : ''}: ${message}`);
+}

@@ -1,0 +1,20 @@
+import type { Command } from 'commander';
+import { addServeFlags, serveFlagsOf } from './flags.ts';
+
+const MORE_HELP = `
+Environment:
+  DATABASE_URL          a PostgreSQL server, instead of the embedded database
+  BOOTLINE_ADMIN_TOKEN  an administrator's API token, of 24 characters or more
+
+Examples:
+  bootline serve --library ~/NetBoot                        try it on loopback
+  sudo bootline serve --library ~/NetBoot --interface eth0  boot real Macs`;
+
+export function addServe(program: Command): void {
+  const command = program
+    .command('serve')
+    .description('run the console, the API, the boot services and the database')
+    .addHelpText('after', MORE_HELP)
+    .action(async () => (await import('./serve.ts')).serve(serveFlagsOf(command)));
+  addServeFlags(command);
+}

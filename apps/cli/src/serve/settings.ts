@@ -1,0 +1,105 @@
+import { lookup } from 'node:dns/promises';
+import { realpathSync, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { canBindToDevice } from '@bootline/os';
+import type { Settings } from '@bootline/server';
+import { LOOPBACK } from '@bootline/workers';
+import { Failure, UsageError } from '../errors.ts';
+import { inPackage, version } from '../package.ts';
+import { BOOT_PORTS, linkNamed } from '../values.ts';
+import type { ServeFlags } from './flags.ts';
+
+const MIN_TOKEN_LENGTH = 24;
+
+/** Checks everything that can be checked before anything starts. */
+export async function settingsFrom(flags: ServeFlags, environment: NodeJS.ProcessEnv): Promise<Settings> {
+  const links = [...new Set(flags.interface)].map(linkNamed);
+  const loopbackOnly = links.length === 0;
+  if (!loopbackOnly && !canBindToDevice()) {
+    throw new Failure(
+      'This system cannot tie a socket to one interface, so answers could leave by the wrong one. ' +
+        'Use Linux or macOS, and install with optional dependencies, which hold the library that does it.',
+    );
+  }
+  const usual = BOOT_PORTS[loopbackOnly ? 'loopback' : 'standard'];
+  const ports = {
+    dhcp: flags.dhcpPort ?? usual.dhcp,
+    tftp: flags.tftpPort ?? usual.tftp,
+    http: flags.httpPort ?? usual.http,
+  };
+  if (ports.dhcp === ports.tftp)
+    throw new UsageError(`--dhcp-port and --tftp-port are both ${ports.dhcp}. Give each its own.`);
+
+  return {
+    version,
+    dataDir: pathOf('--data', flags.data),
+    databaseUrl: environment.DATABASE_URL || undefined,
+    adminToken: adminTokenOf(environment),
+    listen: flags.listen,
+    links: loopbackOnly ? [LOOPBACK] : links,
+    loopbackOnly,
+    mode: flags.mode,
+    libraries: [...new Set(flags.library.map((path) => pathOf('--library', path)))],
+    ports,
+    stallAfterMs: flags.stallAfter * 1000,
+    tftp: {
+      root: flags.tftpRoot === undefined ? undefined : tftpRootOf(flags.tftpRoot),
+      maxBlockSize: flags.tftpMaxBlksize,
+    },
+    netboot: {
+      priority: flags.serverPriority,
+      rootProtocol: flags.rootProtocol,
+      rootUrl: flags.rootUrl && (await withAddress(flags.rootUrl)),
+      nfsRoot: flags.nfsRoot && {
+        address: await addressOf('--nfs-root', flags.nfsRoot.host),
+        path: flags.nfsRoot.path,
+      },
+      shadowUrl: flags.shadowUrl,
+    },
+    program: {
+      consoleDir: inPackage('dist/console'),
+      migrationsDir: inPackage('prisma/migrations'),
+      workerScript: inPackage('dist/node/worker.js'),
+      databaseScript: inPackage('dist/node/database-thread.js'),
+    },
+  };
+}
+
+/** No shell expands the `~` in `--library=~/NetBoot` or in a unit's variable. */
+function pathOf(flag: string, path: string): string {
+  if (path.trim() === '') throw new UsageError(`${flag} is empty. Give it a folder.`);
+  return resolve(/^~($|\/)/.test(path) ? join(homedir(), path.slice(1)) : path);
+}
+
+function tftpRootOf(given: string): string {
+  const path = pathOf('--tftp-root', given);
+  try {
+    if (statSync(path).isDirectory()) return realpathSync(path);
+  } catch {
+    // Missing, unreadable and not a folder all have the same fix.
+  }
+  throw new UsageError(`--tftp-root: "${given}" is not a folder that can be read. Give one that exists.`);
+}
+
+function adminTokenOf(environment: NodeJS.ProcessEnv): string | undefined {
+  const token = environment.BOOTLINE_ADMIN_TOKEN?.trim();
+  if (!token || token.length >= MIN_TOKEN_LENGTH) return token || undefined;
+  throw new UsageError(
+    `BOOTLINE_ADMIN_TOKEN has ${token.length} characters and needs ${MIN_TOKEN_LENGTH} or more. ` +
+      'Make one with `openssl rand -hex 24`.',
+  );
+}
+
+async function withAddress(url: URL): Promise<string> {
+  const resolved = new URL(url);
+  resolved.hostname = await addressOf('--root-url', url.hostname);
+  return resolved.href;
+}
+
+/** A Mac's kernel cannot look up names. */
+async function addressOf(flag: string, host: string): Promise<string> {
+  const found = await lookup(host, 4).catch(() => undefined);
+  if (found?.family === 4) return found.address;
+  throw new Failure(`${flag}: no IPv4 address was found for ${host}. Check the name, or give the address itself.`);
+}

@@ -1,0 +1,37 @@
+import { availableLinks, type Link } from '@bootline/workers';
+import { InvalidArgumentError } from 'commander';
+import { UsageError } from './errors.ts';
+
+/** The standard ports, and those used when no interface is named, which need no privilege. */
+export const BOOT_PORTS = {
+  standard: { dhcp: 67, tftp: 69, http: 80 },
+  loopback: { dhcp: 6767, tftp: 6969, http: 8081 },
+} as const;
+
+export function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    const value = /^\s*\d+\s*$/.test(text) ? Number(text) : NaN;
+    if (value >= least && value <= most) return value;
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+export const portNumber = wholeNumber(1, 65535);
+
+export function hostAndPort(text: string): { host: string; port: number } {
+  const [, bracketed, plain, port] = /^(?:\[([^\]]+)\]|([^:\s/]+)):(\d+)$/.exec(text.trim()) ?? [];
+  const host = bracketed ?? plain;
+  if (!host || !port)
+    throw new InvalidArgumentError('Give HOST:PORT, such as 127.0.0.1:8080, 0.0.0.0:8080 or [::1]:8080.');
+  return { host, port: wholeNumber(0, 65535)(port) };
+}
+
+export function linkNamed(name: string): Link {
+  const links = availableLinks();
+  const link = links.find((candidate) => candidate.name === name);
+  if (link) return link;
+  const valid = links.map((other) => `${other.name} (${other.addresses[0].address})`).join(', ');
+  throw new UsageError(
+    `--interface: "${name}" is not an interface that is up and has an IPv4 address. These are: ${valid || 'none'}.`,
+  );
+}

@@ -1,0 +1,56 @@
+import { PrismaClient } from '@bootline/database';
+import { type DynamicModule, Module } from '@nestjs/common';
+import { APP_FILTER } from '@nestjs/core';
+import { AuditModule } from './audit/audit.module.ts';
+import { AuthModule } from './auth/auth.module.ts';
+import { BootsModule } from './boots/boots.module.ts';
+import { ChangesModule } from './changes/changes.module.ts';
+import { Announcements } from './common/announcements.ts';
+import { Readiness } from './common/readiness.ts';
+import { DataFolder } from './data-folder.ts';
+import { EntitlementsModule } from './entitlements/entitlements.module.ts';
+import { ExplainModule } from './explain/explain.module.ts';
+import { ProblemFilter } from './http/problem.filter.ts';
+import { ImagesModule } from './images/images.module.ts';
+import { LibraryModule } from './library/library.module.ts';
+import { Lifecycle } from './lifecycle.ts';
+import { LiveModule } from './live/live.module.ts';
+import { MachinesModule } from './machines/machines.module.ts';
+import { NetworksModule } from './networks/networks.module.ts';
+import { Settings } from './settings.ts';
+import { StatusModule } from './status/status.module.ts';
+import { TestBootsModule } from './test-boots/test-boots.module.ts';
+import { WorkersModule } from './workers/workers.module.ts';
+
+@Module({
+  imports: [
+    AuditModule,
+    AuthModule,
+    BootsModule,
+    ChangesModule,
+    EntitlementsModule,
+    ExplainModule,
+    ImagesModule,
+    LibraryModule,
+    LiveModule,
+    MachinesModule,
+    NetworksModule,
+    StatusModule,
+    TestBootsModule,
+    WorkersModule,
+  ],
+  providers: [Lifecycle, { provide: APP_FILTER, useClass: ProblemFilter }],
+})
+export class AppModule {
+  /** What exists before Nest starts, and what every feature may use without importing it. */
+  static with(settings: Settings, folder: DataFolder, prisma: PrismaClient): DynamicModule {
+    const shared = [
+      { provide: Settings, useValue: settings },
+      { provide: DataFolder, useValue: folder },
+      { provide: PrismaClient, useValue: prisma },
+      Announcements,
+      Readiness,
+    ];
+    return { module: AppModule, global: true, providers: shared, exports: shared };
+  }
+}

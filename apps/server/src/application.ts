@@ -1,0 +1,64 @@
+import 'reflect-metadata';
+import type { Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import type { Status } from '@bootline/contract';
+import type { PrismaClient } from '@bootline/database';
+import { describeBindError } from '@bootline/os';
+import { NestFactory } from '@nestjs/core';
+import type { NestExpressApplication } from '@nestjs/platform-express';
+import { AppModule } from './app.module.ts';
+import { AuthService } from './auth/auth.service.ts';
+import type { DataFolder } from './data-folder.ts';
+import { useMiddleware } from './http/middleware.ts';
+import { Lifecycle } from './lifecycle.ts';
+import type { Settings } from './settings.ts';
+import { StartupError } from './startup-error.ts';
+import { StatusService } from './status/status.service.ts';
+
+export interface RunningServer {
+  consoleUrl: string;
+  /** Creates the first administrator. Undefined once there is one. */
+  setupUrl: string | undefined;
+  status: Status;
+  stop(): Promise<void>;
+}
+
+export async function startApplication(
+  settings: Settings,
+  folder: DataFolder,
+  prisma: PrismaClient,
+): Promise<RunningServer> {
+  const app = await NestFactory.create<NestExpressApplication>(AppModule.with(settings, folder, prisma), {
+    logger: ['fatal', 'error', 'warn'],
+    bodyParser: false,
+    abortOnError: false,
+    forceCloseConnections: true,
+  });
+  useMiddleware(app, settings.program.consoleDir);
+  const lifecycle = app.get(Lifecycle);
+  const stop = (): Promise<void> => lifecycle.stop().finally(() => app.close());
+  try {
+    await app.init();
+    const consoleUrl = await listen(app.getHttpServer(), settings.listen);
+    await lifecycle.start();
+    const setupToken = await app.get(AuthService).beginSetup();
+    // After the `#`, the token stays out of proxies' logs.
+    const setupUrl = setupToken && `${consoleUrl}/setup#token=${setupToken}`;
+    return { consoleUrl, setupUrl, status: app.get(StatusService).status(), stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+async function listen(server: Server, { host, port }: Settings['listen']): Promise<string> {
+  await new Promise<void>((resolve, reject) => {
+    server.once('error', (error) => {
+      const attempt = { service: 'the console', protocol: 'TCP', address: host, port, flag: '--listen' } as const;
+      reject(new StartupError(describeBindError(error, attempt)));
+    });
+    server.listen(port, host, resolve);
+  });
+  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+  return `http://${reachable.includes(':') ? `[${reachable}]` : reachable}:${(server.address() as AddressInfo).port}`;
+}

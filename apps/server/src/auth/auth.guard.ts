@@ -1,0 +1,44 @@
+import type { RouteDefinition } from '@bootline/contract';
+import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import { Reflector } from '@nestjs/core';
+import { Readiness } from '../common/readiness.ts';
+import { Problem } from '../http/problem.ts';
+import { type CalledRequest, REQUIRED_ROLE } from '../http/route.ts';
+import { AuthService } from './auth.service.ts';
+import { holdsRole } from './caller.ts';
+import { isSameOrigin } from './same-origin.ts';
+
+/** Guards every handler. One that declares no role is open to nobody. */
+@Injectable()
+export class AuthGuard implements CanActivate {
+  constructor(
+    private readonly reflector: Reflector,
+    private readonly auth: AuthService,
+    private readonly readiness: Readiness,
+  ) {}
+
+  async canActivate(context: ExecutionContext): Promise<boolean> {
+    const role = this.reflector.get<RouteDefinition['role'] | undefined>(REQUIRED_ROLE, context.getHandler());
+    if (role === undefined || context.getType() !== 'http') throw new Problem(403, 'This route is open to nobody.');
+
+    const request = context.switchToHttp().getRequest<CalledRequest>();
+    const { headers, method } = request;
+    const token = headers.authorization?.match(/^Bearer +(.*)$/i)?.[1];
+    if (token === undefined && method !== 'GET' && method !== 'HEAD' && !isSameOrigin(headers)) {
+      throw new Problem(403, "The request came from another site's page. Behind a proxy, pass on the Host header.");
+    }
+    request.caller = await this.auth.identify(token, headers, request.ip);
+    if (role === 'anyone') return true;
+
+    if (!request.caller) {
+      throw new Problem(
+        401,
+        token ? 'This token is not valid.' : 'Sign in, or send the header "Authorization: Bearer TOKEN".',
+      );
+    }
+    if (!holdsRole(request.caller, role)) throw new Problem(403, `This needs the role ${role}. Ask an administrator.`);
+    if (this.readiness.state !== 'ready')
+      throw new Problem(503, `The server is ${this.readiness.state}. Try again shortly.`);
+    return true;
+  }
+}

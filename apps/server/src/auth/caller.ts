@@ -1,0 +1,19 @@
+import { type Role, ROLES } from '@bootline/contract';
+
+/** Who made a change, as the audit log names them. */
+export interface Actor {
+  name: string;
+  address?: string;
+}
+
+export interface Caller extends Actor {
+  role: Role;
+  /** Absent for a token. */
+  session?: { id: string; expiresAt: Date };
+}
+
+export const SYSTEM: Actor = { name: 'system' };
+
+export function holdsRole(caller: Caller, needed: Role): boolean {
+  return ROLES.indexOf(caller.role) >= ROLES.indexOf(needed);
+}

@@ -1,0 +1,119 @@
+import type { Boot } from '@bootline/contract';
+import { PrismaClient, type Transaction } from '@bootline/database';
+import { type BootEvent, foldBoot, type Selection, selectionIn } from '@bootline/timeline';
+import { Injectable } from '@nestjs/common';
+import { recordSightings } from '../machines/sightings.ts';
+import { toBoot, toEvent, WITH_MACHINE } from './boot-row.ts';
+import { markMachinesSeen, saveBoots, saveEvents, saveSelections } from './history-sql.ts';
+
+/** Keeps each transaction short, since on the embedded database everything else waits for it. */
+const BOOTS_PER_TRANSACTION = 250;
+
+/** What one transaction did to the history. */
+export interface HistoryUpdate {
+  boots: { boot: Boot; earlierState: string | undefined }[];
+  selections: Selection[];
+  learnedModels: Map<string, string>;
+}
+
+/** Stores events, and keeps each boot's row equal to the fold of its events. */
+@Injectable()
+export class BootHistory {
+  constructor(private readonly prisma: PrismaClient) {}
+
+  async *add(events: BootEvent[]): AsyncGenerator<HistoryUpdate> {
+    const groups = [...groupByBoot(events)];
+    while (groups.length > 0) {
+      const chunk = new Map(groups.splice(0, BOOTS_PER_TRANSACTION));
+      const chunkEvents = [...chunk.values()].flat();
+      const selections = chunkEvents.flatMap((event) => selectionIn(event) ?? []);
+      yield await this.prisma.$transaction(async (db) => {
+        await saveEvents(db, chunkEvents);
+        if (selections.length > 0) await saveSelections(db, selections);
+        // No boot is judged here: the rest of its events may still be in the spool.
+        return { ...(await refold(db, [...chunk.keys()], -Infinity)), selections };
+      });
+    }
+  }
+
+  /** Gives a cause to the active boots that have been silent since then. */
+  async *judge(quietSince: number): AsyncGenerator<HistoryUpdate> {
+    for (let more = true; more;) {
+      const quiet = await this.prisma.boot.findMany({
+        where: { state: 'active', lastEventAt: { lte: new Date(quietSince) } },
+        select: { id: true },
+        take: BOOTS_PER_TRANSACTION,
+      });
+      if (quiet.length === 0) return;
+      const update = await this.prisma.$transaction((db) =>
+        refold(
+          db,
+          quiet.map(({ id }) => id),
+          quietSince,
+        ),
+      );
+      more = quiet.length === BOOTS_PER_TRANSACTION && update.boots.some(({ boot }) => boot.state !== 'active');
+      yield update;
+    }
+  }
+}
+
+async function refold(db: Transaction, ids: string[], quietSince: number): Promise<HistoryUpdate> {
+  const earlier = await db.boot.findMany({
+    where: { id: { in: ids } },
+    select: { id: true, state: true, lastEventAt: true },
+  });
+  const earlierById = new Map(earlier.map((boot) => [boot.id, boot]));
+  const events = (await db.bootEvent.findMany({ where: { bootId: { in: ids } } })).map(toEvent);
+  const folded = [...groupByBoot(events)].flatMap(([id, own]) => {
+    // A boot that was judged stays so until the machine itself is heard from again.
+    const before = earlierById.get(id);
+    const boot = foldBoot(
+      own,
+      Math.max(quietSince, before?.state === 'stalled' ? before.lastEventAt.getTime() : -Infinity),
+    );
+    return boot ? [{ id, ...boot }] : [];
+  });
+
+  const fresh = folded.filter(({ id }) => !earlierById.has(id));
+  const sightings =
+    fresh.length > 0
+      ? await recordSightings(
+          db,
+          fresh.map(({ client }) => client),
+        )
+      : undefined;
+  await saveBoots(
+    db,
+    folded.map((boot) => ({
+      ...boot,
+      machineId: earlierById.has(boot.id) ? undefined : sightings?.machineIdOf(boot.client),
+    })),
+  );
+  if (sightings)
+    await markMachinesSeen(
+      db,
+      fresh.map(({ id }) => id),
+    );
+
+  const rows = await db.boot.findMany({
+    where: { id: { in: ids } },
+    orderBy: { startedAt: 'asc' },
+    include: WITH_MACHINE,
+  });
+  return {
+    boots: rows.map((row) => ({ boot: toBoot(row), earlierState: earlierById.get(row.id)?.state })),
+    selections: [],
+    learnedModels: sightings?.learnedModels ?? new Map(),
+  };
+}
+
+function groupByBoot(events: BootEvent[]): Map<string, BootEvent[]> {
+  const groups = new Map<string, BootEvent[]>();
+  for (const event of events) {
+    const group = groups.get(event.bootId);
+    if (group) group.push(event);
+    else groups.set(event.bootId, [event]);
+  }
+  return groups;
+}

@@ -1,0 +1,101 @@
+import type { Boot } from '@bootline/contract';
+import { Injectable } from '@nestjs/common';
+import { SYSTEM } from '../auth/caller.ts';
+import { Announcements } from '../common/announcements.ts';
+import { log, logFault } from '../common/log.ts';
+import { Coalesced } from '../common/serial.ts';
+import { MachinesService } from '../machines/machines.service.ts';
+import { Settings } from '../settings.ts';
+import { WorkersService } from '../workers/workers.service.ts';
+import { BootHistory, type HistoryUpdate } from './boot-history.ts';
+
+/** What is left in the spool after this long is stored at the next start. */
+const FINAL_DRAIN_MS = 1500;
+const FIRST_DRAIN_MS = 500;
+
+/** Carries events from the workers' spool to the database and on to browsers, and judges boots that go quiet. */
+@Injectable()
+export class BootRecorder {
+  private readonly draining = new Coalesced(() => this.drain());
+  private ticker: NodeJS.Timeout | undefined;
+  private judgingDue = false;
+  private deadline = Infinity;
+  private failing = false;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly workers: WorkersService,
+    private readonly history: BootHistory,
+    private readonly machines: MachinesService,
+    private readonly announcements: Announcements,
+  ) {}
+
+  async start(): Promise<void> {
+    // The last run's spool may hold a Mac's choice. A long backlog must not hold up the start, though.
+    this.deadline = performance.now() + FIRST_DRAIN_MS;
+    await this.draining.run();
+    this.deadline = Infinity;
+    this.workers.plane.on('spooled', () => void (this.failing || this.draining.run()));
+    this.ticker = setInterval(() => {
+      this.judgingDue = true;
+      void this.draining.run();
+    }, this.tickMs);
+  }
+
+  async stop(): Promise<void> {
+    if (!this.ticker) return;
+    clearInterval(this.ticker);
+    this.deadline = performance.now() + FINAL_DRAIN_MS;
+    await this.draining.run();
+  }
+
+  private get tickMs(): number {
+    return Math.min(1000, this.settings.stallAfterMs / 10);
+  }
+
+  /** After a failure the events stay in the spool, and the next tick tries again. */
+  private async drain(): Promise<void> {
+    try {
+      while (performance.now() < this.deadline) {
+        const readAt = Date.now();
+        const batch = await this.workers.plane.spool.next();
+        if (batch) {
+          if (batch.damaged > 0) log('warn', `${batch.damaged} spooled events were cut short and are lost.`);
+          for await (const update of this.history.add(batch.events)) await this.announce(update);
+          await batch.commit();
+        }
+        if (batch?.more) continue;
+        if (this.judgingDue) await this.judge(readAt);
+        break;
+      }
+      if (this.failing) log('info', 'Boots are being recorded again.');
+      this.failing = false;
+    } catch (error) {
+      if (!this.failing) logFault('Recording boots', error);
+      this.failing = true;
+    }
+  }
+
+  /** Everything spooled before `now` is stored. Two ticks early, so that the verdict is in by `--stall-after`. */
+  private async judge(now: number): Promise<void> {
+    this.judgingDue = false;
+    const quietSince = now - this.settings.stallAfterMs + 2 * this.tickMs;
+    for await (const update of this.history.judge(quietSince)) await this.announce(update);
+  }
+
+  private async announce({ boots, selections, learnedModels }: HistoryUpdate): Promise<void> {
+    if (selections.length > 0) this.workers.plane.remember(selections);
+    for (const [id, model] of learnedModels) {
+      await this.machines.update(SYSTEM, id, { model }).catch((error: unknown) => logFault('Noting a model', error));
+    }
+    for (const { boot, earlierState } of boots) {
+      this.announcements.emit('boot', boot);
+      if (boot.state !== earlierState && boot.state !== 'active') log('info', describeOutcome(boot));
+    }
+    if (boots.some(({ earlierState }) => earlierState === undefined)) this.announcements.emit('change', 'machines');
+  }
+}
+
+function describeOutcome({ mac, model, state, imageName, cause }: Boot): string {
+  return `${mac} (${model ?? 'unknown model'}) ${state}${imageName ? ` "${imageName}"` : ''}${cause ? `: ${cause.message}` : ''}`;
+}

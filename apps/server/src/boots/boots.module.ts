@@ -1,0 +1,15 @@
+import { Module } from '@nestjs/common';
+import { MachinesModule } from '../machines/machines.module.ts';
+import { WorkersModule } from '../workers/workers.module.ts';
+import { BootHistory } from './boot-history.ts';
+import { BootRecorder } from './boot-recorder.ts';
+import { BootsController } from './boots.controller.ts';
+import { BootsService } from './boots.service.ts';
+
+@Module({
+  imports: [MachinesModule, WorkersModule],
+  controllers: [BootsController],
+  providers: [BootsService, BootHistory, BootRecorder],
+  exports: [BootRecorder],
+})
+export class BootsModule {}

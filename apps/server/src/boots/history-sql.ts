@@ -1,0 +1,71 @@
+// Set-based statements: row by row, the embedded database would store about a thousand events a second.
+import type { Transaction } from '@bootline/database';
+import type { BootEvent, FoldedBoot, Selection } from '@bootline/timeline';
+import { storableJson } from '../common/storable.ts';
+
+export interface BootToSave extends FoldedBoot {
+  id: string;
+  /** Only used when the boot is new. */
+  machineId: string | undefined;
+}
+
+/** An older copy of an event, as a replayed spool brings, changes nothing. */
+export async function saveEvents(db: Transaction, events: BootEvent[]): Promise<void> {
+  await db.$executeRaw`
+    INSERT INTO boot_events (id, boot_id, revision, at, last_at, count, detail)
+    SELECT DISTINCT ON (id) id, "bootId", revision, to_timestamp(at / 1000), to_timestamp("lastAt" / 1000), count, detail
+    FROM json_to_recordset(${storableJson(events)}::text::json)
+      AS given(id text, "bootId" text, revision int, at numeric, "lastAt" numeric, count int, detail jsonb)
+    ORDER BY id, revision DESC
+    ON CONFLICT (id) DO UPDATE
+      SET revision = excluded.revision, last_at = excluded.last_at, count = excluded.count, detail = excluded.detail
+      WHERE excluded.revision > boot_events.revision`;
+}
+
+export async function saveSelections(db: Transaction, selections: Selection[]): Promise<void> {
+  await db.$executeRaw`
+    INSERT INTO selections (mac, model, bsdp_id, at)
+    SELECT DISTINCT ON (mac) mac, model, "bsdpId", to_timestamp(at / 1000)
+    FROM json_to_recordset(${storableJson(selections)}::text::json) AS given(mac text, model text, "bsdpId" bigint, at numeric)
+    ORDER BY mac, given.at DESC
+    ON CONFLICT (mac) DO UPDATE SET model = excluded.model, bsdp_id = excluded.bsdp_id, at = excluded.at
+      WHERE excluded.at >= selections.at`;
+}
+
+export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<void> {
+  const rows = boots.map(
+    ({ id, machineId, client, assignment, state, stage, cause, bytes, startedAt, lastEventAt }) => ({
+      ...{ id, state, stage, bytes },
+      mac: client.mac,
+      model: client.model,
+      firmware: client.firmware,
+      address: client.address,
+      test: client.test,
+      machine_id: machineId,
+      network_id: client.networkId,
+      image_id: assignment?.imageId,
+      image_name: assignment?.imageName,
+      image_version: assignment?.imageVersion,
+      cause_code: cause?.code,
+      cause_message: cause?.message,
+      cause_fix: cause?.fix,
+      started_at: new Date(startedAt),
+      last_event_at: new Date(lastEventAt),
+    }),
+  );
+  await db.$executeRaw`
+    INSERT INTO boots SELECT * FROM json_populate_recordset(NULL::boots, ${storableJson(rows)}::text::json)
+    ON CONFLICT (id) DO UPDATE SET
+      address = excluded.address, network_id = excluded.network_id, image_id = excluded.image_id,
+      image_name = excluded.image_name, image_version = excluded.image_version, state = excluded.state,
+      stage = excluded.stage, cause_code = excluded.cause_code, cause_message = excluded.cause_message,
+      cause_fix = excluded.cause_fix, bytes = excluded.bytes, started_at = excluded.started_at,
+      last_event_at = excluded.last_event_at`;
+}
+
+export async function markMachinesSeen(db: Transaction, bootIds: string[]): Promise<void> {
+  await db.$executeRaw`
+    UPDATE machines SET last_seen_at = GREATEST(last_seen_at, seen.at)
+    FROM (SELECT machine_id, max(started_at) AS at FROM boots WHERE id = ANY(${bootIds}) GROUP BY machine_id) AS seen
+    WHERE machines.id = seen.machine_id`;
+}

@@ -1,0 +1,109 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Prisma, PrismaClient, type Transaction } from '@bootline/database';
+import type { CollectionName, SnapshotEdits } from '@bootline/policy';
+import { Injectable } from '@nestjs/common';
+import type { Actor } from '../auth/caller.ts';
+import { Announcements } from '../common/announcements.ts';
+import { Serial } from '../common/serial.ts';
+import { lockInstallation } from './installation-lock.ts';
+import { SNAPSHOT_READERS } from './snapshot-rows.ts';
+import { SnapshotService } from './snapshot.service.ts';
+
+/** Each resource's name is also its table's. The value is the part of the snapshot that mirrors it. */
+const MIRRORS = {
+  images: 'images',
+  entitlements: 'rules',
+  machines: 'machines',
+  networks: 'networks',
+  users: undefined,
+} as const satisfies Record<string, CollectionName | undefined>;
+type Resource = keyof typeof MIRRORS;
+
+export interface Change {
+  db: Transaction;
+  /** Declares a write by how the API shows the object before and after. Null means that it did not, or does not, exist. */
+  record<Shown extends { id: string }>(resource: Resource, before: Shown | null, after: Shown | null): void;
+  /** Declares a write that needs no audit entry of its own, such as the rules that moved down for another. */
+  touch(resource: Resource, ids: string[]): void;
+}
+
+/** The one way to change what is served. A service writes and declares; the rest happens here, in its transaction. */
+@Injectable()
+export class ChangesService {
+  /** Keeps this node's changes in order on their way to the workers. */
+  private readonly serial = new Serial();
+
+  constructor(
+    private readonly prisma: PrismaClient,
+    private readonly snapshot: SnapshotService,
+    private readonly announcements: Announcements,
+  ) {}
+
+  /** When this resolves, the next packet already obeys the change. */
+  commit<Result>(actor: Actor, work: (change: Change) => Promise<Result>): Promise<Result> {
+    return this.serial.run(async () => {
+      const declared = new Declarations(actor);
+      const { result, change } = await this.prisma.$transaction(async (db) => {
+        const revision = (await lockInstallation(db)) + 1;
+        const result = await work({ db, record: declared.record, touch: declared.touch });
+        if (declared.touched.size === 0) return { result };
+        await db.auditEntry.createMany({ data: declared.entries });
+        await db.installation.updateMany({ data: { revision } });
+        await raiseRowVersions(db, declared);
+        return { result, change: { revision, edits: await readEdits(db, declared.touched) } };
+      });
+      if (change) await this.snapshot.apply(change);
+      for (const resource of declared.touched.keys()) this.announcements.emit('change', resource);
+      return result;
+    });
+  }
+}
+
+class Declarations {
+  readonly entries: Prisma.AuditEntryCreateManyInput[] = [];
+  readonly touched = new Map<Resource, Set<string>>();
+  readonly created = new Set<string>();
+
+  constructor(private readonly actor: Actor) {}
+
+  readonly touch: Change['touch'] = (resource, ids) => {
+    for (const id of ids) this.touched.set(resource, (this.touched.get(resource) ?? new Set<string>()).add(id));
+  };
+
+  readonly record: Change['record'] = (resource, before, after) => {
+    const id = (after ?? before)?.id;
+    if (id === undefined || isDeepStrictEqual(before, after)) return;
+    this.touch(resource, [id]);
+    if (!before) this.created.add(id);
+    this.entries.push({
+      actor: this.actor.name,
+      address: this.actor.address,
+      action: before ? (after ? 'update' : 'delete') : 'create',
+      resource,
+      resourceId: id,
+      before: before ?? Prisma.DbNull,
+      after: after ?? Prisma.DbNull,
+    });
+  };
+}
+
+async function raiseRowVersions(db: Transaction, { touched, created }: Declarations): Promise<void> {
+  for (const [table, ids] of touched) {
+    const updated = [...ids].filter((id) => !created.has(id));
+    if (updated.length === 0) continue;
+    await db.$executeRaw`UPDATE ${Prisma.raw(table)} SET row_version = row_version + 1 WHERE id = ANY(${updated})`;
+  }
+}
+
+/** Reading the rows back, rather than trusting the caller, means that the snapshot cannot drift from the tables. */
+async function readEdits(db: Transaction, touched: Declarations['touched']): Promise<SnapshotEdits> {
+  const edits: [CollectionName, { put: unknown[]; remove: string[] }][] = [];
+  for (const [resource, ids] of touched) {
+    const collection = MIRRORS[resource];
+    if (!collection) continue;
+    const put = await SNAPSHOT_READERS[collection](db, { id: { in: [...ids] } });
+    const present = new Set(put.map(({ id }) => id));
+    edits.push([collection, { put, remove: [...ids].filter((id) => !present.has(id)) }]);
+  }
+  return Object.fromEntries(edits) as SnapshotEdits;
+}

@@ -1,0 +1,3 @@
+export class Readiness {
+  state: 'starting' | 'ready' | 'stopping' = 'starting';
+}

@@ -1,0 +1,78 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { type FileLock, lockFile } from '@bootline/os';
+import { StartupError } from './startup-error.ts';
+
+const FORMAT = 1;
+
+/** The folder named by `--data`, held by this process alone. */
+export class DataFolder {
+  constructor(
+    readonly path: string,
+    readonly nodeId: string,
+    private readonly lock: FileLock,
+  ) {}
+
+  static open(given: string): DataFolder {
+    let lock: FileLock | undefined;
+    try {
+      mkdirSync(given, { recursive: true, mode: 0o700 });
+      const path = realpathSync(given);
+      lock = lockOrExplain(path);
+      return new DataFolder(path, readNodeId(join(path, 'bootline.json')), lock);
+    } catch (error) {
+      lock?.release();
+      if (error instanceof StartupError) throw error;
+      throw new StartupError(
+        `The data folder ${given} cannot be used: ${(error as Error).message}. Give --data a folder that this user can write to.`,
+      );
+    }
+  }
+
+  get spoolDir(): string {
+    return join(this.path, 'spool');
+  }
+
+  get snapshotFile(): string {
+    return join(this.path, 'snapshot.json');
+  }
+
+  release(): void {
+    this.lock.release();
+  }
+}
+
+function lockOrExplain(path: string): FileLock {
+  const lock = lockFile(join(path, 'lock'));
+  if ('release' in lock) return lock;
+  const holder = lock.heldBy ? `another Bootline (process ${lock.heldBy})` : 'another Bootline';
+  throw new StartupError(
+    `The data folder ${path} is in use by ${holder}. Stop that one, or give --data another folder.`,
+  );
+}
+
+function readNodeId(file: string): string {
+  if (!existsSync(file)) {
+    const marker = { format: FORMAT, nodeId: randomBytes(4).toString('hex') };
+    writeFileSync(`${file}.new`, `${JSON.stringify(marker)}\n`, { flush: true });
+    renameSync(`${file}.new`, file);
+  }
+  const { format, nodeId } = parseMarker(readFileSync(file, 'utf8'));
+  if (format > FORMAT) {
+    throw new StartupError(
+      `${file} has format ${format}, from a newer Bootline. Upgrade, or give --data another folder.`,
+    );
+  }
+  if (!nodeId) throw new StartupError(`${file} is damaged. Delete it, and Bootline writes a new one; no data is lost.`);
+  return nodeId;
+}
+
+function parseMarker(text: string): { format: number; nodeId: string | undefined } {
+  try {
+    const { format, nodeId } = JSON.parse(text) as Record<string, unknown>;
+    return { format: Number(format), nodeId: typeof nodeId === 'string' && /^\w+$/.test(nodeId) ? nodeId : undefined };
+  } catch {
+    return { format: FORMAT, nodeId: undefined };
+  }
+}

@@ -1,0 +1,22 @@
+import type { Entitlement, Match } from '@bootline/contract';
+import type { Prisma } from '@bootline/database';
+
+export const WITH_IMAGES = { images: { orderBy: { imageId: 'asc' } } } as const;
+export type EntitlementRow = Prisma.EntitlementGetPayload<{ include: typeof WITH_IMAGES }>;
+
+export function toEntitlement(row: EntitlementRow): Entitlement {
+  return {
+    id: row.id,
+    name: row.name,
+    effect: row.effect as Entitlement['effect'],
+    match: row.match as Match,
+    imageIds: row.images.map(({ imageId }) => imageId),
+    defaultImageId: row.defaultImageId,
+    position: row.position,
+    createdAt: row.createdAt.toISOString(),
+  };
+}
+
+export function namingImage(imageId: string): { OR: Prisma.EntitlementWhereInput[] } {
+  return { OR: [{ images: { some: { imageId } } }, { defaultImageId: imageId }] };
+}

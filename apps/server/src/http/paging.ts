@@ -1,0 +1,27 @@
+import type { Page } from '@bootline/contract';
+import type { z } from 'zod';
+import { invalidFields } from './problem.ts';
+
+/** A cursor holds the sort key of the last item, so a page costs the same however deep it is. */
+export function readCursor<Key>(cursor: string | undefined, shape: z.ZodType<Key>): Key | undefined {
+  if (cursor === undefined) return undefined;
+  try {
+    return shape.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
+  } catch {
+    throw invalidFields([{ field: 'cursor', message: 'is not one that this list gave; pass its "next" unchanged' }]);
+  }
+}
+
+/** `rows` holds up to one more than `limit`, which shows that another page follows. */
+export function toPage<Row, Item>(
+  rows: Row[],
+  limit: number,
+  keyOf: (row: Row) => unknown,
+  toItem: (row: Row) => Item,
+): Page<Item> {
+  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  return {
+    items: rows.slice(0, limit).map(toItem),
+    next: last === undefined ? null : Buffer.from(JSON.stringify(keyOf(last))).toString('base64url'),
+  };
+}

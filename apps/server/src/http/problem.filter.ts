@@ -1,0 +1,41 @@
+import { STATUS_CODES } from 'node:http';
+import type { ProblemDocument } from '@bootline/contract';
+import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
+import type { Request, Response } from 'express';
+import { logFault } from '../common/log.ts';
+import { MAX_BODY_BYTES } from './middleware.ts';
+import { Problem } from './problem.ts';
+
+/** Every error leaves as an RFC 9457 problem document. */
+@Catch()
+export class ProblemFilter implements ExceptionFilter {
+  catch(error: unknown, host: ArgumentsHost): void {
+    const request = host.switchToHttp().getRequest<Request>();
+    const response = host.switchToHttp().getResponse<Response>();
+    const { status, message, errors } = asProblem(error, request);
+    const document: ProblemDocument = {
+      type: 'about:blank',
+      title: STATUS_CODES[status] ?? 'Error',
+      status,
+      detail: message,
+      errors,
+    };
+    if (response.headersSent) return void response.destroy();
+    if (status === 401) response.set('WWW-Authenticate', 'Bearer');
+    response.status(status).type('application/problem+json').send(JSON.stringify(document));
+  }
+}
+
+function asProblem(error: unknown, request: Request): Problem {
+  if (error instanceof Problem) return error;
+  // Express and its body parser mark the caller's mistakes with a status.
+  const status = error instanceof HttpException ? error.getStatus() : (error as { status?: number } | null)?.status;
+  if (status === 404)
+    return new Problem(404, `There is no route ${request.method} ${request.path}. See /api/v1/openapi.json.`);
+  if (status === 413) return new Problem(413, `The body is over the limit of ${MAX_BODY_BYTES / 2 ** 20} MiB.`);
+  if (status && status >= 400 && status < 500) {
+    return new Problem(status, `The request cannot be read: ${(error as Error).message}`);
+  }
+  logFault(`${request.method} ${request.path}`, error);
+  return new Problem(500, "Bootline could not complete this request. The server's log has the reason.");
+}

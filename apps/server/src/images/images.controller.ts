@@ -1,0 +1,28 @@
+import { Controller } from '@nestjs/common';
+import { type Answer, type Call, Route } from '../http/route.ts';
+import { ImagesService } from './images.service.ts';
+
+@Controller()
+export class ImagesController {
+  constructor(private readonly images: ImagesService) {}
+
+  @Route('GET /images')
+  list({ query }: Call<'GET /images'>): Answer<'GET /images'> {
+    return this.images.list(query);
+  }
+
+  @Route('GET /images/:id')
+  get({ params }: Call<'GET /images/:id'>): Answer<'GET /images/:id'> {
+    return this.images.get(params.id);
+  }
+
+  @Route('PATCH /images/:id')
+  update({ caller, params, body }: Call<'PATCH /images/:id'>): Answer<'PATCH /images/:id'> {
+    return this.images.update(caller, params.id, body);
+  }
+
+  @Route('DELETE /images/:id')
+  remove({ caller, params }: Call<'DELETE /images/:id'>): Answer<'DELETE /images/:id'> {
+    return this.images.remove(caller, params.id);
+  }
+}

@@ -1,0 +1,34 @@
+import { DatabaseError, openDatabase } from '@bootline/database';
+import { WorkerStartError } from '@bootline/workers';
+import type { RunningServer } from './application.ts';
+import { DataFolder } from './data-folder.ts';
+import type { Settings } from './settings.ts';
+import { StartupError } from './startup-error.ts';
+
+export type { RunningServer, Settings };
+export { StartupError };
+
+/** Resolves once the server is migrated, scanned and listening. `onFatal` means that it can no longer work. */
+export async function startServer(settings: Settings, onFatal: (error: Error) => void): Promise<RunningServer> {
+  const folder = DataFolder.open(settings.dataDir);
+  const opening = openDatabase({
+    dataDir: folder.path,
+    url: settings.databaseUrl,
+    migrationsDir: settings.program.migrationsDir,
+    threadScript: settings.program.databaseScript,
+    onCrash: onFatal,
+  });
+  const release = async (): Promise<void> => {
+    await (await opening.catch(() => undefined))?.close();
+    folder.release();
+  };
+  try {
+    // Loading Nest takes about as long as opening the embedded database, which has a thread of its own.
+    const [database, { startApplication }] = await Promise.all([opening, import('./application.ts')]);
+    const server = await startApplication(settings, folder, database.prisma);
+    return { ...server, stop: () => server.stop().finally(release) };
+  } catch (error) {
+    await release();
+    throw error instanceof DatabaseError || error instanceof WorkerStartError ? new StartupError(error.message) : error;
+  }
+}

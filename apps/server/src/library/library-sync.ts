@@ -1,0 +1,108 @@
+import { basename } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import type { Problem } from '@bootline/contract';
+import type { Prisma } from '@bootline/database';
+import type { Change } from '../changes/changes.service.ts';
+import { namingImage } from '../entitlements/entitlement-row.ts';
+import { type ImageRow, type NbiSpec, specOf, toImage, WITH_VERSION } from '../images/image-row.ts';
+import { type LibraryBundle, pairBundles } from './bundle-pairing.ts';
+
+const GONE: Problem = {
+  severity: 'error',
+  message:
+    'Its bundle is no longer in a library folder. Put it back and its settings apply again, or forget the image.',
+};
+
+/** Makes the images table say what the library folders hold. */
+export async function syncLibrary(change: Change, bundles: LibraryBundle[], sawEverything: boolean): Promise<void> {
+  const rows = await change.db.image.findMany({
+    where: { libraryRoot: { not: null } },
+    orderBy: { serial: 'asc' },
+    include: WITH_VERSION,
+  });
+  const { present, gone } = pairBundles(bundles, rows);
+  for (const row of gone) await retire(change, row, sawEverything);
+  for (const { bundle, row } of present) await (row ? refresh(change, row, bundle) : add(change, bundle));
+}
+
+function specFrom({ info, bsdpId, booters, root, loadBalanceAddress, bytes, fingerprint }: LibraryBundle): NbiSpec {
+  return { info, bsdpId, booters, root, loadBalanceAddress, bytes, fingerprint };
+}
+
+function columnsFrom(
+  bundle: LibraryBundle,
+): Pick<ImageRow, 'libraryRoot' | 'libraryPath' | 'realPath'> & { problems: Problem[] } {
+  const { libraryRoot, path, realDirectory, problems } = bundle;
+  return { libraryRoot, libraryPath: path, realPath: realDirectory, problems };
+}
+
+/** What the plist says and an administrator can also set. */
+function flagsFrom({
+  info,
+  path,
+}: Pick<LibraryBundle, 'info' | 'path'>): Pick<ImageRow, 'name' | 'enabled' | 'installer'> {
+  return { name: info.name ?? basename(path), enabled: info.enabled, installer: info.install };
+}
+
+async function add(change: Change, bundle: LibraryBundle): Promise<void> {
+  const data = { kind: 'nbi', access: 'open', bsdpId: bundle.bsdpId, ...columnsFrom(bundle), ...flagsFrom(bundle) };
+  const { id } = await change.db.image.create({ data });
+  const row = await change.db.image.update({ where: { id }, data: newVersion(id, 1, bundle), include: WITH_VERSION });
+  change.record('images', null, toImage(row));
+}
+
+async function refresh(change: Change, row: ImageRow, bundle: LibraryBundle): Promise<void> {
+  const columns = columnsFrom(bundle);
+  const sameContent = isDeepStrictEqual(specOf(row), specFrom(bundle));
+  if (sameContent && isDeepStrictEqual({ ...row, ...columns }, row)) return;
+
+  const version = sameContent ? {} : newVersion(row.id, (row.currentVersion?.number ?? 0) + 1, bundle);
+  const data = {
+    ...columns,
+    ...version,
+    ...(await editedFlags(change, row, bundle)),
+    bsdpId: bundle.bsdpId ?? row.bsdpId,
+  };
+  const updated = await change.db.image.update({ where: { id: row.id }, data, include: WITH_VERSION });
+  change.record('images', toImage(row), toImage(updated));
+  change.touch('images', [row.id]);
+}
+
+/**
+ * The later of an edit in the console and an edit of the plist wins. A plist that cannot be read is no edit:
+ * saving it half-way must not switch on an image that an administrator switched off.
+ */
+async function editedFlags({ db }: Change, row: ImageRow, bundle: LibraryBundle): Promise<Prisma.ImageUpdateInput> {
+  if (bundle.bsdpId === null) return {};
+  const lastReadable = await db.imageVersion.findFirst({
+    where: { imageId: row.id, spec: { path: ['bsdpId'], gt: 0 } },
+    orderBy: { number: 'desc' },
+  });
+  const now = flagsFrom(bundle);
+  const { info } = (lastReadable?.spec ?? specOf(row)) as NbiSpec;
+  const then = flagsFrom({ info, path: row.libraryPath ?? '' });
+  return Object.fromEntries(Object.entries(now).filter(([key, value]) => value !== then[key as keyof typeof then]));
+}
+
+function newVersion(imageId: string, number: number, bundle: LibraryBundle): Prisma.ImageUpdateInput {
+  const spec = specFrom(bundle) as unknown as Prisma.InputJsonObject;
+  return { currentVersion: { create: { imageId, number, spec } } };
+}
+
+/** An image that holds anyone's decision is kept: if its bundle came back as a new image, it would be open to all. */
+async function retire({ db, record }: Change, row: ImageRow, sawEverything: boolean): Promise<void> {
+  const info = specOf(row)?.info;
+  const asFound =
+    info && isDeepStrictEqual({ ...row, ...flagsFrom({ info, path: row.libraryPath ?? '' }), access: 'open' }, row);
+  if (sawEverything && asFound && (await db.entitlement.count({ where: namingImage(row.id) })) === 0) {
+    await db.image.delete({ where: { id: row.id } });
+    record('images', toImage(row), null);
+  } else if (row.realPath) {
+    const data = { realPath: null, problems: [GONE] };
+    record(
+      'images',
+      toImage(row),
+      toImage(await db.image.update({ where: { id: row.id }, data, include: WITH_VERSION })),
+    );
+  }
+}

@@ -1,0 +1,39 @@
+import { Injectable } from '@nestjs/common';
+import { BootRecorder } from './boots/boot-recorder.ts';
+import { SnapshotService } from './changes/snapshot.service.ts';
+import { Readiness } from './common/readiness.ts';
+import { LibraryService } from './library/library.service.ts';
+import { NetworksService } from './networks/networks.service.ts';
+import { WorkersService } from './workers/workers.service.ts';
+
+/** Running transfers get this long to finish, which leaves time to store their events within ten seconds in all. */
+const TRANSFER_GRACE_MS = 5000;
+
+/** The order of starting and stopping, in one place rather than spread over Nest's hooks. */
+@Injectable()
+export class Lifecycle {
+  constructor(
+    private readonly snapshot: SnapshotService,
+    private readonly networks: NetworksService,
+    private readonly library: LibraryService,
+    private readonly workers: WorkersService,
+    private readonly recorder: BootRecorder,
+    private readonly readiness: Readiness,
+  ) {}
+
+  async start(): Promise<void> {
+    await this.snapshot.load();
+    await this.networks.addThoseOfLinks();
+    await this.library.start();
+    await this.workers.start();
+    await this.recorder.start();
+    this.readiness.state = 'ready';
+  }
+
+  async stop(): Promise<void> {
+    this.readiness.state = 'stopping';
+    await Promise.all([this.library.stop(), this.workers.stop(TRANSFER_GRACE_MS)]);
+    await this.recorder.stop();
+    await this.snapshot.saveNow();
+  }
+}

@@ -1,0 +1,27 @@
+import type { NetworkMode } from '@bootline/policy';
+import type { Link, NetBootConfig, WorkerName } from '@bootline/workers';
+
+/** What `serve` was asked to do, already checked. A class, so that Nest can inject it by type. */
+export abstract class Settings {
+  abstract readonly version: string;
+  abstract readonly dataDir: string;
+  abstract readonly databaseUrl: string | undefined;
+  abstract readonly adminToken: string | undefined;
+  abstract readonly listen: { host: string; port: number };
+  abstract readonly links: Link[];
+  abstract readonly loopbackOnly: boolean;
+  /** Undefined when `--mode` was not given. */
+  abstract readonly mode: NetworkMode | undefined;
+  abstract readonly libraries: string[];
+  abstract readonly ports: Record<WorkerName, number>;
+  abstract readonly stallAfterMs: number;
+  abstract readonly tftp: { root: string | undefined; maxBlockSize: number };
+  abstract readonly netboot: NetBootConfig;
+  /** Where the built parts of the program are. */
+  abstract readonly program: {
+    consoleDir: string;
+    migrationsDir: string;
+    workerScript: string;
+    databaseScript: string;
+  };
+}

@@ -1,0 +1,61 @@
+import { BootState, type Overview, type Status } from '@bootline/contract';
+import { PrismaClient } from '@bootline/database';
+import { isUsable } from '@bootline/media';
+import { Injectable } from '@nestjs/common';
+import { problemsOf } from '../images/image-row.ts';
+import { LibraryService } from '../library/library.service.ts';
+import { Settings } from '../settings.ts';
+import { WorkersService } from '../workers/workers.service.ts';
+
+const DAY_MS = 24 * 60 * 60 * 1000;
+
+@Injectable()
+export class StatusService {
+  private readonly startedAt = new Date();
+
+  constructor(
+    private readonly prisma: PrismaClient,
+    private readonly settings: Settings,
+    private readonly workers: WorkersService,
+    private readonly library: LibraryService,
+  ) {}
+
+  status(): Status {
+    const { version, databaseUrl, loopbackOnly, links, ports } = this.settings;
+    return {
+      version,
+      startedAt: this.startedAt.toISOString(),
+      database: databaseUrl ? 'postgres' : 'embedded',
+      loopbackOnly,
+      interfaces: links.flatMap(({ name, addresses }) =>
+        addresses.map(({ address, cidr }) => ({ name, address, cidr, mode: this.workers.modeOf(cidr) })),
+      ),
+      workers: this.workers.plane.status.map((worker) => ({
+        ...worker,
+        port: ports[worker.name],
+        drops: worker.drops.map((drop) => ({ ...drop, lastAt: new Date(drop.lastAt).toISOString() })),
+      })),
+      libraries: this.library.status,
+    };
+  }
+
+  async overview(): Promise<Overview> {
+    const where = { startedAt: { gt: new Date(Date.now() - DAY_MS) } };
+    const groups = await this.prisma.boot.groupBy({ by: 'state', where, _count: true });
+    const counts = BootState.options.map((state) => [
+      state,
+      groups.find((group) => group.state === state)?._count ?? 0,
+    ]);
+    const images = await this.prisma.image.findMany({ select: { enabled: true, problems: true } });
+    const usable = images.filter((image) => isUsable({ problems: problemsOf(image) }));
+    return {
+      lastDay: Object.fromEntries(counts) as Overview['lastDay'],
+      machines: await this.prisma.machine.count(),
+      images: {
+        total: images.length,
+        offered: usable.filter(({ enabled }) => enabled).length,
+        broken: images.length - usable.length,
+      },
+    };
+  }
+}

@@ -1,0 +1,44 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import typescript from 'typescript';
+import { root } from './shell.js';
+
+/** Nest finds what to inject through decorator metadata, which esbuild cannot write. TypeScript does those files. */
+const decoratorMetadata = {
+  name: 'decorator-metadata',
+  setup(build) {
+    build.onLoad({ filter: /apps[\\/]server[\\/].*\.ts$/ }, async ({ path }) => {
+      const source = await readFile(path, 'utf8');
+      if (!/^@\w+\(/m.test(source)) return undefined;
+      const compilerOptions = {
+        target: 'ES2023',
+        module: 'preserve',
+        verbatimModuleSyntax: true,
+        experimentalDecorators: true,
+        emitDecoratorMetadata: true,
+        importHelpers: false,
+      };
+      return { contents: typescript.transpileModule(source, { fileName: path, compilerOptions }).outputText };
+    });
+  },
+};
+
+/** Our own code is bundled and split by command; packages stay in `node_modules`. */
+export const bundleOptions = {
+  absWorkingDir: root,
+  entryPoints: {
+    bootline: 'apps/cli/src/main.ts',
+    worker: 'libs/workers/src/main.ts',
+    'database-thread': 'libs/database/src/pglite-thread.ts',
+  },
+  outdir: join(root, 'dist/node'),
+  tsconfig: 'tsconfig.json',
+  bundle: true,
+  splitting: true,
+  packages: 'external',
+  platform: 'node',
+  format: 'esm',
+  target: 'node20',
+  logLevel: 'warning',
+  plugins: [decoratorMetadata],
+};

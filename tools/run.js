@@ -1,0 +1,45 @@
+// The other npm scripts. Each does its own set-up, because `ignore-scripts` also switches off `pre` scripts.
+import { build, install } from './prepare.js';
+import { run, runTool } from './shell.js';
+
+const [task, ...args] = process.argv.slice(2);
+
+function generate() {
+  install();
+  runTool('nx', ['run', 'database:generate', '--output-style=static']);
+}
+
+function test(...projects) {
+  build();
+  runTool('vitest', ['run', ...projects.map((name) => `--project=${name}`), ...args]);
+}
+
+const TASKS = {
+  build,
+  test: () => test('unit', 'api'),
+  'test:system': () => test('system', 'api-postgres'),
+  lint() {
+    // Running Nx first also caches the project graph, without which the boundary rule silently checks nothing.
+    generate();
+    runTool('eslint', ['--max-warnings=0', '.']);
+    runTool('prettier', ['--check', '--log-level=warn', '.']);
+  },
+  typecheck() {
+    generate();
+    for (const project of ['tsconfig.json', 'apps/console']) runTool('typescript', ['-p', project], { command: 'tsc' });
+  },
+  format() {
+    install();
+    runTool('prettier', ['--write', '--log-level=warn', '.']);
+  },
+  migration() {
+    install();
+    run(process.execPath, ['tools/migration.js', ...args]);
+  },
+  async dev() {
+    generate();
+    await (await import('./dev.js')).develop(args);
+  },
+};
+
+await TASKS[task]();
