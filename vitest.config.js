@@ -19,7 +19,7 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       project('unit', ['{apps,libs}/*/src/**/*.test.ts']),
-      project('api', ['test/api/**/*.test.ts']),
+      project('api', ['test/{api,cli}/**/*.test.ts']),
       project('api-postgres', ['test/api/**/*.test.ts'], { globalSetup: 'test/support/postgres-setup.ts' }),
       project('system', ['test/system/**/*.test.ts'], { testTimeout: 180_000 }),
     ],

@@ -4,6 +4,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { context } from 'esbuild';
 import { bundleOptions } from './bundle-options.js';
+import { BUILD_STAMP } from './prepare.js';
 import { root, scriptOf, toolEnvironment } from './shell.js';
 
 const CONSOLE_URL = 'http://127.0.0.1:3000';
@@ -11,7 +12,7 @@ const CONSOLE_URL = 'http://127.0.0.1:3000';
 /** Restarts the server after each edit, and runs the console with hot reloading in front of it. */
 export async function develop(serveArgs) {
   // The bundle is about to stop matching what `npm start` last built.
-  rmSync(join(root, 'dist/.built'), { force: true });
+  rmSync(BUILD_STAMP, { force: true });
   const start = (args, cwd, env) =>
     spawn(process.execPath, args, { cwd, stdio: 'inherit', env: { ...toolEnvironment, ...env } });
   const next = start(

@@ -17,10 +17,11 @@ const SOURCES = [
 ];
 const NOT_SOURCE = /^(\..*|node_modules|generated|out|next-env\.d\.ts|.*\.(test\.ts|md|tsbuildinfo))$/;
 const OUTPUTS = ['dist/node/bootline.js', 'dist/console/index.html', 'libs/database/src/generated/client.ts'];
+export const BUILD_STAMP = join(root, 'dist/.built');
 /** Progress goes to standard error, so that standard output is the program's own. */
 const TO_STDERR = { stdio: ['ignore', 2, 2] };
 
-export function requireNode() {
+function requireNode() {
   const [major, minor] = process.versions.node.split('.').map(Number);
   if (major > 20 || (major === 20 && minor >= 19)) return;
   console.error(`Bootline needs Node 20.19 or later, and this is ${process.version}. Get one from https://nodejs.org.`);
@@ -29,36 +30,33 @@ export function requireNode() {
 
 export function install() {
   requireNode();
-  unlessCurrent('node_modules/.bootline-installed', digestOf([join(root, 'package-lock.json')]), () => {
-    console.error('Installing packages (first run only)...');
-    // The build needs the development packages even where NODE_ENV says production.
-    const args = ['ci', '--include=dev', '--include=optional', '--loglevel=error'];
-    const npm = process.env.npm_execpath;
-    if (npm?.endsWith('npm-cli.js')) run(process.execPath, [npm, ...args], TO_STDERR);
-    else run('npm', args, { ...TO_STDERR, shell: process.platform === 'win32' });
-  });
+  if (isInstalled()) return;
+  console.error('Installing packages...');
+  // The build needs the development packages even where NODE_ENV says production.
+  const args = ['ci', '--include=dev', '--include=optional', '--loglevel=error'];
+  const npm = process.env.npm_execpath;
+  if (npm?.endsWith('npm-cli.js')) run(process.execPath, [npm, ...args], TO_STDERR);
+  else run('npm', args, { ...TO_STDERR, shell: process.platform === 'win32' });
+}
+
+/** npm lists what it has installed once it has finished. Optional packages are mostly for other systems. */
+function isInstalled() {
+  const packagesIn = (file) => JSON.parse(readIfPresent(join(root, file)) ?? '{}').packages ?? {};
+  const installed = packagesIn('node_modules/.package-lock.json');
+  return Object.entries(packagesIn('package-lock.json')).every(
+    ([path, { version, optional, devOptional }]) =>
+      path === '' || (path in installed ? installed[path].version === version : optional || devOptional),
+  );
 }
 
 /** Nx would also skip what has not changed, but takes seconds to find that out. */
 export function build() {
   install();
-  const built = OUTPUTS.every((output) => existsSync(join(root, output)));
-  unlessCurrent(
-    'dist/.built',
-    digestOf(SOURCES.flatMap((path) => filesUnder(join(root, path)))),
-    () => {
-      console.error('Building...');
-      runTool('nx', ['run-many', '--targets=generate,build', '--output-style=static'], TO_STDERR);
-    },
-    built,
-  );
-}
-
-function unlessCurrent(stampPath, digest, work, outputsExist = true) {
-  const stamp = join(root, stampPath);
-  if (outputsExist && readIfPresent(stamp) === digest) return;
-  work();
-  writeFileSync(stamp, digest);
+  const digest = digestOf(SOURCES.flatMap((path) => filesUnder(join(root, path))));
+  if (readIfPresent(BUILD_STAMP) === digest && OUTPUTS.every((output) => existsSync(join(root, output)))) return;
+  console.error('Building...');
+  runTool('nx', ['run-many', '--targets=generate,build', '--output-style=static'], TO_STDERR);
+  writeFileSync(BUILD_STAMP, digest);
 }
 
 function filesUnder(path) {

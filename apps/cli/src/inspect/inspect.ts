@@ -1,6 +1,6 @@
 import { InspectError, inspectNbi, isUsable, type NbiVerdict, type Problem } from '@bootline/media';
 import { Failure } from '../errors.ts';
-import { counted, printFields, printJson, printLine } from '../output.ts';
+import { counted, fieldLines, printJson, printLines } from '../output.ts';
 
 const MODELS_SHOWN = 8;
 
@@ -17,7 +17,7 @@ export async function inspect(path: string, { json }: { json?: true }): Promise<
   for (const bundle of bundles) printBundle(bundle);
   if (verdict.format === 'library') {
     printProblems(verdict.problems);
-    printLine(`${bundles.filter(isUsable).length} of ${counted(bundles.length, 'bundle')} can be served.`);
+    printLines(`${bundles.filter(isUsable).length} of ${counted(bundles.length, 'bundle')} can be served.`);
   }
 }
 
@@ -25,20 +25,22 @@ function printBundle(bundle: NbiVerdict & { path: string }): void {
   const { models } = bundle;
   const more = models.length > MODELS_SHOWN ? ` and ${models.length - MODELS_SHOWN} more` : '';
   const flags = [bundle.enabled ? 'enabled' : 'disabled', bundle.isDefault && 'default', bundle.install && 'installer'];
-  printLine(`${bundle.path}: ${bundle.usable ? 'nothing keeps it from being served' : 'cannot be served'}`);
-  printFields([
-    ['Name', bundle.name ?? 'unknown'],
-    ['Index', `${bundle.index ?? 'unknown'} (kind ${bundle.kind ?? 'unknown'})`],
-    ['Type', bundle.type ?? 'unknown'],
-    ['Flags', flags.filter(Boolean).join(', ')],
-    ['Architectures', bundle.architectures.join(', ') || 'unknown'],
-    ['Models', models.length > 0 ? models.slice(0, MODELS_SHOWN).join(' ') + more : 'every model'],
-  ]);
+  printLines(`${bundle.path}: ${bundle.usable ? 'nothing keeps it from being served' : 'cannot be served'}`);
+  printLines(
+    ...fieldLines([
+      ['Name', bundle.name ?? 'unknown'],
+      ['Index', `${bundle.index ?? 'unknown'} (kind ${bundle.kind ?? 'unknown'})`],
+      ['Type', bundle.type ?? 'unknown'],
+      ['Flags', flags.filter(Boolean).join(', ')],
+      ['Architectures', bundle.architectures.join(', ') || 'unknown'],
+      ['Models', models.length > 0 ? models.slice(0, MODELS_SHOWN).join(' ') + more : 'every model'],
+    ]),
+  );
   printProblems(bundle.problems);
-  printLine();
+  printLines('');
 }
 
 function printProblems(problems: Problem[]): void {
   for (const { severity, message, line } of problems)
-    printLine(`  ${severity}${line ? ` (line ${line})` : ''}: ${message}`);
+    printLines(`  ${severity}${line ? ` (line ${line})` : ''}: ${message}`);
 }

@@ -8,7 +8,7 @@ import {
 } from '@bootline/probe';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { Failure } from '../errors.ts';
-import { printJson, printLine } from '../output.ts';
+import { printJson, printLines } from '../output.ts';
 import { BOOT_PORTS, linkNamed, portNumber, wholeNumber } from '../values.ts';
 
 interface ProbeFlags {
@@ -60,11 +60,12 @@ export function addProbe(program: Command): void {
 
 async function playMac(flags: ProbeFlags): Promise<void> {
   const options = optionsFrom(flags);
-  if (!flags.json) printLine(`Playing ${options.model} (${options.mac}) against ${options.server}:${options.dhcpPort}`);
+  if (!flags.json)
+    printLines(`Playing ${options.model} (${options.mac}) against ${options.server}:${options.dhcpPort}`);
   const result = await probeMac(options, flags.json ? undefined : printStep);
   if (flags.json) printJson(result);
   if (!result.ok) throw new Failure(result.error ?? 'The boot failed.');
-  if (!flags.json) printLine(`A Mac would now be starting from "${result.selected?.name}".`);
+  if (!flags.json) printLines(`A Mac would now be starting from "${result.selected?.name}".`);
 }
 
 function optionsFrom(flags: ProbeFlags): MacProbeOptions {
@@ -88,7 +89,7 @@ function optionsFrom(flags: ProbeFlags): MacProbeOptions {
 }
 
 function printStep({ ok, step, summary, milliseconds }: ProbeStep): void {
-  printLine(
+  printLines(
     `  ${ok ? 'ok  ' : 'FAIL'}  ${step.toUpperCase().padEnd(6)}  ${`${Math.round(milliseconds)} ms`.padStart(8)}  ${summary}`,
   );
 }

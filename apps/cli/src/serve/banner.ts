@@ -1,5 +1,5 @@
 import type { RunningServer, Settings } from '@bootline/server';
-import { counted, printFields, printLine } from '../output.ts';
+import { counted, fieldLines, printLines } from '../output.ts';
 import { BOOT_PORTS } from '../values.ts';
 
 export function printBanner({ consoleUrl, setupUrl, status }: RunningServer, settings: Settings): void {
@@ -7,24 +7,26 @@ export function printBanner({ consoleUrl, setupUrl, status }: RunningServer, set
   const places = status.interfaces.map(({ name, address, mode }) => `${name} ${address} (${mode})`).join(', ');
   const libraries = status.libraries.map(({ path, bundles }) => `${path} (${counted(bundles, 'bundle')})`).join(', ');
 
-  printLine(`Bootline ${status.version} is ready.`);
-  printLine();
-  printFields([
-    ['Console', consoleUrl],
-    ['Serving', `${places}; DHCP ${dhcp}, TFTP ${tftp}, HTTP ${http}`],
-    ['Library', libraries || 'none; add a folder of .nbi bundles with --library DIR'],
-    ['Data', `${settings.dataDir} (${status.database === 'embedded' ? 'embedded database' : 'PostgreSQL server'})`],
-  ]);
-  printLine();
-  if (setupUrl) {
-    printLine('Create the first administrator with this link. It works once:');
-    printLine(`  ${setupUrl}`);
-    printLine();
-  }
-  if (status.loopbackOnly) {
-    const moved = dhcp !== BOOT_PORTS.loopback.dhcp || tftp !== BOOT_PORTS.loopback.tftp;
-    const command = `${process.env.npm_command ? 'npx ' : ''}bootline probe mac`;
-    printLine(`Play a Mac with: ${command}${moved ? ` --dhcp-port ${dhcp} --tftp-port ${tftp}` : ''}`);
-    printLine('Nothing leaves this computer until you name an --interface.');
-  }
+  printLines(
+    `Bootline ${status.version} is ready.`,
+    '',
+    ...fieldLines([
+      ['Console', consoleUrl],
+      ['Serving', `${places}; DHCP ${dhcp}, TFTP ${tftp}, HTTP ${http}`],
+      ['Library', libraries || 'none; add a folder of .nbi bundles with --library DIR'],
+      ['Data', `${settings.dataDir} (${status.database === 'embedded' ? 'embedded database' : 'PostgreSQL server'})`],
+    ]),
+    '',
+    ...(setupUrl ? ['Create the first administrator with this link. It works once:', `  ${setupUrl}`, ''] : []),
+    ...(status.loopbackOnly ? loopbackHints(settings.ports) : []),
+  );
+}
+
+function loopbackHints({ dhcp, tftp }: Settings['ports']): string[] {
+  const moved = dhcp !== BOOT_PORTS.loopback.dhcp || tftp !== BOOT_PORTS.loopback.tftp;
+  const command = `${process.env.npm_command ? 'npx ' : ''}bootline probe mac`;
+  return [
+    `Play a Mac with: ${command}${moved ? ` --dhcp-port ${dhcp} --tftp-port ${tftp}` : ''}`,
+    'Nothing leaves this computer until you name an --interface.',
+  ];
 }

@@ -2,7 +2,6 @@ import { PROBE_USER_CLASS } from '@bootline/bsdp';
 import { NO_ADDRESS } from '@bootline/dhcp';
 import { decide, type Decision, isOffered, macFirmwareOf } from '@bootline/policy';
 import type { Client, EventDetail } from '@bootline/timeline';
-import { printable } from '../files/request-path.ts';
 import { modeOf } from '../network-mode.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Arrival } from './arrival.ts';
@@ -28,7 +27,7 @@ export class Exchange {
     const firmware = macFirmwareOf(request.architecture);
     this.client = {
       mac,
-      model: printable(model) || null,
+      model: model || null,
       firmware,
       address: packet.ciaddr === NO_ADDRESS ? null : packet.ciaddr,
       networkId: context.snapshot.networkAt(local.cidr)?.id ?? null,
@@ -54,9 +53,8 @@ export class Exchange {
       return drops.add('history-flooded', `${this.client.mac} was answered, but new boots came too fast to record.`);
     }
     const { id } = this.boot;
-    const { verdict, offers } = this.decision;
-    const outcome = `${offers.length} ${verdict.kind === 'default' ? verdict.imageName : verdict.refusal}`;
-    journal.noteOnce(id, `decision ${snapshot.revision} ${outcome}`, this.now, () => this.decisionEvent());
+    const question = `decision ${snapshot.revision} ${this.arrival.request.filters?.join()}`;
+    journal.noteOnce(id, question, this.now, () => this.decisionEvent());
     journal.note(id, key, this.now, detail);
   }
 

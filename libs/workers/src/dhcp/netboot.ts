@@ -76,11 +76,8 @@ export class NetBoot {
 
   private select(exchange: Exchange): Buffer | undefined {
     const { client, arrival, decision } = exchange;
-    const { serverId, selectedId } = arrival.request;
-    if (serverId === undefined) {
-      this.context.drops.add('no-server-id', `${client.mac} sent a SELECT that names no server.`);
-      return undefined;
-    }
+    // A SELECT that names no server was dropped when it was read.
+    const { serverId = '', selectedId } = arrival.request;
     const named = this.context.config.links.find(({ addresses }) =>
       addresses.some(({ address }) => address === serverId),
     );

@@ -220,9 +220,6 @@ CREATE UNIQUE INDEX "images_serial_key" ON "images"("serial");
 CREATE UNIQUE INDEX "images_current_version_id_key" ON "images"("current_version_id");
 
 -- CreateIndex
-CREATE UNIQUE INDEX "images_library_root_library_path_key" ON "images"("library_root", "library_path");
-
--- CreateIndex
 CREATE UNIQUE INDEX "image_versions_image_id_number_key" ON "image_versions"("image_id", "number");
 
 -- CreateIndex

@@ -1,0 +1,146 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import type { Assignment, BootEvent, Client, EventDetail, Part, TransferDetail } from './events.ts';
+import { foldBoot } from './fold.ts';
+
+const client: Client = {
+  mac: '02:00:00:00:00:01',
+  model: 'iMac14,2',
+  firmware: 'mac',
+  address: '192.0.2.50',
+  networkId: null,
+  test: false,
+  watched: false,
+};
+const assignment: Assignment = {
+  imageId: 'a',
+  imageName: 'A',
+  imageVersion: 1,
+  bsdpId: 1,
+  parts: ['loader', 'kernel', 'root'],
+  rootElsewhere: null,
+};
+
+const offered: EventDetail = {
+  type: 'decision',
+  client,
+  offers: 1,
+  trace: [],
+  verdict: { kind: 'default', imageName: 'A', basis: 'first' },
+};
+const refused: EventDetail = { ...offered, offers: 0, verdict: { kind: 'refusal', refusal: 'not-entitled' } };
+const discover: EventDetail = { type: 'bsdp-discover', client: { ...client, address: null }, assignment: null };
+const list: EventDetail = { type: 'bsdp-list', client, listed: 1, omitted: [] };
+const select: EventDetail = { type: 'bsdp-select', client, assignment };
+const elsewhere: EventDetail = { type: 'bsdp-other-server', client, server: '192.0.2.2' };
+
+function transfer(part: Part | null, changes: Partial<TransferDetail> = {}): TransferDetail {
+  const whole = { size: 1_000_000, bytes: 1_000_000, retransmissions: 0, outcome: 'complete' } as const;
+  return {
+    type: 'transfer',
+    protocol: part === 'root' ? 'http' : 'tftp',
+    address: '192.0.2.50',
+    file: `${part}`,
+    part,
+    ...whole,
+    ...changes,
+  };
+}
+const missing = (part: Part | null) => transfer(part, { outcome: 'missing', bytes: 0, size: null });
+const [loader, kernel, root] = [transfer('loader'), transfer('kernel'), transfer('root', { bytes: 512 })];
+
+const eventsOf = (details: EventDetail[]): BootEvent[] =>
+  details.map((detail, index) => ({
+    id: `e${index}`,
+    bootId: 'b',
+    revision: 1,
+    at: index,
+    lastAt: index,
+    count: 1,
+    detail,
+  }));
+const judged = (...details: EventDetail[]) => foldBoot(eventsOf(details), Infinity);
+
+describe('a good boot gets no cause', () => {
+  test.each<[string, EventDetail[]]>([
+    ['plain', [offered, list, select, loader, kernel, root]],
+    [
+      'with optional files and a first kernel name missing',
+      [select, loader, missing(null), missing('kernel'), kernel, root],
+    ],
+    ['from a remembered choice', [{ ...discover, assignment }, loader, kernel, root]],
+    [
+      'with its root on NFS',
+      [{ ...select, assignment: { ...assignment, parts: ['loader', 'kernel'] } }, loader, kernel],
+    ],
+    [
+      "when the kernel's last ACK was lost",
+      [select, loader, transfer('kernel', { outcome: 'stalled', bytes: 999_000 }), root],
+    ],
+    ['when the rules changed under it', [offered, select, loader, refused, kernel, root]],
+    ['after it first chose another server', [list, elsewhere, select, loader, kernel, root]],
+  ])('%s', (_name, details) => {
+    expect(judged(...details)).toMatchObject({ state: 'served', cause: null, client: { address: '192.0.2.50' } });
+  });
+});
+
+describe('a failed boot names its cause', () => {
+  test.each<[string, string, EventDetail[]]>([
+    ['not-entitled', 'refused', [refused, discover]],
+    ['other-server', 'refused', [offered, list, elsewhere, offered]],
+    ['no-address', 'stalled', [offered, discover]],
+    ['nothing-selected', 'stalled', [offered, discover, list]],
+    ['tftp-not-started', 'stalled', [select]],
+    ['tftp-not-started', 'stalled', [select, transfer('loader', { outcome: 'size-probe', bytes: 0 })]],
+    ['tftp-no-ack', 'stalled', [select, transfer('loader', { outcome: 'no-ack', bytes: 0 })]],
+    ['kernel-not-fetched', 'stalled', [select, loader, missing(null)]],
+    ['file-missing', 'stalled', [select, loader, missing('kernel')]],
+    ['file-unreadable', 'stalled', [select, transfer('loader', { outcome: 'forbidden', bytes: 0 })]],
+    [
+      'transfer-stalled',
+      'stalled',
+      [select, loader, transfer('kernel', { outcome: 'stalled', bytes: 500_000 }), missing('kernel')],
+    ],
+    ['transfer-stalled', 'stalled', [select, loader, transfer('kernel', { outcome: 'stalled', bytes: 999_000 })]],
+    ['root-not-fetched', 'stalled', [select, loader, kernel, transfer('root', { outcome: 'size-probe', bytes: 0 })]],
+  ])('%s', (code, state, details) => {
+    expect(judged(...details)).toMatchObject({ state, cause: { code } });
+  });
+});
+
+test('a boot is active, with no cause, until it has been quiet for long enough', () => {
+  const events = eventsOf([select, loader]);
+  expect(foldBoot(events, 0)).toMatchObject({ state: 'active', stage: 'loader', cause: null });
+  expect(foldBoot(events, 1)?.state).toBe('stalled');
+});
+
+test('transfers alone are not yet a boot', () => {
+  expect(judged(loader, kernel)).toBeUndefined();
+});
+
+test('the order in which events arrive changes nothing, and only a failed boot has a cause', () => {
+  const anyDetail = fc.constantFrom(
+    offered,
+    refused,
+    discover,
+    list,
+    select,
+    elsewhere,
+    loader,
+    kernel,
+    root,
+    missing('kernel'),
+  );
+  const twoOrders = fc
+    .array(anyDetail, { maxLength: 9 })
+    .map(eventsOf)
+    .chain((events) => fc.tuple(fc.constant(events), fc.shuffledSubarray(events, { minLength: events.length })));
+  fc.assert(
+    fc.property(twoOrders, fc.nat(10), ([events, shuffled], quietSince) => {
+      const boot = foldBoot(events, quietSince);
+      expect(foldBoot(shuffled, quietSince)).toEqual(boot);
+      expect(Boolean(boot?.cause)).toBe(boot?.state === 'stalled' || boot?.state === 'refused');
+    }),
+    { seed: 7, numRuns: 1000 },
+  );
+});

@@ -1,0 +1,151 @@
+import { cpSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { infoPlist, writeBundle } from '@bootline/media/testing';
+import { beforeAll, expect, test } from 'vitest';
+import { bootline } from '../support/command.ts';
+import { imageNamed, loopbackMac } from '../support/loopback-mac.ts';
+import { scratchFolder } from '../support/scratch.ts';
+import { eventually, startServer, type TestServer } from '../support/server.ts';
+
+let server: TestServer;
+let late: string;
+
+beforeAll(async () => {
+  const library = scratchFolder();
+  late = join(scratchFolder(), 'not-mounted-yet');
+  await writeBundle(join(library, 'Lab/Lab.nbi'), { binary: true });
+  server = await startServer({ library, args: ['--library', late] });
+});
+
+const at = (...path: string[]) => join(server.library, ...path);
+const scan = () => server.api('POST /library/scan');
+const listed = async () => (await (await loopbackMac(server)).list()).images.map(({ name }) => name);
+const images = async () => (await server.api('GET /images')).items;
+const setPlist = (folder: string, plist: Record<string, unknown>) =>
+  writeFileSync(at(folder, 'NBImageInfo.plist'), infoPlist(plist));
+
+test('a bundle in a wrapping folder is found, and starts open', async () => {
+  expect(await images()).toMatchObject([
+    {
+      name: 'Lab',
+      kind: 'nbi',
+      enabled: true,
+      access: 'open',
+      problems: [],
+      version: 1,
+      library: { path: 'Lab/Lab.nbi' },
+    },
+  ]);
+});
+
+test('a library folder that is missing is reported, and read once it is there', async () => {
+  expect((await server.api('GET /status')).libraries[1]?.problems).toMatchObject([
+    { message: expect.stringContaining(late) },
+  ]);
+  mkdirSync(late);
+  await scan();
+  expect((await server.api('GET /status')).libraries[1]).toEqual({ path: late, bundles: 0, problems: [] });
+});
+
+test('adding, editing and removing a bundle all show without being asked for', async () => {
+  await writeBundle(at('New.nbi'), { plist: { Index: 2 } });
+  await eventually(async () => expect(await listed()).toEqual(['Lab', 'New']));
+  const { id } = await imageNamed(server, 'New');
+  setPlist('New.nbi', { Index: 2, Name: 'Renamed', IsDefault: true });
+  await eventually(async () => expect(await listed()).toEqual(['Renamed', 'Lab']));
+  expect((await imageNamed(server, 'Renamed')).id).toBe(id);
+  rmSync(at('New.nbi'), { recursive: true });
+  await eventually(async () => expect((await images()).map(({ name }) => name)).toEqual(['Lab']));
+});
+
+test('a broken bundle is listed with the problem that `inspect` gives, while the others keep serving', async () => {
+  await writeBundle(at('Cut.nbi'), { files: { 'NBImageInfo.plist': infoPlist().subarray(0, 300) } });
+  await scan();
+  const { problems } = await imageNamed(server, 'Cut.nbi');
+  expect(problems).toMatchObject([{ severity: 'error', message: expect.stringContaining('NBImageInfo.plist') }]);
+  const inspected = await bootline(['inspect', at('Cut.nbi'), '--json']);
+  expect([inspected.status, JSON.parse(inspected.stdout).problems]).toEqual([1, problems]);
+  expect(await listed()).toEqual(['Lab']);
+
+  setPlist('Cut.nbi', { Name: 'Mended', Index: 3 });
+  await scan();
+  expect(await listed()).toEqual(['Lab', 'Mended']);
+  rmSync(at('Cut.nbi'), { recursive: true });
+});
+
+test('a copy with the same index is reported, and does not displace the bundle being served', async () => {
+  cpSync(at('Lab/Lab.nbi'), at('A copy.nbi'), { recursive: true });
+  setPlist('A copy.nbi', { Name: 'Copy' });
+  await scan();
+  expect((await imageNamed(server, 'Copy')).problems).toMatchObject([
+    { severity: 'error', message: expect.stringContaining('Lab/Lab.nbi') },
+  ]);
+  expect(await listed()).toEqual(['Lab']);
+  rmSync(at('A copy.nbi'), { recursive: true });
+  await scan();
+});
+
+test('a restricted image stays restricted when its folder is renamed, or goes away and comes back', async () => {
+  await writeBundle(at('Wipe.nbi'), { plist: { Index: 4, IsInstall: true } });
+  await scan();
+  const { id } = await imageNamed(server, 'Wipe');
+  await server.api('PATCH /images/:id', { params: { id }, body: { access: 'restricted' } });
+  await expect(server.api('DELETE /images/:id', { params: { id } })).rejects.toMatchObject({ status: 409 });
+
+  const away = join(scratchFolder(), 'away');
+  renameSync(at('Wipe.nbi'), away);
+  await scan();
+  expect((await imageNamed(server, 'Wipe')).problems[0]?.message).toContain('no longer in a library folder');
+  renameSync(away, at('Wipe 2.nbi'));
+  await scan();
+  expect(await imageNamed(server, 'Wipe')).toMatchObject({
+    id,
+    access: 'restricted',
+    problems: [],
+    version: 1,
+    library: { path: 'Wipe 2.nbi' },
+  });
+  expect(await listed()).toEqual(['Lab']);
+});
+
+test('an image that a rule names cannot be forgotten until the rule lets go', async () => {
+  const { id } = await imageNamed(server, 'Wipe');
+  const rule = await server.api('POST /entitlements', {
+    body: { name: 'Never wipe', effect: 'deny', match: {}, imageIds: [id] },
+  });
+  rmSync(at('Wipe 2.nbi'), { recursive: true });
+  await scan();
+  await expect(server.api('DELETE /images/:id', { params: { id } })).rejects.toThrow('"Never wipe"');
+  await server.api('DELETE /entitlements/:id', { params: rule });
+  await server.api('DELETE /images/:id', { params: { id } });
+  expect((await images()).map(({ name }) => name)).toEqual(['Lab']);
+});
+
+test('switching an image off outlasts other edits of its plist, and a plist saved half-way', async () => {
+  await writeBundle(at('Flag.nbi'), { plist: { Index: 5 } });
+  await scan();
+  const params = await imageNamed(server, 'Flag');
+  const after = async (edit: () => void) => (edit(), await scan(), server.api('GET /images/:id', { params }));
+  await server.api('PATCH /images/:id', { params, body: { enabled: false, name: 'Our name' } });
+
+  await after(() => writeFileSync(at('Flag.nbi/NBImageInfo.plist'), ''));
+  const edited = await after(() => setPlist('Flag.nbi', { Name: 'Flag', Index: 5, Description: 'new' }));
+  expect(edited).toMatchObject({ enabled: false, name: 'Our name', problems: [], nbi: { description: 'new' } });
+  await after(() => setPlist('Flag.nbi', { Name: 'Flag', Index: 5, IsEnabled: false }));
+  expect(await after(() => setPlist('Flag.nbi', { Name: 'Flag', Index: 5, IsEnabled: true }))).toMatchObject({
+    enabled: true,
+  });
+});
+
+test('a bundle that is swapped for another while both change places keeps each its own access', async () => {
+  await writeBundle(at('One.nbi'), { plist: { Index: 11, Name: 'Erase' } });
+  await writeBundle(at('Two.nbi'), { plist: { Index: 12, Name: 'Harmless' } });
+  await scan();
+  await server.api('PATCH /images/:id', { params: await imageNamed(server, 'Erase'), body: { access: 'restricted' } });
+  renameSync(at('One.nbi'), at('.swap'));
+  renameSync(at('Two.nbi'), at('One.nbi'));
+  renameSync(at('.swap'), at('Two.nbi'));
+  await scan();
+  expect(await imageNamed(server, 'Erase')).toMatchObject({ access: 'restricted', library: { path: 'Two.nbi' } });
+  expect(await imageNamed(server, 'Harmless')).toMatchObject({ access: 'open', library: { path: 'One.nbi' } });
+});
