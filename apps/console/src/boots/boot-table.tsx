@@ -23,7 +23,7 @@ const COLUMNS: Column<Boot>[] = [
     ),
   },
   { heading: 'Image', from: 'medium', cell: (boot) => boot.imageName ?? <Absent /> },
-  { heading: 'State', width: 'w-25', cell: (boot) => <StateBadge boot={boot} /> },
+  { heading: 'State', width: 'w-24 @xl:w-26', cell: (boot) => <StateBadge boot={boot} /> },
   {
     heading: 'Progress',
     width: 'w-36 @4xl:w-44',
@@ -53,7 +53,7 @@ const COLUMNS: Column<Boot>[] = [
   },
   {
     heading: 'Started',
-    width: 'w-25 @4xl:w-30',
+    width: 'w-24 @4xl:w-30',
     alignRight: true,
     cell: (boot) => (
       <span className="text-muted">

@@ -5,7 +5,7 @@ import { formatBytes, formatCount, formatDuration, formatExactTime, plural } fro
 import { Badge } from '../ui/badge.tsx';
 import { TONE_FILL, TONE_TEXT, type Tone } from '../ui/tone.ts';
 
-const ROW = 'grid grid-cols-[4rem_minmax(0,1fr)] gap-x-3 px-4 @xl:grid-cols-[4rem_minmax(0,1fr)_28%]';
+const ROW = 'grid grid-cols-[3.5rem_minmax(0,1fr)] gap-x-3 px-4 @xl:grid-cols-[4.5rem_minmax(0,1fr)_28%]';
 
 /** Each event on a line, with a bar that places it between the first packet and the last byte. */
 export function Waterfall({ events }: { events: BootEvent[] }): ReactNode {
@@ -69,11 +69,10 @@ function transferFigures({ transfer }: BootEvent, duration: number): string[] {
   if (!transfer || (transfer.bytes === 0 && !transfer.size)) return [];
   const { bytes, size } = transfer;
   if (bytes === 0 && size && transfer.outcome === 'size-probe') return [formatBytes(size)];
-  const figures = [
-    size && bytes < size
-      ? `${formatBytes(bytes)} of ${formatBytes(size)} (${Math.floor((100 * bytes) / size)}%)`
-      : formatBytes(bytes),
-  ];
+  const partial = size !== null && bytes < size;
+  const figures = [partial ? `${formatBytes(bytes)} of ${formatBytes(size)}` : formatBytes(bytes)];
+  // A Mac reads only the parts of its root image that it needs, so a finished read has no share to show.
+  if (partial && transfer.outcome !== 'complete') figures.push(`${Math.floor((100 * bytes) / size)}%`);
   if (bytes > 0 && duration > 0) figures.push(formatDuration(duration), `${formatBytes((1000 * bytes) / duration)}/s`);
   return figures;
 }

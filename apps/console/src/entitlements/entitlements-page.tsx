@@ -19,7 +19,8 @@ import { RuleForm } from './rule-form.tsx';
 import { RuleList } from './rule-list.tsx';
 
 export function EntitlementsPage(): ReactNode {
-  const rules = useEntitlements({ cursor: useUrlParameter('cursor'), limit: PAGE_SIZE });
+  const cursor = useUrlParameter('cursor');
+  const rules = useEntitlements({ cursor, limit: PAGE_SIZE });
   const images = useAllImages();
   const canChange = useHasRole('admin');
 
@@ -33,16 +34,14 @@ export function EntitlementsPage(): ReactNode {
       <Columns aside={<ExplainCard />}>
         <Card title="Rules" note="in order">
           <Loaded query={rules}>
-            {({ items, next }) =>
-              items.length === 0 ? (
+            {(page) =>
+              page.items.length === 0 ? (
                 <EmptyState icon={ShieldCheck} title="No rules yet">
                   Every machine is offered the open images that fit it. Add a rule to give some machines a restricted
                   image or their own default, or to deny them one.
                 </EmptyState>
               ) : (
-                <Loaded query={images}>
-                  {(all) => <RuleList rules={items} images={all} continues={next !== null} />}
-                </Loaded>
+                <Loaded query={images}>{(all) => <RuleList page={page} images={all} numbered={!cursor} />}</Loaded>
               )
             }
           </Loaded>

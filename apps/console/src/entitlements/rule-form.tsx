@@ -44,7 +44,7 @@ export function RuleForm({ rule }: { rule?: Entitlement }): ReactNode {
     >
       <div className="grid grid-cols-[1fr_7rem] gap-3">
         <Field label="Name">
-          <Input name="name" defaultValue={rule?.name} placeholder="Studio iMacs" required />
+          <Input name="name" defaultValue={rule?.name} placeholder="Such as Studio iMacs" required />
         </Field>
         <Field label="Effect">
           <Select value={effect} onChange={(event) => setEffect(event.target.value === 'deny' ? 'deny' : 'allow')}>

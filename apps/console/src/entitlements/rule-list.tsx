@@ -1,4 +1,4 @@
-import type { Entitlement, Image } from '@bootline/contract/client';
+import type { Entitlement, Image, Page } from '@bootline/contract/client';
 import { ArrowDown, ArrowUp, Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
@@ -10,43 +10,49 @@ import { RuleForm } from './rule-form.tsx';
 import { RuleSummary } from './rule-summary.tsx';
 
 interface RuleListProps {
-  rules: Entitlement[];
+  page: Page<Entitlement>;
   images: Image[];
-  /** Whether more rules follow on a later page. */
-  continues: boolean;
+  /** Positions have gaps, so a rule's number is known only on the first page. */
+  numbered: boolean;
 }
 
-export function RuleList({ rules, images, continues }: RuleListProps): ReactNode {
+export function RuleList({ page: { items: rules, next }, images, numbered }: RuleListProps): ReactNode {
   const canChange = useHasRole('admin');
-  const move = useChange({
+  const swap = useChange({
     resource: 'entitlements',
-    send: ({ id, position }: { id: string; position: number }) =>
-      api('PATCH /entitlements/:id', { params: { id }, body: { position } }),
+    // The API moves a rule in front of another, so moving one down is moving the next one up.
+    send: async (index: number) => {
+      const upper = rules[index];
+      const lower =
+        rules[index + 1] ?? (next && (await api('GET /entitlements', { query: { cursor: next, limit: 1 } })).items[0]);
+      if (!upper || !lower) return;
+      await api('PATCH /entitlements/:id', { params: { id: lower.id }, body: { position: upper.position } });
+    },
     toastErrors: true,
   });
-  const moveBy = ({ id, position }: Entitlement, places: number): void => {
-    if (!move.isPending) move.mutate({ id, position: position + places });
+  const swapWithNext = (index: number): void => {
+    if (!swap.isPending) swap.mutate(index);
   };
 
   return (
     <ol aria-label="Rules" className="divide-y">
-      {rules.map((rule) => (
+      {rules.map((rule, index) => (
         <li key={rule.id} className="flex flex-wrap items-start gap-x-3 py-3 pr-2 pl-4">
-          <span className="min-w-4 text-faint tabular-nums">{rule.position + 1}</span>
+          {numbered && <span className="min-w-4 text-faint tabular-nums">{index + 1}</span>}
           <RuleSummary rule={rule} images={images} />
           {canChange && (
             <div className="flex justify-end self-center max-sm:-mb-1 max-sm:basis-full">
               <IconButton
                 icon={ArrowUp}
                 label={`Move ${rule.name} up`}
-                disabled={rule.position === 0}
-                onClick={() => moveBy(rule, -1)}
+                disabled={index === 0}
+                onClick={() => swapWithNext(index - 1)}
               />
               <IconButton
                 icon={ArrowDown}
                 label={`Move ${rule.name} down`}
-                disabled={rule === rules.at(-1) && !continues}
-                onClick={() => moveBy(rule, 1)}
+                disabled={index === rules.length - 1 && next === null}
+                onClick={() => swapWithNext(index)}
               />
               <Dialog
                 title="Edit rule"

@@ -15,13 +15,13 @@ interface TraceProps {
 export function Trace({ steps, marked }: TraceProps): ReactNode {
   const rank = (step: TraceStep): number => Number(step.offered) + Number(step.imageId === marked.imageId);
   return (
-    <ul className="divide-y">
+    <ul className="@container divide-y">
       {steps
         .toSorted((a, b) => rank(b) - rank(a))
         .map((step) => (
           <li key={step.imageId} className="flex gap-2.5 px-4 py-2.5">
             {step.offered ? <Check className="mt-0.5 text-good" /> : <Minus className="mt-0.5 text-faint" />}
-            <div className="min-w-0">
+            <div className="min-w-0 flex-1 grid-cols-[14rem_minmax(0,1fr)] items-start gap-3 @2xl:grid">
               <p className="flex items-center gap-2">
                 <TextLink plain href={imagePath(step.imageId)} className="truncate font-medium">
                   {step.imageName}

@@ -1,6 +1,7 @@
 import type { Image } from '@bootline/contract/client';
 import { Plus } from 'lucide-react';
 import { useRef, useState, type ReactNode } from 'react';
+import { toast } from 'sonner';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
 import { InstallerWarning } from '../entitlements/installer-warning.tsx';
@@ -42,11 +43,24 @@ function AssignForm({ image }: { image: Image }): ReactNode {
   const listedOnly = bundleModels.filter((model) => !known.some(({ value }) => value === model));
   const suggestions = [...known, ...listedOnly.map((value) => ({ value, note: 'listed in the bundle' }))];
   const excluded = excludedByBundle(models, bundleModels);
+  const warning = excluded.length > 0 && `The bundle does not list ${formatList(excluded, 'or')}`;
+
+  const submit = async (): Promise<void> => {
+    await assign({ models, asDefault, exclusive });
+    // A model that was still being typed is added by the click, too late to read the warning below.
+    if (warning) toast.warning(warning, { description: 'It will not be offered this image until the bundle does.' });
+  };
 
   return (
-    <DialogForm submitLabel="Assign" onSubmit={() => assign({ models, asDefault, exclusive })}>
+    <DialogForm submitLabel="Assign" onSubmit={submit}>
       <Field label="Models" hint="Press Enter after each. A * stands for anything, as in MacBookPro11,*">
-        <ListInput values={models} onChange={setModels} suggestions={suggestions} placeholder="iMac14,2" required />
+        <ListInput
+          values={models}
+          onChange={setModels}
+          suggestions={suggestions}
+          placeholder="Such as iMac14,2"
+          required
+        />
       </Field>
       <Choice
         type="checkbox"
@@ -65,8 +79,8 @@ function AssignForm({ image }: { image: Image }): ReactNode {
         />
       )}
       {asDefault && <InstallerWarning image={image} />}
-      {excluded.length > 0 && (
-        <Callout tone="warn" title={`The bundle does not list ${formatList(excluded, 'or')}`}>
+      {warning && (
+        <Callout tone="warn" title={warning}>
           A rule cannot lift the bundle&apos;s own limit. Add the model to EnabledSystemIdentifiers in its
           NBImageInfo.plist, or it will not be offered the image.
         </Callout>

@@ -7,15 +7,15 @@ export function HowToAddImages(): ReactNode {
   if (library) {
     return (
       <>
-        Copy a NetBoot bundle (<Code>.nbi</Code>) into <code className="text-ink">{library.path}</code> and it appears
-        by itself. Name more folders with <Code>--library DIR</Code>.
+        Copy a .nbi bundle into <code className="text-ink">{library.path}</code> and it appears by itself. Name more
+        folders with <Code>--library DIR</Code>.
       </>
     );
   }
   return (
     <>
-      Start Bootline with <Code>--library DIR</Code>, naming a folder of NetBoot bundles (<Code>.nbi</Code>). They are
-      served in place and never changed.
+      Start Bootline with <Code>--library DIR</Code>, naming a folder of .nbi bundles. They are served in place and
+      never changed.
     </>
   );
 }

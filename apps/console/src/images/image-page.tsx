@@ -16,7 +16,7 @@ import { Columns, DetailPage, PageHeader } from '../ui/page.tsx';
 import { AccessCard } from './access-card.tsx';
 import { AssignDialog } from './assign-dialog.tsx';
 import { BundleFacts } from './bundle-facts.tsx';
-import { VerdictBadge } from './image-status.tsx';
+import { firstError, VerdictBadge } from './image-status.tsx';
 import { useImage } from './queries.ts';
 import { WhoCanBoot } from './who-can-boot.tsx';
 
@@ -41,7 +41,7 @@ export function ImagePage(): ReactNode {
             }
             actions={
               canChange &&
-              (isGone(image) ? (
+              (firstError(image) ? (
                 <Forget image={image} onForget={() => forget.mutateAsync(image)} />
               ) : (
                 <AssignDialog image={image} />
@@ -57,7 +57,10 @@ export function ImagePage(): ReactNode {
           <Columns aside={<BundleFacts image={image} />}>
             <AccessCard image={image} />
             <WhoCanBoot image={image} />
-            <BootHistory of={{ imageId: image.id }} empty="Nothing has booted it yet. Play a test boot to try it." />
+            <BootHistory
+              of={{ imageId: image.id }}
+              empty="Nothing has booted it yet. To try it, play a test boot from the Boots page."
+            />
           </Columns>
         </>
       )}
@@ -65,15 +68,12 @@ export function ImagePage(): ReactNode {
   );
 }
 
-function isGone(image: Image): boolean {
-  return image.library === null;
-}
-
+/** The API reports a missing bundle as one more error, and itself refuses to forget one that is still there. */
 function Forget({ image, onForget }: { image: Image; onForget: () => Promise<unknown> }): ReactNode {
   return (
     <Dialog
       title={`Forget ${image.name}?`}
-      description="Its settings are removed, and its boots stay. If the bundle comes back, it starts as a new, open image."
+      description="For an image whose bundle is gone. Its settings are removed and its boots stay. If the bundle comes back, it starts as a new, open image."
       trigger={<Button icon={Trash2}>Forget</Button>}
     >
       <DialogForm submitLabel="Forget image" variant="danger" onSubmit={onForget} />

@@ -74,7 +74,7 @@ export function ImagesPage(): ReactNode {
     <>
       <PageHeader title="Images" description="What machines can start from." actions={canRescan && <Rescan />} />
       <div className="flex">
-        <SearchBox label="Search images" placeholder="Name" />
+        <SearchBox label="Search images" placeholder="Name or folder" />
       </div>
       <Card>
         <Table label="Images" query={images} columns={COLUMNS} rowPath={({ id }) => imagePath(id)} empty={empty} />

@@ -27,7 +27,7 @@ export function MachineForm({ machine }: { machine?: Machine }): ReactNode {
       }
     >
       <Field label="Name" optional>
-        <Input name="name" defaultValue={machine?.name ?? ''} placeholder="Studio 12" />
+        <Input name="name" defaultValue={machine?.name ?? ''} placeholder="Such as Studio 12" />
       </Field>
       <Field label="MAC addresses" hint="In any usual spelling. Press Enter after each.">
         <ListInput values={macs} onChange={setMacs} placeholder="aa:bb:cc:dd:ee:ff" required />
@@ -36,7 +36,7 @@ export function MachineForm({ machine }: { machine?: Machine }): ReactNode {
         <ModelInput defaultValue={machine?.model ?? ''} />
       </Field>
       <Field label="Labels" optional hint="Rules can match on these, such as a room or a team.">
-        <ListInput values={labels} onChange={setLabels} placeholder="room-101" />
+        <ListInput values={labels} onChange={setLabels} placeholder="Such as room-101" />
       </Field>
     </DialogForm>
   );

@@ -1,4 +1,4 @@
-import type { Status, WorkerStatus } from '@bootline/contract/client';
+import type { Image, Status, WorkerStatus } from '@bootline/contract/client';
 import { expect, it } from 'vitest';
 import { atSecond, sampleBoot } from '../live/sample-boot.ts';
 import { findConcerns } from './concerns.ts';
@@ -22,8 +22,32 @@ const STATUS: Status = {
   libraries: [],
 };
 
+const IMAGE: Image = {
+  id: 'image',
+  name: 'Lab',
+  kind: 'nbi',
+  enabled: true,
+  access: 'open',
+  installer: false,
+  problems: [],
+  version: 1,
+  bytes: 1,
+  library: null,
+  nbi: null,
+  createdAt: atSecond(0),
+};
+
+it('reports an empty library and a broken image, but not a warning', () => {
+  const having = (severity: 'error' | 'warning') => [{ ...IMAGE, problems: [{ severity, message: 'No booter.' }] }];
+  expect(findConcerns(STATUS, [], [], 0)).toMatchObject([{ title: 'No images yet' }]);
+  expect(findConcerns(STATUS, having('error'), [], 0)).toMatchObject([
+    { title: 'Lab is broken', detail: 'No booter.' },
+  ]);
+  expect(findConcerns(STATUS, having('warning'), [], 0)).toEqual([]);
+});
+
 it('finds nothing on a healthy server', () => {
-  expect(findConcerns(STATUS, [], [], 0)).toEqual([]);
+  expect(findConcerns(STATUS, [IMAGE], [], 0)).toEqual([]);
 });
 
 it('reports a worker that is down or was restarted', () => {
@@ -31,7 +55,7 @@ it('reports a worker that is down or was restarted', () => {
     { ...WORKER, name: 'http', state: 'stopped', lastError: 'Port 80 is in use.' },
     { ...WORKER, restarts: 2 },
   ];
-  expect(findConcerns({ ...STATUS, workers }, [], [], 0)).toEqual([
+  expect(findConcerns({ ...STATUS, workers }, [IMAGE], [], 0)).toEqual([
     { tone: 'bad', title: 'Boot HTTP is stopped', detail: 'Port 80 is in use.' },
     { tone: 'warn', title: 'TFTP was restarted 2 times', detail: null },
   ]);
@@ -40,6 +64,8 @@ it('reports a worker that is down or was restarted', () => {
 it('lists a repeated failure once, and drops it after a day', () => {
   const cause = { code: 'not-entitled', message: 'No image is allowed.', fix: 'Assign one.' };
   const boots = [1, 2].map((second) => sampleBoot(second, { state: 'refused', cause }));
-  expect(findConcerns(STATUS, [], boots, 3000)).toMatchObject([{ title: 'iMac14,2 was refused', at: atSecond(2) }]);
-  expect(findConcerns(STATUS, [], boots, 86_403_000)).toEqual([]);
+  expect(findConcerns(STATUS, [IMAGE], boots, 3000)).toMatchObject([
+    { title: 'iMac14,2 was refused', at: atSecond(2) },
+  ]);
+  expect(findConcerns(STATUS, [IMAGE], boots, 86_403_000)).toEqual([]);
 });

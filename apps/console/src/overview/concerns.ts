@@ -19,12 +19,19 @@ export interface Concern {
   at?: string;
 }
 
+const NO_IMAGES: Concern = {
+  tone: 'warn',
+  title: 'No images yet',
+  detail: 'Nothing can boot until a folder named with --library holds a .nbi bundle.',
+  href: '/images',
+};
+
 /** What needs attention, with what stops the most machines first. */
 export function findConcerns(status: Status, images: Image[], failedBoots: Boot[], now: number): Concern[] {
   return [
     ...status.workers.flatMap(workerConcerns),
     ...status.libraries.flatMap(libraryConcerns),
-    ...images.flatMap(imageConcerns),
+    ...(images.length === 0 ? [NO_IMAGES] : images.flatMap(imageConcerns)),
     ...bootConcerns(failedBoots, now),
   ];
 }

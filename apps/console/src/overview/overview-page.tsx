@@ -24,7 +24,9 @@ export function OverviewPage(): ReactNode {
   const hasBoots = Boolean(recent.data?.items.length);
   const aside = (
     <>
-      <Attention />
+      <div className={hasBoots ? 'max-xl:order-first' : undefined}>
+        <Attention />
+      </div>
       <Services />
     </>
   );

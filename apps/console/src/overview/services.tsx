@@ -88,15 +88,12 @@ function Drops({ workers }: { workers: WorkerStatus[] }): ReactNode {
           <li key={`${worker} ${reason}`} className="mt-2">
             <p className="flex items-baseline gap-2">
               {formatCode(reason)}
-              <span className="flex-1 text-xs text-faint uppercase">{worker}</span>
+              <span className="flex-1 text-xs whitespace-nowrap text-faint">
+                {worker.toUpperCase()} · <RelativeTime at={lastAt} />
+              </span>
               <span className="font-medium tabular-nums">{formatCount(count)}</span>
             </p>
-            <p className="text-xs wrap-anywhere text-muted">
-              {lastMessage}{' '}
-              <span className="text-faint">
-                <RelativeTime at={lastAt} />
-              </span>
-            </p>
+            <p className="text-xs wrap-anywhere text-muted">{lastMessage}</p>
           </li>
         ))}
       </ul>

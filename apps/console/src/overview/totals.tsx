@@ -52,7 +52,7 @@ const TILES: Tile[] = [
     label: 'Images',
     href: '/images',
     count: ({ images }) => images.offered,
-    note: ({ images }) => `on offer, of ${formatCount(images.total)}`,
+    note: ({ images }) => (images.offered === images.total ? 'on offer' : `of ${formatCount(images.total)} on offer`),
   },
 ];
 

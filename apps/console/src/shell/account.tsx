@@ -1,5 +1,5 @@
 import { useMutation } from '@tanstack/react-query';
-import { LogOut, Moon, Sun, SunMoon } from 'lucide-react';
+import { Contrast, LogOut, Moon, Sun } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { toast } from 'sonner';
 import { api, describeError } from '../api/client.ts';
@@ -8,7 +8,7 @@ import { IconButton } from '../ui/button.tsx';
 import { applyTheme, currentTheme } from './theme.ts';
 
 const THEMES = {
-  system: { icon: SunMoon, next: 'light' },
+  system: { icon: Contrast, next: 'light' },
   light: { icon: Sun, next: 'dark' },
   dark: { icon: Moon, next: 'system' },
 } as const;

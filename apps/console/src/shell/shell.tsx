@@ -22,7 +22,10 @@ export function Shell({ children }: { children: ReactNode }): ReactNode {
   const section = `/${usePathname().split('/')[1]}`;
   return (
     <>
-      <a href="#content" className="fixed -top-12 left-2 z-50 rounded-md bg-raised px-3 py-2 shadow-float focus:top-2">
+      <a
+        href="#content"
+        className="fixed -top-12 left-2 z-50 rounded-md bg-raised px-3 py-2 focus:top-2 focus:shadow-float"
+      >
         Skip to the content
       </a>
       <header className="grid grid-cols-[minmax(0,1fr)_auto] border-b bg-surface lg:fixed lg:inset-y-0 lg:flex lg:w-58 lg:flex-col lg:border-r lg:border-b-0">
@@ -53,7 +56,8 @@ export function Shell({ children }: { children: ReactNode }): ReactNode {
         </nav>
         <Account />
       </header>
-      <main id="content" className="lg:pl-58">
+      {/* As wide as the window, so that nothing moves when a scroll bar comes or goes. */}
+      <main id="content" className="lg:w-screen lg:pl-58">
         <div className="mx-auto flex max-w-7xl flex-col gap-4 p-4 pb-12 lg:px-8 lg:pt-6">{children}</div>
       </main>
     </>

@@ -37,7 +37,7 @@ function TestBootForm({ testBoot }: { testBoot: TestBoot }): ReactNode {
       </Field>
       <Field label="Image">
         <Select name="image">
-          <option value="">Its default</option>
+          <option value="">The one that the server suggests</option>
           {images.map((image) => (
             // Two images may share a name, but not an index.
             <option key={image.id} value={image.nbi?.index ?? image.name}>

@@ -9,6 +9,9 @@ import { Card } from '../ui/card.tsx';
 import { SkeletonLines } from '../ui/skeleton.tsx';
 import type { TestBoot } from './use-test-boot.ts';
 
+/** The signed prefix of a granted file's path, which means nothing to a reader. */
+const GRANT = /\/[a-z0-9]{40,}\//;
+
 /** The last test boot as the played Mac saw it. The server's side of it is in the list of boots. */
 export function TestBootReport({ testBoot }: { testBoot: TestBoot }): ReactNode {
   const { data: result, error } = testBoot;
@@ -47,8 +50,8 @@ function Steps({ steps }: { steps: TestBootResult['steps'] }): ReactNode {
         <li key={index} className="flex gap-2.5">
           <ToneIcon tone={step.ok ? 'good' : 'bad'} />
           <span className="flex min-w-0 flex-1 gap-x-2 max-sm:flex-col">
-            <span className="w-16 shrink-0 font-medium lowercase first-letter:uppercase">{step.step}</span>
-            <span className="wrap-anywhere text-muted">{step.summary}</span>
+            <span className="w-14 shrink-0 pt-0.5 text-xs font-medium uppercase">{step.step}</span>
+            <span className="wrap-anywhere text-muted">{step.summary.replace(GRANT, '/…/')}</span>
           </span>
           <span className="shrink-0 pt-0.5 text-xs text-faint tabular-nums">{formatDuration(step.milliseconds)}</span>
         </li>

@@ -1,6 +1,7 @@
 import { X } from 'lucide-react';
 import { Dialog as Primitive } from 'radix-ui';
 import { createContext, use, useState, type ReactElement, type ReactNode } from 'react';
+import { flushSync } from 'react-dom';
 import { describeError } from '../api/client.ts';
 import { Button, IconButton, type ButtonVariant } from './button.tsx';
 import { Callout } from './callout.tsx';
@@ -79,9 +80,18 @@ export function DialogForm({ submitLabel, variant = 'primary', onSubmit, childre
         {children}
         {error && <Callout tone="bad">{describeError(error)}</Callout>}
       </div>
-      <footer className="mt-5 flex justify-end gap-2 border-t px-5 py-3">
+      {/* Leaving a list adds what was typed, which can move these buttons; so focus waits for the click to end. */}
+      <footer
+        onMouseDown={(event) => event.preventDefault()}
+        className="mt-5 flex justify-end gap-2 border-t px-5 py-3"
+      >
         <Button onClick={close}>Cancel</Button>
-        <Button type="submit" variant={variant} busy={busy}>
+        <Button
+          type="submit"
+          variant={variant}
+          busy={busy}
+          onClick={({ currentTarget }) => flushSync(() => currentTarget.focus())}
+        >
           {submitLabel}
         </Button>
       </footer>

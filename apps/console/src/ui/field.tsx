@@ -52,7 +52,7 @@ export function Input({ className, ...rest }: ComponentProps<'input'>): ReactNod
       autoComplete="off"
       autoCapitalize="none"
       spellCheck={false}
-      className={clsx(CONTROL, 'h-8 px-2.5', className)}
+      className={clsx(CONTROL, 'h-8 px-2.5 text-ellipsis', className)}
       {...useFieldAttributes()}
       {...rest}
     />

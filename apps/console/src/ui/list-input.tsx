@@ -106,7 +106,7 @@ export function ListInput({ values, onChange, placeholder, suggestions = [], req
         hidden={offered.length === 0}
         // Losing focus would add the half-typed text before the click arrived.
         onMouseDown={(event) => event.preventDefault()}
-        className="absolute inset-x-0 top-full z-10 mt-1 rounded-lg border bg-raised p-1 text-sm shadow-float"
+        className="absolute inset-x-0 top-full z-10 mt-1 rounded-lg border border-line-strong bg-raised p-1 text-sm shadow-float"
       >
         {offered.map(({ value, note }, index) => (
           <li

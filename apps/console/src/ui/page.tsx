@@ -31,12 +31,12 @@ export function PageHeader({ title, badges, description, actions }: PageHeaderPr
   );
 }
 
-/** A wide column and a narrow one, which falls below it on a small screen. */
+/** A wide column and a narrow one, which falls below it on a small screen unless a card has an `order`. */
 export function Columns({ aside, children }: { aside: ReactNode; children: ReactNode }): ReactNode {
   return (
     <div className="grid grid-cols-1 items-start gap-4 xl:grid-cols-[minmax(0,1fr)_21rem]">
-      <div className="flex flex-col gap-4">{children}</div>
-      <div className="flex flex-col gap-4">{aside}</div>
+      <div className="contents flex-col gap-4 xl:flex">{children}</div>
+      <div className="contents flex-col gap-4 xl:flex">{aside}</div>
     </div>
   );
 }

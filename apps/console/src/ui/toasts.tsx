@@ -10,5 +10,11 @@ const LOOK = {
 } as CSSProperties;
 
 export function Toasts(): ReactNode {
-  return <Toaster style={LOOK} icons={{ success: <ToneIcon tone="good" />, error: <ToneIcon tone="bad" /> }} />;
+  return (
+    <Toaster
+      style={LOOK}
+      toastOptions={{ classNames: { description: 'text-muted!' } }}
+      icons={{ success: <ToneIcon tone="good" />, warning: <ToneIcon tone="warn" />, error: <ToneIcon tone="bad" /> }}
+    />
+  );
 }

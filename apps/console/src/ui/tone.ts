@@ -19,7 +19,7 @@ export const TONE_WASH: Record<Tone, string> = {
 export const TONE_FILL: Record<Tone, string> = {
   neutral: 'bg-faint',
   accent: 'bg-accent',
-  good: 'bg-good',
-  warn: 'bg-warn',
-  bad: 'bg-bad',
+  good: 'bg-good-mark',
+  warn: 'bg-warn-mark',
+  bad: 'bg-bad-mark',
 };
