@@ -1,0 +1,69 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium, type Browser, type Page } from 'playwright-core';
+
+const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome'];
+
+function findChromium(): string {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  const candidates = PROGRAMS.flatMap((program) => folders.map((folder) => join(folder, program)));
+  const found = process.env.CHROMIUM ?? candidates.find((path) => existsSync(path));
+  if (!found) throw new Error('Chromium is not on the PATH. Install it (apt-get install chromium), or set CHROMIUM.');
+  return found;
+}
+
+export function launchBrowser(): Promise<Browser> {
+  return chromium.launch({ executablePath: findChromium(), args: ['--disable-gpu', '--disable-quic'] });
+}
+
+export interface WatchedPage {
+  page: Page;
+  /** Errors in the browser's console, uncaught exceptions, and requests to any other origin. */
+  faults: string[];
+}
+
+/** A page in a browser profile of its own, whose paths are relative to `origin`. */
+export async function openPage(browser: Browser, origin: string): Promise<WatchedPage> {
+  const page = await browser.newPage({ baseURL: origin, viewport: { width: 1440, height: 900 } });
+  const faults: string[] = [];
+  const checkOrigin = (target: { url(): string }): void => {
+    const { protocol, host } = new URL(target.url());
+    if (protocol !== 'data:' && host !== new URL(origin).host) faults.push(`Left the origin: ${target.url()}`);
+  };
+  page.on('request', checkOrigin);
+  page.on('websocket', checkOrigin);
+  page.on('pageerror', (error) => faults.push(`Uncaught: ${error.message}`));
+  page.on('console', (message) => {
+    if (message.type() === 'error') faults.push(`${message.text()} (${message.location().url})`);
+  });
+  return { page, faults };
+}
+
+export interface SocketLine {
+  cut(): Promise<void>;
+  mend(): void;
+}
+
+/** Passes the page's WebSockets to the real server through a line that a test can cut. Call it before loading. */
+export async function tapSockets(page: Page): Promise<SocketLine> {
+  const closers: (() => Promise<void>)[] = [];
+  let mended = Promise.resolve();
+  let mend = (): void => undefined;
+
+  await page.routeWebSocket(/\/socket\.io\//, async (socket) => {
+    // Holding a new connection, not refusing it, keeps socket.io from falling back to polling.
+    await mended;
+    const server = socket.connectToServer();
+    closers.push(async () => {
+      await socket.close();
+      await server.close();
+    });
+  });
+  return {
+    async cut() {
+      mended = new Promise((resolve) => (mend = resolve));
+      await Promise.all(closers.splice(0).map((close) => close()));
+    },
+    mend: () => mend(),
+  };
+}
