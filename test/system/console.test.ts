@@ -62,7 +62,7 @@ it('creates the first administrator by the printed link', async () => {
   await page.goto('/');
   await expectText(page.getByRole('heading'), /Open the set-up link/);
 
-  await page.goto(await eventually(() => /\S+\/setup#token=\S+/.exec(server.output())![0]));
+  await page.goto(server.setupUrl!);
   await enterCredentials('Create administrator');
   await expectText(page.getByRole('main'), /Ready for the first boot/);
   expect(page.url()).toBe(`${server.url}/`);
