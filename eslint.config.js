@@ -20,7 +20,7 @@ const LAYERS = {
   database: [['os'], ['@nestjs/*']],
   console: [['contract'], CONTROL_PLANE],
   server: [['protocol', 'logic', 'os', 'media', 'contract', 'probe', 'workers', 'database'], []],
-  cli: [['protocol', 'os', 'media', 'contract', 'probe', 'workers'], CONTROL_PLANE],
+  cli: [['protocol', 'logic', 'os', 'media', 'contract', 'probe', 'workers'], CONTROL_PLANE],
 };
 
 const boundaries = (allow = []) => ({

@@ -1,5 +1,5 @@
 import type { NetworkMode } from '@bootline/policy';
-import type { Link, NetBootConfig, WorkerName } from '@bootline/workers';
+import type { Link, NetBootConfig, WorkerConfig } from '@bootline/workers';
 
 /** What `serve` was asked to do, already checked. A class, so that Nest can inject it by type. */
 export abstract class Settings {
@@ -12,8 +12,14 @@ export abstract class Settings {
   abstract readonly loopbackOnly: boolean;
   /** Undefined when `--mode` was not given. */
   abstract readonly mode: NetworkMode | undefined;
+  /** Lies in the subnet of one of the links. Given exactly when `mode` is `pool`. */
+  abstract readonly pool: { first: string; last: string } | undefined;
+  /** Services that are off on every network for this run. */
+  abstract readonly disabled: WorkerConfig['disabled'];
+  /** Searched for boot loaders before the usual places. */
+  abstract readonly loaderDirs: string[];
   abstract readonly libraries: string[];
-  abstract readonly ports: Record<WorkerName, number>;
+  abstract readonly ports: WorkerConfig['ports'];
   abstract readonly stallAfterMs: number;
   abstract readonly tftp: { root: string | undefined; maxBlockSize: number };
   abstract readonly netboot: NetBootConfig;

@@ -5,14 +5,21 @@ import { TraceStep } from './explain.ts';
 export const BootState = z.enum(['active', 'served', 'booted', 'stalled', 'refused', 'observed']);
 export type BootState = z.infer<typeof BootState>;
 
-/** In order: it asked, it was given an image, and then the last part that it received. */
-export const BootStage = z.enum(['asked', 'chosen', 'loader', 'kernel', 'root']);
+/**
+ * How far it got. A Mac: `asked`, `chosen`, `loader`, `kernel`, `root`.
+ * A PC gets its loader before it has an image: `asked`, `loader`, `chosen`, `kernel`, `initrd`.
+ * A boot file or a script ends at `program`.
+ */
+export const BootStage = z.enum(['asked', 'chosen', 'loader', 'kernel', 'root', 'initrd', 'program']);
 export type BootStage = z.infer<typeof BootStage>;
 
 export const Boot = z.object({
   id: z.string(),
   mac: z.string(),
   model: z.string().nullable(),
+  vendor: z.string().nullable(),
+  serial: z.string().nullable(),
+  uuid: z.string().nullable(),
   firmware: z.string(),
   address: z.string().nullable(),
   machineId: z.string().nullable(),
@@ -35,7 +42,7 @@ export type Boot = z.infer<typeof Boot>;
 export const BootEvent = z.object({
   id: z.string(),
   type: z.string(),
-  protocol: z.enum(['bsdp', 'tftp', 'http']),
+  protocol: z.enum(['bsdp', 'dhcp', 'loader', 'tftp', 'http']),
   level: z.enum(['info', 'warning', 'error']),
   /** The event as a sentence. */
   message: z.string(),
@@ -71,6 +78,8 @@ export const BootQuery = SearchQuery.extend({
 export type BootQuery = z.infer<typeof BootQuery>;
 
 export const TestBootRequest = z.strictObject({
+  /** Left out, a Mac if some image is offered to one, and otherwise a PC. */
+  firmware: z.enum(['mac', 'bios', 'uefi-x64']).optional(),
   /** Left out, a model that some image is offered to. */
   model: Model.max(100)
     .regex(/^[ -~]*$/, 'must be plain ASCII, such as iMac14,2')

@@ -28,6 +28,7 @@ interface AnyRequest {
   params?: Record<string, string>;
   query?: Record<string, unknown>;
   body?: unknown;
+  upload?: Blob;
   signal?: AbortSignal;
 }
 
@@ -42,7 +43,7 @@ export function createClient({ origin = '', token }: { origin?: string; token?: 
         ...(hasBody && { 'content-type': 'application/json' }),
         ...(token && { authorization: `Bearer ${token}` }),
       },
-      body: hasBody ? JSON.stringify(request.body) : undefined,
+      body: hasBody ? JSON.stringify(request.body) : request.upload,
       signal: request.signal,
     });
     if (!response.ok) throw new ApiError(await problemOf(response));

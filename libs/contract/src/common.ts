@@ -29,6 +29,20 @@ export const MacInput = z
     return z.NEVER;
   });
 
+export const Ipv4 = z.ipv4('must be an IPv4 address, such as 192.0.2.10');
+
+/** `mac` is an Intel Mac. `bootp` is any device that speaks plain BOOTP. */
+export const Firmware = z.enum([
+  ...(['mac', 'mac-ppc', 'mac-arm'] as const),
+  ...(['bios', 'uefi-ia32', 'uefi-x64', 'uefi-arm64'] as const),
+  ...(['raspberry-pi', 'u-boot', 'bootp'] as const),
+]);
+export type Firmware = z.infer<typeof Firmware>;
+
+/** What a UEFI machine loads first: iPXE, or the signed shim and GRUB that Secure Boot accepts. */
+export const Chain = z.enum(['ipxe', 'secure-boot']);
+export type Chain = z.infer<typeof Chain>;
+
 export const Problem = z.object({
   severity: z.enum(['error', 'warning']),
   message: z.string(),

@@ -1,8 +1,5 @@
 import { z } from 'zod';
-import { MacInput, Model } from './common.ts';
-
-/** `mac` is an Intel Mac. */
-export const Firmware = z.enum(['mac', 'mac-ppc', 'mac-arm', 'bios', 'uefi-ia32', 'uefi-x64', 'uefi-arm64']);
+import { Firmware, MacInput, Model } from './common.ts';
 
 export const ExplainRequest = z.strictObject({
   mac: MacInput,

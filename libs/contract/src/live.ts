@@ -1,6 +1,7 @@
 import type { Boot } from './boots.ts';
 
-export type ChangedResource = 'images' | 'machines' | 'entitlements' | 'networks' | 'users' | 'status';
+export type ChangedResource =
+  'images' | 'machines' | 'entitlements' | 'networks' | 'leases' | 'loaders' | 'files' | 'users' | 'status';
 
 /** What the server sends over socket.io. Clients send nothing. */
 export interface LiveEvents {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { Label, MacInput, Model, Name, SearchQuery, Timestamp } from './common.ts';
+import { Chain, Ipv4, Label, MacInput, Model, Name, SearchQuery, Timestamp } from './common.ts';
+import { MachineDhcp } from './dhcp-options.ts';
 
 export const Machine = z.object({
   id: z.string(),
@@ -8,6 +9,12 @@ export const Machine = z.object({
   uuid: z.string().nullable(),
   model: z.string().nullable(),
   labels: z.array(z.string()),
+  /** Its reservation. */
+  address: z.string().nullable(),
+  /** Null follows its image and its network. */
+  chain: Chain.nullable(),
+  /** What is given here replaces its network's value. */
+  dhcp: MachineDhcp,
   lastSeenAt: Timestamp.nullable(),
   createdAt: Timestamp,
 });
@@ -20,6 +27,9 @@ export const MachinePatch = z
     uuid: z.guid('must be a UUID such as 00112233-4455-6677-8899-aabbccddeeff').toLowerCase().nullable(),
     model: Model.nullable(),
     labels: z.array(Label).max(200),
+    address: Ipv4.nullable(),
+    chain: Chain.nullable(),
+    dhcp: MachineDhcp,
   })
   .partial();
 export type MachinePatch = z.infer<typeof MachinePatch>;

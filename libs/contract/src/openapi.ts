@@ -37,6 +37,7 @@ function operation(route: RouteDefinition): Json {
     security: route.role === 'anyone' ? [] : [{ token: [route.role] }, { cookie: [route.role] }],
     parameters: [...parameters('path', route.params), ...parameters('query', route.query)],
     ...(route.body && { requestBody: { required: true, content: content(route.body, 'input') } }),
+    ...(route.upload && { requestBody: { required: true, content: { 'application/octet-stream': {} } } }),
     responses: {
       [successStatus(route)]: {
         description: 'Success',

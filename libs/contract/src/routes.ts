@@ -5,9 +5,11 @@ import { Boot, BootQuery, BootWithEvents, TestBootRequest, TestBootResult } from
 import { ById, pageOf, PageQuery, SearchQuery } from './common.ts';
 import { Entitlement, EntitlementPatch, EntitlementQuery, NewEntitlement } from './entitlements.ts';
 import { ExplainRequest, Explanation } from './explain.ts';
-import { Image, ImagePatch } from './images.ts';
+import { StoredFile, UploadQuery } from './files.ts';
+import { Image, ImagePatch, NewImage, Preview, PreviewRequest } from './images.ts';
+import { Loader, LoaderSource } from './loaders.ts';
 import { Machine, MachinePatch, MachineQuery, ModelCount, NewMachine } from './machines.ts';
-import { Network, NetworkPatch } from './networks.ts';
+import { DhcpSnippet, Lease, LeaseQuery, Network, NetworkPatch, NewNetwork } from './networks.ts';
 import { Overview, Status } from './status.ts';
 
 export interface RouteDefinition {
@@ -17,6 +19,8 @@ export interface RouteDefinition {
   params?: z.ZodObject;
   query?: z.ZodObject;
   body?: z.ZodType;
+  /** The body is a file's own bytes, not JSON. */
+  upload?: true;
   /** Absent when the answer has no content. */
   response?: z.ZodType;
   creates?: true;
@@ -35,10 +39,55 @@ export const routes = {
   'GET /overview': { summary: 'Totals for the last day', role: 'viewer', response: Overview },
 
   'GET /images': { summary: 'List images by name', role: 'viewer', query: SearchQuery, response: pageOf(Image) },
+  'POST /images': { summary: 'Add an image', role: 'admin', body: NewImage, response: Image, creates: true },
   'GET /images/:id': { summary: 'Read an image', role: 'viewer', params: ById, response: Image },
   'PATCH /images/:id': { summary: 'Change an image', role: 'admin', params: ById, body: ImagePatch, response: Image },
-  'DELETE /images/:id': { summary: 'Forget an image whose bundle is gone', role: 'admin', params: ById },
-  'POST /library/scan': { summary: 'Read the library folders again now', role: 'operator' },
+  'DELETE /images/:id': { summary: 'Remove an image, or forget one whose bundle is gone', role: 'admin', params: ById },
+  'POST /images/:id/preview': {
+    summary: "Fill in an image's templates for one machine",
+    role: 'operator',
+    params: ById,
+    body: PreviewRequest,
+    response: Preview,
+  },
+  'POST /library/scan': { summary: 'Look again now for bundles and boot loaders', role: 'operator' },
+
+  'GET /files': {
+    summary: 'List stored files, newest first',
+    role: 'viewer',
+    query: SearchQuery,
+    response: pageOf(StoredFile),
+  },
+  'POST /files': {
+    summary: 'Store a file; the same bytes give the same file',
+    role: 'operator',
+    query: UploadQuery,
+    upload: true,
+    response: StoredFile,
+    creates: true,
+  },
+  'GET /files/:id': { summary: 'Read what is known of a file', role: 'viewer', params: ById, response: StoredFile },
+  'DELETE /files/:id': { summary: 'Remove a file that nothing uses', role: 'operator', params: ById },
+
+  'GET /loaders': {
+    summary: 'List the boot loaders, present and missing',
+    role: 'viewer',
+    query: PageQuery,
+    response: pageOf(Loader),
+  },
+  'GET /loaders/:id': { summary: 'Read a loader', role: 'viewer', params: ById, response: Loader },
+  'PATCH /loaders/:id': {
+    summary: 'Supply a loader',
+    role: 'admin',
+    params: ById,
+    body: LoaderSource,
+    response: Loader,
+  },
+  'DELETE /loaders/:id': {
+    summary: 'Drop a supplied loader, going back to one found on disk',
+    role: 'admin',
+    params: ById,
+  },
 
   'GET /machines': {
     summary: 'List machines, newest first',
@@ -102,6 +151,13 @@ export const routes = {
   },
 
   'GET /networks': { summary: 'List networks', role: 'viewer', query: PageQuery, response: pageOf(Network) },
+  'POST /networks': {
+    summary: 'Add a network behind a relay',
+    role: 'admin',
+    body: NewNetwork,
+    response: Network,
+    creates: true,
+  },
   'GET /networks/:id': { summary: 'Read a network', role: 'viewer', params: ById, response: Network },
   'PATCH /networks/:id': {
     summary: 'Change a network',
@@ -110,6 +166,17 @@ export const routes = {
     body: NetworkPatch,
     response: Network,
   },
+  'DELETE /networks/:id': { summary: 'Remove a network and its leases', role: 'admin', params: ById },
+  'GET /networks/:id/snippets': {
+    summary: 'Lines for another DHCP server',
+    role: 'viewer',
+    params: ById,
+    query: PageQuery,
+    response: pageOf(DhcpSnippet),
+  },
+  'GET /leases': { summary: 'List leases by address', role: 'viewer', query: LeaseQuery, response: pageOf(Lease) },
+  'GET /leases/:id': { summary: 'Read the lease of an address', role: 'viewer', params: ById, response: Lease },
+  'DELETE /leases/:id': { summary: 'Free an address', role: 'admin', params: ById },
 
   'GET /audit': {
     summary: 'List changes, newest first',
@@ -127,7 +194,7 @@ type Part = 'params' | 'query' | 'body';
 /** A request as a client writes it. */
 export type RouteRequest<Key extends RouteKey> = {
   [P in keyof Routes[Key] & ('params' | 'body')]: z.input<Routes[Key][P]>;
-} & { [P in keyof Routes[Key] & 'query']?: z.input<Routes[Key][P]> };
+} & { [P in keyof Routes[Key] & 'query']?: z.input<Routes[Key][P]> } & { [P in keyof Routes[Key] & 'upload']: Blob };
 
 /** A request once it has been checked and its defaults filled in. */
 export type RouteInput<Key extends RouteKey> = { [P in keyof Routes[Key] & Part]: z.output<Routes[Key][P]> };

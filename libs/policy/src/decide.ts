@@ -1,10 +1,11 @@
-import type { Facts } from './facts.ts';
+import type { Chain, Facts } from './facts.ts';
+import type { PolicyImage } from './image.ts';
 import { isHardwareLimit, type Limit, limitAgainst } from './image-limits.ts';
 import type { IndexedSnapshot } from './indexed-snapshot.ts';
 import type { RuleMatch } from './rule-index.ts';
-import type { KnownMachine, PolicyImage, Rule } from './snapshot.ts';
+import type { KnownMachine, Rule } from './snapshot.ts';
 
-type Access = 'open' | 'allowed' | 'denied' | 'deny-undecided' | 'restricted';
+type Access = 'open' | 'allowed' | 'denied' | 'deny-undecided' | 'allow-undecided' | 'restricted';
 
 /** Why one image was offered or withheld. It holds names too, so it still reads after they are edited or deleted. */
 export interface TraceStep {
@@ -28,6 +29,10 @@ export interface Decision {
   verdict: Verdict;
   trace: TraceStep[];
   machine: KnownMachine | undefined;
+  /** The images that it may yet be offered, once the missing facts are in. */
+  prospects: PolicyImage[];
+  /** No rule is waiting for a missing fact, so more facts would change nothing. */
+  settled: boolean;
 }
 
 export function isOffered({ reason }: Pick<TraceStep, 'reason'>): boolean {
@@ -36,7 +41,7 @@ export function isOffered({ reason }: Pick<TraceStep, 'reason'>): boolean {
 
 /** The one place that says who boots what. Every protocol, and `explain`, asks here. */
 export function decide(facts: Facts, snapshot: IndexedSnapshot): Decision {
-  const candidates = snapshot.machinesLike(facts.mac, facts.model);
+  const candidates = snapshot.machinesLike(facts.mac, facts);
   const ambiguous = candidates.length > 1;
   const machine = ambiguous ? undefined : candidates[0];
   const labels = ambiguous ? undefined : (machine?.labels ?? []);
@@ -44,6 +49,7 @@ export function decide(facts: Facts, snapshot: IndexedSnapshot): Decision {
   const accessTo = accessUnder(matches);
 
   const offers: PolicyImage[] = [];
+  const prospects: PolicyImage[] = [];
   const trace: TraceStep[] = [];
   let refusal: Refusal = 'not-entitled';
   for (const image of snapshot.images) {
@@ -52,13 +58,21 @@ export function decide(facts: Facts, snapshot: IndexedSnapshot): Decision {
     const step = { imageId: image.id, imageName: image.name };
     if (limit) {
       trace.push({ ...step, reason: limit });
-      if (isHardwareLimit(limit) && isOffered({ reason })) refusal = 'model-unsupported';
+      if (isHardwareLimit(limit, image, facts) && isOffered({ reason })) refusal = 'model-unsupported';
     } else {
       trace.push({ ...step, reason, ruleId: rule?.id, ruleName: rule?.name });
       if (isOffered({ reason })) offers.push(image);
+      else if (reason === 'allow-undecided' || reason === 'deny-undecided') prospects.push(image);
     }
   }
-  return { offers, trace, machine, ...chooseDefault(offers, matches, refusal) };
+  const settled = matches.every(({ certain }) => certain);
+  return { offers, prospects, settled, trace, machine, ...chooseDefault(offers, matches, refusal) };
+}
+
+/** DHCP does not reveal Secure Boot, so it is a setting: the machine's, else its likeliest image's, else the network's. */
+export function chainFor({ machine, defaultImage, prospects }: Decision, networkChain: Chain): Chain {
+  const image = defaultImage ?? prospects[0];
+  return machine?.chain ?? (image?.kind === 'nbi' ? undefined : image?.chain) ?? networkChain;
 }
 
 /** For each image the first rule that names it, and the first that names them all. */
@@ -80,17 +94,21 @@ class FirstRules {
 function accessUnder(matches: readonly RuleMatch[]): (image: PolicyImage) => { reason: Access; rule?: Rule } {
   const allows = new FirstRules();
   const denies = new FirstRules();
+  const possibleAllows = new FirstRules();
   const possibleDenies = new FirstRules();
   for (const { rule, certain } of matches) {
     if (rule.effect === 'deny') (certain ? denies : possibleDenies).add(rule);
-    else if (certain) allows.add(rule);
+    else (certain ? allows : possibleAllows).add(rule);
   }
   return (image) => {
     const deny = denies.for(image);
     if (deny) return { reason: 'denied', rule: deny };
     if (image.access === 'open') return { reason: 'open' };
     const allow = allows.for(image);
-    if (!allow) return { reason: 'restricted' };
+    if (!allow) {
+      const rule = possibleAllows.for(image);
+      return { reason: rule ? 'allow-undecided' : 'restricted', rule };
+    }
     const possibleDeny = possibleDenies.for(image);
     return possibleDeny ? { reason: 'deny-undecided', rule: possibleDeny } : { reason: 'allowed', rule: allow };
   };
@@ -112,6 +130,6 @@ function chooseDefault(
       verdict: { kind: 'default', imageName: image.name, basis: 'rule', ruleId: rule.id, ruleName: rule.name },
     };
   }
-  const basis = first.nbi.isDefault ? 'flag' : 'first';
+  const basis = first.kind === 'nbi' && first.nbi.isDefault ? 'flag' : 'first';
   return { defaultImage: first, verdict: { kind: 'default', imageName: first.name, basis } };
 }

@@ -1,11 +1,29 @@
-/** `mac` is an Intel Mac. */
-export type Firmware = 'mac' | 'mac-ppc' | 'mac-arm' | 'bios' | 'uefi-ia32' | 'uefi-x64' | 'uefi-arm64' | 'unknown';
+/** `mac` is an Intel Mac. `bootp` is any device that speaks plain BOOTP. */
+export type Firmware =
+  | 'mac'
+  | 'mac-ppc'
+  | 'mac-arm'
+  | 'bios'
+  | 'uefi-ia32'
+  | 'uefi-x64'
+  | 'uefi-arm64'
+  | 'raspberry-pi'
+  | 'u-boot'
+  | 'bootp'
+  | 'unknown';
+
+/** What a UEFI machine loads first: iPXE, or the signed shim and GRUB that Secure Boot accepts. */
+export type Chain = 'ipxe' | 'secure-boot';
 
 /** What one request says about the machine that sent it. */
 export interface Facts {
   mac: string;
+  /** A PC's is known only once a loader runs. */
   model: string | undefined;
+  uuid?: string;
   firmware: Firmware;
+  /** The loader that is asking, once one runs. */
+  chain?: Chain;
   /**
    * The upper halves of the BSDP image ids that a Mac asks for, such as diagnostics only.
    * `any` also shows the images that need such a filter: a Mac that names an image is not browsing.

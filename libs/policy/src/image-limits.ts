@@ -1,5 +1,5 @@
 import { type Facts, macArchitectureOf } from './facts.ts';
-import type { PolicyImage } from './snapshot.ts';
+import type { NbiBoot, PolicyImage, StoredImage } from './image.ts';
 
 export type Limit =
   | 'broken'
@@ -10,13 +10,22 @@ export type Limit =
   | 'filter-only'
   | 'firmware'
   | 'architecture'
-  | 'model';
+  | 'model'
+  | 'needs-ipxe';
 
 /** The first of the image's own limits that shuts this machine out. No rule can lift one. */
 export function limitAgainst(image: PolicyImage, facts: Facts): Limit | undefined {
-  const { nbi } = image;
   if (image.broken) return 'broken';
   if (!image.enabled) return 'disabled';
+  return image.kind === 'nbi' ? bundleLimit(image.nbi, facts) : storedLimit(image, facts);
+}
+
+function storedLimit({ kind, fits }: StoredImage, { firmware, chain }: Facts): Limit | undefined {
+  if (!fits.includes(firmware)) return 'firmware';
+  return kind === 'ipxe' && chain === 'secure-boot' ? 'needs-ipxe' : undefined;
+}
+
+function bundleLimit(nbi: NbiBoot, facts: Facts): Limit | undefined {
   if (nbi.disabledMacs.includes(facts.mac)) return 'mac-blocked';
   if (nbi.enabledMacs.length > 0 && !nbi.enabledMacs.includes(facts.mac)) return 'mac-not-listed';
   if (facts.attributes === undefined && nbi.filterOnly) return 'filter-only';
@@ -30,6 +39,8 @@ export function limitAgainst(image: PolicyImage, facts: Facts): Limit | undefine
 }
 
 /** The machine's hardware is the obstacle, not anyone's choice. */
-export function isHardwareLimit(limit: Limit): boolean {
+export function isHardwareLimit(limit: Limit, image: PolicyImage, facts: Facts): boolean {
+  // A library of Mac bundles says nothing about a PC, nor the other way round.
+  if ((image.kind === 'nbi') !== (macArchitectureOf(facts.firmware) !== undefined)) return false;
   return limit === 'firmware' || limit === 'architecture' || limit === 'model';
 }

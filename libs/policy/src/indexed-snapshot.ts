@@ -1,7 +1,9 @@
-import { possibleSenders } from './identity.ts';
+import { type Identity, possibleSenders } from './identity.ts';
+import type { PolicyImage } from './image.ts';
 import { addTo, removeFrom } from './multimap.ts';
+import type { PolicyNetwork } from './network.ts';
 import { RuleIndex } from './rule-index.ts';
-import type { KnownMachine, PolicyImage, PolicyNetwork, Rule, Snapshot, SnapshotChange } from './snapshot.ts';
+import type { KnownMachine, PresentLoader, Rule, Snapshot, SnapshotChange } from './snapshot.ts';
 
 /** A snapshot arranged for look-ups, and kept current by changes. */
 export class IndexedSnapshot {
@@ -9,20 +11,30 @@ export class IndexedSnapshot {
   /** In menu order, which also settles which image is the default when no rule says. */
   images: readonly PolicyImage[] = [];
   rules = new RuleIndex([]);
+  /** A new list after every change to a network. */
+  networks: readonly PolicyNetwork[] = [];
 
   private readonly imagesById = new Map<string, PolicyImage>();
   private readonly rulesById = new Map<string, Rule>();
   private readonly machinesById = new Map<string, KnownMachine>();
   private readonly networksById = new Map<string, PolicyNetwork>();
+  private readonly loadersById = new Map<string, PresentLoader>();
+  private readonly machinesByAddress = new Map<string, KnownMachine>();
   private readonly machinesByMac = new Map<string, KnownMachine[]>();
   private imagesBySerial = new Map<number, PolicyImage>();
   private networksByCidr = new Map<string, PolicyNetwork>();
 
-  constructor({ revision, images, rules, machines, networks }: Snapshot) {
+  constructor({ revision, images, rules, machines, networks, loaders }: Snapshot) {
     const all = <Item>(put: Item[]): { put: Item[]; remove: string[] } => ({ put, remove: [] });
     this.apply({
       revision,
-      edits: { images: all(images), rules: all(rules), machines: all(machines), networks: all(networks) },
+      edits: {
+        images: all(images),
+        rules: all(rules),
+        machines: all(machines),
+        networks: all(networks),
+        loaders: all(loaders),
+      },
     });
   }
 
@@ -34,13 +46,15 @@ export class IndexedSnapshot {
     }
     if (edits.rules) this.rules = new RuleIndex(edit(this.rulesById, edits.rules));
     if (edits.networks) {
-      const networks = [...edit(this.networksById, edits.networks)];
-      this.networksByCidr = new Map(networks.map((network) => [network.cidr, network]));
+      this.networks = [...edit(this.networksById, edits.networks)];
+      this.networksByCidr = new Map(this.networks.map((network) => [network.cidr, network]));
     }
+    if (edits.loaders) edit(this.loadersById, edits.loaders);
     for (const id of edits.machines?.remove ?? []) this.forgetMachine(id);
     for (const machine of edits.machines?.put ?? []) {
       this.forgetMachine(machine.id);
       this.machinesById.set(machine.id, machine);
+      if (machine.address) this.machinesByAddress.set(machine.address, machine);
       for (const mac of machine.macs) addTo(this.machinesByMac, mac, machine);
     }
   }
@@ -53,8 +67,16 @@ export class IndexedSnapshot {
     return this.networksByCidr.get(cidr);
   }
 
-  machinesLike(mac: string, model: string | undefined): readonly KnownMachine[] {
-    return possibleSenders(this.machinesByMac.get(mac) ?? [], model);
+  loader(id: string): PresentLoader | undefined {
+    return this.loadersById.get(id);
+  }
+
+  machinesLike(mac: string, identity: Identity = {}): readonly KnownMachine[] {
+    return possibleSenders(this.machinesByMac.get(mac) ?? [], identity);
+  }
+
+  machineReserving(address: string): KnownMachine | undefined {
+    return this.machinesByAddress.get(address);
   }
 
   toSnapshot(): Snapshot {
@@ -63,7 +85,8 @@ export class IndexedSnapshot {
       images: [...this.images],
       rules: [...this.rulesById.values()],
       machines: [...this.machinesById.values()],
-      networks: [...this.networksById.values()],
+      networks: [...this.networks],
+      loaders: [...this.loadersById.values()],
     };
   }
 
@@ -71,6 +94,9 @@ export class IndexedSnapshot {
     const machine = this.machinesById.get(id);
     if (!machine) return;
     this.machinesById.delete(id);
+    // Within one change, another machine may already have taken the address over.
+    if (machine.address && this.machinesByAddress.get(machine.address) === machine)
+      this.machinesByAddress.delete(machine.address);
     for (const mac of machine.macs) removeFrom(this.machinesByMac, mac, machine);
   }
 }
@@ -86,7 +112,8 @@ function edit<Item extends { id: string }>(
 
 /** As on Apple's server, a default for every model comes before a default for some. Names settle the rest. */
 function inMenuOrder(a: PolicyImage, b: PolicyImage): number {
-  const group = ({ nbi }: PolicyImage): number => (nbi.isDefault ? Math.min(nbi.models.length, 1) : 2);
+  const group = (image: PolicyImage): number =>
+    image.kind === 'nbi' && image.nbi.isDefault ? Math.min(image.nbi.models.length, 1) : 2;
   const [first, second] = [a.name.toLowerCase(), b.name.toLowerCase()];
   return group(a) - group(b) || Number(first > second) - Number(first < second) || a.serial - b.serial;
 }

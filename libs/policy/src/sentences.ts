@@ -10,6 +10,10 @@ export function describeStep(step: TraceStep, model: string | null | undefined):
       return `Hidden: the rule "${step.ruleName}" denies it.`;
     case 'deny-undecided':
       return `Hidden: the rule "${step.ruleName}" may deny it, and too little is known about this machine to tell.`;
+    case 'allow-undecided':
+      return `Hidden: the rule "${step.ruleName}" may allow it, once more is known about this machine.`;
+    case 'needs-ipxe':
+      return 'Hidden: it is an iPXE script, and this machine boots through the Secure Boot chain.';
     case 'restricted':
       return 'Hidden: it is restricted, and no rule allows it for this machine.';
     case 'broken':
@@ -25,7 +29,7 @@ export function describeStep(step: TraceStep, model: string | null | undefined):
     case 'filter-only':
       return 'Hidden: it is shown only to a Mac that asks for its kind, such as diagnostics.';
     case 'firmware':
-      return 'Hidden: it is a NetBoot bundle, which only a Mac can start.';
+      return "Hidden: this machine's firmware cannot start it.";
     case 'architecture':
       return "Hidden: the bundle's Architectures do not include this Mac's processor.";
     case 'model':

@@ -1,46 +1,6 @@
-export type NetworkMode = 'off' | 'watch' | 'proxy';
-
-export type NbiRoot = { kind: 'none' } | { kind: 'file'; path: string } | { kind: 'remote'; rootPath: string };
-
-/** A NetBoot bundle: who it fits, and where its parts are. */
-export interface NbiBoot {
-  bsdpId: number;
-  isDefault: boolean;
-  architectures: string[];
-  /** Empty lists limit nothing. */
-  models: string[];
-  enabledMacs: string[];
-  disabledMacs: string[];
-  filterOnly: boolean;
-  diskless: boolean;
-  rootProtocol: 'http' | 'nfs';
-  root: NbiRoot;
-  /** Architecture to path inside the bundle. */
-  booters: Record<string, string>;
-  loadBalanceAddress: string | null;
-}
-
-export interface BundleLocation {
-  /** The bundle's path inside its library, with forward slashes. */
-  path: string;
-  directory: string;
-  /** `directory` with every link resolved: nothing outside it is served. */
-  realDirectory: string;
-}
-
-export interface PolicyImage {
-  id: string;
-  serial: number;
-  version: number;
-  name: string;
-  enabled: boolean;
-  /** It has an error, so no machine is offered it. */
-  broken: boolean;
-  access: 'open' | 'restricted';
-  installer: boolean;
-  nbi: NbiBoot;
-  location: BundleLocation;
-}
+import type { Chain } from './facts.ts';
+import type { PolicyImage } from './image.ts';
+import type { DhcpOptions, PolicyNetwork } from './network.ts';
 
 export interface Rule {
   id: string;
@@ -58,13 +18,18 @@ export interface KnownMachine {
   name: string | null;
   macs: string[];
   model: string | null;
+  uuid: string | null;
   labels: string[];
+  /** Its reservation. */
+  address: string | null;
+  chain: Chain | null;
+  dhcp: Partial<DhcpOptions & { hostName: string }>;
 }
 
-export interface PolicyNetwork {
+/** A boot loader that is present. `source` is on disk: absolute, or relative to the data folder. */
+export interface PresentLoader {
   id: string;
-  cidr: string;
-  mode: NetworkMode;
+  source: string;
 }
 
 export interface Collections {
@@ -72,6 +37,7 @@ export interface Collections {
   rules: Rule;
   machines: KnownMachine;
   networks: PolicyNetwork;
+  loaders: PresentLoader;
 }
 export type CollectionName = keyof Collections;
 
@@ -85,4 +51,11 @@ export interface SnapshotChange {
   edits: SnapshotEdits;
 }
 
-export const emptySnapshot = (): Snapshot => ({ revision: 0, images: [], rules: [], machines: [], networks: [] });
+export const emptySnapshot = (): Snapshot => ({
+  revision: 0,
+  images: [],
+  rules: [],
+  machines: [],
+  networks: [],
+  loaders: [],
+});

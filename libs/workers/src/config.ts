@@ -1,4 +1,4 @@
-import type { NetworkMode } from '@bootline/policy';
+import type { NetworkMode, NetworkSettings } from '@bootline/policy';
 
 export const WORKER_NAMES = ['dhcp', 'tftp', 'http'] as const;
 export type WorkerName = (typeof WORKER_NAMES)[number];
@@ -14,6 +14,8 @@ export interface Link {
   name: string;
   /** Of several in one subnet, the first is advertised. */
   addresses: [LinkAddress, ...LinkAddress[]];
+  /** Its IPv6 addresses that are not link-local. They follow the settings of its first IPv4 network. */
+  addresses6: { address: string; prefixLength: number }[];
 }
 
 export interface NetBootConfig {
@@ -39,7 +41,12 @@ export interface WorkerConfig {
   links: Link[];
   /** No interface was named: the only link is loopback, and no packet may be addressed beyond it. */
   loopbackOnly: boolean;
-  ports: Record<WorkerName, number>;
+  /** `pxe` and `dhcpv6` are undefined when they are not listened on. */
+  ports: Record<WorkerName, number> & { pxe: number | undefined; dhcpv6: number | undefined };
+  /** Services that are off on every network, whatever is stored. */
+  disabled: (keyof NetworkSettings['services'])[];
+  /** What makes a lease durable: a synced append in the spool folder, or a commit on a PostgreSQL server. */
+  leaseStore: 'spool' | 'database';
   /** Replaces every network's stored mode. */
   forcedMode: NetworkMode | undefined;
   stallAfterMs: number;

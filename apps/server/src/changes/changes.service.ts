@@ -15,9 +15,14 @@ const MIRRORS = {
   entitlements: 'rules',
   machines: 'machines',
   networks: 'networks',
+  loaders: 'loaders',
+  files: undefined,
+  leases: undefined,
   users: undefined,
 } as const satisfies Record<string, CollectionName | undefined>;
 type Resource = keyof typeof MIRRORS;
+/** The API only adds and removes these, so they have no row version. */
+const NEVER_EDITED: Resource[] = ['files', 'leases'];
 
 export interface Change {
   db: Transaction;
@@ -90,7 +95,7 @@ class Declarations {
 async function raiseRowVersions(db: Transaction, { touched, created }: Declarations): Promise<void> {
   for (const [table, ids] of touched) {
     const updated = [...ids].filter((id) => !created.has(id));
-    if (updated.length === 0) continue;
+    if (updated.length === 0 || NEVER_EDITED.includes(table)) continue;
     await db.$executeRaw`UPDATE ${Prisma.raw(table)} SET row_version = row_version + 1 WHERE id = ANY(${updated})`;
   }
 }

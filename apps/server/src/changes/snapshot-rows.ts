@@ -1,8 +1,10 @@
 import type { Transaction } from '@bootline/database';
-import type { CollectionName, Collections, NetworkMode, Snapshot } from '@bootline/policy';
+import type { CollectionName, Collections, Snapshot } from '@bootline/policy';
 import { toEntitlement, WITH_IMAGES } from '../entitlements/entitlement-row.ts';
+import { storedPath } from '../files/stored-path.ts';
 import { toPolicyImage, WITH_VERSION } from '../images/image-row.ts';
 import { toMachine, WITH_MACS } from '../machines/machine-row.ts';
+import { toPolicyNetwork } from '../networks/network-row.ts';
 
 type Reader<Item> = (db: Transaction, where: { id?: { in: string[] } }) => Promise<Item[]>;
 
@@ -21,15 +23,23 @@ export const SNAPSHOT_READERS: { [Name in CollectionName]: Reader<Collections[Na
   // A machine that has only been seen changes no answer, so the workers need not hold it.
   async machines(db, where) {
     const rows = await db.machine.findMany({
-      where: { ...where, OR: [{ name: { not: null } }, { labels: { isEmpty: false } }] },
+      where: { ...where, OR: [{ name: { not: null } }, { labels: { isEmpty: false } }, { address: { not: null } }, { chain: { not: null } }, { dhcp: { not: {} } }] },
       include: WITH_MACS,
     });
-    return rows.map(toMachine).map(({ id, name, macs, model, labels }) => ({ id, name, macs, model, labels }));
+    return rows.map(toMachine).map(({ lastSeenAt, createdAt, ...machine }) => machine);
   },
 
   async networks(db, where) {
     const rows = await db.network.findMany({ where });
-    return rows.map(({ id, cidr, mode }) => ({ id, cidr, mode: mode as NetworkMode }));
+    return rows.map(toPolicyNetwork);
+  },
+
+  async loaders(db, where) {
+    const rows = await db.loader.findMany({ where, include: { file: true } });
+    return rows.flatMap(({ id, file, foundPath }) => {
+      const source = file ? storedPath(file.sha256) : foundPath;
+      return source ? [{ id, source }] : [];
+    });
   },
 };
 
@@ -40,5 +50,6 @@ export async function readSnapshot(db: Transaction, revision: number): Promise<S
     rules: await SNAPSHOT_READERS.rules(db, {}),
     machines: await SNAPSHOT_READERS.machines(db, {}),
     networks: await SNAPSHOT_READERS.networks(db, {}),
+    loaders: await SNAPSHOT_READERS.loaders(db, {}),
   };
 }

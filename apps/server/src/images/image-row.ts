@@ -44,6 +44,7 @@ export function toPolicyImage(row: ImageRow): PolicyImage | undefined {
   const { isDefault, architectures, models, enabledMacs, disabledMacs, filterOnly, diskless, type } = spec.info;
   return {
     ...{ id, name, enabled, access, installer, version },
+    kind: 'nbi',
     serial: row.serial,
     broken: !isUsable({ problems }),
     nbi: {

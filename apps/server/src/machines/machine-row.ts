@@ -4,7 +4,7 @@ import type { Prisma } from '@bootline/database';
 export const WITH_MACS = { macs: { orderBy: { mac: 'asc' } } } as const;
 export type MachineRow = Prisma.MachineGetPayload<{ include: typeof WITH_MACS }>;
 
-export function toMachine({ id, name, macs, uuid, model, labels, lastSeenAt, createdAt }: MachineRow): Machine {
+export function toMachine({ id, name, macs, uuid, model, labels, address, chain, dhcp, lastSeenAt, createdAt }: MachineRow): Machine {
   return {
     id,
     name,
@@ -12,6 +12,9 @@ export function toMachine({ id, name, macs, uuid, model, labels, lastSeenAt, cre
     uuid,
     model,
     labels,
+    address,
+    chain: chain as Machine['chain'],
+    dhcp: dhcp as Machine['dhcp'],
     lastSeenAt: lastSeenAt?.toISOString() ?? null,
     createdAt: createdAt.toISOString(),
   };

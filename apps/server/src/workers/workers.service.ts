@@ -2,13 +2,14 @@ import { hostname } from 'node:os';
 import { PrismaClient } from '@bootline/database';
 import type { NetworkMode } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
-import { type Claim, DataPlane, MAX_CLAIMS, MAX_SELECTIONS, modeOf, type WorkerConfig } from '@bootline/workers';
+import { DataPlane, MAX_SELECTIONS, modeOf, type WorkerConfig } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { SnapshotService } from '../changes/snapshot.service.ts';
 import { Announcements } from '../common/announcements.ts';
 import { log } from '../common/log.ts';
 import { DataFolder } from '../data-folder.ts';
 import { Settings } from '../settings.ts';
+import { storedClaims } from './stored-claims.ts';
 
 /** Starts the DHCP, TFTP and HTTP workers from what the database remembers, and keeps them supplied with changes. */
 @Injectable()
@@ -38,7 +39,7 @@ export class WorkersService {
       config: this.config(),
       snapshot: this.snapshot.current,
       selections: await this.storedSelections(),
-      claims: await this.storedClaims(),
+      claims: await storedClaims(this.prisma),
     });
     plane.on('status', () => this.announcements.emit('change', 'status'));
     plane.on('crash', (reason) => log('error', `${reason} Starting it again.`));
@@ -62,10 +63,12 @@ export class WorkersService {
   }
 
   private config(): WorkerConfig {
-    const { links, loopbackOnly, ports, stallAfterMs, tftp, netboot } = this.settings;
+    const { links, loopbackOnly, ports, stallAfterMs, tftp, netboot, disabled, databaseUrl } = this.settings;
     const { nodeId, path, spoolDir } = this.folder;
     return {
       ...{ links, loopbackOnly, ports, stallAfterMs, tftp, netboot, nodeId, spoolDir },
+      disabled,
+      leaseStore: databaseUrl ? 'database' : 'spool',
       dataDir: path,
       grantKey: this.snapshot.grantKey.toString('hex'),
       forcedMode: this.forcedMode,
@@ -77,17 +80,5 @@ export class WorkersService {
     return rows
       .reverse()
       .map((row) => ({ ...row, bsdpId: row.bsdpId === null ? null : Number(row.bsdpId), at: row.at.getTime() }));
-  }
-
-  private async storedClaims(): Promise<Claim[]> {
-    const rows = await this.prisma.boot.findMany({
-      where: { address: { not: null }, imageId: { not: null } },
-      select: { id: true, address: true, startedAt: true },
-      orderBy: { startedAt: 'desc' },
-      take: MAX_CLAIMS,
-    });
-    return rows
-      .reverse()
-      .map(({ id, address, startedAt }) => ({ bootId: id, address: address ?? '', at: startedAt.getTime() }));
   }
 }

@@ -22,10 +22,47 @@ CREATE TABLE "networks" (
     "name" TEXT NOT NULL,
     "cidr" TEXT NOT NULL,
     "mode" TEXT NOT NULL,
+    "pool_first" TEXT,
+    "pool_last" TEXT,
+    "settings" JSONB NOT NULL DEFAULT '{}',
     "row_version" INTEGER NOT NULL DEFAULT 1,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "networks_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "leases" (
+    "address" TEXT NOT NULL,
+    "network_id" TEXT NOT NULL,
+    "client_key" TEXT NOT NULL,
+    "mac" TEXT NOT NULL,
+    "host_name" TEXT,
+    "state" TEXT NOT NULL,
+    "expires_at" TIMESTAMPTZ(3),
+    "updated_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "leases_pkey" PRIMARY KEY ("address")
+);
+
+-- CreateTable
+CREATE TABLE "other_servers" (
+    "network_id" TEXT NOT NULL,
+    "address" TEXT NOT NULL,
+    "last_heard_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "other_servers_pkey" PRIMARY KEY ("network_id","address")
+);
+
+-- CreateTable
+CREATE TABLE "loaders" (
+    "id" TEXT NOT NULL,
+    "found_path" TEXT,
+    "file_id" TEXT,
+    "details" JSONB NOT NULL DEFAULT '{}',
+    "row_version" INTEGER NOT NULL DEFAULT 1,
+
+    CONSTRAINT "loaders_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -37,6 +74,8 @@ CREATE TABLE "images" (
     "enabled" BOOLEAN NOT NULL,
     "access" TEXT NOT NULL,
     "installer" BOOLEAN NOT NULL DEFAULT false,
+    "firmware" TEXT[] DEFAULT ARRAY[]::TEXT[],
+    "chain" TEXT,
     "bsdp_id" BIGINT,
     "library_root" TEXT,
     "library_path" TEXT,
@@ -87,6 +126,9 @@ CREATE TABLE "machines" (
     "uuid" TEXT,
     "model" TEXT,
     "labels" TEXT[] DEFAULT ARRAY[]::TEXT[],
+    "address" TEXT,
+    "chain" TEXT,
+    "dhcp" JSONB NOT NULL DEFAULT '{}',
     "last_seen_at" TIMESTAMPTZ(3),
     "row_version" INTEGER NOT NULL DEFAULT 1,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
@@ -139,6 +181,9 @@ CREATE TABLE "boots" (
     "id" TEXT NOT NULL,
     "mac" TEXT NOT NULL,
     "model" TEXT,
+    "vendor" TEXT,
+    "serial" TEXT,
+    "uuid" TEXT,
     "firmware" TEXT NOT NULL,
     "address" TEXT,
     "machine_id" TEXT,
@@ -214,6 +259,15 @@ CREATE TABLE "audit" (
 CREATE UNIQUE INDEX "networks_cidr_key" ON "networks"("cidr");
 
 -- CreateIndex
+CREATE INDEX "leases_network_id_address_idx" ON "leases"("network_id", "address");
+
+-- CreateIndex
+CREATE INDEX "leases_mac_idx" ON "leases"("mac");
+
+-- CreateIndex
+CREATE INDEX "loaders_file_id_idx" ON "loaders"("file_id");
+
+-- CreateIndex
 CREATE UNIQUE INDEX "images_serial_key" ON "images"("serial");
 
 -- CreateIndex
@@ -227,6 +281,9 @@ CREATE UNIQUE INDEX "files_sha256_key" ON "files"("sha256");
 
 -- CreateIndex
 CREATE INDEX "version_files_file_id_idx" ON "version_files"("file_id");
+
+-- CreateIndex
+CREATE UNIQUE INDEX "machines_address_key" ON "machines"("address");
 
 -- CreateIndex
 CREATE INDEX "machines_uuid_idx" ON "machines"("uuid");
@@ -275,6 +332,15 @@ CREATE INDEX "sessions_user_id_idx" ON "sessions"("user_id");
 
 -- CreateIndex
 CREATE INDEX "audit_resource_resource_id_id_idx" ON "audit"("resource", "resource_id", "id");
+
+-- AddForeignKey
+ALTER TABLE "leases" ADD CONSTRAINT "leases_network_id_fkey" FOREIGN KEY ("network_id") REFERENCES "networks"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "other_servers" ADD CONSTRAINT "other_servers_network_id_fkey" FOREIGN KEY ("network_id") REFERENCES "networks"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "loaders" ADD CONSTRAINT "loaders_file_id_fkey" FOREIGN KEY ("file_id") REFERENCES "files"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "images" ADD CONSTRAINT "images_current_version_id_fkey" FOREIGN KEY ("current_version_id") REFERENCES "image_versions"("id") ON DELETE SET NULL ON UPDATE CASCADE;

@@ -1,0 +1,71 @@
+import type { Chain, Firmware } from './facts.ts';
+
+export type NbiRoot = { kind: 'none' } | { kind: 'file'; path: string } | { kind: 'remote'; rootPath: string };
+
+/** A NetBoot bundle: who it fits, and where its parts are. */
+export interface NbiBoot {
+  bsdpId: number;
+  isDefault: boolean;
+  architectures: string[];
+  /** Empty lists limit nothing. */
+  models: string[];
+  enabledMacs: string[];
+  disabledMacs: string[];
+  filterOnly: boolean;
+  diskless: boolean;
+  rootProtocol: 'http' | 'nfs';
+  root: NbiRoot;
+  /** Architecture to path inside the bundle. */
+  booters: Record<string, string>;
+  loadBalanceAddress: string | null;
+}
+
+export interface BundleLocation {
+  /** The bundle's path inside its library, with forward slashes. */
+  path: string;
+  directory: string;
+  /** `directory` with every link resolved: nothing outside it is served. */
+  realDirectory: string;
+}
+
+interface ImageBase {
+  id: string;
+  serial: number;
+  version: number;
+  name: string;
+  enabled: boolean;
+  /** It has an error, so no machine is offered it. */
+  broken: boolean;
+  access: 'open' | 'restricted';
+  installer: boolean;
+}
+
+export interface NbiImage extends ImageBase {
+  kind: 'nbi';
+  nbi: NbiBoot;
+  location: BundleLocation;
+}
+
+/** What one version of a stored image holds. Paths are those of `files`; `cmdline` and `script` are templates. */
+export interface ImageContent {
+  boot:
+    | { kind: 'linux'; kernel: string; initrds: string[]; cmdline: string }
+    | { kind: 'file'; file: string }
+    | { kind: 'ipxe'; script: string }
+    | { kind: 'ipxe-url'; url: string };
+  /** `path` is what machines ask for. `source` is on disk: absolute, or relative to the data folder. */
+  files: { path: string; source: string }[];
+  answerFiles: { name: string; template: string }[];
+}
+
+export interface StoredImage extends ImageBase {
+  kind: 'linux' | 'file' | 'ipxe';
+  /** The firmware that can start it. */
+  fits: Firmware[];
+  chain: Chain | null;
+  content: ImageContent;
+  /** Recent versions by number, for the machines that began with one. */
+  earlier: Record<number, ImageContent>;
+}
+
+export type PolicyImage = NbiImage | StoredImage;
