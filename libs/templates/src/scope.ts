@@ -1,0 +1,36 @@
+/** What a template may read. Null is a fact that is not known, and comes out as nothing. */
+export interface TemplateScope {
+  mac: string;
+  firmware: string;
+  address: string | null;
+  uuid: string | null;
+  vendor: string | null;
+  model: string | null;
+  serial: string | null;
+  name: string | null;
+  labels: string[];
+  server: { address: string; url: string };
+  /** Name to URL. */
+  answers: Record<string, string>;
+  /** Path to URL. */
+  files: Record<string, string>;
+  /** The folder that holds the answer files. It ends in a slash, as cloud-init wants. */
+  answers_url: string;
+}
+
+export type Variables = TemplateScope & { label: Record<string, string | null> };
+
+export const VARIABLE_NAMES: readonly (keyof Variables)[] = [
+  ...(['mac', 'firmware', 'address', 'uuid', 'vendor', 'model', 'serial', 'name', 'labels', 'label'] as const),
+  ...(['server', 'answers', 'answers_url', 'files'] as const),
+];
+
+/** Adds `label.KEY`. Of two labels with one key, the first counts. */
+export function variablesOf(scope: TemplateScope): Variables {
+  const pairs = scope.labels.flatMap((label) => {
+    const equals = label.indexOf('=');
+    return equals > 0 ? [[label.slice(0, equals).trim(), label.slice(equals + 1).trim()] as const] : [];
+  });
+  // Liquid would answer a missing `label.size` with the number of labels.
+  return { ...scope, label: { size: null, ...Object.fromEntries(pairs.reverse()) } };
+}
