@@ -1,0 +1,15 @@
+export { firmwareOfArchitecture, type FirmwareKind, type PxeFirmware } from './firmware.ts';
+export { LOADERS, loaderAt, loaderFor, type LoaderChain, type LoaderSlot } from './loaders.ts';
+export { bootFields, proxyReply, type BootAnswer, type BootFields, type ProxyReply } from './reply.ts';
+export { BOOT_SERVER_PORT, readPxeRequest, type PxeRequest } from './request.ts';
+export { cmdlineProblem } from './scripts/cmdline.ts';
+export type { BootOptions, BootSpec, MenuOptions, ScriptLoader, StartOptions } from './scripts/dialect.ts';
+export {
+  START_SCRIPT_PATH,
+  readScriptRequest,
+  startScriptPath,
+  type LoaderFacts,
+  type ScriptRequest,
+} from './scripts/paths.ts';
+export { bootScript, diskScript, menuScript, startScript } from './scripts/scripts.ts';
+export * from './v6/index.ts';
