@@ -89,3 +89,72 @@ it('a user with no privilege gets a high port on a device, and EACCES for a low 
   await expect(server('udp', 'low', { ...at, port: 67 })).rejects.toThrow('EACCES');
   await expect(server('tcp', 'low', { ...at, port: 80 })).rejects.toThrow('EACCES');
 });
+
+describe('IPv6', () => {
+  const GROUP = 'ff02::1:2';
+
+  beforeAll(async () => {
+    // Both links use the same link-local addresses, so only a peer's zone can tell them apart.
+    const only = (address: string, device: string) => [
+      `-6 addr flush dev ${device}`,
+      `addr add ${address}/64 dev ${device} nodad`,
+    ];
+    for (const { client, device } of LINKS) {
+      await hosts.server!.ip(...only('fe80::1', device));
+      await hosts[client]!.ip(...only('fe80::2', 'lan0'));
+    }
+  });
+
+  it('a group is heard on its own link, and a link-local peer is answered', async () => {
+    const server = agentIn('server', [...NOBODY, ...MAY_BIND_LOW_PORTS]);
+    for (const { device } of LINKS)
+      await server('udp', device, { address: '::', port: 547, device, join: GROUP }, 'unicast');
+    for (const { client: name, device } of LINKS) {
+      const client = agentIn(name);
+      await client('udp', 'lan0', { address: 'fe80::2%lan0', port: 546 });
+      await client('send', 'lan0', name, 547, `${GROUP}%lan0`);
+      await eventually(async () => expect(await client('heard')).toEqual({ lan0: [`from ${device}`] }));
+    }
+    expect(await server('heard')).toEqual({ 'v-a': ['a at fe80::2%v-a'], 'v-b': ['b at fe80::2%v-b'] });
+  });
+
+  it.each([{ device: 'v-a' }, {}])('the wildcard leaves the IPv4 port free, with %j', async (tie) => {
+    const server = agentIn('server');
+    for (const address of ['::', '0.0.0.0']) {
+      await server('udp', address, { address, port: 69, ...tie });
+      await server('tcp', address, { address, port: 80, ...tie });
+    }
+    expect(await agentIn('a')('fetch', 80, 'fe80::1%lan0')).toBe('from ::');
+    expect(await agentIn('a')('fetch', 80, '10.91.1.1')).toBe('from 0.0.0.0');
+    await expect(server('udp', 'again', { address: '::', port: 69, ...tie })).rejects.toThrow('EADDRINUSE');
+  });
+
+  it('a TCP port on one device refuses the other link', async () => {
+    await agentIn('server')('tcp', 'v-a', { address: 'fe80::1', port: 80, device: 'v-a' });
+    expect(await agentIn('a')('fetch', 80, 'fe80::1%lan0')).toBe('from v-a');
+    await expect(agentIn('b')('fetch', 80, 'fe80::1%lan0')).rejects.toThrow('ECONNREFUSED');
+  });
+
+  it('a tentative address can be bound, and serves once its link has a carrier', async () => {
+    const host = hosts.server!;
+    await host.ip('link add late0 type veth peer name late1', 'link set late0 up', 'addr add fd91::1/64 dev late0');
+    expect(await host.succeed(['ip', 'addr', 'show', 'late0'])).toMatch(/fd91::1.*tentative/);
+    const server = agentIn('server', NOBODY);
+    await server('udp', 'tied', { address: 'fd91::1', port: 10069, device: 'late0' });
+    await server('udp', 'plain', { address: 'fd91::1', port: 10070 });
+    await server('tcp', 'late0', { address: 'fd91::1', port: 10080, device: 'late0' });
+    await host.ip('link set late1 up');
+    await eventually(async () =>
+      expect(await host.succeed(['ip', 'addr', 'show', 'late0'])).not.toContain('tentative'),
+    );
+    expect(await server('fetch', 10080, 'fd91::1')).toBe('from late0');
+  });
+
+  it.each([
+    ['EINVAL', { address: '::', join: GROUP }],
+    ['EINVAL', { address: '::', device: 'v-a', join: 'fd91::1' }],
+    ['ENODEV', { address: 'fe80::1%missing0' }],
+  ])('gives %s for %j', async (code, options) => {
+    await expect(agentIn('server')('udp', 'bad', { port: 547, ...options })).rejects.toThrow(code);
+  });
+});

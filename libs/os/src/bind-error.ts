@@ -13,7 +13,8 @@ const FIRST_UNPRIVILEGED_PORT = 1024;
 /** Why a socket could not be bound, and what to do about it. */
 export function describeBindError(error: unknown, attempt: BindAttempt): string {
   const { service, protocol, address, port } = attempt;
-  return `${service} cannot listen on ${protocol} ${address}:${port}: ${causeAndFix(error, attempt)}`;
+  const host = address.includes(':') ? `[${address}]` : address;
+  return `${service} cannot listen on ${protocol} ${host}:${port}: ${causeAndFix(error, attempt)}`;
 }
 
 function causeAndFix(error: unknown, attempt: BindAttempt): string {
@@ -39,6 +40,8 @@ function causeAndFix(error: unknown, attempt: BindAttempt): string {
       return `this process may not bind a socket to ${theInterface}. ${privilegeFix('cap_net_bind_service', 'cap_net_raw')}`;
     case 'EADDRNOTAVAIL':
       return `no interface has the address ${address}. ${interfaceFix()}`;
+    case 'EAFNOSUPPORT':
+      return 'IPv6 is switched off on this system.';
     case 'ENODEV':
     case 'ENXIO':
       return `${theInterface} does not exist, or has gone. ${interfaceFix()}`;

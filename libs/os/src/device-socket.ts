@@ -1,35 +1,28 @@
-import { isIPv4 } from 'node:net';
+import { familyOf, socketError, splitZone, type Endpoint, type Family } from './endpoint.ts';
 import { loadLibc, type Libc } from './libc.ts';
 import { socketPlatform, type SocketPlatform } from './socket-platform.ts';
 
 const SOCK_STREAM = 1;
 const SOCK_DGRAM = 2;
-const SOCKADDR_IN_BYTES = 16;
+const IPPROTO_IP = 0;
+const IPPROTO_IPV6 = 41;
 
-export interface Endpoint {
-  address: string;
-  port: number;
-  device: string;
-}
+/** The size of `sockaddr_in` and `sockaddr_in6`, and where each holds its address. */
+const SOCKADDR = { 4: { bytes: 16, addressAt: 4 }, 6: { bytes: 28, addressAt: 8 } } as const;
+const SCOPE_ID_AT = 24;
 
 export function canBindToDevice(): boolean {
   return socketPlatform !== undefined && loadLibc() !== undefined;
 }
 
-/** An error shaped like those of Node's own sockets. */
-function socketError(code: string, syscall: string, at: { address: string; port: number }): Error {
-  const { address, port } = at;
-  return Object.assign(new Error(`${syscall} ${code} ${address}:${port}`), { code, syscall, address, port });
-}
-
-/** `dgram` would take port 65536 for 0, and a name would need a look-up. */
-export function checkIPv4Endpoint(at: { address: string; port: number }): void {
-  const validPort = Number.isInteger(at.port) && at.port >= 0 && at.port <= 0xffff;
-  if (!validPort || !isIPv4(at.address)) throw socketError('EINVAL', 'bind', at);
+/** Node can neither tie a socket to a device, nor bind an IPv6 address that is still tentative. */
+export function needsDeviceSocket({ address, device }: Endpoint): boolean {
+  const mayBeTentative = familyOf(address) === 6 && socketPlatform?.ipFreeBind !== undefined;
+  return (device !== undefined || mayBeTentative) && canBindToDevice();
 }
 
 /**
- * A bound IPv4 descriptor that hears and sends on one device only, to be handed to `dgram` or `net`.
+ * A bound descriptor that hears and sends on the named device only, to be handed to `dgram` or `net`.
  * Node cannot say which interface a broadcast came from, nor choose the one that it leaves by.
  */
 export class DeviceSocket {
@@ -37,6 +30,7 @@ export class DeviceSocket {
   readonly #libc: Libc;
   readonly #platform: SocketPlatform;
   readonly #endpoint: Endpoint;
+  readonly #family: Family;
 
   static udp(endpoint: Endpoint): DeviceSocket {
     return new DeviceSocket(SOCK_DGRAM, endpoint, (socket, { soSharePort }) => {
@@ -60,10 +54,13 @@ export class DeviceSocket {
     this.#libc = libc;
     this.#platform = socketPlatform;
     this.#endpoint = endpoint;
-    this.fd = this.#check('socket', socketPlatform.openCloseOnExec(libc, type));
+    this.#family = familyOf(endpoint.address);
+    this.fd = this.#check('socket', socketPlatform.openCloseOnExec(libc, this.#family, type));
     try {
-      const code = socketPlatform.bindToDevice(libc, this.fd, endpoint.device);
-      if (code) throw Object.assign(socketError(code, 'setsockopt', endpoint), { device: endpoint.device });
+      const { device } = endpoint;
+      const code = device === undefined ? undefined : socketPlatform.bindToDevice(libc, this.fd, this.#family, device);
+      if (code) throw Object.assign(socketError(code, 'setsockopt', endpoint), { device });
+      if (this.#family === 6) this.#prepareIpv6();
       setUp(this, socketPlatform);
     } catch (error) {
       this.close();
@@ -87,16 +84,36 @@ export class DeviceSocket {
     this.#libc.close(this.fd);
   }
 
-  #setOption(name: number, value: number): boolean {
-    return this.#libc.setsockopt(this.fd, this.#platform.solSocket, name, Int32Array.of(value), 4) === 0;
+  #setOption(name: number, value: number, level: number = this.#platform.solSocket): boolean {
+    return this.#libc.setsockopt(this.fd, level, name, Int32Array.of(value), 4) === 0;
+  }
+
+  #prepareIpv6(): void {
+    const { ipv6Only, ipFreeBind } = this.#platform;
+    // Otherwise `::` would also claim the IPv4 port, which has a socket of its own.
+    this.#setOption(ipv6Only, 1, IPPROTO_IPV6);
+    // An address is tentative until duplicate detection ends, which it never does on a link with no carrier.
+    if (ipFreeBind !== undefined) this.#setOption(ipFreeBind, 1, IPPROTO_IP);
   }
 
   #bind(): void {
-    const sockaddr = Buffer.alloc(SOCKADDR_IN_BYTES);
-    sockaddr.set(this.#platform.addressHeader);
+    const { bytes, addressAt } = SOCKADDR[this.#family];
+    const { host, zone } = splitZone(this.#endpoint.address);
+    const addressFamily = this.#platform.addressFamily[this.#family];
+    const sockaddr = Buffer.alloc(bytes);
+    sockaddr.set(this.#platform.addressHeader(addressFamily, bytes));
     sockaddr.writeUInt16BE(this.#endpoint.port, 2);
-    sockaddr.set(this.#endpoint.address.split('.').map(Number), 4);
+    if (this.#libc.parseAddress(addressFamily, host, sockaddr.subarray(addressAt)) !== 1) {
+      throw socketError('EINVAL', 'bind', this.#endpoint);
+    }
+    if (zone !== undefined) sockaddr.set(new Uint8Array(Uint32Array.of(this.#scopeId(zone)).buffer), SCOPE_ID_AT);
     this.#check('bind', this.#libc.bind(this.fd, sockaddr, sockaddr.length));
+  }
+
+  #scopeId(zone: string): number {
+    const index = this.#libc.deviceIndex(zone);
+    if (index === 0) throw Object.assign(socketError('ENODEV', 'bind', this.#endpoint), { device: zone });
+    return index;
   }
 
   #check(syscall: string, result: number): number {

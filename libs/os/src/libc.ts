@@ -13,6 +13,8 @@ export interface Libc {
   close(fd: number): number;
   /** Returns 0 when there is no such device. */
   deviceIndex(name: string): number;
+  /** Writes the address in network order. Returns 1 on success. */
+  parseAddress(family: number, text: string, into: Uint8Array): number;
   /** Why the last call failed, such as `EADDRINUSE`. */
   lastErrorCode(): string;
 }
@@ -39,6 +41,7 @@ function tryToLoad(): Libc | undefined {
       flock: self.func('int flock(int, int)'),
       close: self.func('int close(int)'),
       deviceIndex: self.func('unsigned int if_nametoindex(const char *)'),
+      parseAddress: self.func('int inet_pton(int, const char *, void *)'),
       lastErrorCode: () => getSystemErrorName(-koffi.errno()),
     };
   } catch {

@@ -1,12 +1,13 @@
 import { once } from 'node:events';
 import type { Server } from 'node:net';
-import { canBindToDevice, checkIPv4Endpoint, DeviceSocket } from './device-socket.ts';
+import { DeviceSocket, needsDeviceSocket } from './device-socket.ts';
+import { checkEndpoint, familyOf } from './endpoint.ts';
 
 /** A whole building may connect in the same second. */
 const BACKLOG = 4096;
 
 export interface TcpOptions {
-  /** IPv4 when a device is named. */
+  /** Numeric when a device is named. `::` takes IPv6 connections only. */
   address: string;
   port: number;
   /** Accept connections from this device only. Ignored where `canBindToDevice()` is false. */
@@ -15,8 +16,8 @@ export interface TcpOptions {
 
 export async function listenTcp(server: Server, options: TcpOptions): Promise<void> {
   const { address, port, device } = options;
-  if (device !== undefined && canBindToDevice()) {
-    checkIPv4Endpoint(options);
+  if (needsDeviceSocket(options)) {
+    checkEndpoint(options);
     const native = DeviceSocket.tcp({ address, port, device }, BACKLOG);
     try {
       // With a descriptor, Node reads the backlog from the second argument only.
@@ -26,7 +27,7 @@ export async function listenTcp(server: Server, options: TcpOptions): Promise<vo
       throw error;
     }
   } else {
-    server.listen({ host: address, port, backlog: BACKLOG, exclusive: true });
+    server.listen({ host: address, port, backlog: BACKLOG, exclusive: true, ipv6Only: familyOf(address) === 6 });
   }
   await once(server, 'listening');
 }

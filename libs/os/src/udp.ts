@@ -1,25 +1,31 @@
 import { createSocket, type BindOptions, type Socket, type SocketOptions } from 'node:dgram';
-import { canBindToDevice, checkIPv4Endpoint, DeviceSocket } from './device-socket.ts';
+import { DeviceSocket, needsDeviceSocket } from './device-socket.ts';
+import { checkEndpoint, familyOf, socketError } from './endpoint.ts';
 
 export interface UdpOptions {
-  /** IPv4. Only a socket on 0.0.0.0 hears broadcasts. */
+  /** Numeric. Only a socket on 0.0.0.0 hears broadcasts, and only one on `::` hears the group that it joins. */
   address: string;
   port: number;
   /** Hear and send on this device only. Ignored where `canBindToDevice()` is false. */
   device?: string;
   broadcast?: boolean;
+  /** An IPv6 multicast group to join on `device`, which must then be named. */
+  join?: string;
   /** Bytes. A wish: the system may grant less. */
   receiveBuffer?: number;
 }
 
 /** Peers are always addresses, and the default look-up would put off every send to a later tick. */
-const lookup: SocketOptions['lookup'] = (address, _options, callback) => callback(null, address, 4);
+const lookup: SocketOptions['lookup'] = (address, _options, callback) => callback(null, address, familyOf(address));
 
 export async function bindUdp(options: UdpOptions): Promise<Socket> {
-  const { address, port, device, broadcast, receiveBuffer } = options;
-  checkIPv4Endpoint(options);
-  const native = device !== undefined && canBindToDevice() ? DeviceSocket.udp({ address, port, device }) : undefined;
-  const socket = createSocket({ type: 'udp4', lookup });
+  const { address, port, device, broadcast, join, receiveBuffer } = options;
+  checkEndpoint(options);
+  const ipv6 = familyOf(address) === 6;
+  // With no device the system would pick one, and the join would be announced on a network that nobody named.
+  if (join !== undefined && (!ipv6 || device === undefined)) throw socketError('EINVAL', 'addMembership', options);
+  const native = needsDeviceSocket(options) ? DeviceSocket.udp({ address, port, device }) : undefined;
+  const socket = createSocket({ type: ipv6 ? 'udp6' : 'udp4', ipv6Only: ipv6, lookup });
   let unadopted = native;
   try {
     await bind(socket, native ? { fd: native.fd } : { address, port, exclusive: true }, () => {
@@ -27,6 +33,7 @@ export async function bindUdp(options: UdpOptions): Promise<Socket> {
       native?.forbidAddressReuse();
     });
     if (broadcast) socket.setBroadcast(true);
+    if (join !== undefined) socket.addMembership(join, `::%${device}`);
     if (receiveBuffer && !native?.forceReceiveBuffer(receiveBuffer)) askForReceiveBuffer(socket, receiveBuffer);
     return socket;
   } catch (error) {
