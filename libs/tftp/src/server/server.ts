@@ -1,6 +1,6 @@
 import type { Socket } from 'node:dgram';
 import { ErrorCode, TftpError } from '../protocol/errors.ts';
-import { BLOCK_SIZE_RANGE, type Limits, rangeProblem, WINDOW_SIZE_RANGE } from '../protocol/options.ts';
+import { BLOCK_SIZE_RANGE, type Limits, PLAIN_SETTINGS, rangeProblem, WINDOW_SIZE_RANGE } from '../protocol/options.ts';
 import { encodeError } from '../protocol/packet.ts';
 import { readableText } from '../protocol/text.ts';
 import {
@@ -23,14 +23,22 @@ interface Listener {
   socket: Socket;
   local: Endpoint;
   bind: SocketFactory;
+  limits: Limits;
   /** Running transfers by client and request, for recognising a repeat. */
   requests: Map<string, ReadTransfer>;
 }
 
 /** Some Macs fail to boot when blocks are fragmented; 1460 fits an Ethernet frame with room for a VLAN tag. */
 const DEFAULT_MAX_BLOCK_SIZE = 1460;
+const IPV6_EXTRA_HEADER_BYTES = 20;
 const DEFAULT_MAX_WINDOW_SIZE = 64;
 const DEFAULT_MAX_TRANSFERS = 4096;
+
+/** A block shrinks by what the header grows, so that it fits the same frame: IPv6 routers do not fragment. */
+function limitsOverIpv6({ maxBlockSize, maxWindowSize }: Limits): Limits {
+  const alwaysFits = Math.min(maxBlockSize, PLAIN_SETTINGS.blockSize);
+  return { maxBlockSize: Math.max(maxBlockSize - IPV6_EXTRA_HEADER_BYTES, alwaysFits), maxWindowSize };
+}
 
 export class TftpServer {
   readonly #options: TftpServerOptions;
@@ -74,7 +82,9 @@ export class TftpServer {
       throw new Error('The TFTP server is closed');
     }
     enlargeReceiveBuffer(socket);
-    const listener: Listener = { socket, bind, local: { address, port: socket.address().port }, requests: new Map() };
+    const local: Endpoint = { address, port: socket.address().port };
+    const limits = address.includes(':') ? limitsOverIpv6(this.#limits) : this.#limits;
+    const listener: Listener = { socket, bind, limits, local, requests: new Map() };
     socket.on('message', (bytes, from) => this.#receive(listener, bytes, { address: from.address, port: from.port }));
     this.#listeners.push(listener);
     return { ...listener.local };
@@ -106,7 +116,7 @@ export class TftpServer {
 
   #receive(listener: Listener, bytes: Buffer, client: Endpoint): void {
     if (this.#closed) return;
-    const verdict = admit(bytes, this.#limits);
+    const verdict = admit(bytes, listener.limits);
     if (verdict.kind === 'reject') return this.#drop(listener, client, verdict);
 
     // Firmware reuses its port for the next file, so only the very same bytes count as a repeat.

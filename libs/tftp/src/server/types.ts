@@ -66,7 +66,7 @@ export interface TftpServerOptions {
   /** Exactly once for every request that reached `open`. */
   onEnd?(transfer: Transfer, outcome: TransferOutcome, error?: Error): void;
   onDrop?(drop: Drop): void;
-  /** Default 1460. */
+  /** Default 1460. Over IPv6 the limit is 20 bytes lower, for the longer header. */
   maxBlockSize?: number;
   /** Default 64. */
   maxWindowSize?: number;
