@@ -17,3 +17,4 @@ export {
   type Rejection,
 } from './packet.ts';
 export { replyTo, requestFrom, type ReplyFields } from './build.ts';
+export * from './v6/index.ts';
