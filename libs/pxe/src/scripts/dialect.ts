@@ -37,7 +37,5 @@ export const DOWNLOAD_ATTEMPTS = 5;
 export const RETRY_SECONDS = 3;
 /** Long enough to read why a boot failed before the next device takes the screen. */
 export const FAILURE_SECONDS = 10;
-export const MENU_TITLE = 'Bootline';
 export const DISK_TITLE = 'Boot from disk';
 export const GAVE_UP = `the download failed ${DOWNLOAD_ATTEMPTS} times. Trying the next boot device.`;
-export const DID_NOT_START = 'the image did not start. Trying the next boot device.';

@@ -6,7 +6,6 @@ import {
   DOWNLOAD_ATTEMPTS,
   FAILURE_SECONDS,
   GAVE_UP,
-  MENU_TITLE,
   RETRY_SECONDS,
   type BootSpec,
   type Dialect,
@@ -49,7 +48,9 @@ const READ_FACTS = [
   '}',
   'function bootline_read {',
   '  set text=',
-  '  smbios --type 1 --get-string "$1" --set text',
+  // String number 0 means that the board has none, and asking for it prints an error.
+  '  smbios --type 1 --get-byte "$1" --set number',
+  '  if [ "$number" != 0 ]; then smbios --type 1 --get-string "$1" --set text; fi',
   ...indented(ESCAPED.map((character) => `bootline_escape ${quoted(character)} ${hexOf(character)}`)),
   '}',
   ...Object.entries(SMBIOS_STRINGS).flatMap(([fact, offset]) => [`bootline_read ${offset}`, `set ${fact}="$text"`]),
@@ -102,7 +103,6 @@ export const grub: Dialect = {
     const items = [...entries, { key: 'disk', title: DISK_TITLE }];
     const preferred = entries.findIndex(({ key }) => key === defaultKey);
     return [
-      `# ${MENU_TITLE}`,
       ...READ_FACTS,
       `set default=${preferred < 0 ? entries.length : preferred}`,
       `set timeout=${Math.max(1, Math.round(seconds))}`,

@@ -2,12 +2,10 @@
 // each. It has no quoting, but an expansion can never start a command.
 import { kernelArguments } from './cmdline.ts';
 import {
-  DID_NOT_START,
   DISK_TITLE,
   DOWNLOAD_ATTEMPTS,
   FAILURE_SECONDS,
   GAVE_UP,
-  MENU_TITLE,
   RETRY_SECONDS,
   type BootSpec,
   type Dialect,
@@ -22,6 +20,7 @@ const LEAVE = 'exit 1';
 /** Expands to nothing, and so hides the word that it is joined to from the parser. */
 const NOTHING = '${}';
 const KERNEL_NAME = 'kernel';
+const DID_NOT_START = 'the image did not start. Trying the next boot device.';
 
 /** `netX` is the interface that was opened last. `uristring` would let a `${` in a serial number be expanded again. */
 const FACTS = {
@@ -128,7 +127,7 @@ export const ipxe: Dialect = {
     const timeout = Math.max(1, Math.round(seconds)) * 1000;
     return [
       MAGIC,
-      `menu ${MENU_TITLE}`,
+      'menu Bootline',
       ...entries.map(({ key, title }) => `item ${key} ${shown(title)}`),
       `item disk ${DISK_TITLE}`,
       `choose --default ${preferred} --timeout ${timeout} choice || set choice disk`,
