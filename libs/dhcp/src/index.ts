@@ -18,3 +18,11 @@ export {
 } from './packet.ts';
 export { replyTo, requestFrom, type ReplyFields } from './build.ts';
 export * from './v6/index.ts';
+export { hostsOf, inRange, maskOfRange, parseCidr, type AddressRange } from './subnet.ts';
+export type { Reservation, Reservations, Subnet } from './server/allocator.ts';
+export { readClientMessage, type ClientMessage } from './server/client-message.ts';
+export { encodeSettings, optionFaults, type ClientOptions, type OptionSettings } from './server/client-options.ts';
+export { isInForce, type Lease, type LeaseWrite } from './server/lease.ts';
+export { isDomainName } from './server/option-values.ts';
+export { encodeAnswer, type BootFields, type Reply } from './server/reply.ts';
+export { DhcpServer, type Answer, type Silence, type Step } from './server/server.ts';

@@ -1,13 +1,18 @@
+import type { Lease, LeaseWrite } from '@bootline/dhcp';
 import type { Snapshot, SnapshotChange } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
 import type { Claim } from './claims.ts';
 import type { WorkerConfig } from './config.ts';
+import type { Refusal } from './leases/commit-queue.ts';
+import type { ServerSighting } from './leases/other-servers.ts';
 
 /** What a new worker needs in order to carry on where the last one stopped. */
 export interface WorkerState {
   snapshot: Snapshot;
   selections: Selection[];
   claims: Claim[];
+  /** Given to the worker that hands out addresses, and to no other. */
+  leases?: Lease[];
 }
 
 export interface DropCount {
@@ -17,11 +22,19 @@ export interface DropCount {
   lastAt: number;
 }
 
+export type LeaseMessage =
+  | { type: 'leases-committed'; batch: number; result: { refusals: Refusal[] } | { error: string } }
+  /** It was changed in the database, not by the worker. */
+  | { type: 'lease-changed'; lease: Lease };
+
 export type ToWorker =
   | { type: 'start'; config: WorkerConfig; stream: string; state: WorkerState }
   | { type: 'change'; change: SnapshotChange }
   | { type: 'selections'; selections: Selection[] }
   | { type: 'claims'; claims: Claim[] }
+  | LeaseMessage
+  /** Answered with `pong`, once every earlier message has been obeyed. */
+  | { type: 'ping' }
   | { type: 'stop'; graceMs: number };
 
 /** Events are not here: they go through the spool, so that a busy or restarting server loses none. */
@@ -31,6 +44,9 @@ export type FromWorker =
   | { type: 'failed'; message: string }
   | { type: 'claims'; claims: Claim[] }
   | { type: 'spooled' }
+  | { type: 'commit-leases'; batch: number; writes: LeaseWrite[] }
+  | { type: 'other-server'; sighting: ServerSighting }
+  | { type: 'pong' }
   /** Sent every second, with what was dropped since the last one. */
   | { type: 'heartbeat'; drops: DropCount[] };
 

@@ -1,9 +1,12 @@
 import { EventEmitter } from 'node:events';
 import { mkdir } from 'node:fs/promises';
+import type { Lease, LeaseWrite } from '@bootline/dhcp';
 import type { IndexedSnapshot, SnapshotChange } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
 import { type Claim, Claims } from '../claims.ts';
 import { WORKER_NAMES, type WorkerConfig, type WorkerName } from '../config.ts';
+import { type LeaseDatabase, LeaseKeeper } from '../leases/lease-keeper.ts';
+import type { ServerSighting } from '../leases/other-servers.ts';
 import type { FromWorker } from '../messages.ts';
 import { Selections } from '../selections.ts';
 import { SpoolReader } from '../spool/spool-reader.ts';
@@ -17,6 +20,8 @@ export interface DataPlaneOptions {
   snapshot: IndexedSnapshot;
   selections: Selection[];
   claims: Claim[];
+  /** Without this, leases last as long as the data plane. */
+  leases?: { stored: Lease[]; database: LeaseDatabase };
 }
 
 interface DataPlaneEvents {
@@ -24,6 +29,11 @@ interface DataPlaneEvents {
   spooled: [];
   status: [];
   crash: [reason: string];
+  /** Leases have reached the database. */
+  leases: [];
+  /** They could not. Emitted once for each spell of failures. */
+  leaseFault: [error: Error];
+  otherServer: [sighting: ServerSighting];
 }
 
 /** The control side of the workers: it runs them, hands them changes, and passes claims between them. */
@@ -32,6 +42,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   private readonly workers: WorkerProcess[];
   private readonly selections: Selections;
   private readonly claims: Claims;
+  private readonly leases: LeaseKeeper;
 
   constructor(private readonly options: DataPlaneOptions) {
     super();
@@ -39,6 +50,14 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
     this.selections = new Selections(options.selections);
     this.claims = new Claims(options.claims);
     this.spool = new SpoolReader(config.spoolDir, (stream) => this.workers.some((worker) => worker.stream === stream));
+    this.leases = new LeaseKeeper({
+      spoolDir: config.spoolDir,
+      stored: options.leases?.stored ?? [],
+      database: options.leases?.database,
+      isLive: (stream) => this.dhcp?.stream === stream,
+      onChange: () => this.emit('leases'),
+      onFault: (error) => this.emit('leaseFault', error),
+    });
     this.workers = WORKER_NAMES.map(
       (name) =>
         new WorkerProcess(name, script, config, {
@@ -46,6 +65,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
             snapshot: snapshot.toSnapshot(),
             selections: name === 'dhcp' ? this.selections.all() : [],
             claims: this.claims.all(),
+            leases: name === 'dhcp' ? this.leases.current(this.networkIds) : undefined,
           }),
           onMessage: (message) => this.receive(name, message),
           onStatus: () => this.emit('status'),
@@ -61,6 +81,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   /** Resolves once every worker is listening. If one cannot, none is left running. */
   async start(): Promise<void> {
     await mkdir(this.options.config.spoolDir, { recursive: true, mode: 0o700 });
+    await this.leases.start();
     const results = await Promise.allSettled(this.workers.map((worker) => worker.start()));
     const failure = results.find((result) => result.status === 'rejected');
     if (!failure) return;
@@ -70,6 +91,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
 
   /** Resolves once the next packet will obey the change. */
   async publish(change: SnapshotChange): Promise<void> {
+    if (change.edits.networks?.remove.length) this.leases.forgetAllBut(this.networkIds);
     for (const worker of this.workers) worker.send({ type: 'change', change });
     await Promise.all(this.workers.map((worker) => worker.obeys(change.revision)));
   }
@@ -77,15 +99,45 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   /** The DHCP worker made these itself, but may have been restarted since. */
   remember(selections: Selection[]): void {
     for (const selection of selections) this.selections.add(selection);
-    this.workers.find(({ name }) => name === 'dhcp')?.send({ type: 'selections', selections });
+    this.dhcp?.send({ type: 'selections', selections });
+  }
+
+  /** Brings the database up to date with the leases that have been acknowledged. Never call it in a transaction. */
+  ingestLeases(): Promise<void> {
+    return this.leases.ingest();
+  }
+
+  /** For a lease that was changed in the database. Resolves once the next packet will obey it. */
+  async publishLease(lease: Lease): Promise<void> {
+    this.leases.note(lease);
+    this.dhcp?.send({ type: 'lease-changed', lease });
+    await this.dhcp?.caughtUp();
   }
 
   async stop(graceMs: number): Promise<void> {
     await Promise.all(this.workers.map((worker) => worker.stop(graceMs)));
+    await this.leases.stop();
+  }
+
+  private get dhcp(): WorkerProcess | undefined {
+    return this.workers.find(({ name }) => name === 'dhcp');
+  }
+
+  private get networkIds(): Set<string> {
+    return new Set(this.options.snapshot.networks.map(({ id }) => id));
+  }
+
+  private async commitLeases(batch: number, writes: LeaseWrite[]): Promise<void> {
+    const asker = this.dhcp?.stream;
+    const result = await this.leases.commit(writes);
+    // A restarted worker numbers its batches afresh, and would take this answer for its own.
+    if (this.dhcp?.stream === asker) this.dhcp?.send({ type: 'leases-committed', batch, result });
   }
 
   private receive(sender: WorkerName, message: FromWorker): void {
     if (message.type === 'spooled') this.emit('spooled');
+    if (message.type === 'other-server') this.emit('otherServer', message.sighting);
+    if (message.type === 'commit-leases') void this.commitLeases(message.batch, message.writes);
     if (message.type !== 'claims') return;
     for (const claim of message.claims) this.claims.add(claim);
     for (const worker of this.workers) if (worker.name !== sender) worker.send(message);

@@ -44,6 +44,7 @@ export class WorkerProcess {
   private applied = -1;
   /** Each is settled when the worker obeys its revision, or ends: its successor starts from the newest state. */
   private waiting: { revision: number; settle(): void }[] = [];
+  private readonly pings: (() => void)[] = [];
 
   constructor(
     readonly name: WorkerName,
@@ -72,6 +73,13 @@ export class WorkerProcess {
   obeys(revision: number): Promise<void> {
     if (!this.child || this.applied >= revision) return Promise.resolve();
     return new Promise((settle) => this.waiting.push({ revision, settle }));
+  }
+
+  /** Resolves once it has obeyed every message sent so far, or has ended. */
+  caughtUp(): Promise<void> {
+    if (!this.child) return Promise.resolve();
+    this.send({ type: 'ping' });
+    return new Promise((settle) => this.pings.push(settle));
   }
 
   async stop(graceMs: number): Promise<void> {
@@ -122,6 +130,8 @@ export class WorkerProcess {
       }
       this.applied = message.revision;
       this.settleUpTo(message.revision);
+    } else if (message.type === 'pong') {
+      this.pings.shift()?.();
     } else if (message.type === 'heartbeat' && message.drops.length > 0) {
       for (const drop of message.drops) {
         this.drops.set(drop.reason, { ...drop, count: drop.count + (this.drops.get(drop.reason)?.count ?? 0) });
@@ -145,6 +155,7 @@ export class WorkerProcess {
       this.hooks.onStatus();
     }
     this.settleUpTo(Infinity);
+    for (const settle of this.pings.splice(0)) settle();
   }
 
   private settleUpTo(revision: number): void {

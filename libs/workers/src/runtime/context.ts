@@ -2,6 +2,7 @@ import type { IndexedSnapshot } from '@bootline/policy';
 import type { Claim, Claims } from '../claims.ts';
 import type { WorkerConfig } from '../config.ts';
 import type { Grants } from '../files/grants.ts';
+import type { AddressService } from '../leases/address-service.ts';
 import type { Selections } from '../selections.ts';
 import type { Drops } from './drops.ts';
 import type { Journal } from './journal.ts';
@@ -14,6 +15,8 @@ export interface WorkerContext {
   grants: Grants;
   journal: Journal;
   drops: Drops;
+  /** In the DHCP worker only. */
+  readonly addresses: AddressService;
   claims: Pick<Claims, 'at' | 'of'>;
   /** Takes effect here at once, and in the other workers a moment later. */
   claim(claim: Claim): void;

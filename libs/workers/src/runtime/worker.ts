@@ -1,6 +1,7 @@
 import { IndexedSnapshot } from '@bootline/policy';
 import { type Claim, Claims } from '../claims.ts';
 import { Grants } from '../files/grants.ts';
+import type { AddressService } from '../leases/address-service.ts';
 import { type FromWorker, HEARTBEAT_MS, type ToWorker } from '../messages.ts';
 import { Selections } from '../selections.ts';
 import { SpoolWriter } from '../spool/spool-writer.ts';
@@ -15,19 +16,27 @@ export class Worker {
   private readonly context: WorkerContext;
   private readonly claims: Claims;
   private readonly flusher: JournalFlusher;
-  private readonly service: Service;
+  private service: Service | undefined;
+  private addresses: AddressService | undefined;
   private unsentClaims: Claim[] = [];
 
   constructor(
     { config, stream, state }: Start,
-    createService: (context: WorkerContext) => Service,
+    private readonly createService: (context: WorkerContext) => Service,
     private readonly send: (message: FromWorker) => void,
   ) {
     const drops = new Drops();
     const spool = new SpoolWriter(config.spoolDir, stream);
     this.claims = new Claims(state.claims);
     this.flusher = new JournalFlusher(stream, spool, drops, () => send({ type: 'spooled' }));
+    const addresses = (): AddressService => {
+      if (!this.addresses) throw new Error('Only the DHCP worker hands out addresses.');
+      return this.addresses;
+    };
     this.context = {
+      get addresses() {
+        return addresses();
+      },
       config,
       drops,
       snapshot: new IndexedSnapshot(state.snapshot),
@@ -37,14 +46,13 @@ export class Worker {
       claims: this.claims,
       claim: (claim) => this.claim(claim),
     };
-    this.service = createService(this.context);
     setInterval(() => send({ type: 'heartbeat', drops: drops.take() }), HEARTBEAT_MS);
   }
 
   async handle(message: ToWorker): Promise<void> {
     switch (message.type) {
       case 'start':
-        return this.obey();
+        return this.start(message);
       case 'change':
         this.context.snapshot.apply(message.change);
         return this.obey();
@@ -52,14 +60,30 @@ export class Worker {
         return message.selections.forEach((selection) => this.context.selections.add(selection));
       case 'claims':
         return message.claims.forEach((claim) => this.claims.add(claim));
+      case 'leases-committed':
+      case 'lease-changed':
+        return this.addresses?.receive(message);
+      case 'ping':
+        return this.send({ type: 'pong' });
       case 'stop':
-        await this.service.close(message.graceMs);
+        // While the sockets are still open, so that what it stores is also acknowledged.
+        await this.addresses?.stop();
+        await this.service?.close(message.graceMs);
         return this.flusher.finish();
     }
   }
 
+  private async start({ stream, state }: Start): Promise<void> {
+    if (state.leases) {
+      const { AddressService } = await import('../leases/address-service.ts');
+      this.addresses = new AddressService(this.context, stream, state.leases, this.send);
+    }
+    this.service = this.createService(this.context);
+    await this.obey();
+  }
+
   private async obey(): Promise<void> {
-    await this.service.adjust();
+    await this.service?.adjust();
     this.send({ type: 'applied', revision: this.context.snapshot.revision });
   }
 

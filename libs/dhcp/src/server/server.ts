@@ -1,0 +1,198 @@
+// RFC 2131 section 4.3, with no I/O: a message and the time go in; an answer and the leases to store come out.
+import { NO_ADDRESS } from '../ipv4.ts';
+import { Allocator, type Reservations, type Subnet } from './allocator.ts';
+import type { ClientMessage } from './client-message.ts';
+import { LeaseTable } from './lease-table.ts';
+import { isInForce, isSameClient, type Lease, type LeaseWrite } from './lease.ts';
+
+/** Long enough for a PXE ROM that collects offers through all of its retries. */
+export const OFFER_HOLD_MS = 60_000;
+export const DECLINE_HOLD_MS = 600_000;
+
+export type Answer = { kind: 'offer' | 'ack' | 'inform'; address: string } | { kind: 'nak'; message: string };
+
+export type Silence =
+  'exhausted' | 'no-reservation' | 'other-server' | 'no-record' | 'no-address' | 'released' | 'declined';
+
+/** An `ack` may leave only once its `writes` are durable. */
+export type Step = { writes?: LeaseWrite[] } & (
+  | Answer
+  /** Find out whether the address is in use, call `clear` or `setAside`, and give the message again. */
+  | { kind: 'check'; address: string }
+  | { kind: 'silent'; reason: Silence }
+);
+
+export interface Circumstances {
+  networkId: string;
+  now: number;
+  /** Every address that names this server in option 54. */
+  serverIds: readonly string[];
+  checkConflicts: boolean;
+}
+
+const silent = (reason: Silence, writes?: LeaseWrite[]): Step => ({ kind: 'silent', reason, writes });
+const nak = (message: string): Step => ({ kind: 'nak', message });
+
+export class DhcpServer {
+  private allocators = new Map<string, Allocator>();
+
+  constructor(
+    private readonly reservations: Reservations,
+    private readonly table = new LeaseTable(),
+  ) {}
+
+  /** Call at the start, and after any change to subnets or reservations. A subnet that is gone loses its leases. */
+  configure(subnets: readonly Subnet[]): void {
+    const earlier = this.allocators;
+    this.allocators = new Map();
+    for (const subnet of subnets) {
+      const allocator = earlier.get(subnet.id);
+      allocator?.configure(subnet);
+      this.allocators.set(subnet.id, allocator ?? new Allocator(subnet, this.table, this.reservations));
+      earlier.delete(subnet.id);
+    }
+    if (earlier.size > 0) this.table.forgetAllBut(new Set(this.allocators.keys()));
+  }
+
+  leaseAt(address: string): Lease | undefined {
+    return this.table.at(address)?.lease;
+  }
+
+  /** Takes over a lease from the store, in place of whatever is known of its address. */
+  adopt(lease: Lease): void {
+    this.table.put(lease);
+  }
+
+  /** The conflict check found nobody at this offered address. */
+  clear(address: string): void {
+    const offer = this.table.at(address)?.offer;
+    if (offer) offer.cleared = true;
+  }
+
+  /** The conflict check found `mac` at this offered address. */
+  setAside(address: string, mac: string, now: number): LeaseWrite[] {
+    const offer = this.table.at(address)?.offer;
+    return offer ? [this.decline(offer.networkId, address, mac, now)] : [];
+  }
+
+  receive(message: ClientMessage, circumstances: Circumstances): Step {
+    const allocator = this.allocators.get(circumstances.networkId);
+    if (!allocator) return silent('no-record');
+    allocator.noteRelay(message.giaddr);
+    const { now, serverIds } = circumstances;
+    const forAnother = message.server !== undefined && !serverIds.includes(message.server);
+    switch (message.type) {
+      case 'bootp':
+        if (allocator.isHost(message.ciaddr) && !allocator.reservationOf(message))
+          return this.inform(message, allocator);
+        return this.discover(message, allocator, circumstances);
+      case 'discover':
+        return this.discover(message, allocator, circumstances);
+      case 'request':
+        if (!forAnother) return this.request(message, allocator, now);
+        this.withdrawOffer(message, allocator);
+        return silent('other-server');
+      case 'decline':
+      case 'release':
+        return forAnother ? silent('other-server') : this.giveUp(message, allocator, now);
+      case 'inform':
+        return this.inform(message, allocator);
+    }
+  }
+
+  private discover(client: ClientMessage, allocator: Allocator, { now, checkConflicts }: Circumstances): Step {
+    const networkId = allocator.subnet.id;
+    const lease = this.table.leaseOf(networkId, client);
+    const earlier = this.table.offerTo(networkId, client);
+    const reserved = allocator.reservedFor(client, now);
+    const address =
+      reserved ??
+      [lease?.address, earlier?.address, client.requested].find(
+        (wish) => wish !== undefined && allocator.mayLease(wish, client, now),
+      ) ??
+      allocator.nextFree(now);
+    if (address === undefined)
+      return silent(allocator.subnet.pool || allocator.reservationOf(client) ? 'exhausted' : 'no-reservation');
+
+    const stillCleared = earlier?.address === address && earlier.cleared && earlier.until > now;
+    const cleared = !checkConflicts || address === reserved || address === lease?.address || stillCleared;
+    if (cleared && client.type === 'bootp') return this.bind(client, allocator, address, now);
+    this.withdrawOffer(client, allocator);
+    const { clientKey, mac } = client;
+    this.table.setOffer(address, { address, networkId, clientKey, mac, cleared, until: now + OFFER_HOLD_MS });
+    return { kind: cleared ? 'offer' : 'check', address };
+  }
+
+  private request(client: ClientMessage, allocator: Allocator, now: number): Step {
+    const selecting = client.server !== undefined;
+    const renewing = client.ciaddr !== NO_ADDRESS && (!selecting || client.requested === undefined);
+    const address = renewing ? client.ciaddr : client.requested;
+    if (address === undefined) return silent('no-address');
+
+    const reserved = allocator.reservedFor(client, now);
+    if (reserved === address) return this.bind(client, allocator, address, now);
+    if (reserved !== undefined) return nak('another address is reserved for this machine');
+
+    const { lease: held, offer } = this.table.at(address) ?? {};
+    const own = held && (held.state === 'active' || held.state === 'released') && isSameClient(held, client);
+    const offered = offer?.cleared && isSameClient(offer, client);
+    const allowed = allocator.mayLease(address, client, now);
+    if (own || offered) return allowed ? this.bind(client, allocator, address, now) : nak('address not available');
+    if (selecting) return nak('address not offered');
+
+    const lease = this.table.leaseOf(allocator.subnet.id, client);
+    if (lease && isInForce(lease, now)) return nak('wrong address');
+    if (!allocator.isHost(address)) return allocator.subnet.pool ? nak('wrong network') : silent('no-record');
+    // It is using a free address of ours, so its lease was lost. Recording it keeps the address from a second client.
+    if (renewing && allowed) return this.bind(client, allocator, address, now);
+    const ours = allocator.inPool(address) || (held !== undefined && isInForce(held, now));
+    if (ours && (renewing || lease)) return nak('address not available');
+    // Another server on this wire may know the client, so section 4.3.2 demands silence.
+    return silent('no-record');
+  }
+
+  private bind(client: ClientMessage, allocator: Allocator, address: string, now: number): Step {
+    const { id: networkId, leaseSeconds } = allocator.subnet;
+    const { clientKey, mac } = client;
+    const earlier = this.table.leaseOf(networkId, client);
+    const writes: LeaseWrite[] = [];
+    if (earlier && earlier.address !== address && isInForce(earlier, now))
+      writes.push(this.table.write({ ...earlier, state: 'released', expiresAt: now }, now));
+    this.withdrawOffer(client, allocator);
+    const hostName = client.hostName ?? earlier?.hostName ?? null;
+    const expiresAt = client.type === 'bootp' ? null : now + leaseSeconds * 1000;
+    writes.push(this.table.write({ address, networkId, clientKey, mac, hostName, state: 'active', expiresAt }, now));
+    return { kind: 'ack', address, writes };
+  }
+
+  /** Only the holder is believed, or anyone could empty the pool or free a neighbour's address. */
+  private giveUp(client: ClientMessage, allocator: Allocator, now: number): Step {
+    const address = client.type === 'decline' ? (client.requested ?? client.ciaddr) : client.ciaddr;
+    const { lease, offer } = this.table.at(address) ?? {};
+    const inForce = lease !== undefined && isInForce(lease, now);
+    const holds = inForce && isSameClient(lease, client);
+    if (client.type === 'release') {
+      if (!holds) return silent('no-record');
+      return silent('released', [this.table.write({ ...lease, state: 'released', expiresAt: now }, now)]);
+    }
+    if (!holds && (inForce || !offer || !isSameClient(offer, client))) return silent('no-record');
+    return silent('declined', [this.decline(allocator.subnet.id, address, client.mac, now)]);
+  }
+
+  private inform(client: ClientMessage, allocator: Allocator): Step {
+    if (!allocator.isHost(client.ciaddr)) return silent('no-address');
+    if (!allocator.subnet.pool && !allocator.reservationOf(client)) return silent('no-record');
+    return { kind: 'inform', address: client.ciaddr };
+  }
+
+  private decline(networkId: string, address: string, mac: string, now: number): LeaseWrite {
+    const expiresAt = now + DECLINE_HOLD_MS;
+    const nobody = { clientKey: '', hostName: null };
+    return this.table.write({ ...nobody, address, networkId, mac, state: 'declined', expiresAt }, now);
+  }
+
+  private withdrawOffer(client: ClientMessage, allocator: Allocator): void {
+    const offer = this.table.offerTo(allocator.subnet.id, client);
+    if (offer) this.table.setOffer(offer.address, undefined);
+  }
+}

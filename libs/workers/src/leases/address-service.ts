@@ -1,0 +1,209 @@
+import {
+  type Answer,
+  type ClientMessage,
+  type DhcpOption,
+  type DhcpPacket,
+  DhcpServer,
+  encodeAnswer,
+  type Lease,
+  readClientMessage,
+  type Step,
+} from '@bootline/dhcp';
+import type { PolicyNetwork } from '@bootline/policy';
+import type { Link } from '../config.ts';
+import type { FromWorker, LeaseMessage } from '../messages.ts';
+import type { WorkerContext } from '../runtime/context.ts';
+import { reservationsIn, settingsFor, subnetOf } from './client-settings.ts';
+import { CommitQueue, MAX_WAITING_WRITES } from './commit-queue.ts';
+import { ConflictCheck, MAX_PROBES_PER_WINDOW, type Probe } from './conflict-check.ts';
+import { LeaseLog, leaseLogDir } from './lease-log.ts';
+import { chosenServer, SightingFilter } from './other-servers.ts';
+import { RemoteCommits } from './remote-commits.ts';
+
+export interface AddressRequest {
+  /** Any client message, or plain BOOTP. */
+  packet: DhcpPacket;
+  /** Its effective mode is `reserved` or `pool`. */
+  network: PolicyNetwork;
+  link: Link;
+  /** Undefined on loopback. */
+  device: string | undefined;
+  /** Option 54, already overridden if the network says so. */
+  serverId: string;
+  /** Boot fields to merge into an OFFER, ACK or BOOTREPLY; undefined for a client that is not network-booting. */
+  boot(address: string): { siaddr: string; sname: string; file: string; options: DhcpOption[] } | undefined;
+  /** `to` follows RFC 2131 section 4.1, with a broadcast where a UDP socket cannot unicast. */
+  send(reply: Buffer, to: { address: string; port: number }): void;
+  /** Called just before `send`, or in place of it. */
+  report(outcome: { kind: 'offered' | 'bound'; address: string } | { kind: 'exhausted' | 'no-reservation' }): void;
+}
+
+/** How often one request is decided afresh after its address proved to be taken. The client's retry goes on from there. */
+const MAX_ATTEMPTS = 16;
+
+interface Exchange {
+  request: AddressRequest;
+  message: ClientMessage;
+  attempts: number;
+}
+
+/** Hands out addresses. A request that waits for a conflict check or for its lease to be stored holds up no other. */
+export class AddressService {
+  private readonly server: DhcpServer;
+  private readonly commits: CommitQueue;
+  private readonly remote: RemoteCommits | undefined;
+  private readonly conflicts = new ConflictCheck();
+  private readonly sightings = new SightingFilter();
+  /** The newest request for each address that is being checked. */
+  private readonly checking = new Map<string, Exchange>();
+  private readonly ownAddresses: string[];
+  private configuredAt = -1;
+  private stopped = false;
+
+  constructor(
+    private readonly context: Pick<WorkerContext, 'config' | 'snapshot' | 'drops'>,
+    stream: string,
+    leases: Lease[],
+    private readonly tell: (message: FromWorker) => void,
+  ) {
+    const { config, snapshot, drops } = context;
+    this.ownAddresses = config.links.flatMap(({ addresses }) => addresses.map(({ address }) => address));
+    this.server = new DhcpServer(reservationsIn(snapshot));
+    for (const lease of leases) this.server.adopt(lease);
+    this.followSnapshot();
+    this.remote = config.leaseStore === 'database' ? new RemoteCommits(tell) : undefined;
+    this.commits = new CommitQueue(this.remote ?? new LeaseLog(leaseLogDir(config.spoolDir), stream), {
+      onRefusal: ({ current }) => current && this.server.adopt(current),
+      onFailure: ({ message }, count) =>
+        drops.add('lease-not-stored', `${count} requests got no answer, as their leases were not stored: ${message}.`),
+    });
+  }
+
+  /** Never blocks; may answer later. */
+  handle(request: AddressRequest): void {
+    const message = readClientMessage(request.packet);
+    if ('reason' in message) this.context.drops.add(message.reason, message.message);
+    else this.decide({ request, message, attempts: 0 });
+  }
+
+  /** Notes the other DHCP servers that clients choose. */
+  overhear(packet: DhcpPacket, network: PolicyNetwork, ourIds: string[]): void {
+    const address = chosenServer(packet);
+    if (!address || ourIds.includes(address) || this.ownAddresses.includes(address)) return;
+    if (this.sightings.admit(network.id, address))
+      this.tell({ type: 'other-server', sighting: { networkId: network.id, address, at: Date.now() } });
+  }
+
+  receive(message: LeaseMessage): void {
+    if (message.type === 'leases-committed') return this.remote?.answered(message.batch, message.result);
+    const { lease } = message;
+    if (lease.updatedAt > (this.server.leaseAt(lease.address)?.updatedAt ?? 0)) this.server.adopt(lease);
+  }
+
+  /** Stores and answers what is waiting, and takes no more. */
+  stop(): Promise<void> {
+    this.stopped = true;
+    return this.commits.finish();
+  }
+
+  private followSnapshot(): void {
+    const { revision, networks } = this.context.snapshot;
+    if (revision === this.configuredAt) return;
+    this.server.configure(networks.map((network) => subnetOf(network, this.ownAddresses)));
+    this.configuredAt = revision;
+  }
+
+  private decide(exchange: Exchange): void {
+    const { request, message } = exchange;
+    if (this.stopped || ++exchange.attempts > MAX_ATTEMPTS) return;
+    if (this.commits.full) {
+      const text = `${message.mac} asked while ${MAX_WAITING_WRITES} leases were waiting to be stored.`;
+      return this.context.drops.add('lease-backlog', text);
+    }
+    this.followSnapshot();
+    const origin = probeOrigin(request);
+    const step = this.server.receive(message, {
+      networkId: request.network.id,
+      now: Date.now(),
+      serverIds: [request.serverId, ...this.ownAddresses],
+      checkConflicts: origin !== undefined,
+    });
+    if (step.kind === 'check') return origin && this.check(exchange, step.address, origin);
+    if (step.writes) this.commit(exchange, step, step.writes);
+    else if (step.kind !== 'silent') this.answer(request, step);
+    else if (step.reason === 'exhausted' || step.reason === 'no-reservation') request.report({ kind: step.reason });
+  }
+
+  private commit(exchange: Exchange, step: Step, writes: NonNullable<Step['writes']>): void {
+    const { request, message } = exchange;
+    if (step.kind === 'silent' && step.reason === 'declined')
+      this.context.drops.add('address-declined', `${message.mac} found ${writes[0]?.address} already in use.`);
+    this.commits.add(writes, (outcome) =>
+      this.guarded(() => {
+        // The server now knows what the store holds, which usually makes this a NAK.
+        if (outcome === 'refused') return this.decide(exchange);
+        if (outcome !== 'stored' || step.kind !== 'ack') return;
+        const lease = this.server.leaseAt(step.address);
+        if (lease?.state === 'active' && lease.mac === message.mac) this.answer(request, step);
+      }),
+    );
+  }
+
+  private check(exchange: Exchange, address: string, origin: Pick<Probe, 'device' | 'from'>): void {
+    const { drops } = this.context;
+    const running = this.checking.has(address);
+    this.checking.set(address, exchange);
+    if (running) return;
+    const conclude = (occupant: string | undefined): void => {
+      const newest = this.checking.get(address) ?? exchange;
+      this.checking.delete(address);
+      if (occupant === undefined) this.server.clear(address);
+      else this.setAside(address, occupant);
+      this.guarded(() => this.decide(newest));
+    };
+    const skip = (why: string): void => {
+      drops.add('conflict-check-skipped', `${address} was offered without a check: ${why}.`);
+      conclude(undefined);
+    };
+    if (!this.conflicts.admit()) return skip(`${MAX_PROBES_PER_WINDOW} others were checked just before`);
+    const last = this.server.leaseAt(address);
+    const lastHolder = last?.state === 'declined' ? undefined : last?.mac;
+    this.conflicts
+      .occupant({ ...origin, address, mac: exchange.message.mac, lastHolder })
+      .then(conclude, (error: Error) => skip(error.message));
+  }
+
+  private setAside(address: string, occupant: string): void {
+    this.context.drops.add('address-in-use', `${address} is in the pool, but ${occupant || 'a host'} is using it.`);
+    this.commits.add(this.server.setAside(address, occupant, Date.now()), () => undefined);
+  }
+
+  private answer(request: AddressRequest, answer: Answer): void {
+    const { packet, network, serverId } = request;
+    const { subnet, options } = settingsFor(this.context.snapshot, network, packet.chaddr);
+    const boot = answer.kind === 'nak' ? undefined : request.boot(answer.address);
+    const { leaseSeconds } = network;
+    const { bytes, to, leftOut } = encodeAnswer(packet, answer, { serverId, subnet, options, boot, leaseSeconds });
+    if (leftOut.length > 0)
+      this.context.drops.add('option-left-out', `The reply to ${packet.chaddr} had no room for ${leftOut.join(', ')}.`);
+    if (answer.kind === 'offer') request.report({ kind: 'offered', address: answer.address });
+    if (answer.kind === 'ack') request.report({ kind: 'bound', address: answer.address });
+    request.send(bytes, to);
+  }
+
+  /** A fault in one late answer, such as a socket that has since closed, must not cost the rest of its batch theirs. */
+  private guarded(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      this.context.drops.add('internal-error', `A request could not be answered: ${(error as Error).message}`);
+    }
+  }
+}
+
+/** ARP does not cross a router, and on loopback every address answers. */
+function probeOrigin({ network, link, device }: AddressRequest): Pick<Probe, 'device' | 'from'> | undefined {
+  if (!network.conflictCheck || device === undefined) return undefined;
+  const from = link.addresses.find(({ cidr }) => cidr === network.cidr)?.address;
+  return from === undefined || from.startsWith('127.') ? undefined : { device, from };
+}
