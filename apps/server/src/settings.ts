@@ -12,7 +12,7 @@ export abstract class Settings {
   abstract readonly loopbackOnly: boolean;
   /** Undefined when `--mode` was not given. */
   abstract readonly mode: NetworkMode | undefined;
-  /** Lies in the subnet of one of the links. Given exactly when `mode` is `pool`. */
+  /** Lies in the subnet of one of the links. Always given when `mode` is `pool`. */
   abstract readonly pool: { first: string; last: string } | undefined;
   /** Services that are off on every network for this run. */
   abstract readonly disabled: WorkerConfig['disabled'];
@@ -21,7 +21,7 @@ export abstract class Settings {
   abstract readonly libraries: string[];
   abstract readonly ports: WorkerConfig['ports'];
   abstract readonly stallAfterMs: number;
-  abstract readonly tftp: { root: string | undefined; maxBlockSize: number };
+  abstract readonly tftp: WorkerConfig['tftp'];
   abstract readonly netboot: NetBootConfig;
   /** Where the built parts of the program are. */
   abstract readonly program: {

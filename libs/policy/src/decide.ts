@@ -55,12 +55,13 @@ export function decide(facts: Facts, snapshot: IndexedSnapshot): Decision {
   for (const image of snapshot.images) {
     const limit = limitAgainst(image, facts);
     const { reason, rule } = accessTo(image);
-    const step = { imageId: image.id, imageName: image.name };
+    // Plain literals: spreading a shared part was the largest cost of answering a LIST.
+    const { id: imageId, name: imageName } = image;
     if (limit) {
-      trace.push({ ...step, reason: limit });
+      trace.push({ imageId, imageName, reason: limit });
       if (isHardwareLimit(limit, image, facts) && isOffered({ reason })) refusal = 'model-unsupported';
     } else {
-      trace.push({ ...step, reason, ruleId: rule?.id, ruleName: rule?.name });
+      trace.push({ imageId, imageName, reason, ruleId: rule?.id, ruleName: rule?.name });
       if (isOffered({ reason })) offers.push(image);
       else if (reason === 'allow-undecided' || reason === 'deny-undecided') prospects.push(image);
     }
@@ -73,6 +74,12 @@ export function decide(facts: Facts, snapshot: IndexedSnapshot): Decision {
 export function chainFor({ machine, defaultImage, prospects }: Decision, networkChain: Chain): Chain {
   const image = defaultImage ?? prospects[0];
   return machine?.chain ?? (image?.kind === 'nbi' ? undefined : image?.chain) ?? networkChain;
+}
+
+/** Nobody has been shut out of it, so its files need no grant. */
+export function isPublic(image: PolicyImage, snapshot: IndexedSnapshot): boolean {
+  const listsMacs = image.kind === 'nbi' && image.nbi.enabledMacs.length + image.nbi.disabledMacs.length > 0;
+  return image.enabled && !image.broken && image.access === 'open' && !listsMacs && !snapshot.rules.mayDeny(image.id);
 }
 
 /** For each image the first rule that names it, and the first that names them all. */

@@ -1,6 +1,9 @@
 import type { Chain, Firmware } from './facts.ts';
 
-export type NbiRoot = { kind: 'none' } | { kind: 'file'; path: string } | { kind: 'remote'; rootPath: string };
+export type NbiRoot =
+  | { kind: 'none' }
+  | { kind: 'file'; path: string; size: number; modifiedMs: number }
+  | { kind: 'remote'; rootPath: string };
 
 /** A NetBoot bundle: who it fits, and where its parts are. */
 export interface NbiBoot {

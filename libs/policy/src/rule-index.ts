@@ -24,16 +24,27 @@ export class RuleIndex {
   private readonly byMac = new Map<string, Rule[]>();
   private readonly byLabel = new Map<string, Rule[]>();
   private readonly others: Rule[] = [];
+  private readonly denied = new Set<string>();
+  private readonly deniesAll: boolean = false;
   private readonly othersByModel = new Map<string | undefined, RuleMatch[]>();
 
   constructor(rules: Iterable<Rule>) {
     for (const rule of [...rules].sort((a, b) => a.position - b.position || (a.id < b.id ? -1 : 1))) {
       this.rank.set(rule, this.rank.size);
+      if (rule.effect === 'deny') {
+        this.deniesAll ||= rule.imageIds.length === 0;
+        for (const id of rule.imageIds) this.denied.add(id);
+      }
       const { macs, labels } = rule.match;
       if (macs) for (const mac of macs) addTo(this.byMac, mac, rule);
       else if (labels) for (const label of labels) addTo(this.byLabel, label, rule);
       else this.others.push(rule);
     }
+  }
+
+  /** Whether some machine might be denied this image. */
+  mayDeny(imageId: string): boolean {
+    return this.deniesAll || this.denied.has(imageId);
   }
 
   /** In the rules' own order. */

@@ -4,6 +4,10 @@ import type { Firmware, Refusal, TraceStep, Verdict } from '@bootline/policy';
 export interface Client {
   mac: string;
   model: string | null;
+  /** A PC's loader reads these, and its model, from SMBIOS. */
+  vendor: string | null;
+  serial: string | null;
+  uuid: string | null;
   firmware: Firmware;
   address: string | null;
   networkId: string | null;
@@ -13,15 +17,23 @@ export interface Client {
   watched: boolean;
 }
 
-export type Part = 'loader' | 'kernel' | 'root';
+/** Each request shows part of a machine: a PC's model comes only from its loader. */
+export function withLater(earlier: Client | undefined, later: Client): Client {
+  if (!earlier) return later;
+  const known = Object.entries(later).filter(([, value]) => value !== null);
+  return { ...earlier, ...Object.fromEntries(known), test: earlier.test || later.test };
+}
+
+/** A `program` is the file that an image of kind `file` starts. */
+export type Part = 'loader' | 'program' | 'kernel' | 'initrd' | 'root';
 
 /** The image that a machine was told to boot, as it was then. */
 export interface Assignment {
   imageId: string;
   imageName: string;
   imageVersion: number;
-  bsdpId: number;
-  /** The parts that it will fetch from us, in order. What another server holds, we cannot see. */
+  bsdpId?: number;
+  /** The parts that it will fetch from us, in order, with `initrd` once for each. What another server holds, we cannot see. */
   parts: Part[];
   /** Where its root image is, without credentials; null if it has none or we serve it. */
   rootElsewhere: string | null;
@@ -57,8 +69,29 @@ export interface TransferDetail {
 
 export type SelectFailure = Refusal | 'unknown-image' | 'reply-too-large';
 
+/** What a PC's firmware, or the iPXE that it loaded, was told. */
+export type PxeAnswer =
+  | { kind: 'loader'; file: string }
+  | { kind: 'script' }
+  | { kind: 'image'; assignment: Assignment }
+  | { kind: 'silence' }
+  | { kind: 'loader-missing'; loaders: string[] }
+  | { kind: 'unknown-firmware'; architecture: number | null };
+
+export type ScriptResult =
+  | { kind: 'menu'; entries: number }
+  | { kind: 'image'; assignment: Assignment }
+  /** Without `chosen`, there was nothing to offer. */
+  | { kind: 'disk'; chosen: boolean }
+  | { kind: 'failed'; message: string };
+
 export type EventDetail =
-  | { type: 'decision'; client: Client; verdict: Verdict; offers: number; trace: TraceStep[] }
+  /** `prospects` counts the images that wait for facts which only a loader can give. */
+  | { type: 'decision'; client: Client; verdict: Verdict; offers: number; prospects: number; trace: TraceStep[] }
+  | { type: 'pxe-request'; client: Client; asker: 'firmware' | 'ipxe'; answer: PxeAnswer }
+  /** `overheard`: it asked another DHCP server for this address. */
+  | { type: 'address'; client: Client; outcome: 'bound' | 'overheard' | 'exhausted' | 'no-reservation' }
+  | { type: 'script'; client: Client; loader: 'ipxe' | 'grub' | 'u-boot'; result: ScriptResult }
   | { type: 'bsdp-discover'; client: Client; assignment: Assignment | null }
   | { type: 'bsdp-list'; client: Client; listed: number; omitted: string[] }
   | { type: 'bsdp-select'; client: Client; assignment: Assignment }
@@ -90,8 +123,12 @@ export function eventsOfType<Type extends EventDetail['type']>(
   return events.filter((event): event is EventOf<Type> => (types as string[]).includes(event.detail.type));
 }
 
-/** Within one millisecond, a request comes before the transfers that it led to, and one worker's ids are in order. */
+/**
+ * `at` is the order to read events in, and `lastAt` the order in which they took effect.
+ * Within a millisecond, transfers come last and one worker's ids are in order; a reader sees a request before its decision.
+ */
 export function inOrder(events: readonly BootEvent[], time: 'at' | 'lastAt' = 'at'): BootEvent[] {
-  const isTransfer = (event: BootEvent): number => Number(event.detail.type === 'transfer');
-  return events.toSorted((a, b) => a[time] - b[time] || isTransfer(a) - isTransfer(b) || (a.id < b.id ? -1 : 1));
+  const rank = ({ detail: { type } }: BootEvent): number =>
+    type === 'transfer' ? 2 : Number(type === 'decision' && time === 'at');
+  return events.toSorted((a, b) => a[time] - b[time] || rank(a) - rank(b) || (a.id < b.id ? -1 : 1));
 }

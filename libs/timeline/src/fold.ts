@@ -1,9 +1,12 @@
 import {
   type Cause,
+  causeOfAddress,
+  causeOfFailedScript,
   causeOfFailedSelect,
   causeOfMissingPart,
   causeOfNoChoice,
   causeOfOtherServer,
+  causeOfPxeAnswer,
   causeOfRefusal,
 } from './causes.ts';
 import {
@@ -14,6 +17,7 @@ import {
   inOrder,
   type Part,
   type TransferDetail,
+  withLater,
 } from './events.ts';
 
 export type BootState = 'active' | 'served' | 'booted' | 'stalled' | 'refused' | 'observed';
@@ -30,7 +34,7 @@ export interface FoldedBoot {
   lastEventAt: number;
 }
 
-const PARTS: Part[] = ['loader', 'kernel', 'root'];
+const PARTS: Part[] = ['loader', 'program', 'kernel', 'initrd', 'root'];
 const LARGEST_WINDOW_BYTES = 128 * 1024;
 
 /**
@@ -43,17 +47,23 @@ export function foldBoot(unordered: readonly BootEvent[], quietSince: number): F
   if (!client) return undefined;
 
   const transfers = eventsOfType(events, 'transfer').map(({ detail }) => detail);
-  const delivered = (part: Part): boolean => wasDelivered(part, transfers);
-  const { assignment, refusal } = answerTo(events);
-  const lacking = assignment?.parts.find((part) => !delivered(part));
+  const delivered = (part: Part): number => countDelivered(part, transfers);
+  const { assignment, refusal, toDisk } = answerTo(events);
+  const lacking = assignment?.parts.find(
+    (part, _index, all) => delivered(part) < all.filter((other) => other === part).length,
+  );
   const lastEventAt = Math.max(...events.map(({ lastAt }) => lastAt));
 
   const judge = (): [BootState, Cause | null] => {
     if (client.watched) return ['observed', refusal ?? null];
     if (refusal) return ['refused', refusal];
-    if (assignment && !lacking) return ['served', null];
+    if (toDisk || (assignment && !lacking)) return ['served', null];
     if (lastEventAt > quietSince) return ['active', null];
-    return ['stalled', lacking ? causeOfMissingPart(lacking, events) : causeOfNoChoice(events)];
+    const hasAddress = client.address !== null;
+    return [
+      'stalled',
+      lacking && hasAddress ? causeOfMissingPart(lacking, events) : causeOfNoChoice(events, hasAddress),
+    ];
   };
   const [state, cause] = judge();
   return {
@@ -61,17 +71,17 @@ export function foldBoot(unordered: readonly BootEvent[], quietSince: number): F
     assignment,
     state,
     cause,
-    stage: assignment ? (PARTS.findLast(delivered) ?? 'chosen') : 'asked',
+    stage: assignment ? (assignment.parts.findLast(delivered) ?? 'chosen') : delivered('loader') ? 'loader' : 'asked',
     bytes: transfers.reduce((sum, { bytes }) => sum + bytes, 0),
     startedAt: Math.min(...events.map(({ at }) => at)),
     lastEventAt,
   };
 }
 
-function wasDelivered(part: Part, transfers: TransferDetail[]): boolean {
+function countDelivered(part: Part, transfers: TransferDetail[]): number {
   const later = PARTS.slice(PARTS.indexOf(part) + 1);
   const movedOn = transfers.some((other) => other.part && later.includes(other.part));
-  return transfers.some(({ part: which, outcome, size, bytes }) => {
+  const whole = transfers.filter(({ part: which, outcome, size, bytes }) => {
     if (which !== part) return false;
     // A Mac reads its root image piecemeal for as long as it runs, so any of it counts.
     if (part === 'root') return bytes > 0;
@@ -79,39 +89,69 @@ function wasDelivered(part: Part, transfers: TransferDetail[]): boolean {
     const unanswered = outcome === 'running' || outcome === 'stalled';
     return outcome === 'complete' || (unanswered && movedOn && size !== null && size - bytes <= LARGEST_WINDOW_BYTES);
   });
+  return new Set(whole.map(({ file }) => file)).size;
 }
 
 function clientOf(events: readonly BootEvent[]): Client | undefined {
   let client: Client | undefined;
-  let address: string | null = null;
+  let fetchedFrom: string | undefined;
   for (const { detail } of events) {
     if (detail.type !== 'transfer') {
-      client = detail.client;
-      address = client.address ?? address;
+      client = withLater(client, detail.client);
     } else if (detail.bytes > 0) {
       // Only a fetch that was let in counts: after a restart, the boot's address vouches for its grant.
-      address ??= detail.address;
+      fetchedFrom ??= detail.address;
     }
   }
-  return client && { ...client, address };
+  return client && { ...client, address: client.address ?? fetchedFrom ?? null };
 }
 
-/** Our latest word to the machine: an image to boot, a refusal, or neither yet. */
-function answerTo(events: readonly BootEvent[]): { assignment: Assignment | null; refusal: Cause | undefined } {
-  let assignment: Assignment | null = null;
-  let refusal: Cause | undefined;
-  let chose = false;
+interface Answer {
+  assignment: Assignment | null;
+  refusal?: Cause;
+  toDisk?: true;
+  /** The machine made a choice, so a later decision is about some other request. */
+  final?: true;
+}
+
+/** Our latest word to the machine: an image to boot, its disk, a refusal, or nothing yet. */
+function answerTo(events: readonly BootEvent[]): Answer {
+  let answer: Answer = { assignment: null };
+  let noAddress: Cause | undefined;
   for (const event of events) {
     const { detail } = event;
-    if (detail.type === 'decision' && !assignment && !chose) {
-      refusal = causeOfRefusal({ ...event, detail });
-    } else if ((detail.type === 'bsdp-discover' || detail.type === 'bsdp-select') && detail.assignment) {
-      [assignment, refusal] = [detail.assignment, undefined];
-    } else if (detail.type === 'bsdp-failed') {
-      [assignment, refusal, chose] = [null, causeOfFailedSelect({ ...event, detail }), true];
-    } else if (detail.type === 'bsdp-other-server') {
-      [assignment, refusal, chose] = [null, causeOfOtherServer({ ...event, detail }), true];
-    }
+    if (detail.type === 'address') noAddress = causeOfAddress({ ...event, detail });
+    else if (detail.type !== 'decision' || !answer.final) answer = answerIn(event) ?? answer;
   }
-  return { assignment, refusal };
+  return noAddress ? { ...answer, refusal: answer.refusal ?? noAddress } : answer;
+}
+
+function answerIn(event: BootEvent): Answer | undefined {
+  const { detail } = event;
+  const given = (assignment: Assignment): Answer => ({ assignment, final: true });
+  const refused = (refusal: Cause): Answer => ({ assignment: null, refusal, final: true });
+  switch (detail.type) {
+    case 'decision':
+      return { assignment: null, refusal: causeOfRefusal({ ...event, detail }) };
+    case 'bsdp-discover':
+    case 'bsdp-select':
+      return detail.assignment ? given(detail.assignment) : undefined;
+    case 'bsdp-failed':
+      return refused(causeOfFailedSelect({ ...event, detail }));
+    case 'bsdp-other-server':
+      return refused(causeOfOtherServer({ ...event, detail }));
+    case 'pxe-request': {
+      if (detail.answer.kind === 'image') return given(detail.answer.assignment);
+      const refusal = causeOfPxeAnswer(detail.answer);
+      return refusal && { assignment: null, refusal };
+    }
+    case 'script': {
+      const { result } = detail;
+      if (result.kind === 'image') return given(result.assignment);
+      if (result.kind === 'failed') return refused(causeOfFailedScript(result.message));
+      return result.kind === 'disk' && result.chosen ? { assignment: null, toDisk: true, final: true } : undefined;
+    }
+    default:
+      return undefined;
+  }
 }

@@ -16,7 +16,7 @@ export function selectionIn({ detail, lastAt }: Pick<BootEvent, 'detail' | 'last
   return {
     mac,
     model: model ?? '',
-    bsdpId: detail.type === 'bsdp-select' ? detail.assignment.bsdpId : null,
+    bsdpId: detail.type === 'bsdp-select' ? (detail.assignment.bsdpId ?? null) : null,
     at: lastAt,
   };
 }

@@ -1,8 +1,8 @@
 import { describeVerdict } from '@bootline/policy';
-import type { Assignment, EventDetail, TransferDetail } from './events.ts';
+import type { Assignment, EventDetail, EventOf, PxeAnswer, TransferDetail } from './events.ts';
 
 export interface EventDescription {
-  protocol: 'bsdp' | 'tftp' | 'http';
+  protocol: 'bsdp' | 'dhcp' | 'loader' | 'tftp' | 'http';
   level: 'info' | 'warning' | 'error';
   message: string;
 }
@@ -16,7 +16,17 @@ export function describeEvent(detail: EventDetail): EventDescription {
   }
   const [level, message] = describeRequest(detail);
   const unsent = detail.client.watched && detail.type !== 'decision';
-  return { protocol: 'bsdp', level, message: unsent ? `${message} (Watch mode: nothing was sent.)` : message };
+  return {
+    protocol: protocolOf(detail),
+    level,
+    message: unsent ? `${message} (Watch mode: nothing was sent.)` : message,
+  };
+}
+
+function protocolOf({ type, client }: Exclude<EventDetail, TransferDetail>): EventDescription['protocol'] {
+  if (type === 'script') return 'loader';
+  if (type === 'decision') return client.firmware.startsWith('mac') ? 'bsdp' : client.model ? 'loader' : 'dhcp';
+  return type.startsWith('bsdp') ? 'bsdp' : 'dhcp';
 }
 
 const images = (count: number): string => (count === 1 ? '1 image' : `${count} images`);
@@ -26,7 +36,19 @@ const named = ({ imageName, rootElsewhere }: Assignment): string =>
 
 function describeRequest(detail: Exclude<EventDetail, TransferDetail>): Line {
   switch (detail.type) {
+    case 'pxe-request':
+      return describePxe(detail.asker === 'ipxe' ? 'iPXE' : 'Its firmware', detail.answer);
+    case 'address':
+      return describeAddress(detail);
+    case 'script':
+      return describeScript(detail);
     case 'decision':
+      if (detail.offers === 0 && detail.prospects > 0) {
+        return [
+          'info',
+          `Whether it may boot ${images(detail.prospects)} depends on facts that only a loader can read.`,
+        ];
+      }
       return detail.offers === 0
         ? ['warning', describeVerdict(detail.verdict)]
         : ['info', `It may boot ${images(detail.offers)}. ${describeVerdict(detail.verdict)}`];
@@ -52,6 +74,55 @@ function describeRequest(detail: Exclude<EventDetail, TransferDetail>): Line {
   }
 }
 
+function describePxe(asker: string, answer: PxeAnswer): Line {
+  switch (answer.kind) {
+    case 'loader':
+      return ['info', `${asker} asked what to boot, and was told to load ${answer.file}.`];
+    case 'script':
+      return ['info', `${asker} asked what to boot, and was told where its script is.`];
+    case 'image':
+      return ['info', `${asker} asked what to boot, and was given ${named(answer.assignment)}.`];
+    case 'silence':
+      return ['warning', `${asker} asked what to boot, and got no boot reply.`];
+    case 'loader-missing':
+      return ['error', `${asker} asked what to boot, and needs ${answer.loaders.join(' and ')}, which is missing.`];
+    case 'unknown-firmware':
+      return [
+        'error',
+        `Firmware of an unknown kind (architecture ${answer.architecture ?? 'not given'}) asked what to boot.`,
+      ];
+  }
+}
+
+function describeAddress({ outcome, client }: EventOf<'address'>['detail']): Line {
+  switch (outcome) {
+    case 'bound':
+      return ['info', `We gave it the address ${client.address}.`];
+    case 'overheard':
+      return ['info', `It took the address ${client.address} from another DHCP server.`];
+    case 'exhausted':
+      return ['error', 'It asked for an address, and our pool is full.'];
+    case 'no-reservation':
+      return ['error', 'It asked for an address, and has no reservation.'];
+  }
+}
+
+function describeScript({ loader, result }: EventOf<'script'>['detail']): Line {
+  const name = { ipxe: 'iPXE', grub: 'GRUB', 'u-boot': 'U-Boot' }[loader];
+  switch (result.kind) {
+    case 'menu':
+      return ['info', `${name} was given a menu of ${images(result.entries)}.`];
+    case 'image':
+      return ['info', `${name} was told to start ${named(result.assignment)}.`];
+    case 'disk':
+      return result.chosen
+        ? ['info', 'Someone chose "Boot from disk".']
+        : ['warning', `${name} was told to boot from disk.`];
+    case 'failed':
+      return ['error', result.message];
+  }
+}
+
 function describeTransfer({ file, part, outcome, fault }: TransferDetail): Line {
   const severity = part ? 'error' : 'warning';
   switch (outcome) {
@@ -63,7 +134,7 @@ function describeTransfer({ file, part, outcome, fault }: TransferDetail): Line 
       return ['info', `It asked for the size of ${file}.`];
     case 'missing':
       // Loaders probe for optional files and for several kernel names; the boot's cause says if this one mattered.
-      return [part === 'loader' || part === 'root' ? 'error' : 'info', `It looked for ${file}, which is not there.`];
+      return [part && part !== 'kernel' ? 'error' : 'info', `It looked for ${file}, which is not there.`];
     case 'forbidden':
       return [severity, `It was refused ${file}: ${fault}`];
     case 'bad-range':

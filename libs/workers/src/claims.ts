@@ -1,6 +1,8 @@
+import { type Client, withLater } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
 
 export const MAX_CLAIMS = 20_000;
+const CLAIM_LIFE_MS = 30 * 60 * 1000;
 
 /** An address belongs to the boot that last claimed it. Workers share claims through the control process. */
 export interface Claim {
@@ -9,6 +11,10 @@ export interface Claim {
   at: number;
   /** The machine has its kernel, so its next boot request starts a new boot. */
   pastFirmware?: true;
+  /** What is known of a PC, for its scripts and answer files. */
+  client?: Client;
+  /** The boot file image that it was given. Such programs ask for their other files by plain names. */
+  tree?: { imageSerial: number; imageVersion: number };
 }
 
 export class Claims {
@@ -22,7 +28,12 @@ export class Claims {
   add(claim: Claim): void {
     const earlier = this.byBoot.get(claim.bootId);
     const newest = earlier && earlier.at > claim.at ? earlier : claim;
-    this.byBoot.set(claim.bootId, { ...newest, pastFirmware: claim.pastFirmware ?? earlier?.pastFirmware });
+    this.byBoot.set(claim.bootId, {
+      ...newest,
+      pastFirmware: claim.pastFirmware ?? earlier?.pastFirmware,
+      client: claim.client ? withLater(earlier?.client, claim.client) : earlier?.client,
+      tree: claim.tree ?? earlier?.tree,
+    });
     if ((this.byAddress.get(claim.address)?.at ?? 0) <= claim.at) this.byAddress.set(claim.address, claim);
   }
 
@@ -30,8 +41,10 @@ export class Claims {
     return this.byBoot.get(bootId);
   }
 
-  at(address: string): Claim | undefined {
-    return this.byAddress.get(address);
+  /** The boot that a request from this address belongs to, if it was claimed lately. */
+  at(address: string, now: number): Claim | undefined {
+    const claim = this.byAddress.get(address);
+    return claim && now - claim.at < CLAIM_LIFE_MS ? this.byBoot.get(claim.bootId) : undefined;
   }
 
   all(): Claim[] {

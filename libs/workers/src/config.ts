@@ -50,6 +50,7 @@ export interface WorkerConfig {
   /** Replaces every network's stored mode. */
   forcedMode: NetworkMode | undefined;
   stallAfterMs: number;
-  tftp: { root: string | undefined; maxBlockSize: number };
+  /** `libraries` may lie inside `root`, so they are known here too. All have every link resolved. */
+  tftp: { root: string | undefined; libraries: string[]; maxBlockSize: number };
   netboot: NetBootConfig;
 }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { addServeFlags, serveFlagsOf } from './flags.ts';
+import { addWithVariables, flagsOf } from '../network-flags.ts';
+import { type ServeFlags, serveOptions } from './flags.ts';
 
 const MORE_HELP = `
 Environment:
@@ -8,13 +9,13 @@ Environment:
 
 Examples:
   bootline serve --library ~/NetBoot                        try it on loopback
-  sudo bootline serve --library ~/NetBoot --interface eth0  boot real Macs`;
+  sudo bootline serve --library ~/NetBoot --interface eth0  boot real machines`;
 
 export function addServe(program: Command): void {
   const command = program
     .command('serve')
     .description('run the console, the API, the boot services and the database')
     .addHelpText('after', MORE_HELP)
-    .action(async () => (await import('./serve.ts')).serve(serveFlagsOf(command)));
-  addServeFlags(command);
+    .action(async () => (await import('./serve.ts')).serve(flagsOf<ServeFlags>(command)));
+  addWithVariables(command, serveOptions());
 }

@@ -1,50 +1,27 @@
 import { lookup } from 'node:dns/promises';
-import { realpathSync, statSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { canBindToDevice } from '@bootline/os';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import type { Settings } from '@bootline/server';
-import { LOOPBACK } from '@bootline/workers';
 import { Failure, UsageError } from '../errors.ts';
+import { networkSettingsFrom, pathOf } from '../network-settings.ts';
 import { inPackage, version } from '../package.ts';
-import { BOOT_PORTS, linkNamed } from '../values.ts';
 import type { ServeFlags } from './flags.ts';
 
 const MIN_TOKEN_LENGTH = 24;
 
 /** Checks everything that can be checked before anything starts. */
 export async function settingsFrom(flags: ServeFlags, environment: NodeJS.ProcessEnv): Promise<Settings> {
-  const links = [...new Set(flags.interface)].map(linkNamed);
-  const loopbackOnly = links.length === 0;
-  if (!loopbackOnly && !canBindToDevice()) {
-    throw new Failure(
-      'This system cannot tie a socket to one interface, so answers could leave by the wrong one. ' +
-        'Use Linux or macOS, and install with optional dependencies, which hold the library that does it.',
-    );
-  }
-  const usual = BOOT_PORTS[loopbackOnly ? 'loopback' : 'standard'];
-  const ports = {
-    dhcp: flags.dhcpPort ?? usual.dhcp,
-    tftp: flags.tftpPort ?? usual.tftp,
-    http: flags.httpPort ?? usual.http,
-  };
-  if (ports.dhcp === ports.tftp)
-    throw new UsageError(`--dhcp-port and --tftp-port are both ${ports.dhcp}. Give each its own.`);
-
+  const libraries = [...new Set(flags.library.map((path) => pathOf('--library', path)))];
   return {
     version,
     dataDir: pathOf('--data', flags.data),
     databaseUrl: environment.DATABASE_URL || undefined,
     adminToken: adminTokenOf(environment),
     listen: flags.listen,
-    links: loopbackOnly ? [LOOPBACK] : links,
-    loopbackOnly,
-    mode: flags.mode,
-    libraries: [...new Set(flags.library.map((path) => pathOf('--library', path)))],
-    ports,
-    stallAfterMs: flags.stallAfter * 1000,
+    ...networkSettingsFrom(flags),
+    libraries,
     tftp: {
       root: flags.tftpRoot === undefined ? undefined : tftpRootOf(flags.tftpRoot),
+      libraries: libraries.map((path) => (existsSync(path) ? realpathSync(path) : path)),
       maxBlockSize: flags.tftpMaxBlksize,
     },
     netboot: {
@@ -64,12 +41,6 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
       databaseScript: inPackage('dist/node/database-thread.js'),
     },
   };
-}
-
-/** No shell expands the `~` in `--library=~/NetBoot` or in a unit's variable. */
-function pathOf(flag: string, path: string): string {
-  if (path.trim() === '') throw new UsageError(`${flag} is empty. Give it a folder.`);
-  return resolve(/^~($|\/)/.test(path) ? join(homedir(), path.slice(1)) : path);
 }
 
 function tftpRootOf(given: string): string {

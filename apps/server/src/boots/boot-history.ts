@@ -2,7 +2,8 @@ import type { Boot } from '@bootline/contract';
 import { PrismaClient, type Transaction } from '@bootline/database';
 import { type BootEvent, foldBoot, type Selection, selectionIn } from '@bootline/timeline';
 import { Injectable } from '@nestjs/common';
-import { recordSightings } from '../machines/sightings.ts';
+import { lockInstallation } from '../changes/installation-lock.ts';
+import { recordSightings, type Sightings } from '../machines/sightings.ts';
 import { toBoot, toEvent, WITH_MACHINE } from './boot-row.ts';
 import { markMachinesSeen, saveBoots, saveEvents, saveSelections } from './history-sql.ts';
 
@@ -13,7 +14,7 @@ const BOOTS_PER_TRANSACTION = 250;
 export interface HistoryUpdate {
   boots: { boot: Boot; earlierState: string | undefined }[];
   selections: Selection[];
-  learnedModels: Map<string, string>;
+  learned: Sightings['learned'];
 }
 
 /** Stores events, and keeps each boot's row equal to the fold of its events. */
@@ -59,9 +60,11 @@ export class BootHistory {
 }
 
 async function refold(db: Transaction, ids: string[], quietSince: number): Promise<HistoryUpdate> {
+  // Otherwise an administrator could add the same machine, or remove this one, in the middle of it.
+  await lockInstallation(db);
   const earlier = await db.boot.findMany({
     where: { id: { in: ids } },
-    select: { id: true, state: true, lastEventAt: true },
+    select: { id: true, state: true, lastEventAt: true, machineId: true, model: true },
   });
   const earlierById = new Map(earlier.map((boot) => [boot.id, boot]));
   const events = (await db.bootEvent.findMany({ where: { bootId: { in: ids } } })).map(toEvent);
@@ -75,7 +78,8 @@ async function refold(db: Transaction, ids: string[], quietSince: number): Promi
     return boot ? [{ id, ...boot }] : [];
   });
 
-  const fresh = folded.filter(({ id }) => !earlierById.has(id));
+  // A PC's model comes late, from its loader, and may show that the MAC address is in another machine now.
+  const fresh = folded.filter(({ id, client }) => earlierById.get(id)?.model !== client.model);
   const sightings =
     fresh.length > 0
       ? await recordSightings(
@@ -87,7 +91,7 @@ async function refold(db: Transaction, ids: string[], quietSince: number): Promi
     db,
     folded.map((boot) => ({
       ...boot,
-      machineId: earlierById.has(boot.id) ? undefined : sightings?.machineIdOf(boot.client),
+      machineId: fresh.includes(boot) ? sightings?.machineIdOf(boot.client) : earlierById.get(boot.id)?.machineId,
     })),
   );
   if (sightings)
@@ -104,7 +108,7 @@ async function refold(db: Transaction, ids: string[], quietSince: number): Promi
   return {
     boots: rows.map((row) => ({ boot: toBoot(row), earlierState: earlierById.get(row.id)?.state })),
     selections: [],
-    learnedModels: sightings?.learnedModels ?? new Map(),
+    learned: sightings?.learned ?? new Map(),
   };
 }
 

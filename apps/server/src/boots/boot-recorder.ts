@@ -83,10 +83,12 @@ export class BootRecorder {
     for await (const update of this.history.judge(quietSince)) await this.announce(update);
   }
 
-  private async announce({ boots, selections, learnedModels }: HistoryUpdate): Promise<void> {
+  private async announce({ boots, selections, learned }: HistoryUpdate): Promise<void> {
     if (selections.length > 0) this.workers.plane.remember(selections);
-    for (const [id, model] of learnedModels) {
-      await this.machines.update(SYSTEM, id, { model }).catch((error: unknown) => logFault('Noting a model', error));
+    for (const [id, facts] of learned) {
+      await this.machines
+        .update(SYSTEM, id, facts)
+        .catch((error: unknown) => logFault('Noting what a machine is', error));
     }
     for (const { boot, earlierState } of boots) {
       this.announcements.emit('boot', boot);

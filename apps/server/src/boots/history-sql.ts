@@ -5,8 +5,7 @@ import { storableJson } from '../common/storable.ts';
 
 export interface BootToSave extends FoldedBoot {
   id: string;
-  /** Only used when the boot is new. */
-  machineId: string | undefined;
+  machineId: string | null | undefined;
 }
 
 /** An older copy of an event, as a replayed spool brings, changes nothing. */
@@ -38,6 +37,9 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
       ...{ id, state, stage, bytes },
       mac: client.mac,
       model: client.model,
+      vendor: client.vendor,
+      serial: client.serial,
+      uuid: client.uuid,
       firmware: client.firmware,
       address: client.address,
       test: client.test,
@@ -56,6 +58,8 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
   await db.$executeRaw`
     INSERT INTO boots SELECT * FROM json_populate_recordset(NULL::boots, ${storableJson(rows)}::text::json)
     ON CONFLICT (id) DO UPDATE SET
+      model = excluded.model, vendor = excluded.vendor, serial = excluded.serial, uuid = excluded.uuid,
+      machine_id = excluded.machine_id, test = excluded.test,
       address = excluded.address, network_id = excluded.network_id, image_id = excluded.image_id,
       image_name = excluded.image_name, image_version = excluded.image_version, state = excluded.state,
       stage = excluded.stage, cause_code = excluded.cause_code, cause_message = excluded.cause_message,

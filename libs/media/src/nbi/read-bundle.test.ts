@@ -20,7 +20,12 @@ describe('files', () => {
       info: { name: 'Lab', index: 1001, type: 'HTTP' },
       bsdpId: 0x010003e9,
       booters: { i386: 'i386/booter', ppc: 'ppc/booter' },
-      root: { kind: 'file', path: 'NetInstall.dmg', size: files['NetInstall.dmg']!.length },
+      root: {
+        kind: 'file',
+        path: 'NetInstall.dmg',
+        size: files['NetInstall.dmg']!.length,
+        modifiedMs: expect.any(Number),
+      },
       bytes: total,
       problems: [],
     });

@@ -42,7 +42,7 @@ async function checkBundle(folder: BundleFolder, settings: NbiSettings, options:
   const { info, bsdpId, loadBalanceHost, keys } = settings;
   const { booters, rootImage, files, problems } = await findBootFiles(folder, settings);
   const root: NbiRoot = rootImage
-    ? { kind: 'file', path: rootImage.path, size: rootImage.size }
+    ? { kind: 'file', path: rootImage.path, size: rootImage.size, modifiedMs: rootImage.modifiedMs }
     : await resolveRemoteRoot(settings, options);
   const loadBalanceAddress = loadBalanceHost && (await addressOf(loadBalanceHost, keys, 'LoadBalanceServer', options));
   const content = { info, bsdpId, booters, root, loadBalanceAddress };

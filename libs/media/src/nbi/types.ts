@@ -8,7 +8,7 @@ export type NbiType = 'HTTP' | 'NFS' | 'Classic' | 'BootFileOnly';
 export type NbiRoot =
   | { kind: 'none' }
   /** `path` is inside the bundle, slash-separated and spelled as on disk. */
-  | { kind: 'file'; path: string; size: number }
+  | { kind: 'file'; path: string; size: number; modifiedMs: number }
   /** `rootPath` is ready for DHCP option 17, and may hold a password. */
   | { kind: 'remote'; rootPath: string };
 

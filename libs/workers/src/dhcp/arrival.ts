@@ -1,6 +1,7 @@
 import { type BsdpRequest, replyDestination } from '@bootline/bsdp';
 import { cidrContains, NO_ADDRESS, parseIpv4, type Rejection } from '@bootline/dhcp';
-import type { Link, LinkAddress, WorkerConfig } from '../config.ts';
+import type { WorkerConfig } from '../config.ts';
+import type { Place } from '../place.ts';
 
 export interface Peer {
   address: string;
@@ -10,9 +11,7 @@ export interface Peer {
 /** A request, where it was heard, and where its answer belongs. */
 export interface Arrival {
   request: BsdpRequest;
-  link: Link;
-  /** Our address on the sender's subnet; for a sender behind a relay, the link's first. */
-  local: LinkAddress;
+  place: Place;
   replyTo: Peer;
 }
 
@@ -21,21 +20,21 @@ const FIRST_MULTICAST_ADDRESS = 0xe0000000;
 
 const isLoopback = (address: string): boolean => address.startsWith('127.');
 
+export function isOurs({ link }: Place, address: string): boolean {
+  return isLoopback(address) || link.addresses.some((own) => own.address === address);
+}
+
 /** Works out where the answer goes, and refuses a request that would send it somewhere it must not go. */
 export function routeRequest(
   request: BsdpRequest,
   source: Peer,
-  link: Link,
+  place: Place,
   config: Pick<WorkerConfig, 'loopbackOnly'>,
 ): Arrival | Rejection {
   const { mac, packet, replyPort } = request;
   const inform = request.type === 'list' || request.type === 'select';
   // On loopback there is no broadcast and no relay port, so an offer goes straight back.
   const replyTo = config.loopbackOnly && !inform ? source : replyDestination(request);
-  const near = packet.giaddr === NO_ADDRESS ? packet.ciaddr : packet.giaddr;
-  const local = link.addresses.find(({ cidr }) => cidrContains(cidr, near)) ?? link.addresses[0];
-  const isOurs = (address: string): boolean =>
-    isLoopback(address) || link.addresses.some((own) => own.address === address);
 
   if (config.loopbackOnly && !isLoopback(replyTo.address)) {
     const message = `${mac} wants its answer at ${replyTo.address}. Name an --interface to answer beyond loopback.`;
@@ -44,7 +43,7 @@ export function routeRequest(
   const broadcastOffer = !inform && packet.giaddr === NO_ADDRESS;
   if (
     !broadcastOffer &&
-    (!isOneHost(replyTo.address, local.cidr) || (isLoopback(replyTo.address) && !isOurs(source.address)))
+    (!isOneHost(replyTo.address, place.network.cidr) || (isLoopback(replyTo.address) && !isOurs(place, source.address)))
   ) {
     return {
       reason: 'bad-reply-address',
@@ -52,17 +51,17 @@ export function routeRequest(
     };
   }
   // Apple's rule keeps unprivileged programs from choosing a Mac's startup disk. A probe on this host is exempt.
-  const exempt = isOurs(source.address) && isOurs(replyTo.address);
+  const exempt = isOurs(place, source.address) && isOurs(place, replyTo.address);
   if (replyTo.port === 0 || (inform && (replyPort ?? 0) >= FIRST_UNPRIVILEGED_PORT && !exempt)) {
     return {
       reason: 'bad-reply-port',
       message: `${mac} wants its answer on port ${replyTo.port}; it must be 1 to 1023.`,
     };
   }
-  return { request, link, local, replyTo };
+  return { request, place, replyTo };
 }
 
-function isOneHost(address: string, cidr: string): boolean {
+export function isOneHost(address: string, cidr: string): boolean {
   const value = parseIpv4(address) ?? 0;
   const hosts = 2 ** (32 - Number(cidr.split('/')[1]));
   const subnetBroadcast = hosts > 2 && cidrContains(cidr, address) && value % hosts === hosts - 1;

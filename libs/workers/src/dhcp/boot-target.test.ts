@@ -1,10 +1,17 @@
-import type { NbiBoot, PolicyImage } from '@bootline/policy';
+import type { NbiBoot, NbiImage } from '@bootline/policy';
 import { expect, test } from 'vitest';
 import type { NetBootConfig } from '../config.ts';
 import { GRANT_LENGTH } from '../files/grants.ts';
 import { bootTargetFor } from './boot-target.ts';
 
 const GRANT = 'g'.repeat(GRANT_LENGTH);
+const address = '192.0.2.10';
+const place = {
+  local: { address, cidr: '' },
+  serverId: address,
+  tftpAddress: address,
+  urls: { http: `http://${address}`, tftp: '' },
+};
 
 function targetFor(nbi: Partial<NbiBoot>, netboot: Partial<NetBootConfig> = {}, path = 'Lab/My Image.nbi') {
   const image = {
@@ -16,16 +23,16 @@ function targetFor(nbi: Partial<NbiBoot>, netboot: Partial<NetBootConfig> = {}, 
       ...nbi,
     },
     location: { path, directory: `/srv/nbi/${path}` },
-  } as PolicyImage;
+  } as NbiImage;
   const request = {
     image,
     grant: GRANT,
     mac: '02:00:00:00:00:01',
     architecture: 'i386',
     machineName: null,
-    serverAddress: '192.0.2.10',
+    place,
   };
-  return bootTargetFor(request, { ports: { dhcp: 67, tftp: 69, http: 80 }, netboot: netboot as NetBootConfig });
+  return bootTargetFor(request, netboot as NetBootConfig);
 }
 
 test.each<[Partial<NbiBoot>, Partial<NetBootConfig>, string]>([

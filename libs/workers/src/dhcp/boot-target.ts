@@ -1,32 +1,32 @@
 import { type BootTarget, httpRootPath, nfsRootPath } from '@bootline/bsdp';
-import { MAX_FILE_BYTES } from '@bootline/dhcp';
-import type { PolicyImage } from '@bootline/policy';
+import type { NbiImage } from '@bootline/policy';
 import type { Assignment, Part } from '@bootline/timeline';
-import type { WorkerConfig } from '../config.ts';
-
-const MAX_FOLDER_LABEL = 48;
+import type { NetBootConfig } from '../config.ts';
+import { grantedFolder } from '../files/granted-folder.ts';
+import type { Place } from '../place.ts';
 
 export interface TargetRequest {
-  image: PolicyImage;
+  image: NbiImage;
   grant: string;
   mac: string;
   architecture: string;
   machineName: string | null | undefined;
-  /** Our address on the network that asked. */
-  serverAddress: string;
+  place: Pick<Place, 'local' | 'serverId' | 'tftpAddress' | 'urls'>;
 }
 
-type Config = Pick<WorkerConfig, 'ports' | 'netboot'>;
-
 /** Where a Mac finds an image's parts, and what the history notes about it. */
-export function bootTargetFor(request: TargetRequest, config: Config): { target: BootTarget; assignment: Assignment } {
-  const { image, mac } = request;
+export function bootTargetFor(
+  request: TargetRequest,
+  netboot: NetBootConfig,
+): { target: BootTarget; assignment: Assignment } {
+  const { image, mac, place } = request;
+  const label = image.location.path.split('/').at(-1) ?? '';
   const { nbi } = image;
   const booter = nbi.booters[request.architecture] ?? '';
   // Another server knows nothing of our grants, so it is asked for the bundle's plain path.
-  const folder = nbi.loadBalanceAddress ? image.location.path : grantedFolder(request, booter);
-  const root = rootOf(request, folder, config);
-  const { shadowUrl } = config.netboot;
+  const folder = nbi.loadBalanceAddress ? image.location.path : grantedFolder(request.grant, label, `//${booter}`);
+  const root = rootOf(request, folder, netboot);
+  const { shadowUrl } = netboot;
   const automaticName = `NetBoot-${mac.replaceAll(':', '')}`;
 
   const parts: Part[] = nbi.loadBalanceAddress ? [] : ['loader'];
@@ -36,7 +36,7 @@ export function bootTargetFor(request: TargetRequest, config: Config): { target:
     target: {
       id: nbi.bsdpId,
       file: `/${folder}/${booter}`,
-      tftpAddress: nbi.loadBalanceAddress ?? undefined,
+      tftpAddress: nbi.loadBalanceAddress ?? (place.tftpAddress === place.serverId ? undefined : place.tftpAddress),
       rootPath: root?.path,
       machineName: root && (request.machineName ?? automaticName),
       // The folder is named after the MAC address: two Macs with one name must not share a shadow file.
@@ -53,17 +53,10 @@ export function bootTargetFor(request: TargetRequest, config: Config): { target:
   };
 }
 
-/** The grant names the image. The folder's name follows only for people who read the path, so it can be cut. */
-function grantedFolder({ grant, image }: TargetRequest, booter: string): string {
-  const room = Math.min(MAX_FOLDER_LABEL, MAX_FILE_BYTES - Buffer.byteLength(`/${grant}//${booter}`));
-  const label = (image.location.path.split('/').at(-1) ?? '').replace(/[^ -~]|\\/g, '_').slice(0, Math.max(1, room));
-  return `${grant}/${label}`;
-}
-
 function rootOf(
-  { image, serverAddress }: TargetRequest,
+  { image, place }: TargetRequest,
   folder: string,
-  { netboot, ports }: Config,
+  netboot: NetBootConfig,
 ): { path: string; ours: boolean } | undefined {
   const { nbi, location } = image;
   if (nbi.root.kind === 'none') return undefined;
@@ -72,11 +65,10 @@ function rootOf(
   const inLibrary = `${location.path}/${nbi.root.path}`;
   if ((netboot.rootProtocol ?? nbi.rootProtocol) === 'nfs') {
     const library = location.directory.slice(0, -location.path.length - 1) || '/';
-    const { address, path } = netboot.nfsRoot ?? { address: serverAddress, path: library };
+    const { address, path } = netboot.nfsRoot ?? { address: place.local.address, path: library };
     return { path: nfsRootPath(nbi.loadBalanceAddress ?? address, path, inLibrary), ours: false };
   }
   const elsewhere = nbi.loadBalanceAddress ? `http://${nbi.loadBalanceAddress}` : netboot.rootUrl;
   if (elsewhere) return { path: httpRootPath(elsewhere, inLibrary), ours: false };
-  const origin = `http://${serverAddress}${ports.http === 80 ? '' : `:${ports.http}`}`;
-  return { path: httpRootPath(origin, `${folder}/${nbi.root.path}`), ours: true };
+  return { path: httpRootPath(place.urls.http, `${folder}/${nbi.root.path}`), ours: true };
 }

@@ -1,6 +1,7 @@
-import type { BsdpRequest } from '@bootline/bsdp';
+import type { Client } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
 import { mintBootId } from '../boot-id.ts';
+import type { Claim } from '../claims.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 
 const MAX_TRACKED_MACS = 20_000;
@@ -10,16 +11,32 @@ const REMEMBERED_XIDS = 8;
 const NEW_BOOTS_AT_ONCE = 5000;
 const NEW_BOOTS_PER_SECOND = 200;
 
+/**
+ * What a request can mean for a boot. `restart` is a firmware's DISCOVER, `loader` is iPXE's,
+ * and `follow-up` is any later message of the same round.
+ */
+export type Step = 'restart' | 'loader' | 'follow-up' | 'list' | 'select';
+
+export interface Sign {
+  client: Client;
+  xid: number;
+  step: Step;
+  /** There is nothing to offer it. */
+  refused: boolean;
+}
+
 export interface TrackedBoot {
   id: string;
-  model: string;
-  test: boolean;
+  /** As its first request showed it. */
+  client: Client;
   lastAt: number;
   xids: number[];
-  /** It has sent a SELECT, whatever came of it. */
-  chose: boolean;
-  /** There was nothing to offer it. */
   refused: boolean;
+  /** It has sent a SELECT, whatever came of it. */
+  chose?: true;
+  tree?: Claim['tree'];
+  /** The round in which an iPXE that cannot run our scripts was sent for our own. */
+  weakIpxeXid?: number;
 }
 
 /** Tells a repeated request from a new boot, and mints the new boot's id. */
@@ -30,9 +47,8 @@ export class BootTracker {
 
   constructor(private readonly context: Pick<WorkerContext, 'config' | 'claims'>) {}
 
-  current(mac: string, now: number): TrackedBoot | undefined {
-    const boot = this.boots.get(mac);
-    return boot && now - boot.lastAt < this.context.config.stallAfterMs ? boot : undefined;
+  latest(mac: string): TrackedBoot | undefined {
+    return this.boots.get(mac);
   }
 
   /** False while new boots arrive faster than is worth recording, as under a flood of made-up addresses. */
@@ -44,27 +60,36 @@ export class BootTracker {
   }
 
   /** The boot that this request continues, if any. */
-  continued(request: BsdpRequest, facts: { test: boolean; refused: boolean }, now: number): TrackedBoot | undefined {
-    const boot = this.boots.get(request.mac);
-    if (!boot || boot.model !== request.model || boot.test !== facts.test) return undefined;
-    const patience = request.type === 'select' && !boot.chose ? MENU_WAIT_MS : this.context.config.stallAfterMs;
+  continued(sign: Sign, now: number): TrackedBoot | undefined {
+    const { client, xid, step } = sign;
+    const boot = this.boots.get(client.mac);
+    if (!boot || !isSameMachine(boot.client, sign)) return undefined;
+    const patience = step === 'select' && !boot.chose ? MENU_WAIT_MS : this.context.config.stallAfterMs;
     if (now - boot.lastAt >= patience) return undefined;
 
     // Startup Disk repeats its LIST seven times, even after it has selected, and each keeps its transaction id.
-    if (!boot.xids.includes(request.packet.xid)) {
+    if (step !== 'follow-up' && !boot.xids.includes(xid)) {
       if (this.context.claims.of(boot.id)?.pastFirmware) return undefined;
-      if (request.type === 'list' && (boot.chose || boot.test)) return undefined;
-      if (boot.refused && !facts.refused) return undefined;
-      boot.xids = [...boot.xids.slice(1 - REMEMBERED_XIDS), request.packet.xid];
+      if (step === 'list' && boot.chose) return undefined;
+      if (boot.client.test && (step === 'list' || step === 'restart')) return undefined;
+      if (boot.refused && !sign.refused) return undefined;
+      boot.xids = [...boot.xids.slice(1 - REMEMBERED_XIDS), xid];
     }
     boot.lastAt = now;
     return boot;
   }
 
-  begin({ mac, model, packet }: BsdpRequest, facts: { test: boolean; refused: boolean }, now: number): TrackedBoot {
+  begin({ client, xid, refused }: Sign, now: number): TrackedBoot {
     this.allowance = Math.max(0, this.allowance - 1);
-    const boot = { id: mintBootId(now), model, lastAt: now, xids: [packet.xid], chose: false, ...facts };
-    this.boots.set(mac, boot);
+    const boot = { id: mintBootId(now), client, lastAt: now, xids: [xid], refused };
+    this.boots.set(client.mac, boot);
     return boot;
   }
+}
+
+/** Some ROMs send their UUID in one round and not the next. The probe's own iPXE round may not say that it is one. */
+function isSameMachine(first: Client, { client, step }: Sign): boolean {
+  const otherUuid = first.uuid !== null && client.uuid !== null && first.uuid !== client.uuid;
+  const otherSender = first.test !== client.test && (client.test || (step !== 'loader' && step !== 'follow-up'));
+  return first.model === client.model && !otherUuid && !otherSender;
 }

@@ -1,70 +1,84 @@
-import { PROBE_USER_CLASS } from '@bootline/bsdp';
-import { NO_ADDRESS } from '@bootline/dhcp';
-import { decide, type Decision, isOffered, macFirmwareOf } from '@bootline/policy';
+import { decide, type Decision, type Facts } from '@bootline/policy';
 import type { Client, EventDetail } from '@bootline/timeline';
-import { modeOf } from '../network-mode.ts';
+import type { Place } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import type { Arrival } from './arrival.ts';
-import type { BootTracker, TrackedBoot } from './boot-tracker.ts';
+import { decisionEvent } from '../runtime/decision-event.ts';
+import type { BootTracker, Sign, Step, TrackedBoot } from './boot-tracker.ts';
 
-/** The trace is stored with every boot, so a large library keeps only this much of it, offers first. */
-const MAX_STORED_STEPS = 100;
+export interface Question {
+  facts: Facts;
+  address: string | null;
+  test: boolean;
+  xid: number;
+  step: Step;
+}
 
-/** One BSDP request being answered: the decision on it, and the boot whose history it goes into. */
+/** One boot request being answered, in any protocol: the decision on it, and the boot whose history it goes into. */
 export class Exchange {
   readonly client: Client;
   readonly decision: Decision;
+  private readonly sign: Sign;
+  /** False under a flood. A SELECT always is recorded, because the Mac's choice is stored through it. */
+  private readonly recorded: boolean;
   private tracked: TrackedBoot | undefined;
 
   constructor(
     private readonly context: WorkerContext,
     private readonly tracker: BootTracker,
-    readonly arrival: Arrival,
+    readonly place: Place,
     readonly now: number,
+    private readonly question: Question,
   ) {
-    const { request, local } = arrival;
-    const { mac, model, packet } = request;
-    const firmware = macFirmwareOf(request.architecture);
+    const { facts, address, test, xid, step } = question;
+    const { mac, firmware, model = null, uuid = null } = facts;
+    const { id, mode } = place.network;
     this.client = {
       mac,
-      model: model || null,
+      model,
+      vendor: null,
+      serial: null,
+      uuid,
       firmware,
-      address: packet.ciaddr === NO_ADDRESS ? null : packet.ciaddr,
-      networkId: context.snapshot.networkAt(local.cidr)?.id ?? null,
-      test: request.userClass === PROBE_USER_CLASS,
-      watched: modeOf(local.cidr, context.snapshot, context.config) === 'watch',
+      address,
+      networkId: id,
+      test,
+      watched: mode === 'watch',
     };
-    const namesImage = request.type === 'select' && request.selectedId !== undefined;
-    const attributes = namesImage ? 'any' : request.filters;
-    this.decision = decide({ mac, model: model || undefined, firmware, attributes }, context.snapshot);
-    this.tracked = tracker.continued(request, this.facts, now);
+    this.decision = decide(facts, context.snapshot);
+    const refused = this.decision.offers.length + this.decision.prospects.length === 0;
+    this.sign = { client: this.client, xid, step, refused };
+    this.tracked = tracker.continued(this.sign, now);
+    this.recorded = this.tracked !== undefined || step === 'select' || tracker.hasRoom(now);
   }
 
   /** Its boot, begun now if it has none. */
   get boot(): TrackedBoot {
-    return (this.tracked ??= this.tracker.begin(this.arrival.request, this.facts, this.now));
+    return (this.tracked ??= this.tracker.begin(this.sign, this.now));
   }
 
-  /** Records the event, or counts it if the boot has one with this key. */
+  /** Records the event, or counts it if the boot has one with this key. The rest of a round is no repeat. */
   note(key: string, detail: () => EventDetail): void {
     const { journal, drops, snapshot } = this.context;
-    // A SELECT always counts: it is rare, and the Mac's choice is stored through it.
-    if (!this.tracked && this.arrival.request.type !== 'select' && !this.tracker.hasRoom(this.now)) {
+    if (!this.recorded) {
       return drops.add('history-flooded', `${this.client.mac} was answered, but new boots came too fast to record.`);
     }
     const { id } = this.boot;
-    const question = `decision ${snapshot.revision} ${this.arrival.request.filters?.join()}`;
-    journal.noteOnce(id, question, this.now, () => this.decisionEvent());
-    journal.note(id, key, this.now, detail);
+    const { facts, step } = this.question;
+    const filters = Array.isArray(facts.attributes) ? facts.attributes.join() : '';
+    journal.noteOnce(id, `decision ${snapshot.revision} ${filters}`, this.now, () =>
+      decisionEvent(this.client, this.decision),
+    );
+    if (step !== 'follow-up' || !journal.find(id, key)) journal.note(id, key, this.now, detail);
   }
 
-  private get facts(): { test: boolean; refused: boolean } {
-    return { test: this.client.test, refused: this.decision.offers.length === 0 };
+  /** The address to bind a grant to. Null leaves it to the first that fetches. */
+  holder(address: string | null): string | null {
+    return this.place.translated ? null : address;
   }
 
-  private decisionEvent(): EventDetail {
-    const { verdict, offers, trace } = this.decision;
-    const stored = trace.toSorted((a, b) => Number(isOffered(b)) - Number(isOffered(a))).slice(0, MAX_STORED_STEPS);
-    return { type: 'decision', client: this.client, verdict, offers: offers.length, trace: stored };
+  claimAddress(): void {
+    const { client, now, boot } = this;
+    const address = this.holder(client.address);
+    if (address) this.context.claim({ bootId: boot.id, address, at: now, client, tree: boot.tree });
   }
 }

@@ -1,52 +1,66 @@
-import { type BsdpServer, failedReply, type ListedImage, listReply, offerReply, selectReply } from '@bootline/bsdp';
-import { describeStep, describeVerdict, type PolicyImage } from '@bootline/policy';
+import {
+  type BsdpServer,
+  failedReply,
+  type ListedImage,
+  listReply,
+  offerReply,
+  PROBE_USER_CLASS,
+  selectReply,
+} from '@bootline/bsdp';
+import { NO_ADDRESS } from '@bootline/dhcp';
+import { describeStep, describeVerdict, macFirmwareOf, type NbiImage, type PolicyImage } from '@bootline/policy';
 import { type Assignment, type EventDetail, type SelectFailure, selectionIn } from '@bootline/timeline';
-import { modeOf } from '../network-mode.ts';
+import { stampOf } from '../files/grants.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Arrival } from './arrival.ts';
 import { bootTargetFor } from './boot-target.ts';
-import { BootTracker } from './boot-tracker.ts';
+import type { BootTracker } from './boot-tracker.ts';
 import { Exchange } from './exchange.ts';
 
 type Handout = { ok: true; bytes: Buffer; assignment: Assignment } | { ok: false; message: string };
 
+const bundles = (images: readonly PolicyImage[]): NbiImage[] => images.filter((image) => image.kind === 'nbi');
+
 /** Answers Macs: BSDP on one side, `decide` and the boot history on the other. It does no I/O. */
 export class NetBoot {
-  private readonly tracker: BootTracker;
   /** The list encoder caches by object, so each image keeps one. */
-  private readonly listed = new WeakMap<PolicyImage, ListedImage>();
+  private readonly listed = new WeakMap<NbiImage, ListedImage>();
 
-  constructor(private readonly context: WorkerContext) {
-    this.tracker = new BootTracker(context);
-  }
+  constructor(
+    private readonly context: WorkerContext,
+    private readonly tracker: BootTracker,
+  ) {}
 
   /** The reply to send, or undefined for silence. */
   answer(arrival: Arrival, now: number): Buffer | undefined {
-    const { request, local } = arrival;
-    const { snapshot, config, drops } = this.context;
-    if (modeOf(local.cidr, snapshot, config) === 'off') return undefined;
+    const { request, place } = arrival;
+    const { mac, model, type, packet, filters, selectedId } = request;
     if (request.netboot1) {
-      drops.add('netboot-1', `${request.mac} has firmware from before BSDP, which needs NetBoot 1.0.`);
+      this.context.drops.add('netboot-1', `${mac} has firmware from before BSDP, which needs NetBoot 1.0.`);
       return undefined;
     }
-    if (request.type === 'request') return void this.noteAddress(arrival, now);
+    if (type === 'request') return undefined;
 
-    const exchange = new Exchange(this.context, this.tracker, arrival, now);
-    const reply = this[request.type](exchange);
+    const exchange = new Exchange(this.context, this.tracker, place, now, {
+      facts: {
+        mac,
+        model: model.trim() || undefined,
+        firmware: macFirmwareOf(request.architecture),
+        attributes: type === 'select' && selectedId !== undefined ? 'any' : filters,
+      },
+      address: packet.ciaddr === NO_ADDRESS ? null : packet.ciaddr,
+      test: request.userClass === PROBE_USER_CLASS,
+      xid: packet.xid,
+      step: type === 'discover' ? 'restart' : type,
+    });
+    const reply = this[type](exchange, arrival);
     return exchange.client.watched ? undefined : reply;
   }
 
-  /** A Mac that starts from its remembered choice has no address until it asks the DHCP server for this one. */
-  private noteAddress({ request }: Arrival, now: number): void {
-    const boot = this.tracker.current(request.mac, now);
-    if (boot && request.requestedAddress)
-      this.context.claim({ bootId: boot.id, address: request.requestedAddress, at: now });
-  }
-
-  private discover(exchange: Exchange): Buffer | undefined {
+  private discover(exchange: Exchange, arrival: Arrival): Buffer | undefined {
     const { client } = exchange;
     const image = this.remembered(exchange);
-    const handout = image && this.handOut(exchange, image, offerReply);
+    const handout = image && this.handOut(exchange, arrival, image, offerReply);
     // The Mac goes on to LIST and SELECT, where it gets a proper failure.
     if (handout && !handout.ok) this.context.drops.add('reply-too-large', handout.message);
     const offer = handout?.ok ? handout : undefined;
@@ -55,9 +69,10 @@ export class NetBoot {
     return offer?.bytes;
   }
 
-  private list(exchange: Exchange): Buffer | undefined {
-    const { client, arrival } = exchange;
-    const { offers, defaultImage } = exchange.decision;
+  private list(exchange: Exchange, arrival: Arrival): Buffer | undefined {
+    const { client } = exchange;
+    const offers = bundles(exchange.decision.offers);
+    const defaultImage = offers.find((image) => image === exchange.decision.defaultImage);
     const reply =
       defaultImage &&
       listReply(arrival.request, this.serverAt(arrival), {
@@ -74,18 +89,18 @@ export class NetBoot {
     return reply?.bytes;
   }
 
-  private select(exchange: Exchange): Buffer | undefined {
-    const { client, arrival, decision } = exchange;
+  private select(exchange: Exchange, arrival: Arrival): Buffer | undefined {
+    const { client, decision } = exchange;
     // A SELECT that names no server was dropped when it was read.
     const { serverId = '', selectedId } = arrival.request;
     const named = this.context.config.links.find(({ addresses }) =>
       addresses.some(({ address }) => address === serverId),
     );
     // Two of our interfaces on one segment both hear it, and only the one that it names answers.
-    if (named && named.name !== arrival.link.name) return undefined;
+    if (named && named.name !== arrival.place.link.name) return undefined;
 
     exchange.boot.chose = true;
-    if (!named)
+    if (!named && serverId !== arrival.place.serverId)
       return void this.noteChoice(exchange, `other ${serverId}`, {
         type: 'bsdp-other-server',
         client,
@@ -93,38 +108,42 @@ export class NetBoot {
       });
 
     const image =
-      selectedId === undefined ? decision.defaultImage : decision.offers.find(({ nbi }) => nbi.bsdpId === selectedId);
-    if (!image) return this.fail(exchange, ...this.whyNotOffered(exchange, selectedId));
-    const handout = this.handOut(exchange, image, selectReply);
-    if (!handout.ok) return this.fail(exchange, 'reply-too-large', handout.message);
+      selectedId === undefined
+        ? decision.defaultImage
+        : bundles(decision.offers).find(({ nbi }) => nbi.bsdpId === selectedId);
+    if (image?.kind !== 'nbi') return this.fail(exchange, arrival, ...this.whyNotOffered(exchange, selectedId));
+    const handout = this.handOut(exchange, arrival, image, selectReply);
+    if (!handout.ok) return this.fail(exchange, arrival, 'reply-too-large', handout.message);
     this.noteChoice(exchange, `select ${image.id}`, { type: 'bsdp-select', client, assignment: handout.assignment });
     return handout.bytes;
   }
 
-  private handOut(exchange: Exchange, image: PolicyImage, encode: typeof selectReply): Handout {
-    const { client, arrival, boot, now } = exchange;
-    const { request, local } = arrival;
+  private handOut(exchange: Exchange, arrival: Arrival, image: NbiImage, encode: typeof selectReply): Handout {
+    const { client, boot } = exchange;
+    const { request, place } = arrival;
+    const { root } = image.nbi;
+    const version = root.kind === 'file' ? stampOf(root) : 0;
     const { target, assignment } = bootTargetFor(
       {
         image,
-        grant: this.context.grants.issue(boot.id, image, client.address),
+        grant: this.context.grants.issue(boot.id, { serial: image.serial, version }, exchange.holder(client.address)),
         mac: client.mac,
         architecture: request.architecture,
         machineName: exchange.decision.machine?.name,
-        serverAddress: local.address,
+        place,
       },
-      this.context.config,
+      this.context.config.netboot,
     );
     const reply = encode(request, this.serverAt(arrival), target);
     if (!reply.ok) return { ok: false, message: `The reply for "${image.name}" could not be built. ${reply.message}` };
-    if (client.address) this.context.claim({ bootId: boot.id, address: client.address, at: now });
+    exchange.claimAddress();
     return { ok: true, bytes: reply.bytes, assignment };
   }
 
   private whyNotOffered({ decision, client }: Exchange, bsdpId: number | undefined): [SelectFailure, string] {
     const { verdict, trace } = decision;
     if (bsdpId === undefined && verdict.kind === 'refusal') return [verdict.refusal, describeVerdict(verdict)];
-    const holders = this.context.snapshot.images.filter(({ nbi }) => nbi.bsdpId === bsdpId);
+    const holders = bundles(this.context.snapshot.images).filter(({ nbi }) => nbi.bsdpId === bsdpId);
     const image = holders.find(({ broken }) => !broken) ?? holders[0];
     const step = trace.find(({ imageId }) => imageId === image?.id);
     if (!step)
@@ -134,8 +153,8 @@ export class NetBoot {
     return [unsupported ? 'model-unsupported' : 'not-entitled', message];
   }
 
-  private fail(exchange: Exchange, failure: SelectFailure, message: string): Buffer {
-    const { client, arrival } = exchange;
+  private fail(exchange: Exchange, arrival: Arrival, failure: SelectFailure, message: string): Buffer {
+    const { client } = exchange;
     exchange.note(`failed ${message}`, () => ({ type: 'bsdp-failed', client, failure, message }));
     return failedReply(arrival.request, this.serverAt(arrival));
   }
@@ -147,18 +166,18 @@ export class NetBoot {
   }
 
   /** The Mac's last choice, while it may still boot it. */
-  private remembered({ client, decision }: Exchange): PolicyImage | undefined {
+  private remembered({ client, decision }: Exchange): NbiImage | undefined {
     const bsdpId = this.context.selections.of(client.mac, client.model ?? '');
-    return bsdpId === undefined ? undefined : decision.offers.find(({ nbi }) => nbi.bsdpId === bsdpId);
+    return bsdpId === undefined ? undefined : bundles(decision.offers).find(({ nbi }) => nbi.bsdpId === bsdpId);
   }
 
-  private listing(image: PolicyImage): ListedImage {
+  private listing(image: NbiImage): ListedImage {
     let listing = this.listed.get(image);
     if (!listing) this.listed.set(image, (listing = { id: image.nbi.bsdpId, name: image.name }));
     return listing;
   }
 
-  private serverAt({ local }: Arrival): BsdpServer {
-    return { address: local.address, priority: this.context.config.netboot.priority };
+  private serverAt({ place }: Arrival): BsdpServer {
+    return { address: place.serverId, priority: this.context.config.netboot.priority };
   }
 }

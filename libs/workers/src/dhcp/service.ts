@@ -1,28 +1,35 @@
-import { readBsdpRequest } from '@bootline/bsdp';
-import { decodeDhcp, Op, type Rejection } from '@bootline/dhcp';
+import type { Rejection } from '@bootline/dhcp';
 import { bindUdp } from '@bootline/os';
+import { ALL_DHCP_SERVERS, answerDhcp6 } from '../dhcp6/answer.ts';
+import { PcBoot } from '../pxe/pc-boot.ts';
 import type { Service, WorkerContext } from '../runtime/context.ts';
-import { type CloseListener, type Endpoint, Listeners } from '../runtime/listeners.ts';
-import { type Arrival, type Peer, routeRequest } from './arrival.ts';
-import { ListQueue, MAX_WAITING_LISTS } from './list-queue.ts';
+import { dhcpEndpoints, type Endpoint } from '../runtime/endpoints.ts';
+import { type CloseListener, Listeners } from '../runtime/listeners.ts';
+import type { Peer } from './arrival.ts';
+import { BootTracker } from './boot-tracker.ts';
+import { Dispatcher, type Responders } from './dispatcher.ts';
+import { ListQueue } from './list-queue.ts';
 import { NetBoot } from './netboot.ts';
 
 /** Room for a whole building's requests to arrive in the same instant. */
 const RECEIVE_BUFFER_BYTES = 8 * 1024 * 1024;
 
 export function createService(context: WorkerContext): Service {
-  const netboot = new NetBoot(context);
-  return new Listeners('dhcp', context, (endpoint) => listen(context, netboot, endpoint));
+  const tracker = new BootTracker(context);
+  const responders = { tracker, netboot: new NetBoot(context, tracker), pcs: new PcBoot(context, tracker) };
+  return new Listeners(
+    context,
+    () => dhcpEndpoints(context),
+    (endpoint) => listen(context, responders, endpoint),
+  );
 }
 
-async function listen(context: WorkerContext, netboot: NetBoot, endpoint: Endpoint): Promise<CloseListener> {
+async function listen(context: WorkerContext, responders: Responders, endpoint: Endpoint): Promise<CloseListener> {
   const { drops } = context;
-  const socket = await bindUdp({
-    ...endpoint,
-    broadcast: endpoint.device !== undefined,
-    receiveBuffer: RECEIVE_BUFFER_BYTES,
-  });
-  const lists = new ListQueue();
+  const { address, port, device } = endpoint;
+  const isV6 = endpoint.kind === 'dhcpv6';
+  const reach = isV6 ? { join: ALL_DHCP_SERVERS } : { broadcast: device !== undefined };
+  const socket = await bindUdp({ address, port, device, receiveBuffer: RECEIVE_BUFFER_BYTES, ...reach });
 
   // A fault of ours in one packet must not cost every other machine its answer.
   const guarded = (work: () => void): void => {
@@ -32,42 +39,27 @@ async function listen(context: WorkerContext, netboot: NetBoot, endpoint: Endpoi
       drops.add('internal-error', `A packet could not be handled: ${(error as Error).message}`);
     }
   };
-  const answer = (arrival: Arrival): void => {
-    const reply = netboot.answer(arrival, Date.now());
-    const { address, port } = arrival.replyTo;
-    if (!reply) return;
-    socket.send(reply, port, address, (error) => {
-      if (error)
-        drops.add('send-failed', `The answer to ${arrival.request.mac} at ${address} failed: ${error.message}`);
-    });
-  };
-  const receive = (bytes: Buffer, source: Peer): void => {
-    const arrival = read(bytes, source, endpoint, context);
-    if ('reason' in arrival) return drops.add(arrival.reason, `From ${source.address}: ${arrival.message}`);
-    const client = `${arrival.request.mac} ${arrival.replyTo.port}`;
-    if (arrival.request.type !== 'list') {
-      lists.flush(client);
-      answer(arrival);
-    } else if (!lists.add(client, () => guarded(() => answer(arrival)))) {
-      drops.add('list-flood', `${arrival.request.mac} sent a LIST while ${MAX_WAITING_LISTS} others were waiting.`);
-    }
-  };
+  // Guarded too, because an ACK that waited for its lease may find the socket closed.
+  const send = (reply: Buffer, to: Peer): void =>
+    guarded(() =>
+      socket.send(reply, to.port, to.address, (error) => {
+        if (error) drops.add('send-failed', `An answer to ${to.address} failed: ${error.message}`);
+      }),
+    );
+  const lists = new ListQueue(guarded);
+  const dispatcher = new Dispatcher(context, responders, endpoint, lists, send);
+  const receive = (bytes: Buffer, source: Peer): Rejection | undefined =>
+    isV6 ? answerDhcp6(context, responders.pcs, endpoint.link, bytes, source, send) : dispatcher.receive(bytes, source);
 
-  socket.on('message', (bytes, source) => guarded(() => receive(bytes, source)));
+  socket.on('message', (bytes, source) =>
+    guarded(() => {
+      const rejection = receive(bytes, source);
+      if (rejection) drops.add(rejection.reason, `From ${source.address}: ${rejection.message}`);
+    }),
+  );
   socket.on('error', (error) => drops.add('socket-error', error.message));
   return () => {
     lists.clear();
     return new Promise((resolve) => socket.close(resolve));
   };
-}
-
-function read(bytes: Buffer, source: Peer, { link }: Endpoint, { config }: WorkerContext): Arrival | Rejection {
-  const decoded = decodeDhcp(bytes);
-  if (!decoded.ok) return decoded;
-  const { packet } = decoded;
-  if (packet.op !== Op.Request) return { reason: 'not-a-request', message: `The packet's op is ${packet.op}, not 1.` };
-  const reading = readBsdpRequest(packet);
-  if (reading.kind === 'invalid') return reading;
-  if (reading.kind === 'other') return { reason: 'not-netboot', message: `${packet.chaddr} is not asking to NetBoot.` };
-  return routeRequest(reading.request, source, link, config);
 }

@@ -1,13 +1,8 @@
 import { constants } from 'node:fs';
 import { type FileHandle, open, readdir, readlink, realpath } from 'node:fs/promises';
 import { join, sep } from 'node:path';
+import { type Content, contentOfFile } from './content.ts';
 import { FileRefusal } from './refusal.ts';
-
-export interface OpenFile {
-  handle: FileHandle;
-  size: number;
-  modifiedMs: number;
-}
 
 /** A folder that files are served from. */
 export interface Confinement {
@@ -15,6 +10,9 @@ export interface Confinement {
   root: string;
   /** Folders that stay private even when they lie inside the root. */
   except?: string[];
+  /** In these folders only the bundles in `onlyBundles` are served: another may be a restricted one that was shelved. */
+  libraries?: string[];
+  onlyBundles?: string[];
 }
 
 export function isInside(folder: string, path: string): boolean {
@@ -22,7 +20,7 @@ export function isInside(folder: string, path: string): boolean {
 }
 
 /** Opens a regular file whose real path is inside the confinement. The exact name is tried first, then any case. */
-export async function openConfined(confinement: Confinement, segments: string[]): Promise<OpenFile> {
+export async function openConfined(confinement: Confinement, segments: string[]): Promise<Content> {
   let handle: FileHandle | undefined;
   try {
     const path = await realpath(join(confinement.root, ...segments)).catch(async (error: unknown) => {
@@ -35,19 +33,32 @@ export async function openConfined(confinement: Confinement, segments: string[])
     // A folder on the way may have been swapped for a link since the check. Linux can say what was really opened.
     if (process.platform === 'linux')
       requireInside(confinement, await readlink(`/proc/self/fd/${handle.fd}`).catch(() => path));
-    const stats = await handle.stat();
-    if (!stats.isFile()) throw new FileRefusal('missing', 'it is not a regular file.');
-    return { handle, size: stats.size, modifiedMs: stats.mtimeMs };
+    return await contentOfFile(handle);
   } catch (error) {
     await handle?.close();
     throw asRefusal(error);
   }
 }
 
-function requireInside({ root, except = [] }: Confinement, path: string): void {
+/** Opens a file that the snapshot names, so that no part of its path came from a client. */
+export async function openKnown(path: string): Promise<Content> {
+  let handle: FileHandle | undefined;
+  try {
+    handle = await open(path, constants.O_RDONLY | constants.O_NONBLOCK);
+    return await contentOfFile(handle);
+  } catch (error) {
+    await handle?.close();
+    throw asRefusal(error);
+  }
+}
+
+function requireInside({ root, except = [], libraries = [], onlyBundles = [] }: Confinement, path: string): void {
   if (!isInside(root, path)) throw new FileRefusal('forbidden', 'a link leads out of the published folder.');
   if (path.slice(root.length).includes(`${sep}.`)) throw new FileRefusal('forbidden', 'a link leads to a hidden file.');
-  if (except.some((folder) => isInside(folder, path))) throw new FileRefusal('forbidden', 'its folder is not public.');
+  const within = (folder: string): boolean => isInside(folder, path);
+  const strayBundle =
+    libraries.some(within) && /\.nbi\b.*[\\/]/i.test(path.slice(root.length)) && !onlyBundles.some(within);
+  if (strayBundle || except.some(within)) throw new FileRefusal('forbidden', 'its folder is not public.');
 }
 
 async function findInAnyCase(root: string, segments: string[]): Promise<string> {

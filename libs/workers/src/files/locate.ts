@@ -1,94 +1,120 @@
-import type { PolicyImage } from '@bootline/policy';
-import type { Part } from '@bootline/timeline';
-import { startOfBoot } from '../boot-id.ts';
+import { resolve } from 'node:path';
+import { isPublic } from '@bootline/policy';
+import { loaderAt } from '@bootline/pxe';
+import type { Claim } from '../claims.ts';
+import { writtenFile } from '../pxe/written-files.ts';
+import { locateScript } from '../pxe/scripts.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import type { Confinement } from './confined-file.ts';
+import { inGrantedBundle, inPublicBundle } from './bundle-files.ts';
+import { openConfined, openKnown } from './confined-file.ts';
 import type { Grant } from './grants.ts';
+import { GRANT_LIFE_MS, whyNotHolder } from './holder-check.ts';
+import { type Location, refused, type Requester } from './location.ts';
 import { FileRefusal } from './refusal.ts';
+import { segmentsOf } from './request-path.ts';
+import { contentAt, inStoredImage } from './stored-files.ts';
 
-/** A Mac reads its root image for as long as it runs, so its grant must outlast any uptime. */
-const GRANT_LIFE_MS = 90 * 24 * 60 * 60 * 1000;
-/** How long after its claim an address's other requests still count as that boot's. */
-const CLAIM_LIFE_MS = 10 * 60 * 1000;
-const KERNEL_NAMES = new Set(['kernelcache', 'prelinkedkernel', 'mach.macosx']);
-
-/** What a requested path stands for. */
-export interface Location {
-  bootId: string | undefined;
-  /** The boot is known from the path's grant, not just from the client's address. */
-  granted?: true;
-  /** The path inside its folder. */
-  segments: string[];
-  part: Part | null;
-  /** The folder to read it from, or why this client may not. */
-  source: Confinement | FileRefusal;
-}
-
-type Context = Pick<WorkerContext, 'config' | 'snapshot' | 'grants' | 'claims' | 'claim'>;
-
-const isPublic = (image: PolicyImage): boolean => image.enabled && !image.broken && image.access === 'open';
+/** A Raspberry Pi looks for its files in a folder named after its serial number first. */
+const PI_SERIAL = /^[0-9a-f]{8}$/i;
 
 /**
- * Three things are published, in this order: `GRANT/NAME/FILE` to the boot that holds the grant,
- * an open bundle under its path in the library, and the plain root if there is one.
+ * What is published, in this order: `GRANT/LABEL/FILE` to the boot that holds the grant; the files of the boot file
+ * image that this address was given; our scripts; public bundles; the plain root (TFTP only); and the loaders.
  */
-export function locate(
-  context: Context,
-  segments: string[],
-  address: string,
-  now: number,
-  plainRoot?: string,
-): Location {
-  const grant = context.grants.read(segments[0] ?? '');
-  if (grant) return { ...locateGranted(context, grant, segments.slice(2), address, now), granted: true };
+export function locate(context: WorkerContext, name: string, requester: Requester): Location {
+  const claim = context.claims.at(requester.address, requester.now);
+  const [, first = ''] = /^[\\/]*([^\\/]*)/.exec(name) ?? [];
+  const grant = context.grants.read(first);
+  if (grant) return locateGranted(context, grant, segmentsOf(name).slice(2), requester);
 
-  const claim = context.claims.at(address);
-  const bootId = claim && now - claim.at < CLAIM_LIFE_MS ? claim.bootId : undefined;
-  const { images } = context.snapshot;
-  const path = segments.join('/');
-  const bundles = images.filter(isPublic);
-  const image =
-    bundles.find(({ location }) => path.startsWith(`${location.path}/`)) ??
-    bundles.find(({ location }) => path.toLowerCase().startsWith(`${location.path.toLowerCase()}/`));
-  if (image) return inBundle(image, segments.slice(image.location.path.split('/').length), bootId);
+  // A script's path holds text from SMBIOS, which need not pass for a file name.
+  const script = locateScript(context, name, requester);
+  if (script && !script.generic) return script;
+  const segments = segmentsOf(name);
+  const inTree = claim && inClaimedTree(context, claim, segments);
+  if (inTree) return inTree;
+  if (script?.expected) return script;
 
-  if (!plainRoot)
-    return { bootId, segments, part: null, source: new FileRefusal('missing', 'nothing is published there.') };
-  // The plain root may well hold the library or the data folder, and must not be a way around their rules.
-  const except = images.filter((other) => !isPublic(other)).map(({ location }) => location.realDirectory);
-  return { bootId, segments, part: null, source: { root: plainRoot, except: [...except, context.config.dataDir] } };
+  const bootId = claim?.bootId;
+  const bundled = inPublicBundle(context, segments, bootId);
+  if (bundled) return bundled;
+  const fallback = script ?? loaderFile(context, segments, bootId);
+  const plainRoot = requester.protocol === 'tftp' ? context.config.tftp.root : undefined;
+  if (plainRoot) return inPlainRoot(context, plainRoot, segments, bootId, fallback);
+  return fallback ?? refused(bootId, segments.join('/'), 'missing', 'nothing is published there.');
 }
 
-function locateGranted(context: Context, grant: Grant, segments: string[], address: string, now: number): Location {
+function locateGranted(context: WorkerContext, grant: Grant, segments: string[], requester: Requester): Location {
   const { bootId } = grant;
+  const path = segments.join('/');
   const image = context.snapshot.imageWithSerial(grant.imageSerial);
-  if (!image) return { bootId, segments, part: null, source: new FileRefusal('missing', 'its image is gone.') };
+  if (!image) return refused(bootId, path, 'missing', 'its image is gone.');
 
-  const location = inBundle(image, segments, bootId);
-  // Switching an image off does not take the root image from a Mac that is running on it.
-  const refusal = isPublic(image) ? undefined : refusalOf(context, grant, address, now);
-  return refusal ? { ...location, part: null, source: refusal } : location;
+  // Switching an image off does not take its files from a machine that is running on it.
+  const notHolder = (): string | undefined => whyNotHolder(context, grant, requester, GRANT_LIFE_MS);
+  const fault = isPublic(image, context.snapshot) ? undefined : notHolder();
+  if (fault) return refused(bootId, path, 'forbidden', fault);
+  if (image.kind === 'nbi') return inGrantedBundle(image, segments, grant);
+
+  const content = contentAt(image, grant.imageVersion);
+  if (!content) return refused(bootId, path, 'replaced', 'its version of the image is no longer kept.');
+  const stored = inStoredImage(context, content, path, bootId);
+  if (stored) return stored;
+  const written = writtenFile(context, { image, content, grant }, path, requester);
+  if (!written) return refused(bootId, path, 'missing', 'the image has no such file.');
+  // What is written for one machine may hold its secrets, even when the image is open to all.
+  const stranger = notHolder();
+  return stranger ? refused(bootId, path, 'forbidden', stranger) : written;
 }
 
-function refusalOf(context: Context, grant: Grant, address: string, now: number): FileRefusal | undefined {
-  const { bootId, holder } = grant;
-  if (now - startOfBoot(bootId) > GRANT_LIFE_MS) return new FileRefusal('forbidden', 'its grant has expired.');
-  const claimed = context.claims.of(bootId)?.address;
-  if (claimed === address || holder === context.grants.holderOf(address)) return undefined;
-  if (claimed ?? holder)
-    return new FileRefusal('forbidden', `the image was granted to another address than ${address}.`);
-  // The machine had no address when it was given the grant, so the first to use it is the machine.
-  context.claim({ bootId, address, at: now });
-  return undefined;
+function inClaimedTree(context: WorkerContext, { tree, bootId }: Claim, segments: string[]): Location | undefined {
+  const image = tree && context.snapshot.imageWithSerial(tree.imageSerial);
+  const content = image && image.kind !== 'nbi' && contentAt(image, tree.imageVersion);
+  if (!content) return undefined;
+  const at = (path: string[]): Location | undefined => inStoredImage(context, content, path.join('/'), bootId);
+  return at(segments) ?? (PI_SERIAL.test(segments[0] ?? '') ? at(segments.slice(1)) : undefined);
 }
 
-function inBundle(image: PolicyImage, segments: string[], bootId: string | undefined): Location {
-  return { bootId, segments, part: partOf(image, segments), source: { root: image.location.realDirectory } };
+function loaderFile(
+  { snapshot, config }: WorkerContext,
+  segments: string[],
+  bootId: string | undefined,
+): Location | undefined {
+  const slot = loaderAt(segments.join('/'));
+  const loader = slot && snapshot.loader(slot.id);
+  return (
+    loader && {
+      bootId,
+      file: slot.publicPath,
+      part: 'loader',
+      open: () => openKnown(resolve(config.dataDir, loader.source)),
+    }
+  );
 }
 
-function partOf({ nbi }: PolicyImage, segments: string[]): Part | null {
-  const path = segments.join('/').toLowerCase();
-  if (nbi.root.kind === 'file' && nbi.root.path.toLowerCase() === path) return 'root';
-  if (Object.values(nbi.booters).some((booter) => booter.toLowerCase() === path)) return 'loader';
-  return KERNEL_NAMES.has(segments.at(-1)?.toLowerCase() ?? '') ? 'kernel' : null;
+/** A site's own file comes before one of ours with the same name. */
+function inPlainRoot(
+  context: WorkerContext,
+  root: string,
+  segments: string[],
+  bootId: string | undefined,
+  fallback: Location | undefined,
+): Location {
+  const { snapshot, config } = context;
+  // The plain root may well hold a library or the data folder, and must not be a way around their rules.
+  const bundles = snapshot.images.filter((image) => image.kind === 'nbi');
+  const folders = (open: boolean): string[] =>
+    bundles.filter((image) => isPublic(image, snapshot) === open).map(({ location }) => location.realDirectory);
+  const confinement = {
+    root,
+    except: [...folders(false), config.dataDir],
+    libraries: config.tftp.libraries,
+    onlyBundles: folders(true),
+  };
+  const open: Location['open'] = () =>
+    openConfined(confinement, segments).catch((error: unknown) => {
+      if (fallback && error instanceof FileRefusal && error.kind === 'missing') return fallback.open();
+      throw error;
+    });
+  return { bootId, file: segments.join('/'), part: fallback?.part ?? null, open };
 }

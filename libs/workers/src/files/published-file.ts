@@ -1,50 +1,54 @@
+import { isIPv6 } from 'node:net';
+import { placeOf, reachedAt } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { openConfined, type OpenFile } from './confined-file.ts';
-import { locate, type Location } from './locate.ts';
+import type { Endpoint } from '../runtime/endpoints.ts';
+import type { Content } from './content.ts';
+import { locate } from './locate.ts';
+import type { Location } from './location.ts';
 import { FileRefusal } from './refusal.ts';
-import { printable, segmentsOf } from './request-path.ts';
+import { printable } from './request-path.ts';
 import { TransferRecord } from './transfer-record.ts';
 
 export interface FileRequest {
   protocol: 'tftp' | 'http';
   name: string;
   address: string;
+  endpoint: Endpoint;
 }
 
-export interface PublishedFile extends OpenFile {
-  /** The boot whose grant the path began with. */
-  grantedTo: string | undefined;
+export interface PublishedFile {
   /** The path inside its image or root. */
-  file: string;
+  name: string;
+  content: Content;
   record: TransferRecord;
 }
 
-/** The one way from a requested name to an open file, for TFTP and HTTP alike. A refusal is counted and thrown. */
+/** The one way from a requested name to its bytes, for TFTP and HTTP alike. A refusal is counted and thrown. */
 export async function openPublished(context: WorkerContext, request: FileRequest): Promise<PublishedFile> {
-  const { protocol, name, address } = request;
+  const { protocol, address, endpoint } = request;
+  const near = isIPv6(address) ? endpoint.link.addresses[0].address : address;
+  const place = reachedAt(context, placeOf(context, endpoint.link, near), endpoint.address);
   let location: Location | undefined;
-  const fileName = (): string => printable(location?.segments.join('/') ?? name);
-  const record = (size: number | null): TransferRecord =>
-    new TransferRecord(
-      context,
-      location?.bootId,
-      { protocol, address, file: fileName(), part: location?.part ?? null },
-      size,
-    );
+  const name = (): string => printable(location?.file ?? request.name);
+  const record = (size: number | null, part = location?.part ?? null): TransferRecord =>
+    new TransferRecord(context, location?.bootId, { protocol, address, file: name(), part }, size);
 
   try {
-    const plainRoot = protocol === 'tftp' ? context.config.tftp.root : undefined;
-    location = locate(context, segmentsOf(name), address, Date.now(), plainRoot);
-    if (location.source instanceof FileRefusal) throw location.source;
-    const file = await openConfined(location.source, location.segments);
-    return { ...file, grantedTo: location.granted && location.bootId, file: fileName(), record: record(file.size) };
+    const { services, mode } = place.network;
+    if (!services[protocol] || mode === 'watch')
+      throw new FileRefusal('forbidden', `${protocol.toUpperCase()} is off for its network.`);
+    location = locate(context, request.name, { protocol, address, place, now: Date.now() });
+    const content = await location.open();
+    return { name: name(), content, record: record(content.size) };
   } catch (error) {
     if (!(error instanceof FileRefusal)) throw error;
-    record(null).end(error.kind, error.kind === 'missing' ? undefined : error.message);
+    const { kind, message } = error;
+    // An event of its own, since the one for this file's earlier reads says that they succeeded.
+    if (kind === 'replaced') record(null, null).end('failed', message);
+    else record(null).end(kind, kind === 'missing' ? undefined : message);
     // A boot's own page shows the optional files that its loader looked for. They are no fault.
-    if (error.kind !== 'missing' || !location?.bootId) {
-      context.drops.add(`file-${error.kind}`, `${address} asked for "${fileName()}": ${error.message}`);
-    }
+    if (kind !== 'missing' || !location?.bootId)
+      context.drops.add(`file-${kind}`, `${address} asked for "${name()}": ${message}`);
     throw error;
   }
 }

@@ -1,7 +1,7 @@
 /** Why a file is not sent. The message is for the administrator; the client learns only the kind. */
 export class FileRefusal extends Error {
   constructor(
-    readonly kind: 'missing' | 'forbidden' | 'failed',
+    readonly kind: 'missing' | 'forbidden' | 'replaced' | 'failed',
     message: string,
   ) {
     super(message);

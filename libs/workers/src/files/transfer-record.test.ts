@@ -1,11 +1,17 @@
 import { expect, test } from 'vitest';
+import { Claims } from '../claims.ts';
 import { Journal, MAX_EVENTS_PER_BOOT } from '../runtime/journal.ts';
 import { TransferRecord } from './transfer-record.ts';
 
 function recorder(protocol: 'tftp' | 'http') {
   const journal = new Journal('stream', () => undefined);
   const request = (file = 'f') =>
-    new TransferRecord({ journal, claim: () => undefined }, 'boot', { protocol, address: 'a', file, part: null }, 100);
+    new TransferRecord(
+      { journal, claims: new Claims(), claim: () => undefined },
+      'boot',
+      { protocol, address: 'a', file, part: null },
+      100,
+    );
   return { request, written: () => journal.takeDue(Infinity) };
 }
 

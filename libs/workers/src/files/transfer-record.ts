@@ -2,7 +2,7 @@ import type { BootEvent, TransferDetail, TransferOutcome } from '@bootline/timel
 import type { WorkerContext } from '../runtime/context.ts';
 
 type Subject = Pick<TransferDetail, 'protocol' | 'address' | 'file' | 'part'>;
-type Context = Pick<WorkerContext, 'journal' | 'claim'>;
+type Context = Pick<WorkerContext, 'journal' | 'claim' | 'claims'>;
 
 /** One request's share of a boot's history. All of a boot's requests for one file make one event. */
 export class TransferRecord {
@@ -20,7 +20,7 @@ export class TransferRecord {
     if (bootId === undefined) return;
     const { journal } = context;
     const now = Date.now();
-    const key = `${subject.address} ${subject.file}`;
+    const key = `${subject.address} ${subject.part} ${subject.file}`;
     const earlier = journal.find<TransferDetail>(bootId, key);
     if (!earlier) {
       const fresh = { ...subject, size, bytes: 0, retransmissions: 0 };
@@ -58,7 +58,9 @@ export class TransferRecord {
     else this.context.journal.advance(event, event.lastAt);
 
     const { part, address } = event.detail;
-    if (outcome === 'complete' && (part === 'kernel' || part === 'root')) {
+    // Anyone may use the grant of an open image, but that must not move its boot to their address.
+    const own = (this.context.claims.of(event.bootId)?.address ?? address) === address;
+    if (outcome === 'complete' && own && (part === 'kernel' || part === 'root')) {
       this.context.claim({ bootId: event.bootId, address, at: event.at, pastFirmware: true });
     }
   }

@@ -2,7 +2,11 @@ import { networkInterfaces } from 'node:os';
 import { networkOf } from '@bootline/dhcp';
 import type { Link } from '../config.ts';
 
-export const LOOPBACK: Link = { name: 'loopback', addresses: [{ address: '127.0.0.1', cidr: '127.0.0.0/8' }] };
+export const LOOPBACK: Link = {
+  name: 'loopback',
+  addresses: [{ address: '127.0.0.1', cidr: '127.0.0.0/8' }],
+  addresses6: [],
+};
 
 /** The interfaces that are up and have an IPv4 address. */
 export function availableLinks(): Link[] {
@@ -10,6 +14,9 @@ export function availableLinks(): Link[] {
     const [first, ...rest] = infos
       .filter(({ family }) => family === 'IPv4')
       .map(({ address, cidr }) => ({ address, cidr: networkOf(address, Number(cidr?.split('/')[1] ?? 32)) }));
-    return first ? [{ name, addresses: [first, ...rest] }] : [];
+    const addresses6 = infos
+      .filter(({ family, scopeid, internal }) => family === 'IPv6' && !scopeid && !internal)
+      .map(({ address, cidr }) => ({ address, prefixLength: Number(cidr?.split('/')[1] ?? 128) }));
+    return first ? [{ name, addresses: [first, ...rest], addresses6 }] : [];
   });
 }

@@ -1,8 +1,9 @@
 import { createServer } from 'node:http';
 import { listenTcp } from '@bootline/os';
 import type { Service, WorkerContext } from '../runtime/context.ts';
-import { type CloseListener, type Endpoint, Listeners } from '../runtime/listeners.ts';
-import { FileResponder } from './file-responder.ts';
+import { type Endpoint, fileEndpoints } from '../runtime/endpoints.ts';
+import { type CloseListener, Listeners } from '../runtime/listeners.ts';
+import { respond } from './file-responder.ts';
 
 const MAX_CONNECTIONS = 10_000;
 const MAX_HEADER_BYTES = 16 * 1024;
@@ -14,11 +15,15 @@ const STALLED_CLIENT_MS = 5 * 60 * 1000;
 const MAX_PIPELINED_REQUESTS = 64;
 
 export function createService(context: WorkerContext): Service {
-  const responder = new FileResponder(context);
-  return new Listeners('http', context, (endpoint) => listen(context, responder, endpoint));
+  return new Listeners(
+    context,
+    () => fileEndpoints(context, 'http'),
+    (endpoint) => listen(context, endpoint),
+  );
 }
 
-async function listen({ drops }: WorkerContext, responder: FileResponder, endpoint: Endpoint): Promise<CloseListener> {
+async function listen(context: WorkerContext, endpoint: Endpoint): Promise<CloseListener> {
+  const { drops } = context;
   const queues = new WeakMap<object, { last: Promise<void>; length: number }>();
   const server = createServer(
     {
@@ -44,7 +49,7 @@ async function listen({ drops }: WorkerContext, responder: FileResponder, endpoi
       }
       // One at a time: Node never ends a queued response whose connection closed, and its file would stay open.
       queue.last = queue.last
-        .then(() => (socket.destroyed ? undefined : responder.respond(request, response)))
+        .then(() => (socket.destroyed ? undefined : respond(context, endpoint, request, response)))
         .catch((error: Error) => {
           drops.add('internal-error', `A request from ${socket.remoteAddress} could not be handled: ${error.message}`);
           socket.destroy();
@@ -52,6 +57,8 @@ async function listen({ drops }: WorkerContext, responder: FileResponder, endpoi
         .finally(() => queue.length--);
     },
   );
+  // A client such as `nc` closes its side after the request, and Node would otherwise drop the answer.
+  Object.assign(server, { httpAllowHalfOpen: true });
   server.maxConnections = MAX_CONNECTIONS;
   server.timeout = STALLED_CLIENT_MS;
   server.on('drop', (client) => {

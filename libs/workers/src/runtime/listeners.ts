@@ -1,39 +1,41 @@
 import { describeBindError } from '@bootline/os';
-import type { Link, WorkerName } from '../config.ts';
-import { modeOf } from '../network-mode.ts';
 import type { Service, WorkerContext } from './context.ts';
-
-export interface Endpoint {
-  link: Link;
-  address: string;
-  port: number;
-  /** Undefined on loopback, where the address alone keeps traffic in. */
-  device: string | undefined;
-}
+import type { Endpoint } from './endpoints.ts';
 
 export type CloseListener = (graceMs: number) => Promise<void>;
 
 /** The message is for the administrator, and says how to fix it. */
 export class ListenError extends Error {}
 
-const LABELS = {
-  dhcp: { service: 'DHCP', protocol: 'UDP', flag: '--dhcp-port' },
-  tftp: { service: 'TFTP', protocol: 'UDP', flag: '--tftp-port' },
-  http: { service: 'boot HTTP', protocol: 'TCP', flag: '--http-port' },
-} as const;
+const RETRY_MS = 5000;
 
-/** Keeps one listener open for each endpoint that the networks' modes call for. */
+/** Keeps one listener open for each endpoint that the networks' settings call for. */
 export class Listeners implements Service {
   private readonly open = new Map<string, CloseListener>();
+  private last: Promise<void> = Promise.resolve();
+  private retry: NodeJS.Timeout | undefined;
+  private started = false;
 
   constructor(
-    private readonly name: WorkerName,
     private readonly context: WorkerContext,
+    private readonly endpoints: () => Endpoint[],
     private readonly listen: (endpoint: Endpoint) => Promise<CloseListener>,
   ) {}
 
-  async adjust(): Promise<void> {
-    const wanted = new Map(this.endpoints().map((endpoint) => [`${endpoint.link.name} ${endpoint.address}`, endpoint]));
+  adjust(): Promise<void> {
+    return (this.last = this.last.then(() => this.openAndClose()));
+  }
+
+  async close(graceMs: number): Promise<void> {
+    await this.last;
+    clearTimeout(this.retry);
+    await Promise.all([...this.open.values()].map((close) => close(graceMs)));
+    this.open.clear();
+  }
+
+  private async openAndClose(): Promise<void> {
+    clearTimeout(this.retry);
+    const wanted = new Map(this.endpoints().map((each) => [`${each.link.name} ${each.address} ${each.port}`, each]));
     for (const [key, close] of this.open) {
       if (wanted.has(key)) continue;
       this.open.delete(key);
@@ -44,26 +46,13 @@ export class Listeners implements Service {
       try {
         this.open.set(key, await this.listen(endpoint));
       } catch (error) {
-        throw new ListenError(describeBindError(error, { ...LABELS[this.name], ...endpoint }));
+        const message = describeBindError(error, endpoint);
+        if (!this.started && !endpoint.optional) throw new ListenError(message);
+        // A port that a change calls for may be taken. That must not cost the other networks their service.
+        this.context.drops.add('cannot-listen', message);
       }
     }
-  }
-
-  async close(graceMs: number): Promise<void> {
-    await Promise.all([...this.open.values()].map((close) => close(graceMs)));
-    this.open.clear();
-  }
-
-  private endpoints(): Endpoint[] {
-    const { config, snapshot } = this.context;
-    // Mode `off` leaves the DHCP port free for another server; mode `watch` must not even refuse a file.
-    const silentMode = this.name === 'dhcp' ? 'off' : 'watch';
-    return config.links.flatMap((link) => {
-      const base = { link, port: config.ports[this.name], device: config.loopbackOnly ? undefined : link.name };
-      const served = link.addresses.filter(({ cidr }) => modeOf(cidr, snapshot, config) !== silentMode);
-      // Only a socket on the wildcard address hears broadcasts.
-      if (this.name === 'dhcp' && base.device) return served.length > 0 ? [{ ...base, address: '0.0.0.0' }] : [];
-      return served.map(({ address }) => ({ ...base, address }));
-    });
+    this.started = true;
+    if (this.open.size < wanted.size) this.retry = setTimeout(() => void this.adjust(), RETRY_MS);
   }
 }

@@ -4,7 +4,8 @@ import { openPublished, type PublishedFile } from '../files/published-file.ts';
 import { FileRefusal } from '../files/refusal.ts';
 import type { TransferRecord } from '../files/transfer-record.ts';
 import type { Service, WorkerContext } from '../runtime/context.ts';
-import { type CloseListener, type Endpoint, Listeners } from '../runtime/listeners.ts';
+import { type Endpoint, fileEndpoints } from '../runtime/endpoints.ts';
+import { type CloseListener, Listeners } from '../runtime/listeners.ts';
 
 const SAMPLE_MS = 200;
 /** Room for a whole building's requests to arrive in the same instant. */
@@ -13,25 +14,27 @@ const LISTENER_BUFFER_BYTES = 4 * 1024 * 1024;
 const REFUSALS: Record<FileRefusal['kind'], [code: number, message: string]> = {
   missing: [ErrorCode.FileNotFound, 'File not found'],
   forbidden: [ErrorCode.AccessViolation, 'Access violation'],
+  replaced: [ErrorCode.AccessViolation, 'The file was replaced'],
   failed: [ErrorCode.NotDefined, 'The file could not be read'],
 };
 
 export function createService(context: WorkerContext): Service {
-  return new Listeners('tftp', context, (endpoint) => listen(context, endpoint));
+  return new Listeners(
+    context,
+    () => fileEndpoints(context, 'tftp'),
+    (endpoint) => listen(context, endpoint),
+  );
 }
 
-async function listen(context: WorkerContext, { address, port, device }: Endpoint): Promise<CloseListener> {
+async function listen(context: WorkerContext, endpoint: Endpoint): Promise<CloseListener> {
+  const { address, port, device } = endpoint;
   const records = new WeakMap<ReadRequest, TransferRecord>();
   const server = new TftpServer({
     maxBlockSize: context.config.tftp.maxBlockSize,
     async open(request): Promise<ReadSource> {
-      const { handle, size, record } = await openRequested(context, request);
+      const { content, record } = await openRequested(context, endpoint, request);
       records.set(request, record);
-      return {
-        size,
-        read: async (buffer, position) => (await handle.read(buffer, 0, buffer.length, position)).bytesRead,
-        close: () => handle.close(),
-      };
+      return content;
     },
     onEnd({ request, stats }, outcome, error) {
       const record = records.get(request);
@@ -63,11 +66,15 @@ async function listen(context: WorkerContext, { address, port, device }: Endpoin
   };
 }
 
-async function openRequested(context: WorkerContext, { file, rawFile, client }: ReadRequest): Promise<PublishedFile> {
+async function openRequested(
+  context: WorkerContext,
+  endpoint: Endpoint,
+  { file, rawFile, client }: ReadRequest,
+): Promise<PublishedFile> {
   // Older firmware reads its boot file's name on into DHCP's End option, so 0xFF comes with it. No UTF-8 name ends so.
   const name = rawFile.at(-1) === 0xff ? rawFile.subarray(0, -1).toString() : file;
   try {
-    return await openPublished(context, { protocol: 'tftp', name, address: client.address });
+    return await openPublished(context, { protocol: 'tftp', name, address: client.address, endpoint });
   } catch (error) {
     throw error instanceof FileRefusal ? new TftpError(...REFUSALS[error.kind]) : error;
   }

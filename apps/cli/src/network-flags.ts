@@ -1,0 +1,91 @@
+import { delimiter } from 'node:path';
+import type { NetworkMode } from '@bootline/contract';
+import { parseIpv4 } from '@bootline/dhcp';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { BOOT_PORTS, portNumber, wholeNumber } from './values.ts';
+
+const SERVICES = ['bsdp', 'pxe', 'bootp', 'dhcpv6', 'tftp', 'http'] as const;
+export type ServiceName = (typeof SERVICES)[number];
+
+/** What `serve` and `boot` have in common: where and how the workers listen. */
+export interface NetworkFlags {
+  interface: string[];
+  mode?: NetworkMode;
+  pool?: { first: string; last: string };
+  disable: string[];
+  loaderDir: string[];
+  dhcpPort?: number;
+  tftpPort?: number;
+  httpPort?: number;
+  pxePort?: number;
+  dhcpv6Port?: number;
+  stallAfter: number;
+  tftpMaxBlksize: number;
+}
+
+/** The flags that repeat, and how each one's variable separates its values. */
+const SEPARATORS = { interface: ',', disable: ',', library: delimiter, loaderDir: delimiter };
+
+export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+export function servicesNamed(names: string[]): { known: ServiceName[]; unknown: string[]; valid: string } {
+  const all = names.flatMap((name) => name.split(','));
+  const known = SERVICES.filter((service) => all.includes(service));
+  return { known, unknown: all.filter((name) => !(known as string[]).includes(name)), valid: SERVICES.join(', ') };
+}
+
+function portFlag(service: 'dhcp' | 'tftp' | 'http', description: string): Option {
+  const defaults = `default: ${BOOT_PORTS.standard[service]}, or ${BOOT_PORTS.loopback[service]} with no interface`;
+  return new Option(`--${service}-port <PORT>`, `${description} (${defaults})`).argParser(portNumber);
+}
+
+function addressRange(text: string): NetworkFlags['pool'] {
+  const [first = '', last = '', extra] = text.split('-').map((part) => part.trim());
+  const [from, to] = [parseIpv4(first), parseIpv4(last)];
+  if (from !== undefined && to !== undefined && from <= to && extra === undefined) return { first, last };
+  throw new InvalidArgumentError('Give FIRST-LAST, the lower address first: 192.0.2.100-192.0.2.200.');
+}
+
+export function networkOptions(modeHelp: string): Option[] {
+  return [
+    new Option('--interface <NAME>', 'serve boots on this interface; repeats (default: loopback only)').argParser(
+      repeated,
+    ),
+    new Option('--mode <MODE>', modeHelp).choices(['off', 'watch', 'proxy', 'reserved', 'pool']),
+    new Option('--pool <FIRST-LAST>', 'the addresses to hand out, for mode pool').argParser(addressRange),
+    new Option('--disable <SERVICE>', `switch a service off: ${SERVICES.join(', ')}; repeats`).argParser(repeated),
+    new Option('--loader-dir <DIR>', 'look for boot loaders here before the usual places; repeats').argParser(repeated),
+    portFlag('dhcp', 'UDP port for DHCP and BSDP'),
+    portFlag('tftp', 'UDP port for TFTP'),
+    portFlag('http', 'TCP port for boot files over HTTP'),
+    new Option('--pxe-port <PORT>', 'UDP port for PXE boot server requests (default: 4011 if DHCP is on 67)').argParser(
+      portNumber,
+    ),
+    new Option('--dhcpv6-port <PORT>', 'UDP port for DHCPv6 (default: 547 if DHCP is on 67)').argParser(portNumber),
+    new Option('--stall-after <SECONDS>', 'judge a boot that has gone quiet within this time')
+      .argParser(wholeNumber(1, 86_400))
+      .default(60),
+    new Option('--tftp-max-blksize <BYTES>', 'the largest TFTP block; some Macs fail on fragmented ones')
+      .argParser(wholeNumber(512, 65_464))
+      .default(1460),
+  ];
+}
+
+/** Adds the flags, each with its `BOOTLINE_` variable. */
+export function addWithVariables(command: Command, options: Option[]): void {
+  for (const option of options) {
+    const variable = `BOOTLINE_${option.name().toUpperCase().replaceAll('-', '_')}`;
+    // Compose files and units often set a variable to nothing to mean that it is not set.
+    if (process.env[variable] === '') Reflect.deleteProperty(process.env, variable);
+    command.addOption(option.env(variable));
+  }
+}
+
+export function flagsOf<Flags extends NetworkFlags>(command: Command): Flags {
+  const lists = Object.entries(SEPARATORS).map(([name, separator]): [string, string[]] => {
+    const values = (command.getOptionValue(name) as string[] | undefined) ?? [];
+    if (command.getOptionValueSource(name) !== 'env') return [name, values];
+    return [name, values.flatMap((value) => value.split(separator).map((part) => part.trim())).filter(Boolean)];
+  });
+  return { ...command.opts<Flags>(), ...Object.fromEntries(lists) };
+}

@@ -1,0 +1,88 @@
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { cidrContains } from '@bootline/dhcp';
+import { canBindToDevice } from '@bootline/os';
+import { type Link, LOOPBACK, type WorkerConfig } from '@bootline/workers';
+import { Failure, UsageError } from './errors.ts';
+import { type NetworkFlags, servicesNamed } from './network-flags.ts';
+import { BOOT_PORTS, linkNamed } from './values.ts';
+
+const PXE_PORT = 4011;
+const DHCPV6_PORT = 547;
+
+export interface NetworkSettings extends Pick<
+  WorkerConfig,
+  'links' | 'loopbackOnly' | 'ports' | 'disabled' | 'stallAfterMs'
+> {
+  mode: NetworkFlags['mode'];
+  pool: NetworkFlags['pool'];
+  loaderDirs: string[];
+}
+
+export function networkSettingsFrom(flags: NetworkFlags): NetworkSettings {
+  const named = [...new Set(flags.interface)].map(linkNamed);
+  const loopbackOnly = named.length === 0;
+  if (!loopbackOnly && !canBindToDevice()) {
+    throw new Failure(
+      'This system cannot tie a socket to one interface, so answers could leave by the wrong one. ' +
+        'Use Linux or macOS, and install with optional dependencies, which hold the library that does it.',
+    );
+  }
+  const links = loopbackOnly ? [LOOPBACK] : named;
+  checkPool(flags, links);
+  const { known, unknown, valid } = servicesNamed(flags.disable);
+  if (unknown.length > 0) throw new UsageError(`--disable: "${unknown.join()}" is not a service. These are: ${valid}.`);
+  return {
+    links,
+    loopbackOnly,
+    ports: portsFrom(flags, loopbackOnly),
+    disabled: known,
+    stallAfterMs: flags.stallAfter * 1000,
+    mode: flags.mode,
+    pool: flags.pool,
+    loaderDirs: flags.loaderDir.map((path) => pathOf('--loader-dir', path)),
+  };
+}
+
+/** No shell expands the `~` in `--library=~/NetBoot` or in a unit's variable. */
+export function pathOf(flag: string, path: string): string {
+  if (path.trim() === '') throw new UsageError(`${flag} is empty. Give it a folder.`);
+  return resolve(/^~($|\/)/.test(path) ? join(homedir(), path.slice(1)) : path);
+}
+
+function portsFrom(flags: NetworkFlags, loopbackOnly: boolean): WorkerConfig['ports'] {
+  const usual = BOOT_PORTS[loopbackOnly ? 'loopback' : 'standard'];
+  const dhcp = flags.dhcpPort ?? usual.dhcp;
+  // No firmware finds a server whose DHCP port has moved, so these two would only get in other programs' way.
+  const forFirmware = !loopbackOnly && dhcp === BOOT_PORTS.standard.dhcp;
+  const ports = {
+    dhcp,
+    tftp: flags.tftpPort ?? usual.tftp,
+    http: flags.httpPort ?? usual.http,
+    pxe: flags.pxePort ?? (forFirmware ? PXE_PORT : undefined),
+    dhcpv6: flags.dhcpv6Port ?? (forFirmware ? DHCPV6_PORT : undefined),
+  };
+  for (const [one, other] of [
+    ['dhcp', 'tftp'],
+    ['dhcp', 'pxe'],
+    ['tftp', 'pxe'],
+  ] as const) {
+    if (ports[one] === ports[other])
+      throw new UsageError(`--${one}-port and --${other}-port are both ${ports[one]}. Give each its own.`);
+  }
+  return ports;
+}
+
+function checkPool({ mode, pool }: NetworkFlags, links: Link[]): void {
+  if (mode === 'pool' && !pool) throw new UsageError('--mode pool needs --pool FIRST-LAST, the addresses to hand out.');
+  if (!pool) return;
+  // Handing out addresses is never a side effect. With `watch` or `off`, the same command line can be tried first.
+  if (mode === undefined)
+    throw new UsageError('--pool needs --mode pool. Check first that the network has no other DHCP server.');
+  const subnets = links.flatMap(({ addresses }) => addresses.map(({ cidr }) => cidr));
+  if (!subnets.some((cidr) => cidrContains(cidr, pool.first) && cidrContains(cidr, pool.last))) {
+    throw new UsageError(
+      `--pool: ${pool.first}-${pool.last} is not inside a served subnet. These are: ${subnets.join(', ')}.`,
+    );
+  }
+}

@@ -1,0 +1,32 @@
+import type { EventOf } from '@bootline/timeline';
+import type { Place } from '../place.ts';
+import type { WorkerContext } from '../runtime/context.ts';
+import type { BootTracker } from './boot-tracker.ts';
+
+/** An installer may ask for an address again long after its firmware did, and still needs its files. */
+const FOLLOW_MS = 24 * 60 * 60 * 1000;
+
+export interface AddressNews {
+  mac: string;
+  address: string | null;
+  outcome: EventOf<'address'>['detail']['outcome'];
+  /** The request came from firmware or a loader, not from a running system. */
+  booting: boolean;
+}
+
+/** Tells a boot which address its machine has now, so that its grants follow the machine. */
+export function noteAddress(
+  context: WorkerContext,
+  tracker: BootTracker,
+  place: Place,
+  news: AddressNews,
+  now: number,
+): void {
+  const { mac, address, outcome, booting } = news;
+  const boot = tracker.latest(mac);
+  if (!boot || now - boot.lastAt > (booting ? context.config.stallAfterMs : FOLLOW_MS)) return;
+  const client = { ...boot.client, address };
+  if (address && !place.translated) context.claim({ bootId: boot.id, address, at: now, client, tree: boot.tree });
+  if (booting)
+    context.journal.note(boot.id, `address ${outcome} ${address}`, now, () => ({ type: 'address', client, outcome }));
+}

@@ -1,0 +1,192 @@
+import { type BsdpRequest, readBsdpRequest } from '@bootline/bsdp';
+import {
+  decodeDhcp,
+  type DhcpPacket,
+  formatIpv4,
+  MessageType,
+  messageTypeOf,
+  NO_ADDRESS,
+  Op,
+  Option,
+  optionData,
+  type Rejection,
+} from '@bootline/dhcp';
+import { handsOutAddresses } from '@bootline/policy';
+import { bootFields, proxyReply, type PxeRequest, readPxeRequest } from '@bootline/pxe';
+import { type Place, placeOf } from '../place.ts';
+import type { PcBoot, PcPlan } from '../pxe/pc-boot.ts';
+import type { WorkerContext } from '../runtime/context.ts';
+import type { Endpoint } from '../runtime/endpoints.ts';
+import { type AddressNews, noteAddress } from './address-notes.ts';
+import { isOneHost, isOurs, type Peer, routeRequest } from './arrival.ts';
+import type { BootTracker } from './boot-tracker.ts';
+import { type ListQueue, MAX_WAITING_LISTS } from './list-queue.ts';
+import type { NetBoot } from './netboot.ts';
+
+export interface Responders {
+  tracker: BootTracker;
+  netboot: NetBoot;
+  pcs: PcBoot;
+}
+
+/** One request, with the ways to answer it. */
+interface Incoming {
+  packet: DhcpPacket;
+  source: Peer;
+  place: Place;
+  now: number;
+}
+
+const given = (address: string): string | undefined => (address === NO_ADDRESS ? undefined : address);
+
+/** Decides who answers each packet on port 67 or 4011: NetBoot, PXE, the address server, several, or nobody. */
+export class Dispatcher {
+  constructor(
+    private readonly context: WorkerContext,
+    private readonly responders: Responders,
+    private readonly endpoint: Endpoint,
+    private readonly lists: ListQueue,
+    private readonly send: (reply: Buffer, to: Peer) => void,
+  ) {}
+
+  receive(bytes: Buffer, source: Peer): Rejection | undefined {
+    const decoded = decodeDhcp(bytes);
+    if (!decoded.ok) return decoded;
+    const { packet } = decoded;
+    if (packet.op !== Op.Request)
+      return { reason: 'not-a-request', message: `The packet's op is ${packet.op}, not 1.` };
+
+    const relay = given(packet.giaddr);
+    const place = placeOf(this.context, this.endpoint.link, relay ?? given(packet.ciaddr), relay !== undefined);
+    if (place.network.mode === 'off') return undefined;
+    if (relay && !isOneHost(relay, place.network.cidr)) {
+      return {
+        reason: 'bad-reply-address',
+        message: `${packet.chaddr} names ${relay} as its relay, which no relay can be.`,
+      };
+    }
+    const incoming = { packet, source, place, now: Date.now() };
+    if (this.endpoint.kind === 'pxe') return this.answerAsProxy(incoming, this.pxeIn(incoming, 'boot-server'));
+
+    const bsdp = readBsdpRequest(packet);
+    const fault =
+      bsdp.kind === 'bsdp' ? this.answerMac(incoming, bsdp.request) : bsdp.kind === 'invalid' ? bsdp : undefined;
+    // BSDP's INFORMs are all its own. Its DISCOVER and REQUEST also ask for an address.
+    if (bsdp.kind !== 'other' && messageTypeOf(packet) === MessageType.Inform) return fault;
+
+    const pxe = bsdp.kind === 'other' ? this.pxeIn(incoming, 'dhcp') : undefined;
+    const booting = pxe !== undefined || bsdp.kind === 'bsdp';
+    this.overhear(incoming, booting);
+    // The probe takes no lease, so it is answered as a proxy would, whatever the mode.
+    if (handsOutAddresses(place.network.mode) && !pxe?.plan?.test) this.giveAddress(incoming, pxe, booting);
+    else if (bsdp.kind === 'other') return this.answerAsProxy(incoming, pxe);
+    return fault;
+  }
+
+  private answerMac({ source, place }: Incoming, request: BsdpRequest): Rejection | undefined {
+    if (!place.network.services.bsdp) return undefined;
+    const arrival = routeRequest(request, source, place, this.context.config);
+    if ('reason' in arrival) return arrival;
+    const answer = (): void => {
+      const reply = this.responders.netboot.answer(arrival, Date.now());
+      if (reply) this.send(reply, arrival.replyTo);
+    };
+    const client = `${request.mac} ${arrival.replyTo.port}`;
+    if (request.type !== 'list') {
+      this.lists.flush(client);
+      answer();
+    } else if (!this.lists.add(client, answer)) {
+      return {
+        reason: 'list-flood',
+        message: `${request.mac} sent a LIST while ${MAX_WAITING_LISTS} others were waiting.`,
+      };
+    }
+    return undefined;
+  }
+
+  private pxeIn({ packet, place, now }: Incoming, port: 'dhcp' | 'boot-server'): Pxe | undefined {
+    const request = readPxeRequest(packet, port);
+    const { services, mode } = place.network;
+    // BOOTP has one reply for both the address and the file, so there is no such thing as a proxy for it.
+    const served = request?.step === 'bootp' ? services.bootp && mode !== 'proxy' : services.pxe;
+    if (!request || !served) return undefined;
+    return {
+      request,
+      plan: this.responders.pcs.plan(
+        { ...request, xid: packet.xid, address: given(packet.ciaddr) ?? null },
+        place,
+        now,
+      ),
+    };
+  }
+
+  private answerAsProxy(incoming: Incoming, pxe: Pxe | undefined): Rejection | undefined {
+    const { packet, source, place } = incoming;
+    if (!pxe) return { reason: 'not-netboot', message: `${packet.chaddr} is not asking to boot from the network.` };
+    const file = pxe.plan?.fileFor(given(packet.ciaddr) ?? null);
+    const reply =
+      file !== undefined && proxyReply(pxe.request, { serverId: place.serverId, tftpAddress: place.tftpAddress, file });
+    if (reply) this.reply(incoming, reply.bytes, reply.to === 'sender' ? source : reply.to);
+    return undefined;
+  }
+
+  private giveAddress(incoming: Incoming, pxe: Pxe | undefined, booting: boolean): void {
+    const { packet, place } = incoming;
+    const { network, link, serverId, tftpAddress } = place;
+    if (messageTypeOf(packet) === undefined && !network.services.bootp) return;
+    this.context.addresses?.handle({
+      ...{ packet, network, link, serverId },
+      device: this.endpoint.device,
+      boot(address) {
+        // RFC 951: a BOOTP client may name its own file, and gets the full path back.
+        const ownChoice =
+          pxe?.request.step === 'bootp' && packet.file ? packet.file.replace(/^\/?/, '/').slice(0, 127) : undefined;
+        const file = pxe?.plan?.fileFor(address) ?? ownChoice;
+        return pxe && file !== undefined ? bootFields(pxe.request, { serverId, tftpAddress, file }) : undefined;
+      },
+      send: (bytes, to) => this.reply(incoming, bytes, to),
+      report: (outcome) => {
+        if (outcome.kind === 'offered') return;
+        const address = outcome.kind === 'bound' ? outcome.address : null;
+        this.note(incoming, { mac: packet.chaddr, address, outcome: outcome.kind, booting });
+      },
+    });
+  }
+
+  /** A broadcast REQUEST shows which server a machine chose, and which address it is about to have. */
+  private overhear(incoming: Incoming, booting: boolean): void {
+    const { packet, place } = incoming;
+    const ourIds = [
+      place.serverId,
+      ...this.context.config.links.flatMap(({ addresses }) => addresses.map(({ address }) => address)),
+    ];
+    this.context.addresses?.overhear(packet, place.network, ourIds);
+    if (messageTypeOf(packet) !== MessageType.Request) return;
+    const address = addressIn(packet, Option.RequestedAddress);
+    const toUs =
+      handsOutAddresses(place.network.mode) &&
+      ourIds.includes(addressIn(packet, Option.ServerIdentifier) ?? place.serverId);
+    if (address && !toUs) this.note(incoming, { mac: packet.chaddr, address, outcome: 'overheard', booting });
+  }
+
+  private note({ place }: Incoming, news: AddressNews): void {
+    noteAddress(this.context, this.responders.tracker, place, news, Date.now());
+  }
+
+  private reply({ packet, source, place }: Incoming, bytes: Buffer, to: Peer): void {
+    // Loopback has no broadcast, and a probe on this host should not need port 68.
+    const local = this.context.config.loopbackOnly || (isOurs(place, source.address) && !given(packet.giaddr));
+    this.send(bytes, local ? source : to);
+  }
+}
+
+interface Pxe {
+  request: PxeRequest;
+  /** Undefined when it gets no boot reply. */
+  plan: PcPlan | undefined;
+}
+
+function addressIn(packet: DhcpPacket, code: number): string | undefined {
+  const data = optionData(packet, code);
+  return data?.length === 4 ? formatIpv4(data.readUInt32BE()) : undefined;
+}

@@ -1,0 +1,49 @@
+import { isPublic, type NbiImage } from '@bootline/policy';
+import type { Part } from '@bootline/timeline';
+import { startOfBoot } from '../boot-id.ts';
+import type { WorkerContext } from '../runtime/context.ts';
+import { openConfined } from './confined-file.ts';
+import { type Grant, stampOf } from './grants.ts';
+import type { Location } from './location.ts';
+import { FileRefusal } from './refusal.ts';
+
+const KERNEL_NAMES = new Set(['kernelcache', 'prelinkedkernel', 'mach.macosx']);
+
+/** A public bundle's file, under the bundle's path in its library. */
+export function inPublicBundle(
+  { snapshot }: Pick<WorkerContext, 'snapshot'>,
+  segments: string[],
+  bootId: string | undefined,
+): Location | undefined {
+  const path = segments.join('/');
+  const bundles = snapshot.images.filter((image) => image.kind === 'nbi').filter((image) => isPublic(image, snapshot));
+  const image =
+    bundles.find(({ location }) => path.startsWith(`${location.path}/`)) ??
+    bundles.find(({ location }) => path.toLowerCase().startsWith(`${location.path.toLowerCase()}/`));
+  return image && inBundle(image, segments.slice(image.location.path.split('/').length), bootId);
+}
+
+export function inGrantedBundle(image: NbiImage, segments: string[], { bootId, imageVersion }: Grant): Location {
+  const location = inBundle(image, segments, bootId);
+  if (location.part !== 'root') return location;
+  // Bundles are served in place. A Mac that got blocks of two different disk images would corrupt its work.
+  const open = async (): ReturnType<Location['open']> => {
+    const content = await location.open();
+    if (stampOf(content) === imageVersion || content.changedMs < startOfBoot(bootId)) return content;
+    await content.close();
+    throw new FileRefusal('replaced', 'the file was replaced after this machine started from it.');
+  };
+  return { ...location, open };
+}
+
+function inBundle(image: NbiImage, segments: string[], bootId: string | undefined): Location {
+  const open = (): ReturnType<Location['open']> => openConfined({ root: image.location.realDirectory }, segments);
+  return { bootId, file: segments.join('/'), part: partOf(image, segments), open };
+}
+
+function partOf({ nbi }: NbiImage, segments: string[]): Part | null {
+  const path = segments.join('/').toLowerCase();
+  if (nbi.root.kind === 'file' && nbi.root.path.toLowerCase() === path) return 'root';
+  if (Object.values(nbi.booters).some((booter) => booter.toLowerCase() === path)) return 'loader';
+  return KERNEL_NAMES.has(segments.at(-1)?.toLowerCase() ?? '') ? 'kernel' : null;
+}

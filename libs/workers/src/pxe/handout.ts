@@ -1,0 +1,17 @@
+import type { ImageContent, StoredImage } from '@bootline/policy';
+import type { Assignment, Part } from '@bootline/timeline';
+import { grantedFolder } from '../files/granted-folder.ts';
+
+export function assignmentOf({ id, name, version, content }: StoredImage): Assignment {
+  return { imageId: id, imageName: name, imageVersion: version, parts: partsOf(content.boot), rootElsewhere: null };
+}
+
+function partsOf(boot: ImageContent['boot']): Part[] {
+  if (boot.kind === 'linux') return ['kernel', ...boot.initrds.map((): Part => 'initrd')];
+  return boot.kind === 'file' ? ['program'] : [];
+}
+
+/** The folder of an image's files. Its label is plain enough for any loader's script, with no quoting. */
+export function folderOf(grant: string, image: StoredImage, rest?: string): string {
+  return grantedFolder(grant, image.name.replace(/[^A-Za-z0-9]+/g, '-').slice(0, 16), rest);
+}

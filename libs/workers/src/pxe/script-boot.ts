@@ -1,0 +1,69 @@
+import type { LoaderFacts } from '@bootline/pxe';
+import { type Client, withLater } from '@bootline/timeline';
+import { mintBootId } from '../boot-id.ts';
+import { PASS_LIFE_MS, whyNotHolder } from '../files/holder-check.ts';
+import type { Requester } from '../files/location.ts';
+import { FileRefusal } from '../files/refusal.ts';
+import type { WorkerContext } from '../runtime/context.ts';
+
+export interface ScriptBoot {
+  bootId: string;
+  client: Client;
+}
+
+/**
+ * Which boot a loader belongs to. iPXE shows the pass that DHCP gave it; GRUB is known by its address.
+ * Only where DHCP is not ours to see is a loader's own word taken for its MAC address.
+ */
+export function bootOfLoader(
+  context: WorkerContext,
+  passText: string | undefined,
+  facts: LoaderFacts,
+  requester: Requester,
+): ScriptBoot {
+  const { address, place, now } = requester;
+  const { bootId, mac } =
+    passText === undefined ? byAddress(context, facts, requester) : byPass(context, passText, requester);
+  const known = context.claims.of(bootId)?.client;
+  const client = withLater(known, {
+    mac,
+    model: facts.model ?? null,
+    vendor: facts.vendor ?? null,
+    serial: facts.serial ?? null,
+    // Loaders differ in the byte order that they print, so DHCP's reading is kept.
+    uuid: known?.uuid ?? facts.uuid ?? null,
+    firmware: known?.firmware ?? facts.firmware ?? 'unknown',
+    address,
+    networkId: place.network.id,
+    test: false,
+    watched: false,
+  });
+  context.claim({ bootId, address, at: now, client });
+  return { bootId, client };
+}
+
+function byPass(context: WorkerContext, text: string, requester: Requester): { bootId: string; mac: string } {
+  const pass = context.grants.readPass(text);
+  if (!pass) throw new FileRefusal('missing', 'the path is not one that this server gave out.');
+  const fault = whyNotHolder(context, pass, requester, PASS_LIFE_MS);
+  if (fault) throw new FileRefusal('forbidden', fault);
+  return pass;
+}
+
+function byAddress(
+  { claims }: WorkerContext,
+  { mac }: LoaderFacts,
+  { address, place, now }: Requester,
+): { bootId: string; mac: string } {
+  const claim = claims.at(address, now);
+  const takesItsWord = place.network.mode === 'off' || place.translated;
+  const claimed = claim?.client?.mac;
+  if (claim && claimed && (mac ?? claimed) === claimed && !(takesItsWord && claim.pastFirmware)) {
+    return { bootId: claim.bootId, mac: claimed };
+  }
+  if (takesItsWord && mac) return { bootId: mintBootId(now), mac };
+  throw new FileRefusal(
+    'forbidden',
+    'no boot request was heard from that machine. If another DHCP server sends machines here, set the network to mode off.',
+  );
+}

@@ -1,0 +1,35 @@
+import type { ImageContent } from '@bootline/policy';
+import type { TemplateKind } from '@bootline/templates';
+import type { Client } from '@bootline/timeline';
+import type { Place } from '../place.ts';
+import type { WorkerContext } from '../runtime/context.ts';
+
+export interface TemplateSubject {
+  client: Client;
+  place: Place;
+  content: ImageContent;
+  /** The image's granted folder. */
+  folder: string;
+}
+
+/** Fills in one of an image's templates for one machine. Rejects with the reason if the template cannot be. */
+export async function fillIn(
+  { snapshot }: Pick<WorkerContext, 'snapshot'>,
+  kind: TemplateKind,
+  source: string,
+  { client, place, content, folder }: TemplateSubject,
+): Promise<string> {
+  // A site that boots only Macs never pays for the template engine.
+  const { imageUrls, renderTemplate } = await import('@bootline/templates');
+  const { mac, firmware, address, uuid, vendor, model, serial } = client;
+  const [machine, rival] = snapshot.machinesLike(mac, client);
+  const known = rival ? undefined : machine;
+  const names = { answers: content.answerFiles.map(({ name }) => name), files: content.files.map(({ path }) => path) };
+  return renderTemplate(kind, source, {
+    ...{ mac, firmware, address, uuid, vendor, model, serial },
+    name: known?.name ?? null,
+    labels: known?.labels ?? [],
+    server: { address: place.tftpAddress, url: place.urls.http },
+    ...imageUrls(`${place.urls.http}/${folder}`, names),
+  });
+}

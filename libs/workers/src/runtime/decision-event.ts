@@ -1,0 +1,10 @@
+import { type Decision, isOffered } from '@bootline/policy';
+import type { Client, EventDetail } from '@bootline/timeline';
+
+/** The trace is stored with every boot, so a large library keeps only this much of it, offers first. */
+const MAX_STORED_STEPS = 100;
+
+export function decisionEvent(client: Client, { verdict, offers, prospects, trace }: Decision): EventDetail {
+  const stored = trace.toSorted((a, b) => Number(isOffered(b)) - Number(isOffered(a))).slice(0, MAX_STORED_STEPS);
+  return { type: 'decision', client, verdict, offers: offers.length, prospects: prospects.length, trace: stored };
+}
