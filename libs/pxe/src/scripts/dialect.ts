@@ -13,7 +13,7 @@ export interface MenuOptions extends StartOptions {
   seconds: number;
 }
 
-/** `kernel`, `initrds` and `file` are paths on the server, unescaped and without a leading slash. */
+/** Paths are unescaped and have no leading slash. They start at the server's root; for U-Boot, at its boot file's folder. */
 export type BootSpec =
   | { kind: 'linux'; kernel: string; initrds: string[]; cmdline: string }
   | { kind: 'file'; file: string; tftpAddress: string }

@@ -77,9 +77,9 @@ describe('GRUB', () => {
 });
 
 describe('U-Boot', () => {
-  it("names files from the boot file's folder, which it puts before every path", () => {
+  it('gets the kernel, the initrd and the command line as one label', () => {
     expect(linux('u-boot', 'quiet', 'g/initrd.gz')).toEqual(
-      expect.arrayContaining(['kernel linux', 'initrd initrd.gz', 'append quiet']),
+      expect.arrayContaining(['kernel g/linux', 'initrd g/initrd.gz', 'append quiet']),
     );
   });
 

@@ -3,7 +3,7 @@
 import { kernelArguments } from './cmdline.ts';
 import type { Dialect } from './dialect.ts';
 import { choosePath } from './paths.ts';
-import { folderOf, screenText, withoutControls } from './text.ts';
+import { screenText, withoutControls } from './text.ts';
 
 /** An empty value, or one that begins with `#`, would make the parser take the next line for it. */
 const value = (text: string): string =>
@@ -31,13 +31,10 @@ export const uBoot: Dialect = {
   boot: ({ title, boot }) => {
     if (boot.kind !== 'linux') return disk(`${title} is not a kernel, so U-Boot cannot start it from here.`);
     if (boot.initrds.length > 1) return disk(`${title} has several initrds, and U-Boot loads only one.`);
-    // The boot file was named in the kernel's folder.
-    const folder = folderOf(boot.kernel);
-    const relative = (path: string): string => value(path.startsWith(folder) ? path.slice(folder.length) : path);
     const cmdline = kernelArguments(boot).join(' ');
     return only(title, [
-      `kernel ${relative(boot.kernel)}`,
-      ...boot.initrds.map((path) => `initrd ${relative(path)}`),
+      `kernel ${value(boot.kernel)}`,
+      ...boot.initrds.map((path) => `initrd ${value(path)}`),
       ...(cmdline.trim() ? [`append ${value(cmdline)}`] : []),
     ]);
   },
