@@ -1,4 +1,5 @@
 import { Command, CommanderError } from 'commander';
+import { addBoot } from './boot/command.ts';
 import { Failure, UsageError } from './errors.ts';
 import { addInspect } from './inspect/command.ts';
 import { version } from './package.ts';
@@ -11,6 +12,7 @@ const program = new Command('bootline')
   .exitOverride()
   .showHelpAfterError();
 addServe(program);
+addBoot(program);
 addProbe(program);
 addInspect(program);
 

@@ -1,3 +1,4 @@
+import { isIPv4 } from 'node:net';
 import { availableLinks, type Link } from '@bootline/workers';
 import { InvalidArgumentError } from 'commander';
 import { UsageError } from './errors.ts';
@@ -34,4 +35,9 @@ export function linkNamed(name: string): Link {
   throw new UsageError(
     `--interface: "${name}" is not an interface that is up and has an IPv4 address. These are: ${valid || 'none'}.`,
   );
+}
+
+export function ipv4Address(text: string): string {
+  if (isIPv4(text)) return text;
+  throw new InvalidArgumentError('Give an IPv4 address, such as 192.0.2.1.');
 }

@@ -91,6 +91,8 @@ export type TestBootRequest = z.infer<typeof TestBootRequest>;
 
 export const TestBootResult = z.object({
   ok: z.boolean(),
+  /** Null if the server never heard the probe. */
+  bootId: z.string().nullable(),
   mac: z.string(),
   model: z.string(),
   error: z.string().nullable(),

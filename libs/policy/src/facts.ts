@@ -48,6 +48,6 @@ export function macFirmwareOf(architecture: string): Firmware {
 }
 
 /** For a Mac that has not spoken yet. Only PowerPC models have these names. */
-export function likelyMacFirmware(model: string | undefined): Firmware {
+export function likelyMacFirmware(model: string | undefined): 'mac' | 'mac-ppc' {
   return /^(Power(Mac|Book)|RackMac)\d/.test(model ?? '') ? 'mac-ppc' : 'mac';
 }

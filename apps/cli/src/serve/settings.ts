@@ -3,7 +3,7 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import type { Settings } from '@bootline/server';
 import { Failure, UsageError } from '../errors.ts';
 import { networkSettingsFrom, pathOf } from '../network-settings.ts';
-import { inPackage, version } from '../package.ts';
+import { inPackage, version, WORKER_SCRIPT } from '../package.ts';
 import type { ServeFlags } from './flags.ts';
 
 const MIN_TOKEN_LENGTH = 24;
@@ -37,7 +37,7 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
     program: {
       consoleDir: inPackage('dist/console'),
       migrationsDir: inPackage('prisma/migrations'),
-      workerScript: inPackage('dist/node/worker.js'),
+      workerScript: WORKER_SCRIPT,
       databaseScript: inPackage('dist/node/database-thread.js'),
     },
   };
