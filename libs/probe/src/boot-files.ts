@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { BsdpReply } from '@bootline/bsdp';
-import { bindUdp } from '@bootline/os';
-import { ErrorCode, TftpError, download } from '@bootline/tftp';
-import { ProbeFailure, countOf, messageOf, type StepLog } from './steps.ts';
+import { ProbeFailure, countOf, shortPath, type StepLog } from './steps.ts';
+import { readOverTftp } from './transports.ts';
 import type { ProbeSettings } from './types.ts';
 
 const LOADERS = {
@@ -22,7 +21,11 @@ export async function fetchBootFiles(reply: BsdpReply, settings: ProbeSettings, 
   const fetchIfPresent = (file: string): Promise<boolean> => fetchFile(host, file, settings, log);
   const fetchRequired = async (file: string): Promise<void> => {
     if (await fetchIfPresent(file)) return;
-    throw new ProbeFailure(`The TFTP server ${host} has no ${file}`, "Restore that file to the image's bundle.", file);
+    throw new ProbeFailure(
+      `The TFTP server ${host} has no ${shortPath(file)}`,
+      "Restore that file to the image's bundle.",
+      file,
+    );
   };
 
   await fetchRequired(booter);
@@ -38,35 +41,22 @@ export async function fetchBootFiles(reply: BsdpReply, settings: ProbeSettings, 
     return;
   }
   throw new ProbeFailure(
-    `The TFTP server ${host} has no kernel beside ${booter}`,
+    `The TFTP server ${host} has no kernel beside ${shortPath(booter)}`,
     `Add one of these to the booter's folder: ${kernels.join(', ')}.`,
   );
 }
 
 /** False if the server says that there is no such file. */
 async function fetchFile(host: string, file: string, settings: ProbeSettings, log: StepLog): Promise<boolean> {
-  const { tftpPort: port, timeoutMs, signal, device, architecture } = settings;
   const hash = createHash('sha256');
-  try {
-    const { bytes } = await download({
-      ...LOADERS[architecture].tftpOptions,
-      host,
-      port,
-      file,
-      timeoutMs,
-      signal,
-      // The server knows a boot by its address, so the files must be asked for from the one in ciaddr.
-      bind: device && (() => bindUdp({ address: device.address, port: 0 })),
-      onData: (chunk) => void hash.update(chunk),
-    });
-    log.pass({ summary: `Fetched ${file} (${countOf(bytes, 'byte')})`, file, bytes, sha256: hash.digest('hex') });
-    return true;
-  } catch (error) {
-    const refusal = error instanceof TftpError && error.origin === 'peer' ? error : undefined;
-    if (refusal?.code === ErrorCode.FileNotFound) return false;
-    const fix = refusal
-      ? "Check the file's permissions, and that this Mac is allowed the image."
-      : 'Check that TFTP listens on that port, and that no firewall blocks the ports it answers from.';
-    throw new ProbeFailure(`Cannot fetch ${file} from ${host}:${port}: ${messageOf(error)}`, fix, file);
-  }
+  const source = { host, port: settings.tftpPort, file, ...LOADERS[settings.architecture].tftpOptions };
+  const bytes = await readOverTftp(source, settings, (chunk) => void hash.update(chunk));
+  if (bytes === undefined) return false;
+  log.pass({
+    summary: `Fetched ${shortPath(file)} (${countOf(bytes, 'byte')})`,
+    file,
+    bytes,
+    sha256: hash.digest('hex'),
+  });
+  return true;
 }

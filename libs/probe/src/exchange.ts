@@ -1,12 +1,13 @@
 import type { Socket } from 'node:dgram';
-import { readBsdpReply, type BsdpClient, type BsdpReply } from '@bootline/bsdp';
 import { ProbeFailure } from './steps.ts';
-import type { ProbeSettings } from './types.ts';
+import type { Checked } from './types.ts';
 
-export interface Exchange {
-  name: 'LIST' | 'SELECT';
+export interface Exchange<Reply> {
+  machine: 'Mac' | 'PC';
+  name: string;
   request: Buffer;
-  accepts(reply: BsdpReply): boolean;
+  /** A reply; or why the machine would discard the packet; or undefined for one that does not concern it. */
+  read(bytes: Buffer): Reply | string | undefined;
   /** How long to wait for more servers after the first has answered. */
   lingerMs: number;
   /** What to check if nothing comes back. */
@@ -16,16 +17,15 @@ export interface Exchange {
 const ATTEMPTS = 4;
 
 /** Sends one request until it is answered, and returns the first reply of each server. */
-export function exchange(
+export function exchange<Reply extends { serverId: string | undefined }>(
   socket: Socket,
-  client: BsdpClient,
-  { server, dhcpPort, timeoutMs, signal }: ProbeSettings,
-  { name, request, accepts, lingerMs, fixForSilence }: Exchange,
-): Promise<[BsdpReply, ...BsdpReply[]]> {
+  { server, dhcpPort, timeoutMs, signal }: Checked,
+  { machine, name, request, read, lingerMs, fixForSilence }: Exchange<Reply>,
+): Promise<[Reply, ...Reply[]]> {
   const where = `${server}:${dhcpPort}`;
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
-    const replies: BsdpReply[] = [];
+    const replies: Reply[] = [];
     let discarded: string | undefined;
     let attempts = 0;
     let timer: NodeJS.Timeout | undefined;
@@ -41,7 +41,10 @@ export function exchange(
     };
     const unanswered = (): ProbeFailure =>
       discarded
-        ? new ProbeFailure(`A Mac would discard the reply to ${name}. ${discarded}`, `Check what answers on ${where}.`)
+        ? new ProbeFailure(
+            `A ${machine} would discard the reply to ${name}. ${discarded}`,
+            `Check what answers on ${where}.`,
+          )
         : new ProbeFailure(`No reply to ${name} from ${where} in ${timeoutMs} ms`, fixForSilence);
     const abort = (): void => finish(signal?.reason);
     const cannotSend = (error: Error | null): void => {
@@ -50,13 +53,9 @@ export function exchange(
       finish(new ProbeFailure(`Cannot send ${name} to ${where}: ${error.message}`, fix));
     };
     const receive = (bytes: Buffer): void => {
-      const reading = readBsdpReply(bytes, client);
-      if (!reading.ok) {
-        if (reading.reason !== 'other-transaction') discarded = reading.message;
-        return;
-      }
-      const { reply } = reading;
-      if (!accepts(reply) || replies.some(({ serverId }) => serverId === reply.serverId)) return;
+      const reply = read(bytes);
+      if (typeof reply === 'string') discarded = reply;
+      if (typeof reply !== 'object' || replies.some(({ serverId }) => serverId === reply.serverId)) return;
       if (replies.push(reply) > 1) return;
       clearTimeout(timer);
       timer = setTimeout(finish, lingerMs);

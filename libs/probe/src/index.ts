@@ -1,3 +1,11 @@
-export { DEFAULT_PROBE_MAC, DEFAULT_PROBE_MODEL } from './defaults.ts';
+export { DEFAULT_PROBE_MAC, DEFAULT_PROBE_MODEL, DEFAULT_PXE_PROBE_MAC } from './defaults.ts';
 export { probeMac } from './probe-mac.ts';
-export type { MacProbeOptions, ProbeResult, ProbeStep } from './types.ts';
+export { probePxe } from './pxe/probe-pxe.ts';
+export {
+  PROBE_FIRMWARE,
+  type ProbeFirmware,
+  type PxeOutcome,
+  type PxeProbeOptions,
+  type PxeProbeResult,
+} from './pxe/types.ts';
+export type { MacProbeOptions, ProbeOptions, ProbeResult, ProbeStep, ProbeVerdict } from './types.ts';

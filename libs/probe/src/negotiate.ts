@@ -1,10 +1,10 @@
 import { randomInt } from 'node:crypto';
 import type { Socket } from 'node:dgram';
-import { PROBE_USER_CLASS, encodeList, encodeSelect } from '@bootline/bsdp';
+import { PROBE_USER_CLASS, encodeList, encodeSelect, readBsdpReply } from '@bootline/bsdp';
 import type { BsdpClient, BsdpReply, ListedImage } from '@bootline/bsdp';
 import { BROADCAST_ADDRESS, NO_ADDRESS } from '@bootline/dhcp';
 import { chooseServer, describeImage, type Listing } from './choose.ts';
-import { exchange } from './exchange.ts';
+import { exchange, type Exchange } from './exchange.ts';
 import { ProbeFailure } from './steps.ts';
 import type { ProbeSettings } from './types.ts';
 
@@ -35,10 +35,11 @@ export class Negotiation {
 
   async list(): Promise<Listing> {
     const { server, timeoutMs, image, mac, model, architecture } = this.#settings;
-    const listings = await exchange(this.#socket, this.#client, this.#settings, {
+    const listings = await exchange(this.#socket, this.#settings, {
+      machine: 'Mac',
       name: 'LIST',
       request: encodeList(this.#client),
-      accepts: ({ type }) => type === 'list',
+      read: this.#reader(({ type }) => type === 'list'),
       lingerMs: server === BROADCAST_ADDRESS ? Math.min(COLLECT_MS, timeoutMs) : 0,
       fixForSilence:
         'Check that the server is running and no firewall is in the way, and that an enabled image allows ' +
@@ -50,10 +51,13 @@ export class Negotiation {
   }
 
   async select(serverId: string, image: ListedImage): Promise<BsdpReply> {
-    const [reply] = await exchange(this.#socket, this.#client, this.#settings, {
+    const [reply] = await exchange(this.#socket, this.#settings, {
+      machine: 'Mac',
       name: 'SELECT',
       request: encodeSelect(this.#client, serverId, image.id),
-      accepts: (reply) => reply.serverId === serverId && (reply.type === 'select' || reply.type === 'failed'),
+      read: this.#reader(
+        (reply) => reply.serverId === serverId && (reply.type === 'select' || reply.type === 'failed'),
+      ),
       lingerMs: 0,
       fixForSilence: `The server answered LIST as ${serverId}; check that it accepts a SELECT naming that address.`,
     });
@@ -61,6 +65,14 @@ export class Negotiation {
     if (!fault) return reply;
     const cause = `${serverId} answered the SELECT of ${describeImage(image)} ${fault}`;
     throw new ProbeFailure(cause, "Look up this boot in the server's history or log for the reason.");
+  }
+
+  #reader(accepts: (reply: BsdpReply) => boolean): Exchange<BsdpReply>['read'] {
+    return (bytes) => {
+      const reading = readBsdpReply(bytes, this.#client);
+      if (reading.ok) return accepts(reading.reply) ? reading.reply : undefined;
+      return reading.reason === 'other-transaction' ? undefined : reading.message;
+    };
   }
 }
 

@@ -5,29 +5,27 @@ import { Negotiation } from './negotiate.ts';
 import { openReplySocket } from './reply-socket.ts';
 import { readRootImage } from './root-image.ts';
 import { checkOptions } from './settings.ts';
-import { ProbeFailure, StepLog, countOf, oneLine } from './steps.ts';
+import { ProbeFailure, StepLog, countOf } from './steps.ts';
 import type { MacProbeOptions, ProbeResult, ProbeSettings, ProbeStep } from './types.ts';
 
 type Findings = Pick<ProbeResult, 'images' | 'selected'>;
 
 /** Plays a Mac from LIST to its root image. Bad options, the network and the server all end in `ok: false`. */
 export async function probeMac(options: MacProbeOptions, onStep?: (step: ProbeStep) => void): Promise<ProbeResult> {
-  const log = new StepLog(onStep);
+  const log = new StepLog('list', onStep);
   const findings: Findings = { images: [], selected: null };
-  try {
+  const verdict = await log.verdictOn(async () => {
     const settings = checkOptions(options);
+    if (!/^[ -~]{1,200}$/.test(settings.model)) {
+      throw new ProbeFailure(`"${settings.model}" is not a model identifier`, 'Give one such as iMac18,3.');
+    }
     const reply = await negotiate(settings, log, findings);
     log.current = 'tftp';
     await fetchBootFiles(reply, settings, log);
     log.current = 'root';
     log.pass(await readRootImage(reply.rootPath, settings));
-    return { ok: true, steps: log.steps, ...findings, error: null };
-  } catch (error) {
-    const failure = options.signal?.aborted ? new ProbeFailure('The probe was cancelled', 'Run it again.') : error;
-    if (!(failure instanceof ProbeFailure)) throw failure;
-    log.fail(failure);
-    return { ok: false, steps: log.steps, ...findings, error: oneLine(`${failure.message}. ${failure.fix}`) };
-  }
+  }, options.signal);
+  return { ...verdict, ...findings };
 }
 
 async function negotiate(settings: ProbeSettings, log: StepLog, findings: Findings): Promise<BsdpReply> {

@@ -9,7 +9,7 @@ import type { ProbeSettings } from './types.ts';
 /** The range that rresvport(3) uses, clear of the well-known services. */
 const RESERVED_PORTS = { highest: 1023, lowest: 600 } as const;
 
-const codeOf = (error: unknown): unknown => (error as NodeJS.ErrnoException).code;
+export const codeOf = (error: unknown): unknown => (error as NodeJS.ErrnoException).code;
 
 /** A socket on the address that goes in ciaddr, and on a port that the server will agree to answer. */
 export async function openReplySocket({ server, dhcpPort, device }: ProbeSettings): Promise<Socket> {
@@ -47,13 +47,13 @@ export async function bindReservedPort<Bound>(bind: (port: number) => Promise<Bo
   );
 }
 
-function isOwnAddress(address: string): boolean {
+export function isOwnAddress(address: string): boolean {
   if (cidrContains('127.0.0.0/8', address)) return true;
   return Object.values(networkInterfaces()).some((entries) => entries?.some((entry) => entry.address === address));
 }
 
 /** Connecting a UDP socket makes the kernel choose a route, and sends nothing. */
-async function sourceAddressFor(server: string, port: number): Promise<string> {
+export async function sourceAddressFor(server: string, port: number): Promise<string> {
   const socket = createSocket('udp4');
   try {
     socket.connect(port, server);

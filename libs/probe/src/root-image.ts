@@ -1,7 +1,7 @@
-import { once } from 'node:events';
-import { Agent, request, type IncomingMessage } from 'node:http';
+import { Agent, type IncomingMessage } from 'node:http';
 import { parseIpv4 } from '@bootline/dhcp';
-import { ProbeFailure, countOf, messageOf, type StepReport } from './steps.ts';
+import { ProbeFailure, countOf, messageOf, shortPath, type StepReport } from './steps.ts';
+import { sendHttp } from './transports.ts';
 import type { ProbeSettings } from './types.ts';
 
 const SAMPLE_BYTES = 64 * 1024;
@@ -31,7 +31,8 @@ export async function readRootImage(rootPath: string | undefined, settings: Prob
     const starts = samplePositions(size);
     let bytes = 0;
     for (const start of starts) bytes += await image.read(start, Math.min(start + SAMPLE_BYTES, size) - 1, size);
-    return { summary: `Read ${countOf(starts.length, 'range')} of ${shown} (${countOf(size, 'byte')})`, bytes };
+    const summary = `Read ${countOf(starts.length, 'range')} of ${shortPath(shown)} (${countOf(size, 'byte')})`;
+    return { summary, bytes };
   } catch (error) {
     if (error instanceof ProbeFailure) throw error;
     const fix = `Check that a web server listens on ${url.host}, and that no firewall blocks it.`;
@@ -99,15 +100,7 @@ class HttpImage {
     this.#agent.destroy();
   }
 
-  async #send(method: 'HEAD' | 'GET', headers: Record<string, string>): Promise<IncomingMessage> {
-    const { timeoutMs: timeout, signal, device } = this.#settings;
-    const options = { method, headers, agent: this.#agent, timeout, signal, localAddress: device?.address };
-    const outgoing = request(this.#url, options);
-    let response: IncomingMessage | undefined;
-    outgoing.on('timeout', () => (response ?? outgoing).destroy(new Error(`nothing arrived for ${timeout} ms`)));
-    outgoing.on('error', (error) => response?.destroy(error));
-    outgoing.on('response', (incoming) => (response = incoming));
-    const [incoming] = await once(outgoing.end(), 'response');
-    return incoming as IncomingMessage;
+  #send(method: 'HEAD' | 'GET', headers: Record<string, string>): Promise<IncomingMessage> {
+    return sendHttp(this.#url, { method, headers, agent: this.#agent }, this.#settings);
   }
 }

@@ -1,20 +1,17 @@
 import { BROADCAST_ADDRESS, parseIpv4, parseMac } from '@bootline/dhcp';
 import { ProbeFailure } from './steps.ts';
-import type { MacProbeOptions, ProbeSettings } from './types.ts';
+import type { Checked, ProbeOptions } from './types.ts';
 
 const DEFAULT_TIMEOUT_MS = 5000;
 const MAX_TIMEOUT_MS = 3_600_000;
 
-export function checkOptions(options: MacProbeOptions): ProbeSettings {
-  const { server, device, model, dhcpPort, tftpPort, timeoutMs = DEFAULT_TIMEOUT_MS } = options;
+export function checkOptions<Options extends ProbeOptions>(options: Options): Checked<Options> {
+  const { server, device, dhcpPort, tftpPort, timeoutMs = DEFAULT_TIMEOUT_MS } = options;
   const mac = parseMac(options.mac);
   if (!mac) throw new ProbeFailure(`"${options.mac}" is not a MAC address`, 'Write it as 02:00:00:00:00:01.');
   if (!parseIpv4(server)) throw new ProbeFailure(`"${server}" is not a server's address`, 'Give an IPv4 address.');
   if (server === BROADCAST_ADDRESS && !device) {
     throw new ProbeFailure('A broadcast needs an interface', "Name one, or give the server's own address.");
-  }
-  if (!/^[ -~]{1,200}$/.test(model)) {
-    throw new ProbeFailure(`"${model}" is not a model identifier`, 'Give one such as iMac18,3.');
   }
   checkRange('DHCP port', dhcpPort, 65535);
   checkRange('TFTP port', tftpPort, 65535);

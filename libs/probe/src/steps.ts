@@ -1,4 +1,4 @@
-import type { ProbeStep } from './types.ts';
+import type { ProbeStep, ProbeVerdict } from './types.ts';
 
 /** Ends a probe. The message is the cause, as a sentence without its full stop. */
 export class ProbeFailure extends Error {
@@ -18,11 +18,12 @@ export type StepReport = Pick<ProbeStep, 'summary' | 'bytes' | 'sha256' | 'file'
 export class StepLog {
   readonly steps: ProbeStep[] = [];
   /** The kind of step under way, which is the one that a failure belongs to. */
-  current: ProbeStep['step'] = 'list';
+  current: ProbeStep['step'];
   readonly #onStep: ((step: ProbeStep) => void) | undefined;
   #since = performance.now();
 
-  constructor(onStep?: (step: ProbeStep) => void) {
+  constructor(first: ProbeStep['step'], onStep?: (step: ProbeStep) => void) {
+    this.current = first;
     this.#onStep = onStep;
   }
 
@@ -30,8 +31,18 @@ export class StepLog {
     this.#record(true, report);
   }
 
-  fail({ message, file }: ProbeFailure): void {
-    this.#record(false, { summary: message, ...(file !== undefined && { file }) });
+  /** Plays a boot to its end. A ProbeFailure or a cancellation becomes its last step; any other throw is a bug. */
+  async verdictOn(play: () => Promise<void>, signal: AbortSignal | undefined): Promise<ProbeVerdict> {
+    try {
+      await play();
+      return { ok: true, steps: this.steps, error: null };
+    } catch (error) {
+      const failure = signal?.aborted ? new ProbeFailure('The probe was cancelled', 'Run it again.') : error;
+      if (!(failure instanceof ProbeFailure)) throw failure;
+      const { message, fix, file } = failure;
+      this.#record(false, { summary: message, ...(file !== undefined && { file }) });
+      return { ok: false, steps: this.steps, error: oneLine(`${message}. ${fix}`) };
+    }
   }
 
   #record(ok: boolean, report: StepReport): void {
@@ -46,6 +57,9 @@ export class StepLog {
 
 /** Names and error texts come from the network and end up on a terminal. */
 export const oneLine = (text: string): string => text.replace(/\p{Cc}/gu, '\ufffd');
+
+/** The path inside the image. Bootline puts a long signed grant before it, which tells a reader nothing. */
+export const shortPath = (location: string): string => location.replace(/^(?:\w+:\/\/[^/]*)?\/?[\da-v]{40,}\//, '');
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 

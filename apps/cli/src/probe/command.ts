@@ -1,110 +1,11 @@
-import { BROADCAST_ADDRESS, parseIpv4, parseMac } from '@bootline/dhcp';
-import {
-  DEFAULT_PROBE_MAC,
-  DEFAULT_PROBE_MODEL,
-  type MacProbeOptions,
-  probeMac,
-  type ProbeStep,
-} from '@bootline/probe';
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import { Failure } from '../errors.ts';
-import { printJson, printLines } from '../output.ts';
-import { BOOT_PORTS, linkNamed, portNumber, wholeNumber } from '../values.ts';
-
-interface ProbeFlags {
-  server?: { address: string; port: number | undefined };
-  interface?: string;
-  dhcpPort?: number;
-  tftpPort?: number;
-  mac: string;
-  model: string;
-  arch: 'i386' | 'ppc';
-  image?: string;
-  timeout: number;
-  json?: true;
-}
-
-const EXAMPLES = `
-Examples:
-  bootline probe mac                                    a server on this computer, with no interface named
-  bootline probe mac --server 192.0.2.10 --model iMac18,3
-  sudo bootline probe mac --interface eth0              ask every server on that network`;
+import type { Command } from 'commander';
+import { addProbeMac } from './mac.ts';
+import { addProbePxe } from './pxe.ts';
 
 export function addProbe(program: Command): void {
-  program
+  const probe = program
     .command('probe')
-    .description('play a machine over real sockets, and print each step of its boot')
-    .command('mac')
-    .description('play a Mac: LIST, SELECT, booter and kernel over TFTP, root image over HTTP')
-    .option('--server <ADDRESS[:PORT]>', 'the server to ask (default: 127.0.0.1)', serverAddress)
-    .option('--interface <NAME>', 'broadcast on this interface instead')
-    .addOption(
-      new Option('--dhcp-port <PORT>', '(default: 67, or 6767 on loopback)')
-        .argParser(portNumber)
-        .env('BOOTLINE_DHCP_PORT'),
-    )
-    .addOption(
-      new Option('--tftp-port <PORT>', '(default: 69, or 6969 on loopback)')
-        .argParser(portNumber)
-        .env('BOOTLINE_TFTP_PORT'),
-    )
-    .option('--mac <MAC>', "the Mac's hardware address", macAddress, DEFAULT_PROBE_MAC)
-    .option('--model <MODEL>', "the Mac's model identifier", DEFAULT_PROBE_MODEL)
-    .addOption(new Option('--arch <ARCH>', "the Mac's architecture").choices(['i386', 'ppc']).default('i386'))
-    .option('--image <NAME|INDEX>', 'the image to select (default: the one the server suggests)')
-    .option('--timeout <SECONDS>', 'how long to wait for each answer', wholeNumber(1, 600), 5)
-    .option('--json', 'print the result as JSON')
-    .addHelpText('after', EXAMPLES)
-    .action(playMac);
-}
-
-async function playMac(flags: ProbeFlags): Promise<void> {
-  const options = optionsFrom(flags);
-  if (!flags.json)
-    printLines(`Playing ${options.model} (${options.mac}) against ${options.server}:${options.dhcpPort}`);
-  const result = await probeMac(options, flags.json ? undefined : printStep);
-  if (flags.json) printJson(result);
-  if (!result.ok) throw new Failure(result.error ?? 'The boot failed.');
-  if (!flags.json) printLines(`A Mac would now be starting from "${result.selected?.name}".`);
-}
-
-function optionsFrom(flags: ProbeFlags): MacProbeOptions {
-  const link = flags.interface === undefined ? undefined : linkNamed(flags.interface);
-  const server = flags.server?.address ?? (link ? BROADCAST_ADDRESS : '127.0.0.1');
-  const dhcpPort =
-    flags.server?.port ?? flags.dhcpPort ?? BOOT_PORTS[server.startsWith('127.') ? 'loopback' : 'standard'].dhcp;
-  // BSDP cannot name a TFTP port, so it is guessed from the DHCP port.
-  const tftpPort = flags.tftpPort ?? BOOT_PORTS[dhcpPort === BOOT_PORTS.standard.dhcp ? 'standard' : 'loopback'].tftp;
-  return {
-    server,
-    dhcpPort,
-    tftpPort,
-    device: link && { name: link.name, address: link.addresses[0].address },
-    mac: flags.mac,
-    model: flags.model,
-    architecture: flags.arch,
-    image: flags.image,
-    timeoutMs: flags.timeout * 1000,
-  };
-}
-
-function printStep({ ok, step, summary, milliseconds }: ProbeStep): void {
-  printLines(
-    `  ${ok ? 'ok  ' : 'FAIL'}  ${step.toUpperCase().padEnd(6)}  ${`${Math.round(milliseconds)} ms`.padStart(8)}  ${summary}`,
-  );
-}
-
-function serverAddress(text: string): ProbeFlags['server'] {
-  const [host = '', port, extra] = text.split(':');
-  const address = host === 'localhost' ? '127.0.0.1' : host;
-  if (parseIpv4(address) === undefined || extra !== undefined) {
-    throw new InvalidArgumentError('Give an IPv4 address, with a port if need be: 192.0.2.10 or 127.0.0.1:6767.');
-  }
-  return { address, port: port === undefined ? undefined : portNumber(port) };
-}
-
-function macAddress(text: string): string {
-  const mac = parseMac(text);
-  if (!mac) throw new InvalidArgumentError('Give a MAC address, such as 02:00:00:00:00:01.');
-  return mac;
+    .description('play a machine over real sockets, and print each step of its boot');
+  addProbeMac(probe);
+  addProbePxe(probe);
 }
