@@ -6,10 +6,15 @@ export type Topic = Exclude<ChangedResource, 'users'> | 'boots' | 'overview' | '
 /** What has to be read again when a resource changes. */
 export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
   images: ['images', 'entitlements', 'explain', 'overview', 'status'],
-  // A boot carries its machine's name.
-  machines: ['machines', 'boots', 'explain', 'overview'],
+  // Boots and leases carry their machine's name.
+  machines: ['machines', 'boots', 'leases', 'explain', 'overview'],
   entitlements: ['entitlements', 'explain', 'overview'],
-  networks: ['networks', 'status'],
+  networks: ['networks', 'status', 'explain'],
+  // A network counts its leases.
+  leases: ['leases', 'networks'],
+  // An image is warned about when no loader can start it, and snippets name the loaders.
+  loaders: ['loaders', 'images', 'networks'],
+  files: [],
   users: ['session'],
   status: ['status'],
 };

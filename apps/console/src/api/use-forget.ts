@@ -10,13 +10,17 @@ interface Forget {
 }
 
 /** Deletes what a detail page is about, and returns to its list. */
-export function useForget(resource: 'machines' | 'images', send: (id: string) => Promise<unknown>): Forget {
+export function useForget(
+  resource: 'machines' | 'images' | 'networks',
+  send: (id: string) => Promise<unknown>,
+  verb = 'Forgot',
+): Forget {
   const client = useQueryClient();
   const router = useRouter();
   const forget = useChange({
     resource,
     send: ({ id }: { id: string; name: string }) => send(id),
-    done: (_, { name }) => `Forgot ${name}`,
+    done: (_, { name }) => `${verb} ${name}`,
   });
 
   const goneId = forget.isSuccess ? forget.variables.id : undefined;

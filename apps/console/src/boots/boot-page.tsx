@@ -3,18 +3,20 @@
 import type { Boot, BootWithEvents } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
 import { Trace } from '../explain/trace.tsx';
-import { imagePath, machinePath } from '../navigation/paths.ts';
+import { firmwareName } from '../firmware/vocabulary.ts';
+import { imagePath, machinePath, networkPath } from '../navigation/paths.ts';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
+import { useAllNetworks } from '../networks/queries.ts';
 import { formatBytes, formatDuration } from '../text/format.ts';
 import { Callout } from '../ui/callout.tsx';
 import { Card } from '../ui/card.tsx';
-import { Fact, Facts } from '../ui/facts.tsx';
+import { codeLines, Fact, Facts } from '../ui/facts.tsx';
 import { Columns, DetailPage, PageHeader } from '../ui/page.tsx';
 import { FullTime } from '../ui/relative-time.tsx';
 import { TextLink } from '../ui/text-link.tsx';
 import { StageProgress, StateBadge, TestBadge } from './boot-status.tsx';
 import { useBoot } from './queries.ts';
-import { bootTitle, firmwareName, STATES } from './vocabulary.ts';
+import { bootTitle, leftForDisk, meaningOf, STATES } from './vocabulary.ts';
 import { Waterfall } from './waterfall.tsx';
 
 export function BootPage(): ReactNode {
@@ -27,12 +29,12 @@ export function BootPage(): ReactNode {
 }
 
 function BootDetails({ boot }: { boot: BootWithEvents }): ReactNode {
-  const { tone, meaning } = STATES[boot.state];
+  const { tone } = STATES[boot.state];
   return (
     <>
       <PageHeader
         title={bootTitle(boot)}
-        description={meaning}
+        description={meaningOf(boot)}
         badges={
           <>
             <StateBadge boot={boot} />
@@ -63,6 +65,7 @@ function BootDetails({ boot }: { boot: BootWithEvents }): ReactNode {
 }
 
 function BootFacts({ boot }: { boot: Boot }): ReactNode {
+  const network = useAllNetworks().data?.find(({ id }) => id === boot.networkId);
   return (
     <Card title="Details">
       <Facts>
@@ -71,15 +74,21 @@ function BootFacts({ boot }: { boot: Boot }): ReactNode {
             <TextLink href={machinePath(boot.machineId)}>{boot.machineName ?? 'Unnamed machine'}</TextLink>
           )}
         </Fact>
+        {boot.vendor && <Fact label="Vendor">{boot.vendor}</Fact>}
         <Fact label="Model">{boot.model}</Fact>
+        {boot.serial && <Fact label="Serial number">{codeLines([boot.serial])}</Fact>}
+        {boot.uuid && <Fact label="UUID">{codeLines([boot.uuid])}</Fact>}
         <Fact label="Firmware">{firmwareName(boot.firmware)}</Fact>
         <Fact label="MAC address">
           <code>{boot.mac}</code>
         </Fact>
         <Fact label="IP address">{boot.address && <code>{boot.address}</code>}</Fact>
+        <Fact label="Network">{network && <TextLink href={networkPath(network.id)}>{network.name}</TextLink>}</Fact>
         <Fact label="Image">
           {boot.imageId ? <TextLink href={imagePath(boot.imageId)}>{boot.imageName}</TextLink> : boot.imageName}
-          {boot.imageName === null && <span className="text-faint">None</span>}
+          {boot.imageName === null && (
+            <span className="text-faint">{leftForDisk(boot) ? 'None: its own disk' : 'None'}</span>
+          )}
           {boot.imageVersion !== null && <span className="block text-xs text-faint">Version {boot.imageVersion}</span>}
         </Fact>
         <Fact label="Started">

@@ -1,6 +1,7 @@
 import type { Boot, Page } from '@bootline/contract/client';
 import type { UseQueryResult } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
+import { firmwareName } from '../firmware/vocabulary.ts';
 import { bootPath } from '../navigation/paths.ts';
 import { formatBytes, formatCode } from '../text/format.ts';
 import { Absent } from '../ui/facts.tsx';
@@ -8,7 +9,8 @@ import { RelativeTime } from '../ui/relative-time.tsx';
 import { Stacked, Table, type Column } from '../ui/table.tsx';
 import { TextLink } from '../ui/text-link.tsx';
 import { StageProgress, StateBadge, TestBadge } from './boot-status.tsx';
-import { bootTitle, STAGES } from './vocabulary.ts';
+import { progressOf } from './stages.ts';
+import { bootTitle } from './vocabulary.ts';
 
 const COLUMNS: Column<Boot>[] = [
   {
@@ -23,6 +25,12 @@ const COLUMNS: Column<Boot>[] = [
     ),
   },
   { heading: 'Image', from: 'medium', cell: (boot) => boot.imageName ?? <Absent /> },
+  {
+    heading: 'Firmware',
+    width: 'w-32',
+    from: 'wide',
+    cell: (boot) => <span className="text-muted">{firmwareName(boot.firmware)}</span>,
+  },
   { heading: 'State', width: 'w-24 @xl:w-26', cell: (boot) => <StateBadge boot={boot} /> },
   {
     heading: 'Progress',
@@ -31,7 +39,7 @@ const COLUMNS: Column<Boot>[] = [
     cell: (boot) => (
       <>
         <div className="mb-1.5 truncate text-xs text-muted" title={boot.cause?.message}>
-          {boot.cause ? formatCode(boot.cause.code) : STAGES[boot.stage].reached}
+          {boot.cause ? formatCode(boot.cause.code) : progressOf(boot).summary}
         </div>
         <StageProgress boot={boot} />
       </>

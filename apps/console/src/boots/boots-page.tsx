@@ -29,7 +29,8 @@ export function BootsPage(): ReactNode {
       <NoMatches things="boots" onClear={() => setFilters({ q: undefined, state: undefined })} />
     ) : (
       <EmptyState icon={Activity} title="No boots yet">
-        Start a Mac while holding N, or play a test boot. It appears here as it happens.
+        Choose network boot in a PC&apos;s boot menu, start a Mac while holding N, or play a test boot. It appears here
+        as it happens.
       </EmptyState>
     );
 

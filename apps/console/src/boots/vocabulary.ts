@@ -1,4 +1,4 @@
-import type { Boot, BootStage, BootState } from '@bootline/contract/client';
+import type { Boot, BootState } from '@bootline/contract/client';
 import type { Tone } from '../ui/tone.ts';
 
 export const STATES: Record<BootState, { label: string; tone: Tone; meaning: string }> = {
@@ -14,27 +14,13 @@ export function isBootState(text: string | undefined): text is BootState {
   return text !== undefined && Object.hasOwn(STATES, text);
 }
 
-/** In the order that a boot passes them. */
-export const STAGES: Record<BootStage, { name: string; reached: string }> = {
-  asked: { name: 'Request', reached: 'Asked to boot' },
-  chosen: { name: 'Image', reached: 'Image chosen' },
-  loader: { name: 'Booter', reached: 'Booter sent' },
-  kernel: { name: 'Kernel', reached: 'Kernel sent' },
-  root: { name: 'Root', reached: 'Root image read' },
-};
+export function meaningOf(boot: Boot): string {
+  return leftForDisk(boot) ? 'It took no image, and went on to its own disk.' : STATES[boot.state].meaning;
+}
 
-const FIRMWARES = new Map([
-  ['mac', 'Intel Mac'],
-  ['mac-ppc', 'PowerPC Mac'],
-  ['mac-arm', 'Apple silicon Mac'],
-  ['bios', 'BIOS'],
-  ['uefi-ia32', 'UEFI, 32-bit x86'],
-  ['uefi-x64', 'UEFI, x64'],
-  ['uefi-arm64', 'UEFI, Arm64'],
-]);
-
-export function firmwareName(firmware: string): string {
-  return FIRMWARES.get(firmware) ?? firmware;
+/** A PC's menu always offers its disk, and its loader exits there when nothing is offered. */
+export function leftForDisk(boot: Boot): boolean {
+  return boot.state === 'served' && boot.imageName === null;
 }
 
 export function bootTitle(boot: Boot): string {

@@ -1,7 +1,7 @@
 import type { BootEvent } from '@bootline/contract/client';
 import clsx from 'clsx';
 import type { ReactNode } from 'react';
-import { formatBytes, formatCount, formatDuration, formatExactTime, plural } from '../text/format.ts';
+import { formatBytes, formatCode, formatCount, formatDuration, formatExactTime, plural } from '../text/format.ts';
 import { Badge } from '../ui/badge.tsx';
 import { TONE_FILL, TONE_TEXT, type Tone } from '../ui/tone.ts';
 
@@ -43,7 +43,7 @@ function EventRow({ event, start, span }: { event: BootEvent; start: number; spa
       <div>
         <p className={clsx('wrap-anywhere', event.level !== 'info' && TONE_TEXT[tone])}>{event.message}</p>
         <p className="flex min-h-5 flex-wrap items-center gap-x-2 gap-y-1 text-xs text-faint tabular-nums">
-          {[event.protocol.toUpperCase(), ...transferFigures(event, duration)].join(' · ')}
+          {[formatCode(event.protocol), ...transferFigures(event, duration)].join(' · ')}
           {event.count > 1 && <Badge>{formatCount(event.count)} times</Badge>}
           {retransmissions > 0 && <Badge tone="warn">{plural(retransmissions, 'retransmission')}</Badge>}
         </p>

@@ -8,7 +8,7 @@ export function InstallerWarning({ image }: { image: Image | undefined }): React
   return (
     <Callout tone="warn" title="This makes an installer the default">
       Any of these machines that starts from the network goes straight into it. An automated installer can erase the
-      disk without asking.
+      disk without asking.{image.kind !== 'nbi' && ' Once a PC has been served it, its default is its disk again.'}
     </Callout>
   );
 }

@@ -43,7 +43,7 @@ export function RuleForm({ rule }: { rule?: Entitlement }): ReactNode {
       }
     >
       <div className="grid grid-cols-[1fr_7rem] gap-3">
-        <Field label="Name">
+        <Field label="Name" name="name">
           <Input name="name" defaultValue={rule?.name} placeholder="Such as Studio iMacs" required />
         </Field>
         <Field label="Effect">
@@ -53,20 +53,24 @@ export function RuleForm({ rule }: { rule?: Entitlement }): ReactNode {
           </Select>
         </Field>
       </div>
-      <Field label="Models" hint="Press Enter after each. A * stands for anything, as in MacBookPro11,*">
+      <Field
+        label="Models"
+        name="match.models"
+        hint="Press Enter after each. A * stands for anything, as in MacBookPro11,*"
+      >
         <ListInput values={models} onChange={setModels} suggestions={suggestions} placeholder="Any model" />
       </Field>
-      <Field label="MAC addresses">
+      <Field label="MAC addresses" name="match.macs">
         <ListInput values={macs} onChange={setMacs} placeholder="Any address" />
       </Field>
-      <Field label="Labels">
+      <Field label="Labels" name="match.labels">
         <ListInput values={labels} onChange={setLabels} placeholder="Any label, or none" />
       </Field>
       <ImageChoices images={images} chosen={imageIds} onChange={chooseImages} />
       {effect === 'allow' && (
         <Field label="Default image" optional>
           <Select value={defaultId} onChange={(event) => setDefaultId(event.target.value)}>
-            <option value="">Leave it to later rules and the bundles</option>
+            <option value="">Leave it to later rules and the images</option>
             {images
               .filter(({ id }) => imageIds.includes(id) || id === defaultId)
               .map(({ id, name }) => (

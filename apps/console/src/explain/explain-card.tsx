@@ -1,4 +1,6 @@
 import type { ReactNode } from 'react';
+import { FirmwareSelect } from '../firmware/selects.tsx';
+import { asFirmware } from '../firmware/vocabulary.ts';
 import { ModelInput } from '../machines/model-input.tsx';
 import { setUrlParameters, useUrlParameter } from '../navigation/use-url-state.ts';
 import { Button } from '../ui/button.tsx';
@@ -9,6 +11,7 @@ import { Explanation } from './explanation.tsx';
 export function ExplainCard(): ReactNode {
   const mac = useUrlParameter('mac');
   const model = useUrlParameter('model');
+  const firmware = asFirmware(useUrlParameter('firmware'));
   return (
     <Card title="What would this machine boot, and why?">
       <form
@@ -16,7 +19,11 @@ export function ExplainCard(): ReactNode {
         onSubmit={(event) => {
           event.preventDefault();
           const form = new FormData(event.currentTarget);
-          setUrlParameters({ mac: textIn(form, 'mac'), model: textIn(form, 'model') });
+          setUrlParameters({
+            mac: textIn(form, 'mac'),
+            model: textIn(form, 'model'),
+            firmware: textIn(form, 'firmware'),
+          });
         }}
       >
         <Field label="MAC address">
@@ -25,9 +32,12 @@ export function ExplainCard(): ReactNode {
         <Field label="Model" optional hint="Left empty, it is taken from the known machine.">
           <ModelInput defaultValue={model} />
         </Field>
+        <Field label="Firmware">
+          <FirmwareSelect blank="Work it out" defaultValue={firmware} />
+        </Field>
         <Button type="submit">Explain</Button>
       </form>
-      {mac && <Explanation mac={mac} model={model} />}
+      {mac && <Explanation mac={mac} model={model} firmware={firmware} />}
     </Card>
   );
 }

@@ -1,3 +1,4 @@
+import type { ExplainRequest } from '@bootline/contract/client';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
@@ -6,10 +7,10 @@ import { Loaded } from '../ui/loaded.tsx';
 import { Trace } from './trace.tsx';
 
 /** What a machine would boot now, and why. It follows changes to images and rules. */
-export function Explanation({ mac, model }: { mac: string; model: string | undefined }): ReactNode {
+export function Explanation({ mac, model, firmware }: ExplainRequest): ReactNode {
   const explanation = useQuery({
-    queryKey: ['explain', mac, model],
-    queryFn: ({ signal }) => api('POST /explain', { body: { mac, model }, signal }),
+    queryKey: ['explain', mac, model, firmware],
+    queryFn: ({ signal }) => api('POST /explain', { body: { mac, model, firmware }, signal }),
   });
   return (
     <Loaded query={explanation}>

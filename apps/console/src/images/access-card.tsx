@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
 import { Callout } from '../ui/callout.tsx';
 import { Card } from '../ui/card.tsx';
-import { Choice } from '../ui/field.tsx';
+import { BoxedChoice } from '../ui/field.tsx';
 import { EnabledSwitch } from './image-status.tsx';
 import { useImagePatch } from './queries.ts';
 
@@ -31,18 +31,13 @@ export function AccessCard({ image }: { image: Image }): ReactNode {
       <div className="flex flex-col gap-3 p-4">
         <fieldset aria-label="Access" disabled={!useHasRole('admin')} className="grid gap-3 sm:grid-cols-2">
           {CHOICES.map((choice) => (
-            <div
+            <BoxedChoice
               key={choice.value}
-              className="rounded-md border *:p-3 has-checked:border-accent has-checked:bg-accent-soft/50"
-            >
-              <Choice
-                {...choice}
-                type="radio"
-                name="access"
-                checked={access === choice.value}
-                onChange={() => patch.mutate({ access: choice.value })}
-              />
-            </div>
+              {...choice}
+              name="access"
+              checked={access === choice.value}
+              onChange={() => patch.mutate({ access: choice.value })}
+            />
           ))}
         </fieldset>
         {access === 'restricted' && image.nbi?.type === 'NFS' ? (
@@ -51,8 +46,8 @@ export function AccessCard({ image }: { image: Image }): ReactNode {
           </Callout>
         ) : (
           <p className="text-xs text-faint">
-            Bootline protects only what it serves. A root image on NFS or on another server is as open as that server
-            leaves it.
+            Bootline protects only what it serves. Anything on NFS or on another server is as open as that server leaves
+            it.
           </p>
         )}
       </div>

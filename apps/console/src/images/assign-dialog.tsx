@@ -1,4 +1,4 @@
-import type { Image } from '@bootline/contract/client';
+import type { Image, Match } from '@bootline/contract/client';
 import { Plus } from 'lucide-react';
 import { useRef, useState, type ReactNode } from 'react';
 import { toast } from 'sonner';
@@ -10,20 +10,41 @@ import { formatList } from '../text/format.ts';
 import { Button } from '../ui/button.tsx';
 import { Callout } from '../ui/callout.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
-import { Choice, Field } from '../ui/field.tsx';
+import { Choice, Field, Select } from '../ui/field.tsx';
 import { ListInput } from '../ui/list-input.tsx';
 import { excludedByBundle } from './bundle-models.ts';
 
 const LONGEST_RULE_NAME = 200;
 
+const CRITERIA: Record<keyof Match, { option: string; label: string; example: string; hint: string }> = {
+  models: {
+    option: 'Model',
+    label: 'Models',
+    example: 'OptiPlex 7010 or iMac14,2',
+    hint: 'A * stands for anything, as in MacBookPro11,*',
+  },
+  macs: {
+    option: 'MAC address',
+    label: 'MAC addresses',
+    example: 'aa:bb:cc:dd:ee:ff',
+    hint: 'Or paste a column of them.',
+  },
+  labels: {
+    option: 'Label',
+    label: 'Labels',
+    example: 'room-101',
+    hint: 'Labels are given to machines on their pages.',
+  },
+};
+
 export function AssignDialog({ image }: { image: Image }): ReactNode {
   return (
     <Dialog
-      title="Assign to a model"
-      description={`Adds a rule that lets these models boot ${image.name}.`}
+      title="Assign to machines"
+      description={`Adds a rule that lets these machines boot ${image.name}.`}
       trigger={
         <Button variant="primary" icon={Plus}>
-          Assign to a model
+          Assign to machines
         </Button>
       }
     >
@@ -33,7 +54,8 @@ export function AssignDialog({ image }: { image: Image }): ReactNode {
 }
 
 function AssignForm({ image }: { image: Image }): ReactNode {
-  const [models, setModels] = useState<string[]>([]);
+  const [by, setBy] = useState<keyof Match>('models');
+  const [values, setValues] = useState<string[]>([]);
   const [asDefault, setAsDefault] = useState(!image.installer);
   const [exclusive, setExclusive] = useState(false);
   const assign = useAssign(image);
@@ -42,23 +64,38 @@ function AssignForm({ image }: { image: Image }): ReactNode {
   const known = useModelSuggestions();
   const listedOnly = bundleModels.filter((model) => !known.some(({ value }) => value === model));
   const suggestions = [...known, ...listedOnly.map((value) => ({ value, note: 'listed in the bundle' }))];
-  const excluded = excludedByBundle(models, bundleModels);
+  const excluded = by === 'models' ? excludedByBundle(values, bundleModels) : [];
   const warning = excluded.length > 0 && `The bundle does not list ${formatList(excluded, 'or')}`;
 
   const submit = async (): Promise<void> => {
-    await assign({ models, asDefault, exclusive });
+    await assign({ by, values, asDefault, exclusive });
     // A model that was still being typed is added by the click, too late to read the warning below.
     if (warning) toast.warning(warning, { description: 'It will not be offered this image until the bundle does.' });
   };
 
   return (
     <DialogForm submitLabel="Assign" onSubmit={submit}>
-      <Field label="Models" hint="Press Enter after each. A * stands for anything, as in MacBookPro11,*">
+      <Field label="Choose them by">
+        <Select
+          value={by}
+          onChange={(event) => {
+            setBy(event.target.value as keyof Match);
+            setValues([]);
+          }}
+        >
+          {Object.entries(CRITERIA).map(([value, { option }]) => (
+            <option key={value} value={value}>
+              {option}
+            </option>
+          ))}
+        </Select>
+      </Field>
+      <Field label={CRITERIA[by].label} name={`match.${by}`} hint={`Press Enter after each. ${CRITERIA[by].hint}`}>
         <ListInput
-          values={models}
-          onChange={setModels}
-          suggestions={suggestions}
-          placeholder="Such as iMac14,2"
+          values={values}
+          onChange={setValues}
+          suggestions={by === 'models' ? suggestions : []}
+          placeholder={`Such as ${CRITERIA[by].example}`}
           required
         />
       </Field>
@@ -72,7 +109,7 @@ function AssignForm({ image }: { image: Image }): ReactNode {
       {(image.access === 'open' || exclusive) && (
         <Choice
           type="checkbox"
-          label="Only these models"
+          label="Only these machines"
           hint="The image is open to every machine now. This restricts it to those that a rule allows."
           checked={exclusive}
           onChange={(event) => setExclusive(event.target.checked)}
@@ -90,7 +127,8 @@ function AssignForm({ image }: { image: Image }): ReactNode {
 }
 
 interface Assignment {
-  models: string[];
+  by: keyof Match;
+  values: string[];
   asDefault: boolean;
   exclusive: boolean;
 }
@@ -98,11 +136,11 @@ interface Assignment {
 function useAssign(image: Image): (assignment: Assignment) => Promise<unknown> {
   // If restricting fails after the rule was made, trying again must not add the rule twice.
   const ruleId = useRef<string>(undefined);
-  const send = async ({ models, asDefault, exclusive }: Assignment): Promise<void> => {
+  const send = async ({ by, values, asDefault, exclusive }: Assignment): Promise<void> => {
     const body = {
-      name: `${image.name} for ${formatList(models, 'and')}`.slice(0, LONGEST_RULE_NAME),
+      name: `${image.name} for ${formatList(values, 'and')}`.slice(0, LONGEST_RULE_NAME),
       effect: 'allow' as const,
-      match: { models },
+      match: { [by]: values },
       imageIds: [image.id],
       defaultImageId: asDefault ? image.id : null,
       // The first matching rule's default wins, so an older rule would otherwise overrule this one.
@@ -112,9 +150,9 @@ function useAssign(image: Image): (assignment: Assignment) => Promise<unknown> {
       ? await api('PATCH /entitlements/:id', { params: { id: ruleId.current }, body })
       : await api('POST /entitlements', { body });
     ruleId.current = rule.id;
-    // The rule comes first, so that there is no moment when these models are refused.
+    // The rule comes first, so that there is no moment when these machines are refused.
     if (exclusive) await api('PATCH /images/:id', { params: { id: image.id }, body: { access: 'restricted' } });
   };
-  const done = (_: unknown, { models }: Assignment): string => `Assigned ${image.name} to ${formatList(models, 'and')}`;
+  const done = (_: unknown, { values }: Assignment): string => `Assigned ${image.name} to ${formatList(values, 'and')}`;
   return useChange({ resource: 'images', send, done }).mutateAsync;
 }

@@ -1,16 +1,15 @@
 'use client';
 
 import type { Image } from '@bootline/contract/client';
-import { Disc3, RefreshCw } from 'lucide-react';
+import { Disc3, Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { api } from '../api/client.ts';
-import { useChange } from '../api/use-change.ts';
 import { useHasRole } from '../auth/session.ts';
+import { FIRMWARE_NAMES } from '../firmware/vocabulary.ts';
 import { imagePath } from '../navigation/paths.ts';
 import { setFilters, useUrlParameter } from '../navigation/use-url-state.ts';
 import { formatBytes, formatList } from '../text/format.ts';
 import { Badge } from '../ui/badge.tsx';
-import { Button } from '../ui/button.tsx';
+import { ButtonLink } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
 import { EmptyState, NoMatches } from '../ui/empty-state.tsx';
 import { Absent } from '../ui/facts.tsx';
@@ -21,13 +20,24 @@ import { Stacked, Table, type Column } from '../ui/table.tsx';
 import { TextLink } from '../ui/text-link.tsx';
 import { HowToAddImages } from './how-to-add-images.tsx';
 import { AccessLabel, EnabledSwitch, firstError, VerdictBadge } from './image-status.tsx';
+import { KINDS } from './kinds.ts';
 import { useImages } from './queries.ts';
+import { Rescan } from './rescan.tsx';
+
+function describeFit({ kind, nbi, fits }: Image): string {
+  if (kind === 'nbi') return nbi ? formatList(nbi.models, 'and', 2) || 'Any Mac' : '';
+  return formatList(
+    fits.map((firmware) => FIRMWARE_NAMES[firmware]),
+    'and',
+    3,
+  );
+}
 
 const COLUMNS: Column<Image>[] = [
   {
     heading: 'Image',
     cell: (image) => (
-      <Stacked below={firstError(image)?.message ?? image.library?.path}>
+      <Stacked below={firstError(image)?.message ?? image.library?.path ?? KINDS[image.kind].label}>
         <TextLink plain href={imagePath(image.id)} className="truncate font-medium">
           {image.name}
         </TextLink>
@@ -42,10 +52,9 @@ const COLUMNS: Column<Image>[] = [
   { heading: 'Access', width: 'w-30', from: 'medium', cell: (image) => <AccessLabel image={image} /> },
   {
     heading: 'Fits',
-    width: 'w-56',
+    width: 'w-64',
     from: 'wide',
-    cell: ({ nbi }) =>
-      nbi ? <span className="text-muted">{formatList(nbi.models, 'and', 2) || 'Any model'}</span> : <Absent />,
+    cell: (image) => <span className="text-muted">{describeFit(image) || <Absent />}</span>,
   },
   {
     heading: 'Size',
@@ -60,7 +69,16 @@ const COLUMNS: Column<Image>[] = [
 export function ImagesPage(): ReactNode {
   const q = useUrlParameter('q');
   const images = useImages({ q, cursor: useUrlParameter('cursor') });
-  const canRescan = useHasRole('operator');
+  const actions = (
+    <>
+      <Rescan resource="images" />
+      {useHasRole('admin') && (
+        <ButtonLink variant="primary" icon={Plus} href="/images/new">
+          Add an image
+        </ButtonLink>
+      )}
+    </>
+  );
 
   const empty = q ? (
     <NoMatches things="images" onClear={() => setFilters({ q: undefined })} />
@@ -72,7 +90,7 @@ export function ImagesPage(): ReactNode {
 
   return (
     <>
-      <PageHeader title="Images" description="What machines can start from." actions={canRescan && <Rescan />} />
+      <PageHeader title="Images" description="What machines can start from." actions={actions} />
       <div className="flex">
         <SearchBox label="Search images" placeholder="Name or folder" />
       </div>
@@ -81,19 +99,5 @@ export function ImagesPage(): ReactNode {
       </Card>
       <Pager query={images} />
     </>
-  );
-}
-
-function Rescan(): ReactNode {
-  const rescan = useChange({
-    resource: 'images',
-    send: () => api('POST /library/scan'),
-    done: () => 'Read the library folders again',
-    toastErrors: true,
-  });
-  return (
-    <Button icon={RefreshCw} busy={rescan.isPending} onClick={() => rescan.mutate()}>
-      Rescan
-    </Button>
   );
 }

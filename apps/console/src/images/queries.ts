@@ -1,6 +1,6 @@
 import type { Image, ImagePatch, Page } from '@bootline/contract/client';
 import { keepPreviousData, skipToken, useQuery, type UseQueryResult } from '@tanstack/react-query';
-import { api, LARGEST_PAGE, PAGE_SIZE } from '../api/client.ts';
+import { api, PAGE_SIZE, readAll } from '../api/client.ts';
 import { useChange, type Change } from '../api/use-change.ts';
 
 export function useImages(filter: { q?: string; cursor?: string }): UseQueryResult<Page<Image>> {
@@ -15,16 +15,7 @@ export function useImages(filter: { q?: string; cursor?: string }): UseQueryResu
 export function useAllImages(): UseQueryResult<Image[]> {
   return useQuery({
     queryKey: ['images', 'all'],
-    queryFn: async ({ signal }) => {
-      const images: Image[] = [];
-      let cursor: string | undefined;
-      do {
-        const page = await api('GET /images', { query: { cursor, limit: LARGEST_PAGE }, signal });
-        images.push(...page.items);
-        cursor = page.next ?? undefined;
-      } while (cursor);
-      return images;
-    },
+    queryFn: ({ signal }) => readAll((query) => api('GET /images', { query, signal })),
   });
 }
 

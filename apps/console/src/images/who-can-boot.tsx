@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { LARGEST_PAGE } from '../api/client.ts';
 import { useEntitlements } from '../entitlements/queries.ts';
 import { RuleSummary } from '../entitlements/rule-summary.tsx';
+import { Callout } from '../ui/callout.tsx';
 import { Card, CardNote } from '../ui/card.tsx';
 import { Loaded } from '../ui/loaded.tsx';
 import { SkeletonLines } from '../ui/skeleton.tsx';
@@ -33,10 +34,22 @@ export function WhoCanBoot({ image }: { image: Image }): ReactNode {
   );
 }
 
+/** A new image looks ready, and yet no machine is offered it. */
+export function UnassignedNotice({ image }: { image: Image }): ReactNode {
+  const rules = useEntitlements({ imageId: image.id, limit: LARGEST_PAGE }).data?.items;
+  if (!rules || image.access === 'open' || firstError(image) || rules.some(({ effect }) => effect === 'allow'))
+    return null;
+  return (
+    <Callout tone="accent" title="No machine boots this image yet">
+      It is restricted, and no rule allows it. Assign it to machines, or make it open to every machine that it fits.
+    </Callout>
+  );
+}
+
 function audienceOf(image: Image, rules: Entitlement[]): string {
   if (firstError(image)) return 'Nobody, until its problem is fixed.';
   if (!image.enabled) return 'Nobody, while it is switched off.';
   if (image.access === 'open') return 'Every machine that it fits, unless a rule denies it.';
   if (rules.some((rule) => rule.effect === 'allow')) return 'Only machines that a rule allows and none denies.';
-  return 'Nobody yet. Assign it to a model, or make it open.';
+  return 'Nobody yet. Assign it to machines, or make it open.';
 }

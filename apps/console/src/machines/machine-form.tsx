@@ -2,8 +2,10 @@ import type { Machine, NewMachine } from '@bootline/contract/client';
 import { useState, type ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
+import { ChainSelect } from '../firmware/selects.tsx';
+import { asChain } from '../firmware/vocabulary.ts';
 import { DialogForm } from '../ui/dialog.tsx';
-import { Field, Input, textIn } from '../ui/field.tsx';
+import { Field, FieldPair, Input, textIn } from '../ui/field.tsx';
 import { ListInput } from '../ui/list-input.tsx';
 import { machineTitle } from './machine-title.ts';
 import { ModelInput } from './model-input.tsx';
@@ -23,21 +25,40 @@ export function MachineForm({ machine }: { machine?: Machine }): ReactNode {
     <DialogForm
       submitLabel={machine ? 'Save' : 'Add machine'}
       onSubmit={(form) =>
-        save.mutateAsync({ name: textIn(form, 'name') ?? null, model: textIn(form, 'model') ?? null, macs, labels })
+        save.mutateAsync({
+          name: textIn(form, 'name') ?? null,
+          model: textIn(form, 'model') ?? null,
+          uuid: textIn(form, 'uuid') ?? null,
+          address: textIn(form, 'address') ?? null,
+          chain: asChain(textIn(form, 'chain')) ?? null,
+          macs,
+          labels,
+        })
       }
     >
-      <Field label="Name" optional>
+      <Field label="Name" name="name" optional>
         <Input name="name" defaultValue={machine?.name ?? ''} placeholder="Such as Studio 12" />
       </Field>
-      <Field label="MAC addresses" hint="In any usual spelling. Press Enter after each.">
+      <Field label="MAC addresses" name="macs" hint="In any usual spelling. Press Enter after each.">
         <ListInput values={macs} onChange={setMacs} placeholder="aa:bb:cc:dd:ee:ff" required />
       </Field>
-      <Field label="Model" optional>
+      <Field label="Model" name="model" optional>
         <ModelInput defaultValue={machine?.model ?? ''} />
       </Field>
-      <Field label="Labels" optional hint="Rules can match on these, such as a room or a team.">
+      <Field label="Labels" name="labels" optional hint="Rules can match on these, such as a room or a team.">
         <ListInput values={labels} onChange={setLabels} placeholder="Such as room-101" />
       </Field>
+      <Field label="UUID" name="uuid" optional>
+        <Input name="uuid" defaultValue={machine?.uuid ?? ''} placeholder="00112233-4455-6677-8899-aabbccddeeff" />
+      </Field>
+      <FieldPair>
+        <Field label="Reserved address" name="address" optional hint="Where Bootline hands out addresses.">
+          <Input name="address" defaultValue={machine?.address ?? ''} placeholder="Such as 192.0.2.10" />
+        </Field>
+        <Field label="Boot chain" name="chain" hint="Matters only for UEFI.">
+          <ChainSelect blank="As its image and network" chain={machine?.chain} />
+        </Field>
+      </FieldPair>
     </DialogForm>
   );
 }

@@ -7,17 +7,19 @@ import { api } from '../api/client.ts';
 import { useForget } from '../api/use-forget.ts';
 import { useHasRole } from '../auth/session.ts';
 import { BootHistory } from '../boots/boot-history.tsx';
-import { Explanation } from '../explain/explanation.tsx';
+import { CHAINS } from '../firmware/vocabulary.ts';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { Tags } from '../ui/badge.tsx';
 import { Button } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
-import { Fact, Facts } from '../ui/facts.tsx';
+import { codeLines, Fact, Facts } from '../ui/facts.tsx';
 import { Columns, DetailPage, PageHeader } from '../ui/page.tsx';
 import { FullTime } from '../ui/relative-time.tsx';
+import { MachineDhcpCard } from './machine-dhcp-card.tsx';
 import { MachineForm } from './machine-form.tsx';
 import { machineTitle } from './machine-title.ts';
+import { NextBoot } from './next-boot.tsx';
 import { useMachine } from './queries.ts';
 
 export function MachinePage(): ReactNode {
@@ -40,15 +42,18 @@ export function MachinePage(): ReactNode {
                 canEdit && <Actions machine={machine} onForget={() => forget.mutateAsync({ id: machine.id, name })} />
               }
             />
-            <Columns aside={<MachineFacts machine={machine} />}>
-              {mac && (
-                <Card title="What it would boot next" note={machine.macs.length > 1 && <code>{mac}</code>}>
-                  <Explanation mac={mac} model={machine.model ?? undefined} />
-                </Card>
-              )}
+            <Columns
+              aside={
+                <>
+                  <MachineFacts machine={machine} />
+                  <MachineDhcpCard machine={machine} />
+                </>
+              }
+            >
+              {mac && <NextBoot machine={machine} mac={mac} />}
               <BootHistory
                 of={{ machineId: machine.id }}
-                empty="None yet. Start it while holding N, and its boot appears here."
+                empty="None yet. Start it from the network, and its boot appears here."
               />
             </Columns>
           </>
@@ -70,7 +75,7 @@ function Actions({ machine, onForget }: { machine: Machine; onForget: () => Prom
       </Dialog>
       <Dialog
         title={`Forget ${machineTitle(machine)}?`}
-        description="Its name and labels are removed, and its boots stay. If it asks to boot again, it is recorded as a new machine."
+        description="Its name, labels and reserved address are removed, and its boots stay. If it asks to boot again, it is recorded as a new machine."
         trigger={<Button icon={Trash2}>Forget</Button>}
       >
         <DialogForm submitLabel="Forget machine" variant="danger" onSubmit={onForget} />
@@ -84,19 +89,15 @@ function MachineFacts({ machine }: { machine: Machine }): ReactNode {
     <Card title="Details">
       <Facts>
         <Fact label="Model">{machine.model}</Fact>
-        <Fact label={machine.macs.length === 1 ? 'MAC address' : 'MAC addresses'}>
-          {machine.macs.map((mac) => (
-            <code key={mac} className="block leading-5">
-              {mac}
-            </code>
-          ))}
-        </Fact>
+        <Fact label={machine.macs.length === 1 ? 'MAC address' : 'MAC addresses'}>{codeLines(machine.macs)}</Fact>
         {machine.uuid && (
           <Fact label="UUID">
             <code>{machine.uuid}</code>
           </Fact>
         )}
         <Fact label="Labels">{machine.labels.length > 0 && <Tags values={machine.labels} />}</Fact>
+        <Fact label="Reservation">{codeLines([machine.address])}</Fact>
+        <Fact label="Boot chain">{machine.chain ? CHAINS[machine.chain].label : 'As its image and network'}</Fact>
         <Fact label="Last seen">{machine.lastSeenAt ? <FullTime at={machine.lastSeenAt} /> : 'Never'}</Fact>
         <Fact label="Recorded">
           <FullTime at={machine.createdAt} />

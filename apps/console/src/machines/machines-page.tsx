@@ -50,6 +50,12 @@ const COLUMNS: Column<Machine>[] = [
     ),
   },
   {
+    heading: 'Reservation',
+    width: 'w-36',
+    from: 'wide',
+    cell: ({ address }) => (address ? <code className="text-muted">{address}</code> : <Absent />),
+  },
+  {
     heading: 'Last seen',
     width: 'w-30',
     alignRight: true,
@@ -100,7 +106,7 @@ function AddMachine(): ReactNode {
   return (
     <Dialog
       title="Add a machine"
-      description="Name and label a machine before it first boots."
+      description="Name it, label it or reserve its address before it first boots."
       trigger={
         <Button variant="primary" icon={Plus}>
           Add a machine

@@ -8,7 +8,7 @@ export function ModelInput({ defaultValue }: { defaultValue?: string }): ReactNo
   const suggestions = useModelSuggestions();
   return (
     <>
-      <Input name="model" list={listId} defaultValue={defaultValue} placeholder="Such as iMac14,2" />
+      <Input name="model" list={listId} defaultValue={defaultValue} placeholder="Such as OptiPlex 7010 or iMac14,2" />
       <datalist id={listId}>
         {suggestions.map(({ value }) => (
           <option key={value} value={value} />

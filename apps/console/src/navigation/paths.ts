@@ -3,6 +3,8 @@ const view = (section: string, id: string): string => `/${section}/view?id=${enc
 export const bootPath = (id: string): string => view('boots', id);
 export const machinePath = (id: string): string => view('machines', id);
 export const imagePath = (id: string): string => view('images', id);
+export const imageEditorPath = (id: string): string => `/images/edit?id=${encodeURIComponent(id)}`;
+export const networkPath = (id: string): string => view('networks', id);
 
 export function signInPath(returnTo: string): string {
   return returnTo === '/' ? '/sign-in' : `/sign-in?next=${encodeURIComponent(returnTo)}`;

@@ -1,6 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import { useBoots } from '../boots/queries.ts';
 import { useAllImages } from '../images/queries.ts';
+import { useAllNetworks } from '../networks/queries.ts';
 import { Button } from '../ui/button.tsx';
 import { ToneIcon } from '../ui/callout.tsx';
 import { Card } from '../ui/card.tsx';
@@ -16,13 +17,16 @@ const SHOWN_AT_FIRST = 4;
 export function Attention(): ReactNode {
   const status = useStatus();
   const images = useAllImages();
+  const networks = useAllNetworks();
   const stalled = useBoots({ state: 'stalled', limit: FAILURES_READ });
   const refused = useBoots({ state: 'refused', limit: FAILURES_READ });
 
   // "All is well" may be said only once every source has answered.
-  const awaited = [status, images, stalled, refused].find((query) => query.data === undefined);
+  const awaited = [status, images, networks, stalled, refused].find((query) => query.data === undefined);
   const failures = [...(stalled.data?.items ?? []), ...(refused.data?.items ?? [])];
-  const concerns = status.data ? findConcerns(status.data, images.data ?? [], failures, status.dataUpdatedAt) : [];
+  const concerns = status.data
+    ? findConcerns(status.data, images.data ?? [], failures, status.dataUpdatedAt, networks.data)
+    : [];
   return (
     <Card title="Needs attention">
       <Loaded<unknown> query={awaited ?? status}>{() => <ConcernList concerns={concerns} />}</Loaded>

@@ -3,7 +3,8 @@ import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { StageProgress, TestBadge } from '../boots/boot-status.tsx';
 import { useBoots } from '../boots/queries.ts';
-import { bootTitle, STAGES } from '../boots/vocabulary.ts';
+import { progressOf } from '../boots/stages.ts';
+import { bootTitle } from '../boots/vocabulary.ts';
 import { bootPath } from '../navigation/paths.ts';
 import { plural } from '../text/format.ts';
 import { Card } from '../ui/card.tsx';
@@ -26,7 +27,7 @@ export function BootingNow(): ReactNode {
         {({ items }) =>
           items.length === 0 ? (
             <p className="grid h-22 place-items-center px-4 text-center text-muted">
-              Nothing is booting. Start a Mac while holding N, and it appears here.
+              Nothing is booting. Start a machine from the network, and it appears here.
             </p>
           ) : (
             <ul className="flex h-22 overflow-x-auto">
@@ -56,7 +57,7 @@ function ActiveBoot({ boot }: { boot: Boot }): ReactNode {
         <span className="block truncate text-xs text-muted">{boot.imageName ?? boot.mac}</span>
         <div className="mt-2.5 flex items-center justify-between gap-2 text-xs whitespace-nowrap text-muted">
           <StageProgress boot={boot} />
-          {STAGES[boot.stage].reached}
+          {progressOf(boot).summary}
         </div>
       </Link>
     </li>

@@ -34,6 +34,19 @@ const IMAGE: Image = {
   bytes: 1,
   library: null,
   nbi: null,
+  gone: false,
+  firmware: [],
+  fits: ['mac'],
+  chain: null,
+  kernel: null,
+  initrds: [],
+  cmdline: null,
+  file: null,
+  script: null,
+  url: null,
+  tree: [],
+  answerFiles: [],
+  files: [],
   createdAt: atSecond(0),
 };
 
@@ -58,6 +71,16 @@ it('reports a worker that is down or was restarted', () => {
   expect(findConcerns({ ...STATUS, workers }, [IMAGE], [], 0)).toEqual([
     { tone: 'bad', title: 'Boot HTTP is stopped', detail: 'Port 80 is in use.' },
     { tone: 'warn', title: 'TFTP was restarted 2 times', detail: null },
+  ]);
+});
+
+it("passes on a network's warnings", () => {
+  const networks = [
+    { id: 'a', name: 'Lab', warnings: ['The pool is full.'] },
+    { id: 'b', name: 'Office', warnings: [] },
+  ];
+  expect(findConcerns(STATUS, [IMAGE], [], 0, networks)).toEqual([
+    { tone: 'warn', title: 'Network Lab', detail: 'The pool is full.', href: '/networks/view?id=a' },
   ]);
 });
 

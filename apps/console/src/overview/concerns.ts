@@ -1,6 +1,6 @@
-import type { Boot, Image, Status, WorkerStatus } from '@bootline/contract/client';
+import type { Boot, Image, Network, Status, WorkerStatus } from '@bootline/contract/client';
 import { bootTitle } from '../boots/vocabulary.ts';
-import { bootPath, imagePath } from '../navigation/paths.ts';
+import { bootPath, imagePath, networkPath } from '../navigation/paths.ts';
 import { plural } from '../text/format.ts';
 
 export const WORKER_NAMES: Record<WorkerStatus['name'], string> = {
@@ -22,14 +22,25 @@ export interface Concern {
 const NO_IMAGES: Concern = {
   tone: 'warn',
   title: 'No images yet',
-  detail: 'Nothing can boot until a folder named with --library holds a .nbi bundle.',
+  detail: 'Nothing can boot until you add an image, or a library folder holds a .nbi bundle.',
   href: '/images',
 };
 
 /** What needs attention, with what stops the most machines first. */
-export function findConcerns(status: Status, images: Image[], failedBoots: Boot[], now: number): Concern[] {
+export function findConcerns(
+  status: Status,
+  images: Image[],
+  failedBoots: Boot[],
+  now: number,
+  networks: Pick<Network, 'id' | 'name' | 'warnings'>[] = [],
+): Concern[] {
   return [
     ...status.workers.flatMap(workerConcerns),
+    ...networks.flatMap(({ id, name, warnings }): Concern[] =>
+      warnings.length === 0
+        ? []
+        : [{ tone: 'warn', title: `Network ${name}`, detail: warnings.join(' '), href: networkPath(id) }],
+    ),
     ...status.libraries.flatMap(libraryConcerns),
     ...(images.length === 0 ? [NO_IMAGES] : images.flatMap(imageConcerns)),
     ...bootConcerns(failedBoots, now),

@@ -1,5 +1,6 @@
-import type { NetworkMode, Status, WorkerStatus } from '@bootline/contract/client';
+import type { Status, WorkerStatus } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
+import { MODES } from '../networks/modes.ts';
 import { formatCode, formatCount } from '../text/format.ts';
 import { Badge, Dot } from '../ui/badge.tsx';
 import { Card } from '../ui/card.tsx';
@@ -7,15 +8,8 @@ import { Code } from '../ui/code.tsx';
 import { Loaded } from '../ui/loaded.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
 import { SkeletonLines } from '../ui/skeleton.tsx';
-import type { Tone } from '../ui/tone.ts';
 import { WORKER_NAMES } from './concerns.ts';
 import { useStatus } from './queries.ts';
-
-const MODES: Record<NetworkMode, { label: string; tone: Tone; meaning: string }> = {
-  proxy: { label: 'Proxy', tone: 'good', meaning: 'Answers boot requests, and hands out no addresses' },
-  watch: { label: 'Watch', tone: 'warn', meaning: 'Listens and sends nothing' },
-  off: { label: 'Off', tone: 'neutral', meaning: 'Answers no boot requests' },
-};
 
 export function Services(): ReactNode {
   return (
@@ -53,7 +47,7 @@ function Interfaces({ status }: { status: Status }): ReactNode {
   return (
     <ul className="space-y-2">
       {status.interfaces.map(({ name, address, cidr, mode }) => (
-        <li key={`${name} ${address}`} className="flex items-center gap-2" title={`${MODES[mode].meaning} on ${cidr}`}>
+        <li key={`${name} ${address}`} className="flex items-center gap-2" title={`${cidr}: ${MODES[mode].meaning}`}>
           <span className="font-medium">{name}</span>
           <code className="flex-1 truncate text-muted">{address}</code>
           <Badge tone={MODES[mode].tone}>{MODES[mode].label}</Badge>

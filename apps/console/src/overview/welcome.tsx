@@ -33,13 +33,13 @@ export function Welcome({ testBoot }: { testBoot: TestBoot }): ReactNode {
                 <HowToAddImages />
               ) : (
                 <>
-                  Found {plural(images.total, 'image')}, with {images.offered} on offer.{' '}
-                  <TextLink href="/images">See the library</TextLink>
+                  Bootline has {plural(images.total, 'image')}, with {images.offered} on offer.{' '}
+                  <TextLink href="/images">See the images</TextLink>
                 </>
               )}
             </Step>
-            <Step number={2} title="Try it without a Mac">
-              Bootline plays a Mac against itself: it lists the images, selects one and fetches its files.
+            <Step number={2} title="Try it without a machine">
+              Bootline plays a PC or a Mac against itself: it asks to boot, takes an image and fetches its files.
               {canPlay && (
                 <div className="mt-3">
                   <Button variant="primary" icon={Play} busy={testBoot.isPending} onClick={() => testBoot.mutate({})}>
@@ -49,13 +49,13 @@ export function Welcome({ testBoot }: { testBoot: TestBoot }): ReactNode {
               )}
             </Step>
             <Step number={3} title="Boot a real one">
-              {loopbackOnly ? (
+              {loopbackOnly && (
                 <>
-                  Start Bootline with <Code>--interface NAME</Code>, then start a Mac on that network while holding N.
+                  Start Bootline with <Code>--interface NAME</Code>.{' '}
                 </>
-              ) : (
-                'Start a Mac on this network while holding N, or hold Option to choose an image.'
               )}
+              Choose network boot in a PC&apos;s boot menu, or start a Mac while holding N. If the network has no DHCP
+              server, first give it a pool under <TextLink href="/networks">Networks</TextLink>.
             </Step>
           </ol>
         )}

@@ -1,7 +1,7 @@
 'use client';
 
 import clsx from 'clsx';
-import { Activity, Disc3, LayoutDashboard, Monitor, ShieldCheck } from 'lucide-react';
+import { Activity, Cpu, Disc3, LayoutDashboard, Monitor, Network, ShieldCheck } from 'lucide-react';
 import Link from 'next/link';
 import { usePathname } from 'next/navigation';
 import type { ReactNode } from 'react';
@@ -15,7 +15,14 @@ const SECTIONS = [
   { href: '/machines', label: 'Machines', icon: Monitor },
   { href: '/images', label: 'Images', icon: Disc3 },
   { href: '/entitlements', label: 'Entitlements', icon: ShieldCheck },
+  { href: '/networks', label: 'Networks', icon: Network },
+  { href: '/loaders', label: 'Loaders', icon: Cpu },
 ];
+
+/** On a phone the tabs scroll sideways, and the last ones start out of sight. */
+function reveal(tab: HTMLElement | null): void {
+  tab?.parentElement?.scrollTo({ left: tab.offsetLeft - (innerWidth - tab.offsetWidth) / 2 });
+}
 
 /** A sidebar on a wide screen; on a narrow one the same parts form a bar with tabs. */
 export function Shell({ children }: { children: ReactNode }): ReactNode {
@@ -43,6 +50,7 @@ export function Shell({ children }: { children: ReactNode }): ReactNode {
             <Link
               key={href}
               href={href}
+              ref={href === section ? reveal : undefined}
               aria-current={href === section ? 'page' : undefined}
               className={clsx(
                 'flex h-8 shrink-0 items-center gap-2.5 rounded-md px-2 font-medium -outline-offset-2 lg:px-3',

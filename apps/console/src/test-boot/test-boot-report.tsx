@@ -2,17 +2,16 @@ import type { TestBootResult } from '@bootline/contract/client';
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { describeError } from '../api/client.ts';
+import { bootPath } from '../navigation/paths.ts';
 import { formatDuration } from '../text/format.ts';
 import { IconButton } from '../ui/button.tsx';
 import { Callout, ToneIcon } from '../ui/callout.tsx';
 import { Card } from '../ui/card.tsx';
 import { SkeletonLines } from '../ui/skeleton.tsx';
+import { TextLink } from '../ui/text-link.tsx';
 import type { TestBoot } from './use-test-boot.ts';
 
-/** The signed prefix of a granted file's path, which means nothing to a reader. */
-const GRANT = /\/[a-z0-9]{40,}\//;
-
-/** The last test boot as the played Mac saw it. The server's side of it is in the list of boots. */
+/** The last test boot as the played machine saw it, with a link to the server's side of it. */
 export function TestBootReport({ testBoot }: { testBoot: TestBoot }): ReactNode {
   const { data: result, error } = testBoot;
   if (testBoot.isIdle) return null;
@@ -25,7 +24,16 @@ export function TestBootReport({ testBoot }: { testBoot: TestBoot }): ReactNode 
         title={testBoot.isPending ? 'Playing a test boot…' : outcome}
         note={result && `as ${result.model}`}
         action={
-          !testBoot.isPending && <IconButton icon={X} label="Dismiss" className="-mr-2" onClick={testBoot.reset} />
+          !testBoot.isPending && (
+            <>
+              {result?.bootId && (
+                <TextLink href={bootPath(result.bootId)} className="shrink-0">
+                  See the boot
+                </TextLink>
+              )}
+              <IconButton icon={X} label="Dismiss" className="-mr-2" onClick={testBoot.reset} />
+            </>
+          )
         }
       >
         {testBoot.isPending ? (
@@ -51,7 +59,7 @@ function Steps({ steps }: { steps: TestBootResult['steps'] }): ReactNode {
           <ToneIcon tone={step.ok ? 'good' : 'bad'} />
           <span className="flex min-w-0 flex-1 gap-x-2 max-sm:flex-col">
             <span className="w-14 shrink-0 pt-0.5 text-xs font-medium uppercase">{step.step}</span>
-            <span className="wrap-anywhere text-muted">{step.summary.replace(GRANT, '/…/')}</span>
+            <span className="wrap-anywhere text-muted">{step.summary}</span>
           </span>
           <span className="shrink-0 pt-0.5 text-xs text-faint tabular-nums">{formatDuration(step.milliseconds)}</span>
         </li>

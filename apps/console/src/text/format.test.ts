@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { formatAge, formatBytes, formatCode, formatDuration, formatList } from './format.ts';
+import { formatAge, formatBytes, formatCode, formatDuration, formatList, formatSeconds, formatWait } from './format.ts';
 
 it.each([
   [0, '0 B'],
@@ -37,4 +37,12 @@ it('joins a list and cuts a long one short', () => {
 it('keeps protocol names in capitals in a heading', () => {
   expect(formatCode('tftp-no-ack')).toBe('TFTP no ACK');
   expect(formatCode('not-entitled')).toBe('Not entitled');
+});
+
+it('says how long a wait is, rounding into the next unit', () => {
+  expect([4200, 90_000, 3_599_000, 86_399_000].map(formatWait)).toEqual(['in 5 s', 'in 2 min', 'in 1 h', 'in 1 day']);
+});
+
+it('gives a length of time in the largest unit that fits exactly', () => {
+  expect([90, 5400, 3600, 172_800].map(formatSeconds)).toEqual(['90 seconds', '90 minutes', '1 hour', '2 days']);
 });

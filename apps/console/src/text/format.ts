@@ -34,6 +34,26 @@ export function formatAge(milliseconds: number): string {
   return `${plural(Math.floor(seconds / 86_400), 'day')} ago`;
 }
 
+export function formatWait(milliseconds: number): string {
+  const minutes = Math.round(milliseconds / 60_000);
+  if (milliseconds < 60_000) return `in ${Math.ceil(milliseconds / 1000)} s`;
+  if (minutes < 60) return `in ${minutes} min`;
+  return minutes < 1410 ? `in ${Math.round(minutes / 60)} h` : `in ${plural(Math.round(minutes / 1440), 'day')}`;
+}
+
+export const TIME_UNITS = { day: 86_400, hour: 3600, minute: 60, second: 1 };
+
+/** A length of time in the largest unit that measures it exactly. */
+export function inWholeUnits(seconds: number): { count: number; unit: string; unitSeconds: number } {
+  const [unit, unitSeconds] = Object.entries(TIME_UNITS).find(([, size]) => seconds % size === 0) ?? ['second', 1];
+  return { count: seconds / unitSeconds, unit, unitSeconds };
+}
+
+export function formatSeconds(seconds: number): string {
+  const { count, unit } = inWholeUnits(seconds);
+  return plural(count, unit);
+}
+
 const exact = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'long' });
 
 export function formatExactTime(timestamp: string): string {
@@ -51,6 +71,7 @@ export function formatList(items: readonly string[], conjunction: 'and' | 'or', 
 export function formatCode(code: string): string {
   const words = code
     .replaceAll('-', ' ')
-    .replace(/\b(tftp|http|dhcp|bsdp|pxe|ack|mac)\b/g, (word) => word.toUpperCase());
-  return words.charAt(0).toUpperCase() + words.slice(1);
+    .replace(/\bipxe\b/g, 'iPXE')
+    .replace(/\b(tftp|http|dhcp|bsdp|pxe|bootp|uefi|ack|nak|mac)\b/g, (word) => word.toUpperCase());
+  return words.replace(/^(?!iPXE)./, (letter) => letter.toUpperCase());
 }

@@ -42,10 +42,18 @@ export function IconButton({ label, ...rest }: ButtonProps & { icon: LucideIcon;
   return <Button variant="quiet" aria-label={label} title={label} {...rest} />;
 }
 
-export function ButtonLink(props: { href: string; variant?: ButtonVariant; children: ReactNode }): ReactNode {
+interface ButtonLinkProps {
+  href: string;
+  variant?: ButtonVariant;
+  icon?: LucideIcon;
+  children: ReactNode;
+}
+
+export function ButtonLink({ href, variant = 'secondary', icon: Icon, children }: ButtonLinkProps): ReactNode {
   return (
-    <Link href={props.href} prefetch={false} className={clsx(BASE, VARIANTS[props.variant ?? 'secondary'], 'px-3')}>
-      {props.children}
+    <Link href={href} prefetch={false} className={clsx(BASE, VARIANTS[variant], 'px-3')}>
+      {Icon && <Icon />}
+      {children}
     </Link>
   );
 }

@@ -2,9 +2,9 @@ import { X } from 'lucide-react';
 import { Dialog as Primitive } from 'radix-ui';
 import { createContext, use, useState, type ReactElement, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
-import { describeError } from '../api/client.ts';
 import { Button, IconButton, type ButtonVariant } from './button.tsx';
-import { Callout } from './callout.tsx';
+import { FormErrors } from './form-errors.tsx';
+import { useSubmit } from './use-submit.ts';
 
 const CloseContext = createContext<() => void>(() => undefined);
 
@@ -55,30 +55,15 @@ interface DialogFormProps {
 
 export function DialogForm({ submitLabel, variant = 'primary', onSubmit, children }: DialogFormProps): ReactNode {
   const close = use(CloseContext);
-  const [busy, setBusy] = useState(false);
-  const [error, setError] = useState<Error>();
-
-  const submit = async (form: FormData): Promise<void> => {
-    setBusy(true);
-    try {
-      await onSubmit(form);
-      close();
-    } catch (failure) {
-      setError(failure as Error);
-      setBusy(false);
-    }
-  };
+  const submit = useSubmit(async (form) => {
+    await onSubmit(form);
+    close();
+  });
 
   return (
-    <form
-      onSubmit={(event) => {
-        event.preventDefault();
-        void submit(new FormData(event.currentTarget));
-      }}
-    >
+    <form onSubmit={submit.onSubmit}>
       <div className="flex flex-col gap-4 px-5 pt-4 empty:hidden">
-        {children}
-        {error && <Callout tone="bad">{describeError(error)}</Callout>}
+        <FormErrors error={submit.error}>{children}</FormErrors>
       </div>
       {/* Leaving a list adds what was typed, which can move these buttons; so focus waits for the click to end. */}
       <footer
@@ -89,7 +74,7 @@ export function DialogForm({ submitLabel, variant = 'primary', onSubmit, childre
         <Button
           type="submit"
           variant={variant}
-          busy={busy}
+          busy={submit.busy}
           onClick={({ currentTarget }) => flushSync(() => currentTarget.focus())}
         >
           {submitLabel}

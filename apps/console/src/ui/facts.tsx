@@ -13,6 +13,19 @@ export function Fact({ label, children }: { label: string; children: ReactNode }
   );
 }
 
+/** Addresses or paths, one a line. */
+export function codeLines(values: readonly (string | null | undefined)[]): ReactNode {
+  const given = values.filter(Boolean);
+  return (
+    given.length > 0 &&
+    given.map((value, index) => (
+      <code key={index} className="block leading-5">
+        {value}
+      </code>
+    ))
+  );
+}
+
 export function Absent(): ReactNode {
   return <span className="text-faint">—</span>;
 }

@@ -1,14 +1,16 @@
 import clsx from 'clsx';
 import { ChevronDown } from 'lucide-react';
 import { createContext, use, useId, type ComponentProps, type ReactNode } from 'react';
+import { useFieldError } from './form-errors.tsx';
 
 // Below 16 px, a phone zooms in on the control that has focus.
 export const CONTROL =
-  'w-full rounded-md border border-line-strong bg-surface text-lg shadow-card -outline-offset-1 placeholder:text-faint sm:text-sm';
+  'w-full rounded-md border border-line-strong bg-surface text-lg shadow-card -outline-offset-1 placeholder:text-faint aria-invalid:border-bad-mark aria-invalid:outline-bad-mark has-aria-invalid:border-bad-mark has-aria-invalid:outline-bad-mark sm:text-sm';
 
 interface ControlAttributes {
   id?: string;
   'aria-describedby'?: string;
+  'aria-invalid'?: true;
 }
 
 const FieldContext = createContext<ControlAttributes>({});
@@ -20,30 +22,57 @@ export function useFieldAttributes(): ControlAttributes {
 
 interface FieldProps {
   label: string;
+  /** What the API calls it, so that the server's complaint about it appears here. */
+  name?: string;
   optional?: boolean;
   hint?: ReactNode;
   children: ReactNode;
 }
 
-export function Field({ label, optional, hint, children }: FieldProps): ReactNode {
+export function Field({ label, name, optional, hint, children }: FieldProps): ReactNode {
   const id = useId();
-  const hintId = hint ? `${id}-hint` : undefined;
+  const { message, dismiss } = useFieldError(name);
+  const hintId = hint || message ? `${id}-hint` : undefined;
   return (
-    <div className="flex min-w-0 flex-col gap-1.5">
+    <div onChange={dismiss} className="flex min-w-0 flex-col gap-1.5">
       <div className="flex items-baseline justify-between">
         <label htmlFor={id} className="font-medium">
           {label}
         </label>
         {optional && <span className="text-xs text-faint">Optional</span>}
       </div>
-      <FieldContext value={{ id, 'aria-describedby': hintId }}>{children}</FieldContext>
-      {hint && (
-        <p id={hintId} className="text-xs text-muted">
-          {hint}
-        </p>
-      )}
+      <FieldContext value={{ id, 'aria-describedby': hintId, 'aria-invalid': message ? true : undefined }}>
+        {children}
+      </FieldContext>
+      <Remark id={hintId} error={message} hint={hint} />
     </div>
   );
+}
+
+/** A field made of several controls, each with a name of its own. */
+export function FieldGroup({ label, name, hint, children }: Omit<FieldProps, 'optional'>): ReactNode {
+  const { message, dismiss } = useFieldError(name);
+  return (
+    <fieldset onChange={dismiss} className="flex min-w-0 flex-col gap-1.5">
+      <legend className="mb-1.5 font-medium">{label}</legend>
+      {children}
+      <Remark error={message} hint={hint} />
+    </fieldset>
+  );
+}
+
+function Remark({ id, error, hint }: { id?: string; error: string | undefined; hint: ReactNode }): ReactNode {
+  if (!error && !hint) return null;
+  return (
+    <p id={id} role={error && 'alert'} className={clsx('text-xs wrap-anywhere', error ? 'text-bad' : 'text-muted')}>
+      {error ?? hint}
+    </p>
+  );
+}
+
+/** Two short fields side by side, where there is room. */
+export function FieldPair({ children }: { children: ReactNode }): ReactNode {
+  return <div className="grid items-start gap-x-3 gap-y-4 sm:grid-cols-2">{children}</div>;
 }
 
 export function Input({ className, ...rest }: ComponentProps<'input'>): ReactNode {
@@ -53,6 +82,24 @@ export function Input({ className, ...rest }: ComponentProps<'input'>): ReactNod
       autoCapitalize="none"
       spellCheck={false}
       className={clsx(CONTROL, 'h-8 px-2.5 text-ellipsis', className)}
+      {...useFieldAttributes()}
+      {...rest}
+    />
+  );
+}
+
+/** For templates and scripts. It grows with its text. */
+export function CodeArea({ className, ...rest }: ComponentProps<'textarea'>): ReactNode {
+  return (
+    <textarea
+      autoComplete="off"
+      autoCapitalize="none"
+      spellCheck={false}
+      className={clsx(
+        CONTROL,
+        'field-sizing-content max-h-120 px-2.5 py-1.5 font-mono [font-variant-ligatures:none] sm:text-xs/5',
+        className,
+      )}
       {...useFieldAttributes()}
       {...rest}
     />
@@ -88,6 +135,15 @@ export function Choice({ label, hint, ...rest }: ChoiceProps): ReactNode {
         {hint && <span className="block text-muted">{hint}</span>}
       </span>
     </label>
+  );
+}
+
+/** One of a few choices that each need explaining. */
+export function BoxedChoice(props: Omit<ChoiceProps, 'type'>): ReactNode {
+  return (
+    <div className="rounded-md border *:h-full *:px-3 *:py-2.5 has-checked:border-accent has-checked:bg-accent-soft/50">
+      <Choice type="radio" {...props} />
+    </div>
   );
 }
 

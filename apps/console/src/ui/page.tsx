@@ -72,11 +72,17 @@ export function DetailPage<Data>({ list, id, query, children }: DetailPageProps<
   }
   return (
     <>
-      <TextLink plain href={list.href} className="-mb-3 -ml-1 flex items-center gap-0.5 self-start text-muted">
-        <ChevronLeft />
-        {list.label}
-      </TextLink>
+      <BackLink {...list} />
       {content}
     </>
+  );
+}
+
+export function BackLink({ href, label }: { href: string; label: string }): ReactNode {
+  return (
+    <TextLink plain href={href} className="-mb-3 -ml-1 flex items-center gap-0.5 self-start text-muted">
+      <ChevronLeft />
+      {label}
+    </TextLink>
   );
 }

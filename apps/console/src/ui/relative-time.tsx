@@ -1,5 +1,5 @@
 import { useSyncExternalStore, type ReactNode } from 'react';
-import { formatAge, formatExactTime } from '../text/format.ts';
+import { formatAge, formatExactTime, formatWait } from '../text/format.ts';
 
 const TICK_MS = 5000;
 const listeners = new Set<() => void>();
@@ -17,8 +17,12 @@ function onTick(listener: () => void): () => void {
 
 const currentTick = (): number => Math.floor(Date.now() / TICK_MS) * TICK_MS;
 
-export function RelativeTime({ at }: { at: string }): ReactNode {
-  const age = useSyncExternalStore(onTick, () => formatAge(currentTick() - Date.parse(at)));
+/** `due` marks a time that is expected to lie ahead, such as the end of a lease. */
+export function RelativeTime({ at, due }: { at: string; due?: boolean }): ReactNode {
+  const age = useSyncExternalStore(onTick, () => {
+    const elapsed = currentTick() - Date.parse(at);
+    return due && elapsed < 0 ? formatWait(-elapsed) : formatAge(elapsed);
+  });
   return (
     <time dateTime={at} title={formatExactTime(at)} className="whitespace-nowrap">
       {age}

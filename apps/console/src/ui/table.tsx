@@ -23,7 +23,7 @@ interface TableProps<Row> {
   query: UseQueryResult<Page<Row>>;
   columns: Column<Row>[];
   /** Where a click on the row leads. The first cell holds the same link, for the keyboard. */
-  rowPath: (row: Row) => string;
+  rowPath?: (row: Row) => string;
   empty: ReactNode;
 }
 
@@ -38,7 +38,7 @@ export function Table<Row extends { id: string }>({
 
   const open = (event: MouseEvent, row: Row): void => {
     const onControl = (event.target as Element).closest('a, button');
-    if (!onControl && !getSelection()?.toString()) router.push(rowPath(row));
+    if (rowPath && !onControl && !getSelection()?.toString()) router.push(rowPath(row));
   };
   const cells = (content: (column: Column<Row>) => ReactNode): ReactNode =>
     columns.map((column) => (
@@ -76,7 +76,7 @@ export function Table<Row extends { id: string }>({
     <tr
       key={row.id}
       onClick={(event) => open(event, row)}
-      className="cursor-pointer focus-within:bg-subtle hover:bg-subtle"
+      className={clsx('focus-within:bg-subtle hover:bg-subtle', rowPath && 'cursor-pointer')}
     >
       {cells((column) => column.cell(row))}
     </tr>
@@ -105,7 +105,8 @@ function cellClass({ from, alignRight }: Pick<Column<never>, 'from' | 'alignRigh
 function moveBetweenRows(event: KeyboardEvent): void {
   if (event.key !== 'ArrowDown' && event.key !== 'ArrowUp') return;
   const row = (event.target as Element).closest('tr');
-  const link = (event.key === 'ArrowDown' ? row?.nextElementSibling : row?.previousElementSibling)?.querySelector('a');
+  const neighbour = event.key === 'ArrowDown' ? row?.nextElementSibling : row?.previousElementSibling;
+  const link = neighbour?.querySelector<HTMLElement>('a, button');
   if (!link) return;
   event.preventDefault();
   link.focus();

@@ -1,0 +1,27 @@
+import type { Image, NewImage } from '@bootline/contract/client';
+
+export type EditableKind = NewImage['kind'];
+
+export const KINDS: Record<Image['kind'], { label: string; meaning: string }> = {
+  linux: { label: 'Linux', meaning: 'A kernel with its initrds, a command line and answer files.' },
+  file: { label: 'Boot program', meaning: 'Any program that firmware starts, such as memtest or pxelinux.' },
+  ipxe: { label: 'iPXE script', meaning: 'A script of your own, or the URL of one.' },
+  nbi: { label: 'NetBoot bundle', meaning: 'A .nbi folder in a library, for Macs.' },
+};
+
+export const EDITABLE_KINDS: EditableKind[] = ['linux', 'file', 'ipxe'];
+
+export function hasTemplates({ cmdline, script, answerFiles }: Image): boolean {
+  return Boolean(cmdline || script) || answerFiles.length > 0;
+}
+
+/** The stored files with these ids, in this order. */
+export function filesOf(image: Image | undefined, ids: (string | null | undefined)[]): Image['files'] {
+  return ids.flatMap((id) => image?.files.find((file) => file.id === id) ?? []);
+}
+
+/** The same bytes can lie at several paths, so a tree's paths are its own and only the sizes are looked up. */
+export function treeOf(image: Image | undefined): Image['files'] {
+  const sizes = new Map(image?.files.map(({ id, size }) => [id, size]));
+  return image?.tree.map(({ path, fileId }) => ({ id: fileId, path, size: sizes.get(fileId) ?? 0 })) ?? [];
+}

@@ -1,0 +1,14 @@
+import type { Chain, Firmware, Loader } from '@bootline/contract/client';
+
+export type Readiness = 'ready' | 'missing' | 'broken';
+
+export function readinessOf({ source, problems }: Loader): Readiness {
+  if (source === 'missing') return 'missing';
+  return problems.some(({ severity }) => severity === 'error') ? 'broken' : 'ready';
+}
+
+/** A chain needs every one of its loaders. Undefined where this firmware has no such chain. */
+export function chainReadiness(loaders: Loader[], firmware: Firmware, chain: Chain): Readiness | undefined {
+  const states = loaders.filter((loader) => loader.firmware === firmware && loader.chain === chain).map(readinessOf);
+  return states.find((state) => state !== 'ready') ?? states[0];
+}

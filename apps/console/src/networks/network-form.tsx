@@ -1,0 +1,57 @@
+import type { Network, NewNetwork } from '@bootline/contract/client';
+import { useRouter } from 'next/navigation';
+import type { ReactNode } from 'react';
+import { api } from '../api/client.ts';
+import { useChange } from '../api/use-change.ts';
+import { networkPath } from '../navigation/paths.ts';
+import { DialogForm } from '../ui/dialog.tsx';
+import { Field, Input, textIn } from '../ui/field.tsx';
+import { useNetworkPatch } from './queries.ts';
+
+export function AddNetworkForm(): ReactNode {
+  const router = useRouter();
+  const add = useChange({
+    resource: 'networks',
+    send: (body: NewNetwork) => api('POST /networks', { body }),
+    done: ({ name }) => `Added ${name}`,
+  });
+  const submit = async (form: FormData): Promise<void> => {
+    const { id } = await add.mutateAsync({
+      name: textIn(form, 'name'),
+      cidr: textIn(form, 'cidr') ?? '',
+      mode: 'proxy',
+    });
+    router.push(networkPath(id));
+  };
+  return (
+    <DialogForm submitLabel="Add network" onSubmit={submit}>
+      <SubnetField />
+      <Field label="Name" name="name" optional>
+        <Input name="name" placeholder="Such as Second floor" />
+      </Field>
+    </DialogForm>
+  );
+}
+
+export function EditNetworkForm({ network }: { network: Network }): ReactNode {
+  const save = useNetworkPatch(network.id);
+  return (
+    <DialogForm
+      submitLabel="Save"
+      onSubmit={(form) => save.mutateAsync({ name: textIn(form, 'name') ?? '', cidr: textIn(form, 'cidr') })}
+    >
+      <Field label="Name" name="name">
+        <Input name="name" defaultValue={network.name} required />
+      </Field>
+      {!network.link && <SubnetField cidr={network.cidr} />}
+    </DialogForm>
+  );
+}
+
+function SubnetField({ cidr }: { cidr?: string }): ReactNode {
+  return (
+    <Field label="Subnet" name="cidr" hint="The one that holds the relay's own address.">
+      <Input name="cidr" defaultValue={cidr} placeholder="Such as 192.0.2.0/24" required />
+    </Field>
+  );
+}

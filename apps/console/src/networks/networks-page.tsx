@@ -1,0 +1,135 @@
+'use client';
+
+import type { Network } from '@bootline/contract/client';
+import { Network as NetworkIcon, Plus } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useHasRole } from '../auth/session.ts';
+import { networkPath } from '../navigation/paths.ts';
+import { useUrlParameter } from '../navigation/use-url-state.ts';
+import { useStatus } from '../overview/queries.ts';
+import { Button } from '../ui/button.tsx';
+import { Callout, ToneIcon } from '../ui/callout.tsx';
+import { Card } from '../ui/card.tsx';
+import { Code } from '../ui/code.tsx';
+import { Dialog } from '../ui/dialog.tsx';
+import { EmptyState } from '../ui/empty-state.tsx';
+import { Absent } from '../ui/facts.tsx';
+import { PageHeader } from '../ui/page.tsx';
+import { Pager } from '../ui/pager.tsx';
+import { Stacked, Table, type Column } from '../ui/table.tsx';
+import { TextLink } from '../ui/text-link.tsx';
+import { AddNetworkForm } from './network-form.tsx';
+import { ModeBadge, PoolUse } from './network-status.tsx';
+import { useNetworks } from './queries.ts';
+
+const COLUMNS: Column<Network>[] = [
+  {
+    heading: 'Network',
+    width: '@4xl:w-56',
+    cell: ({ id, name, cidr, warnings }) => (
+      <Stacked below={<code>{cidr}</code>}>
+        <TextLink plain href={networkPath(id)} className="truncate font-medium">
+          {name}
+        </TextLink>
+        {warnings.length > 0 && (
+          <span role="img" aria-label={warnings.join(' ')} title={warnings.join(' ')} className="-mt-0.5">
+            <ToneIcon tone="warn" />
+          </span>
+        )}
+      </Stacked>
+    ),
+  },
+  {
+    heading: 'Mode',
+    width: 'w-28',
+    cell: (network) => (
+      <Stacked below={network.effectiveMode !== network.mode && 'set by a flag'}>
+        <ModeBadge network={network} />
+      </Stacked>
+    ),
+  },
+  {
+    heading: 'Reached through',
+    width: 'w-40',
+    from: 'medium',
+    cell: ({ link }) =>
+      link ? (
+        <Stacked below={<code>{link.address}</code>}>{link.name}</Stacked>
+      ) : (
+        <span className="text-muted">A relay</span>
+      ),
+  },
+  {
+    heading: 'Addresses',
+    width: 'w-48',
+    from: 'medium',
+    cell: (network) => (
+      <div className="max-w-40">
+        <PoolUse network={network} />
+      </div>
+    ),
+  },
+  {
+    heading: 'Warnings',
+    from: 'wide',
+    cell: ({ warnings }) =>
+      warnings.length === 0 ? (
+        <Absent />
+      ) : (
+        <p title={warnings.join(' ')} className="line-clamp-2 text-xs whitespace-normal text-warn">
+          {warnings.join(' ')}
+        </p>
+      ),
+  },
+];
+
+export function NetworksPage(): ReactNode {
+  const networks = useNetworks(useUrlParameter('cursor'));
+  const loopbackOnly = useStatus().data?.loopbackOnly;
+  const empty = (
+    <EmptyState icon={NetworkIcon} title="No networks yet">
+      Start Bootline with <Code>--interface NAME</Code>, and that interface&apos;s subnet appears here.
+    </EmptyState>
+  );
+  return (
+    <>
+      <PageHeader
+        title="Networks"
+        description="Where Bootline answers, and whether it hands out addresses there."
+        actions={useHasRole('admin') && <AddNetwork />}
+      />
+      <Card>
+        <Table
+          label="Networks"
+          query={networks}
+          columns={COLUMNS}
+          rowPath={({ id }) => networkPath(id)}
+          empty={empty}
+        />
+      </Card>
+      <Pager query={networks} />
+      {loopbackOnly && Boolean(networks.data?.items.length) && (
+        <Callout tone="neutral">
+          Only this computer can reach Bootline. Start it with <Code>--interface NAME</Code>, and that interface&apos;s
+          subnet appears here.
+        </Callout>
+      )}
+    </>
+  );
+}
+
+function AddNetwork(): ReactNode {
+  return (
+    <Dialog
+      title="Add a relayed network"
+      description="For a subnet whose router relays DHCP to this server, as with “ip helper-address”. It starts in proxy mode, which hands out no addresses."
+      trigger={
+        <Button variant="primary" icon={Plus}>
+          Add a relayed network
+        </Button>
+      }
+    >
+      <AddNetworkForm />
+    </Dialog>
+  );
+}
