@@ -13,9 +13,28 @@ import {
 import { choosePath } from './paths.ts';
 import { screenText, withoutControls } from './text.ts';
 
-/** After a status of 0, UEFI firmware opens its own menu instead of trying the next device. */
-const LEAVE = 'exit 1';
-const NOT_LOADED = `the image could not be fetched, or Secure Boot refused it. Trying the next boot device.`;
+const LEAVE = 'bootline_leave';
+/**
+ * Most builds ignore the status of `exit` and report success, after which UEFI firmware opens its own menu instead of
+ * trying the next device. So the disk's loader is started from here when one can be found. The last of these names
+ * may rewrite the firmware's boot order, which is why it is last.
+ */
+const DISK_LOADERS = ['*/shim${cpu}.efi', 'Microsoft/Boot/bootmgfw.efi', 'BOOT/BOOT${cpu}.EFI'];
+const DEFINE_LEAVE = [
+  `function ${LEAVE} {`,
+  '  set cpu=x64',
+  '  if [ "$grub_cpu" = arm64 ]; then set cpu=aa64; fi',
+  '  if [ "$grub_cpu" = i386 ]; then set cpu=ia32; fi',
+  `  for loader in ${DISK_LOADERS.map((path) => `(hd*,*)/EFI/${path}`).join(' ')}; do`,
+  '    if [ -f "$loader" ]; then',
+  '      regexp --set=1:root "^.([^)]*)" "$loader"',
+  '      if chainloader "$loader"; then boot; fi',
+  '    fi',
+  '  done',
+  '  exit 1',
+  '}',
+];
+const NOT_LOADED = 'the image could not be fetched, or Secure Boot refused it. Trying the next boot device.';
 
 const FACTS = {
   mac: '${net_default_mac}',
@@ -97,12 +116,13 @@ function load(boot: BootSpec): string[] {
 }
 
 export const grub: Dialect = {
-  start: ({ pass }) => [...READ_FACTS, ...ask(pass, 'menu')],
+  start: ({ pass }) => [...DEFINE_LEAVE, ...READ_FACTS, ...ask(pass, 'menu')],
 
   menu: ({ pass, entries, defaultKey, seconds }) => {
     const items = [...entries, { key: 'disk', title: DISK_TITLE }];
     const preferred = entries.findIndex(({ key }) => key === defaultKey);
     return [
+      ...DEFINE_LEAVE,
       ...READ_FACTS,
       `set default=${preferred < 0 ? entries.length : preferred}`,
       `set timeout=${Math.max(1, Math.round(seconds))}`,
@@ -115,7 +135,7 @@ export const grub: Dialect = {
     ];
   },
 
-  boot: ({ title, boot }) => [say(`starting ${title}`), ...load(boot)],
+  boot: ({ title, boot }) => [...DEFINE_LEAVE, say(`starting ${title}`), ...load(boot)],
 
-  disk: (message) => [say(message), LEAVE],
+  disk: (message) => [...DEFINE_LEAVE, say(message), LEAVE],
 };

@@ -72,7 +72,7 @@ describe('GRUB', () => {
   });
 
   it('says that it cannot run an iPXE script', () => {
-    expect(boot('grub', { kind: 'url', url: base }).join('\n')).toMatch(/needs iPXE.*exit 1/s);
+    expect(boot('grub', { kind: 'url', url: base }).join('\n')).toMatch(/needs iPXE.*bootline_leave/s);
   });
 });
 
