@@ -10,11 +10,13 @@ import { Readiness } from './common/readiness.ts';
 import { DataFolder } from './data-folder.ts';
 import { EntitlementsModule } from './entitlements/entitlements.module.ts';
 import { ExplainModule } from './explain/explain.module.ts';
+import { FilesModule } from './files/files.module.ts';
 import { ProblemFilter } from './http/problem.filter.ts';
 import { ImagesModule } from './images/images.module.ts';
 import { LibraryModule } from './library/library.module.ts';
 import { Lifecycle } from './lifecycle.ts';
 import { LiveModule } from './live/live.module.ts';
+import { LoadersModule } from './loaders/loaders.module.ts';
 import { MachinesModule } from './machines/machines.module.ts';
 import { NetworksModule } from './networks/networks.module.ts';
 import { Settings } from './settings.ts';
@@ -30,9 +32,11 @@ import { WorkersModule } from './workers/workers.module.ts';
     ChangesModule,
     EntitlementsModule,
     ExplainModule,
+    FilesModule,
     ImagesModule,
     LibraryModule,
     LiveModule,
+    LoadersModule,
     MachinesModule,
     NetworksModule,
     StatusModule,

@@ -34,6 +34,11 @@ export class DataFolder {
     return join(this.path, 'spool');
   }
 
+  /** Files that are still arriving. It lies among the stored files, so that a rename moves them there. */
+  get incomingDir(): string {
+    return join(this.path, 'files', 'incoming');
+  }
+
   get snapshotFile(): string {
     return join(this.path, 'snapshot.json');
   }

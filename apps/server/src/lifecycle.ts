@@ -2,7 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { BootRecorder } from './boots/boot-recorder.ts';
 import { SnapshotService } from './changes/snapshot.service.ts';
 import { Readiness } from './common/readiness.ts';
+import { FileStore } from './files/file-store.ts';
 import { LibraryService } from './library/library.service.ts';
+import { LoaderSearch } from './loaders/loader-search.ts';
 import { NetworksService } from './networks/networks.service.ts';
 import { WorkersService } from './workers/workers.service.ts';
 
@@ -16,6 +18,8 @@ export class Lifecycle {
     private readonly snapshot: SnapshotService,
     private readonly networks: NetworksService,
     private readonly library: LibraryService,
+    private readonly files: FileStore,
+    private readonly loaders: LoaderSearch,
     private readonly workers: WorkersService,
     private readonly recorder: BootRecorder,
     private readonly readiness: Readiness,
@@ -24,7 +28,7 @@ export class Lifecycle {
   async start(): Promise<void> {
     await this.snapshot.load();
     await this.networks.addThoseOfLinks();
-    await this.library.start();
+    await Promise.all([this.library.start(), this.loaders.start(), this.files.sweep()]);
     await this.workers.start();
     await this.recorder.start();
     this.readiness.state = 'ready';
@@ -32,7 +36,7 @@ export class Lifecycle {
 
   async stop(): Promise<void> {
     this.readiness.state = 'stopping';
-    await Promise.all([this.library.stop(), this.workers.stop(TRANSFER_GRACE_MS)]);
+    await Promise.all([this.library.stop(), this.loaders.stop(), this.workers.stop(TRANSFER_GRACE_MS)]);
     await this.recorder.stop();
     await this.snapshot.saveNow();
   }

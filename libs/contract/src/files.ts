@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { line, Timestamp } from './common.ts';
 
+export const MAX_FILE_BYTES = 64 * 2 ** 30;
+
 export const StoredFile = z.object({
   id: z.string(),
   name: z.string(),

@@ -47,6 +47,8 @@ export const Image = z.object({
   bytes: z.number(),
   /** Where the bundle lies: its library folder, and its path inside that. */
   library: z.object({ root: z.string(), path: z.string() }).nullable(),
+  /** True for a bundle that has left its library. */
+  gone: z.boolean(),
   nbi: NbiDetails.nullable(),
   /** The firmware that it is limited to. Empty leaves that to its kind and its files. */
   firmware: z.array(Firmware),

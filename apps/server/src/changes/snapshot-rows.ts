@@ -2,7 +2,7 @@ import type { Transaction } from '@bootline/database';
 import type { CollectionName, Collections, Snapshot } from '@bootline/policy';
 import { toEntitlement, WITH_IMAGES } from '../entitlements/entitlement-row.ts';
 import { storedPath } from '../files/stored-path.ts';
-import { toPolicyImage, WITH_VERSION } from '../images/image-row.ts';
+import { toPolicyImage, WITH_HISTORY } from '../images/image-row.ts';
 import { toMachine, WITH_MACS } from '../machines/machine-row.ts';
 import { toPolicyNetwork } from '../networks/network-row.ts';
 
@@ -11,7 +11,7 @@ type Reader<Item> = (db: Transaction, where: { id?: { in: string[] } }) => Promi
 /** How each part of the snapshot is read from the database, whole or for some ids. */
 export const SNAPSHOT_READERS: { [Name in CollectionName]: Reader<Collections[Name]> } = {
   async images(db, where) {
-    const rows = await db.image.findMany({ where, include: WITH_VERSION });
+    const rows = await db.image.findMany({ where, include: WITH_HISTORY });
     return rows.flatMap((row) => toPolicyImage(row) ?? []);
   },
 
@@ -23,7 +23,16 @@ export const SNAPSHOT_READERS: { [Name in CollectionName]: Reader<Collections[Na
   // A machine that has only been seen changes no answer, so the workers need not hold it.
   async machines(db, where) {
     const rows = await db.machine.findMany({
-      where: { ...where, OR: [{ name: { not: null } }, { labels: { isEmpty: false } }, { address: { not: null } }, { chain: { not: null } }, { dhcp: { not: {} } }] },
+      where: {
+        ...where,
+        OR: [
+          { name: { not: null } },
+          { labels: { isEmpty: false } },
+          { address: { not: null } },
+          { chain: { not: null } },
+          { dhcp: { not: {} } },
+        ],
+      },
       include: WITH_MACS,
     });
     return rows.map(toMachine).map(({ lastSeenAt, createdAt, ...machine }) => machine);

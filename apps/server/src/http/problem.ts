@@ -21,6 +21,10 @@ export function invalidFields(all: FieldError[]): Problem {
   return new Problem(400, `${errors.map(({ field, message }) => `${field}: ${message}`).join('; ')}.`, errors);
 }
 
+export function invalidField(field: string, message: string): Problem {
+  return invalidFields([{ field, message }]);
+}
+
 export function found<Row>(row: Row | null, what: string, id: string): Row {
   if (row === null) throw new Problem(404, `There is no ${what} with the id "${id}". It may have been removed.`);
   return row;

@@ -1,24 +1,46 @@
 import type { Image, Problem } from '@bootline/contract';
-import type { Prisma } from '@bootline/database';
+import type { Prisma, Transaction } from '@bootline/database';
 import { isUsable, type NbiBundle } from '@bootline/media';
-import type { PolicyImage } from '@bootline/policy';
+import { macFirmwareOf, type NbiImage, type PolicyImage, type StoredImage } from '@bootline/policy';
+import { found } from '../http/problem.ts';
+import { contentOf, fieldsOf, type StoredSpec } from './stored-spec.ts';
 
 export const WITH_VERSION = { currentVersion: true } as const;
 export type ImageRow = Prisma.ImageGetPayload<{ include: typeof WITH_VERSION }>;
+
+export const WITH_HISTORY = { ...WITH_VERSION, versions: { where: { image: { kind: { not: 'nbi' } } } } } as const;
+type ImageRowWithHistory = Prisma.ImageGetPayload<{ include: typeof WITH_HISTORY }>;
+
+export async function findImage(db: Transaction, id: string): Promise<ImageRow> {
+  return found(await db.image.findUnique({ where: { id }, include: WITH_VERSION }), 'image', id);
+}
 
 /** What a version of a library bundle stores. Its root path may hold a password, so the API never shows it. */
 export type NbiSpec = Omit<NbiBundle, 'problems'>;
 
 export function specOf(row: ImageRow): NbiSpec | undefined {
-  return row.currentVersion?.spec as NbiSpec | undefined;
+  return row.kind === 'nbi' ? (row.currentVersion?.spec as NbiSpec | undefined) : undefined;
+}
+
+export function storedSpecOf(row: ImageRow): StoredSpec | undefined {
+  return row.kind === 'nbi' ? undefined : (row.currentVersion?.spec as StoredSpec | undefined);
+}
+
+function fitsOf(row: ImageRow): Image['fits'] {
+  const macs = (specOf(row)?.info.architectures ?? []).map(macFirmwareOf).filter((firmware) => firmware !== 'unknown');
+  const capable: Image['fits'] = storedSpecOf(row)?.fits ?? macs;
+  return capable.filter((firmware) => row.firmware.length === 0 || row.firmware.includes(firmware));
 }
 
 export function problemsOf(row: Pick<ImageRow, 'problems'>): Problem[] {
   return row.problems as Problem[];
 }
 
+/** Without the Secure Boot warnings, which depend on more than the image. */
 export function toImage(row: ImageRow): Image {
   const spec = specOf(row);
+  const stored = storedSpecOf(row);
+  const files = (stored?.files ?? []).map(({ id, path, size }) => ({ id, path, size }));
   const details = ({ name, enabled, ...rest }: NbiSpec['info']): Image['nbi'] => rest;
   return {
     id: row.id,
@@ -29,15 +51,40 @@ export function toImage(row: ImageRow): Image {
     installer: row.installer,
     problems: problemsOf(row),
     version: row.currentVersion?.number ?? 0,
-    bytes: spec?.bytes ?? 0,
+    bytes: spec?.bytes ?? files.reduce((sum, { size }) => sum + size, 0),
     library: row.libraryRoot && row.libraryPath ? { root: row.libraryRoot, path: row.libraryPath } : null,
+    gone: row.libraryRoot !== null && row.realPath === null,
     nbi: spec ? details(spec.info) : null,
+    firmware: row.firmware as Image['firmware'],
+    fits: fitsOf(row),
+    chain: row.chain as Image['chain'],
+    ...fieldsOf(stored),
+    files,
     createdAt: row.createdAt.toISOString(),
   };
 }
 
+export function toPolicyImage(row: ImageRowWithHistory): PolicyImage | undefined {
+  return row.kind === 'nbi' ? toNbiImage(row) : toStoredImage(row);
+}
+
+function toStoredImage(row: ImageRowWithHistory): StoredImage | undefined {
+  const spec = storedSpecOf(row);
+  if (!spec) return undefined;
+  const { id, name, enabled, access, installer, version, fits, chain, problems } = toImage(row);
+  const replaced = row.versions.filter(({ number }) => number !== version);
+  return {
+    ...{ id, name, enabled, access, installer, version, fits, chain },
+    kind: row.kind as StoredImage['kind'],
+    serial: row.serial,
+    broken: !isUsable({ problems }),
+    content: contentOf(spec),
+    earlier: Object.fromEntries(replaced.map((each) => [each.number, contentOf(each.spec as unknown as StoredSpec)])),
+  };
+}
+
 /** Undefined while the bundle is gone. A broken one stays: the trace names it, and running Macs still read it. */
-export function toPolicyImage(row: ImageRow): PolicyImage | undefined {
+function toNbiImage(row: ImageRow): NbiImage | undefined {
   const spec = specOf(row);
   const { id, name, enabled, access, installer, version, library, problems } = toImage(row);
   if (!spec || !library || !row.realPath) return undefined;

@@ -1,14 +1,28 @@
 import { Controller } from '@nestjs/common';
 import { type Answer, type Call, Route } from '../http/route.ts';
+import { ImagePreviews } from './image-previews.ts';
 import { ImagesService } from './images.service.ts';
 
 @Controller()
 export class ImagesController {
-  constructor(private readonly images: ImagesService) {}
+  constructor(
+    private readonly images: ImagesService,
+    private readonly previews: ImagePreviews,
+  ) {}
 
   @Route('GET /images')
   list({ query }: Call<'GET /images'>): Answer<'GET /images'> {
     return this.images.list(query);
+  }
+
+  @Route('POST /images')
+  create({ caller, body }: Call<'POST /images'>): Answer<'POST /images'> {
+    return this.images.create(caller, body);
+  }
+
+  @Route('POST /images/:id/preview')
+  preview({ params, body }: Call<'POST /images/:id/preview'>): Answer<'POST /images/:id/preview'> {
+    return this.previews.preview(params.id, body);
   }
 
   @Route('GET /images/:id')

@@ -1,14 +1,18 @@
-import { type Image, type ImagePatch, Id, type Page, type SearchQuery } from '@bootline/contract';
-import { PrismaClient, type Transaction } from '@bootline/database';
+import { type Image, type ImagePatch, Id, type NewImage, type Page, type SearchQuery } from '@bootline/contract';
+import { PrismaClient } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import type { Actor } from '../auth/caller.ts';
 import { ChangesService } from '../changes/changes.service.ts';
 import { containing } from '../common/search.ts';
 import { namingImage } from '../entitlements/entitlement-row.ts';
+import { FileStore } from '../files/file-store.ts';
 import { readCursor, toPage } from '../http/paging.ts';
-import { found, Problem } from '../http/problem.ts';
-import { type ImageRow, toImage, WITH_VERSION } from './image-row.ts';
+import { Problem } from '../http/problem.ts';
+import { findImage, toImage, WITH_VERSION } from './image-row.ts';
+import { checkKind } from './kind-fields.ts';
+import { saveContent } from './save-content.ts';
+import { SecureBootWarnings } from './secure-boot-warnings.ts';
 
 const CURSOR = z.tuple([z.string().refine((name) => !name.includes('\0')), Id]);
 
@@ -17,6 +21,8 @@ export class ImagesService {
   constructor(
     private readonly prisma: PrismaClient,
     private readonly changes: ChangesService,
+    private readonly store: FileStore,
+    private readonly warnings: SecureBootWarnings,
   ) {}
 
   async list({ q, limit, cursor }: SearchQuery): Promise<Page<Image>> {
@@ -32,25 +38,42 @@ export class ImagesService {
       take: limit + 1,
       include: WITH_VERSION,
     });
-    return toPage(rows, limit, ({ name, id }) => [name, id], toImage);
+    return toPage(rows, limit, ({ name, id }) => [name, id], await this.warnings.presenterFor(rows));
   }
 
   async get(id: string): Promise<Image> {
-    return toImage(await find(this.prisma, id));
+    return this.warnings.present(await findImage(this.prisma, id));
   }
 
-  update(actor: Actor, id: string, patch: ImagePatch): Promise<Image> {
-    return this.changes.commit(actor, async ({ db, record }) => {
-      const before = toImage(await find(db, id));
-      const after = toImage(await db.image.update({ where: { id }, data: patch, include: WITH_VERSION }));
-      record('images', before, after);
+  async create(actor: Actor, { kind, ...fields }: NewImage): Promise<Image> {
+    checkKind(kind, fields);
+    const { name, enabled = true, access = 'restricted', installer } = fields;
+    const row = await this.changes.commit(actor, async ({ db, record }) => {
+      const empty = await db.image.create({ data: { kind, name, enabled, access, installer }, include: WITH_VERSION });
+      const created = await saveContent(db, this.store, empty, fields);
+      record('images', null, toImage(created));
+      return created;
+    });
+    return this.warnings.present(row);
+  }
+
+  async update(actor: Actor, id: string, patch: ImagePatch): Promise<Image> {
+    const { name, enabled, access, installer } = patch;
+    const row = await this.changes.commit(actor, async ({ db, record }) => {
+      const before = await findImage(db, id);
+      checkKind(before.kind as Image['kind'], patch);
+      const data = { name, enabled, access, installer };
+      const flagged = await db.image.update({ where: { id }, data, include: WITH_VERSION });
+      const after = before.kind === 'nbi' ? flagged : await saveContent(db, this.store, flagged, patch);
+      record('images', toImage(before), toImage(after));
       return after;
     });
+    return this.warnings.present(row);
   }
 
   remove(actor: Actor, id: string): Promise<void> {
     return this.changes.commit(actor, async ({ db, record }) => {
-      const row = await find(db, id);
+      const row = await findImage(db, id);
       if (row.realPath) {
         throw new Problem(
           409,
@@ -67,8 +90,4 @@ export class ImagesService {
       record('images', toImage(row), null);
     });
   }
-}
-
-async function find(db: Transaction, id: string): Promise<ImageRow> {
-  return found(await db.image.findUnique({ where: { id }, include: WITH_VERSION }), 'image', id);
 }
