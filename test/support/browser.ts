@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { chromium, type Browser, type Page } from 'playwright-core';
+import { chromium, type Browser, type Locator, type Page } from 'playwright-core';
+import { expect } from 'vitest';
+import { eventually } from './server.ts';
 
 const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome'];
 
@@ -12,8 +14,14 @@ function findChromium(): string {
   return found;
 }
 
+/** A name for loopback that the browser treats like any server on plain HTTP: not as a secure context. */
+export const PLAIN_HOST = 'bootline.test';
+
 export function launchBrowser(): Promise<Browser> {
-  return chromium.launch({ executablePath: findChromium(), args: ['--disable-gpu', '--disable-quic'] });
+  return chromium.launch({
+    executablePath: findChromium(),
+    args: ['--disable-gpu', '--disable-quic', '--no-proxy-server', `--host-resolver-rules=MAP ${PLAIN_HOST} 127.0.0.1`],
+  });
 }
 
 export interface WatchedPage {
@@ -37,6 +45,17 @@ export async function openPage(browser: Browser, origin: string): Promise<Watche
     if (message.type() === 'error') faults.push(`${message.text()} (${message.location().url})`);
   });
   return { page, faults };
+}
+
+/** Waits until the text of whatever the locator finds matches. */
+export function expectText(locator: Locator, text: RegExp): Promise<void> {
+  return eventually(async () => expect((await locator.allInnerTexts()).join('\n')).toMatch(text));
+}
+
+/** Goes there by the navigation, without loading a page. */
+export async function openSection(page: Page, section: string): Promise<void> {
+  await page.getByRole('navigation', { name: 'Sections' }).getByRole('link', { name: section }).click();
+  await page.getByRole('heading', { level: 1, name: section }).waitFor();
 }
 
 export interface SocketLine {

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { writeBundle } from '@bootline/media/testing';
-import type { Locator, Page } from 'playwright-core';
+import type { Page } from 'playwright-core';
 import { afterEach, beforeAll, expect, it } from 'vitest';
-import { launchBrowser, openPage, type SocketLine, tapSockets } from '../support/browser.ts';
+import { expectText, launchBrowser, openPage, openSection, type SocketLine, tapSockets } from '../support/browser.ts';
 import { atEnd, scratchFolder } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
 
@@ -40,13 +40,7 @@ const button = (name: string) => page.getByRole('button', { name, exact: true })
 const row = (text: string) => page.getByRole('row').filter({ hasText: text });
 const connection = () => page.getByRole('status', { name: 'Connection' });
 
-const expectText = (locator: Locator, text: RegExp) =>
-  eventually(async () => expect((await locator.allInnerTexts()).join('\n')).toMatch(text));
-
-async function goTo(section: string) {
-  await page.getByRole('navigation', { name: 'Sections' }).getByRole('link', { name: section }).click();
-  await page.getByRole('heading', { level: 1, name: section }).waitFor();
-}
+const goTo = (section: string) => openSection(page, section);
 
 async function enterCredentials(submit: string) {
   await page.getByLabel('Username').fill('admin');
@@ -91,11 +85,11 @@ it('plays a test boot from the empty console in one click', async () => {
 it('assigns an image to a model, and shows that model booting it without a reload', async () => {
   await goTo('Images');
   await page.getByRole('link', { name: 'Studio' }).click();
-  await button('Assign to a model').click();
+  await button('Assign to machines').click();
   await page.getByRole('combobox', { name: 'Models' }).fill('MacPro6,1');
   await page.keyboard.press('Enter');
   await page.getByLabel('Make it their default').check();
-  await page.getByLabel('Only these models').check();
+  await page.getByLabel('Only these machines').check();
   await expectText(page.getByRole('dialog'), /makes an installer the default/);
   await button('Assign').click();
   await expectText(
