@@ -58,8 +58,9 @@ export class StepLog {
 /** Names and error texts come from the network and end up on a terminal. */
 export const oneLine = (text: string): string => text.replace(/\p{Cc}/gu, '\ufffd');
 
-/** The path inside the image. Bootline puts a long signed grant before it, which tells a reader nothing. */
-export const shortPath = (location: string): string => location.replace(/^(?:\w+:\/\/[^/]*)?\/?[\da-v]{40,}\//, '');
+/** The path inside the image. Bootline puts a long signed grant and the image's name before it. */
+export const shortPath = (location: string): string =>
+  location.replace(/^(?:\w+:\/\/[^/]*)?\/?[\da-v]{40,}\/[^/]+\//, '');
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 

@@ -10,6 +10,7 @@ import type { Ending, PxeFindings, PxeSettings } from './types.ts';
 /** Bootline's own chain has three. */
 const MAX_SCRIPTS = 16;
 const MAX_DOWNLOADS = 128;
+const SERVER_SAYS = 'Bootline: ';
 /** How Bootline's scripts announce an image. With one offer there is no menu to take its title from. */
 const STARTING = /^Bootline: starting (.+)/;
 
@@ -86,7 +87,7 @@ export class PlayedIpxe implements Machine {
   }
 
   say(text: string): void {
-    this.#lastMessage = text.replace(/^Bootline: /, '');
+    this.#lastMessage = text;
     const title = STARTING.exec(text)?.[1];
     if (title === undefined) return;
     this.#foundImage ||= this.#isWanted(title);
@@ -191,8 +192,10 @@ export class PlayedIpxe implements Machine {
   /** iPXE has run out of script, and returns to the firmware. */
   #leave(): Ending {
     this.#throwUnmendedFailure();
-    this.#requireWantedImage([]);
-    return { outcome: 'disk', summary: `Would boot from disk${this.#lastMessage ? `: ${this.#lastMessage}` : ''}` };
+    // An image's own script never says its title, so only the server's word shows that the image was withheld.
+    if (this.#lastMessage?.startsWith(SERVER_SAYS)) this.#requireWantedImage([]);
+    const reason = this.#lastMessage?.replace(SERVER_SAYS, '');
+    return { outcome: 'disk', summary: `Would boot from disk${reason ? `: ${reason}` : ''}` };
   }
 
   #isWanted(title: string): boolean {

@@ -21,7 +21,7 @@ import { probePxe, type PxeProbeOptions } from '../index.ts';
 import { contentOf, HOST } from '../test-support.ts';
 import { readOffer } from './packets.ts';
 
-const GRANT = 'g'.repeat(43);
+const GRANT = `${'g'.repeat(43)}/Label`;
 const UUID = '00112233-4455-6677-8899-aabbccddeeff';
 const linux = (initrd: string): BootSpec => ({
   kind: 'linux',
@@ -154,8 +154,8 @@ it.each([
 
 it.each([
   ['shimx64.efi', 'handed-over', ['shimx64.efi', 'grubx64.efi']],
-  [`${GRANT}/pxelinux.0`, 'program', [`${GRANT}/pxelinux.0`]],
-])('stops after %s, which is not iPXE', async (loader, outcome, files) => {
+  [`${GRANT}/ipxe.efi`, 'program', [`${GRANT}/ipxe.efi`]],
+])("stops after %s, which is not the server's iPXE", async (loader, outcome, files) => {
   const site = await startSite(loader);
   expect(await site.probe()).toMatchObject({ ok: true, outcome });
   expect(site.files).toEqual(files);

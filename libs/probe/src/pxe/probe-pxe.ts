@@ -1,6 +1,6 @@
 import { loaderAt, loaderFor } from '@bootline/pxe';
 import { checkOptions } from '../settings.ts';
-import { ProbeFailure, StepLog } from '../steps.ts';
+import { ProbeFailure, StepLog, shortPath } from '../steps.ts';
 import type { ProbeStep } from '../types.ts';
 import { discover } from './discover.ts';
 import { fetchUrl, nameOf, pathOf, urlOfOffer } from './fetch.ts';
@@ -38,8 +38,9 @@ function checkPxeOptions(options: PxeProbeOptions): PxeSettings {
 
 async function play(settings: PxeSettings, log: StepLog, findings: PxeFindings): Promise<Ending> {
   const url = urlOfOffer(await discover('firmware', settings, log));
-  const fileName = pathOf(url).split('/').at(-1) ?? '';
-  const loader = loaderAt(fileName);
+  const path = pathOf(url);
+  // An image's own program may be named like a loader, and the server then has no script for it.
+  const loader = shortPath(path) === path ? loaderAt(path.slice(path.lastIndexOf('/') + 1)) : undefined;
   const fetchLoader = async (from: URL): Promise<void> => {
     log.current = 'loader';
     const { report, script } = await fetchUrl(from, settings);

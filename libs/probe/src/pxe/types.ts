@@ -32,7 +32,7 @@ export interface PxeFindings {
   outcome: PxeOutcome | null;
   /** The titles in the last menu; empty if there was none. */
   menu: string[];
-  /** The title of the image that the server started. */
+  /** The title of the image that the server started. An image's own script, or a lone program, does not show one. */
   image: string | null;
   cmdline: string | null;
 }
