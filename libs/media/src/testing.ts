@@ -4,6 +4,9 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { build, buildBinary, type PlistValue } from 'plist';
 import { INFO_FILE } from './nbi/types.ts';
 
+export { efiProgram, grubLoader, ipxeLoader, linuxKernel, shimLoader } from './program/synthetic.ts';
+export { makeSigner, signed, type Signer } from './program/synthetic-signing.ts';
+
 export interface BundleOptions {
   /** Merged over a valid HTTP image for i386; `undefined` removes a key. */
   plist?: Record<string, unknown>;

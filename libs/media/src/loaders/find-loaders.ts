@@ -1,5 +1,5 @@
 import { readdir } from 'node:fs/promises';
-import { basename, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { LOADERS } from '@bootline/pxe';
 import { inspectProgram, type Program } from '../program/inspect-program.ts';
 import { FILE_NAMES, IPXE_FOLDERS, SECURE_BOOT_SOURCES } from './places.ts';
@@ -22,7 +22,7 @@ export async function findLoaders(extraDirs: readonly string[], systemRoot = '/'
   const [extra, ipxe, sources] = await Promise.all([
     Promise.all(extraDirs.map((folder) => filesIn(resolve(folder), ['', '*']))),
     Promise.all(IPXE_FOLDERS.map((folder) => system([folder]))),
-    Promise.all(SECURE_BOOT_SOURCES.map(system)),
+    Promise.all(SECURE_BOOT_SOURCES.map(async (folders) => sourcesAmong(await system(folders), folders))),
   ]);
 
   const found: FoundLoader[] = [];
@@ -32,7 +32,7 @@ export async function findLoaders(extraDirs: readonly string[], systemRoot = '/'
     );
     const path =
       (await search.best(slot, extra)) ??
-      (await (partner ? search.bestOfPair(slot, partner, sources) : search.best(slot, ipxe)));
+      (await (partner ? search.bestOfPair(slot, partner, sources.flat()) : search.best(slot, ipxe)));
     if (path) found.push({ id: slot.id, path });
   }
   return found;
@@ -66,6 +66,13 @@ class Search {
     if (!this.programs.has(path)) this.programs.set(path, await inspectProgram(path).catch(() => undefined));
     return this.programs.get(path);
   }
+}
+
+/** Where one pattern matches the folders of several releases, each is a source of its own. */
+function sourcesAmong(paths: string[], patterns: string[]): string[][] {
+  if (patterns.length > 1) return [paths];
+  const folders = new Set(paths.map((path) => dirname(path)));
+  return [...folders].map((folder) => paths.filter((path) => dirname(path) === folder));
 }
 
 async function filesIn(root: string, patterns: string[]): Promise<string[]> {
