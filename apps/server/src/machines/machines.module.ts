@@ -1,10 +1,11 @@
 import { Module } from '@nestjs/common';
 import { ChangesModule } from '../changes/changes.module.ts';
+import { WorkersModule } from '../workers/workers.module.ts';
 import { MachinesController } from './machines.controller.ts';
 import { MachinesService } from './machines.service.ts';
 
 @Module({
-  imports: [ChangesModule],
+  imports: [ChangesModule, WorkersModule],
   controllers: [MachinesController],
   providers: [MachinesService],
   exports: [MachinesService],

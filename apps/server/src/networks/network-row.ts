@@ -1,4 +1,4 @@
-import type { Network as NetworkRow } from '@bootline/database';
+import type { Network as NetworkRow, Prisma } from '@bootline/database';
 import { DEFAULT_NETWORK_SETTINGS, type NetworkMode, type NetworkSettings, type PolicyNetwork } from '@bootline/policy';
 
 export function toPolicyNetwork({ id, cidr, mode, poolFirst, poolLast, settings }: NetworkRow): PolicyNetwork {
@@ -13,4 +13,15 @@ export function toPolicyNetwork({ id, cidr, mode, poolFirst, poolLast, settings 
     mode: mode as NetworkMode,
     pool: poolFirst && poolLast ? { first: poolFirst, last: poolLast } : null,
   };
+}
+
+/** What an administrator sets, and the audit log shows. */
+export type StoredNetwork = PolicyNetwork & { name: string };
+
+export const toStoredNetwork = (row: NetworkRow): StoredNetwork => ({ ...toPolicyNetwork(row), name: row.name });
+
+export function toColumns(network: Omit<StoredNetwork, 'id'>): Prisma.NetworkCreateInput {
+  const { name, cidr, mode, pool, ...settings } = network;
+  const range = { poolFirst: pool?.first ?? null, poolLast: pool?.last ?? null };
+  return { name, cidr, mode, ...range, settings: settings as object };
 }

@@ -11,6 +11,11 @@ export class NetworksController {
     return this.networks.list(query);
   }
 
+  @Route('POST /networks')
+  create({ caller, body }: Call<'POST /networks'>): Answer<'POST /networks'> {
+    return this.networks.create(caller, body);
+  }
+
   @Route('GET /networks/:id')
   get({ params }: Call<'GET /networks/:id'>): Answer<'GET /networks/:id'> {
     return this.networks.get(params.id);
@@ -19,5 +24,15 @@ export class NetworksController {
   @Route('PATCH /networks/:id')
   update({ caller, params, body }: Call<'PATCH /networks/:id'>): Answer<'PATCH /networks/:id'> {
     return this.networks.update(caller, params.id, body);
+  }
+
+  @Route('DELETE /networks/:id')
+  remove({ caller, params }: Call<'DELETE /networks/:id'>): Answer<'DELETE /networks/:id'> {
+    return this.networks.remove(caller, params.id);
+  }
+
+  @Route('GET /networks/:id/snippets')
+  snippets({ params, query }: Call<'GET /networks/:id/snippets'>): Answer<'GET /networks/:id/snippets'> {
+    return this.networks.snippets(params.id, query);
   }
 }

@@ -1,11 +1,31 @@
-import { Id, type Network, type NetworkPatch, type Page, type PageQuery } from '@bootline/contract';
-import { type Network as NetworkRow, PrismaClient, type Transaction } from '@bootline/database';
+import {
+  DhcpSnippet,
+  Id,
+  type Network,
+  type NetworkPatch,
+  type NewNetwork,
+  type Page,
+  type PageQuery,
+} from '@bootline/contract';
+import { PrismaClient, type Transaction } from '@bootline/database';
+import { DEFAULT_NETWORK_SETTINGS } from '@bootline/policy';
 import { Injectable } from '@nestjs/common';
 import { type Actor, SYSTEM } from '../auth/caller.ts';
-import { ChangesService } from '../changes/changes.service.ts';
+import { type Change, ChangesService } from '../changes/changes.service.ts';
+import { log } from '../common/log.ts';
 import { readCursor, toPage } from '../http/paging.ts';
-import { found } from '../http/problem.ts';
+import { found, invalidFields, Problem } from '../http/problem.ts';
+import { nameOf } from '../leases/reservation-checks.ts';
 import { Settings } from '../settings.ts';
+import { blockedBy, ignoredFlags, type LinkSubnet, startOf, subnetsOf } from './link-networks.ts';
+import { cidrFault, overlaps, settingsFaults } from './network-checks.ts';
+import { type StoredNetwork, toColumns, toStoredNetwork } from './network-row.ts';
+import { NetworkViews } from './network-views.ts';
+import { snippetsFor } from './snippets.ts';
+
+const MAX_NETWORKS = 4096;
+
+type Draft = Omit<StoredNetwork, 'id'>;
 
 @Injectable()
 export class NetworksService {
@@ -13,43 +33,146 @@ export class NetworksService {
     private readonly prisma: PrismaClient,
     private readonly settings: Settings,
     private readonly changes: ChangesService,
+    private readonly views: NetworkViews,
   ) {}
 
-  /** Each subnet of a served interface is a network. One that is already known keeps its stored mode. */
-  addThoseOfLinks(): Promise<void> {
-    const { links, mode = 'proxy' } = this.settings;
-    return this.changes.commit(SYSTEM, async ({ db, record }) => {
-      const data = links.flatMap(({ name, addresses }) => addresses.map(({ cidr }) => ({ name, cidr, mode })));
-      for (const row of await db.network.createManyAndReturn({ data, skipDuplicates: true })) {
-        record('networks', null, toNetwork(row));
-      }
-    });
+  /** A subnet that is already known keeps its stored mode. */
+  async addThoseOfLinks(): Promise<void> {
+    for (const network of await this.changes.commit(SYSTEM, (change) => this.addMissing(change))) {
+      const ignored = this.linkOf(network) && ignoredFlags(network, this.settings);
+      if (ignored) log('warn', ignored);
+      for (const warning of blockedBy(network.cidr, this.subnets)) log('warn', warning);
+    }
   }
 
   async list({ limit, cursor }: PageQuery): Promise<Page<Network>> {
     const where = { id: { gt: readCursor(cursor, Id) } };
     const rows = await this.prisma.network.findMany({ where, orderBy: { id: 'asc' }, take: limit + 1 });
-    return toPage(rows, limit, ({ id }) => id, toNetwork);
+    const networks = rows.map(toStoredNetwork);
+    return toPage(networks, limit, ({ id }) => id, await this.views.viewer(networks));
   }
 
-  get(id: string): Promise<Network> {
-    return find(this.prisma, id);
+  async get(id: string): Promise<Network> {
+    return this.views.of(await find(this.prisma, id));
   }
 
-  update(actor: Actor, id: string, patch: NetworkPatch): Promise<Network> {
-    return this.changes.commit(actor, async ({ db, record }) => {
+  async create(actor: Actor, fields: NewNetwork): Promise<Network> {
+    const { cidr } = fields;
+    const draft = patched({ ...DEFAULT_NETWORK_SETTINGS, name: cidr, cidr, mode: 'proxy', pool: null }, fields);
+    const created = await this.changes.commit(actor, async ({ db, record }) => {
+      if ((await db.network.count()) >= MAX_NETWORKS)
+        throw new Problem(409, `There are already ${MAX_NETWORKS} networks, which is the limit. Remove one first.`);
+      await requireSound(db, draft);
+      const network = toStoredNetwork(await db.network.create({ data: toColumns(draft) }));
+      record('networks', null, network);
+      return network;
+    });
+    return this.views.of(created);
+  }
+
+  async update(actor: Actor, id: string, patch: NetworkPatch): Promise<Network> {
+    const updated = await this.changes.commit(actor, async (change) => {
+      const { db, record } = change;
       const before = await find(db, id);
-      const after = toNetwork(await db.network.update({ where: { id }, data: patch }));
+      const { id: _id, ...current } = before;
+      const draft = patched(current, patch);
+      if (draft.cidr !== before.cidr) this.requireUnlinked(before, 'Its subnet follows the interface');
+      await requireSound(db, draft, before);
+      const after = toStoredNetwork(await db.network.update({ where: { id }, data: toColumns(draft) }));
       record('networks', before, after);
+      if (after.cidr !== before.cidr) await this.addMissing(change);
       return after;
     });
+    return this.views.of(updated);
+  }
+
+  remove(actor: Actor, id: string): Promise<void> {
+    return this.changes.commit(actor, async (change) => {
+      const network = await find(change.db, id);
+      this.requireUnlinked(network, 'Set its mode to off, or start Bootline without that interface');
+      await change.db.network.delete({ where: { id } });
+      change.record('networks', network, null);
+      change.touch('leases', [id]);
+      await this.addMissing(change);
+    });
+  }
+
+  async snippets(id: string, { limit, cursor }: PageQuery): Promise<Page<DhcpSnippet>> {
+    const network = await find(this.prisma, id);
+    const { cidr, chain, advertise, services } = network;
+    const { ports, disabled } = this.settings;
+    const address = (this.linkOf(network) ?? this.subnets[0])?.address ?? '';
+    const ownUrl = `http://${address}${ports.http === 80 ? '' : `:${ports.http}`}`;
+    const served = services.http && !disabled.includes('http');
+    const httpUrl = advertise.httpUrl?.replace(/\/+$/, '') ?? (served ? ownUrl : undefined);
+    const all = snippetsFor({ cidr, chain, httpUrl, tftpAddress: advertise.tftpAddress ?? address });
+    const after = readCursor(cursor, DhcpSnippet.shape.server);
+    const rest = all.slice(all.findIndex(({ server }) => server === after) + 1);
+    return toPage(
+      rest,
+      limit,
+      ({ server }) => server,
+      (snippet) => snippet,
+    );
+  }
+
+  private get subnets(): LinkSubnet[] {
+    return subnetsOf(this.settings.links);
+  }
+
+  private linkOf({ cidr }: Draft): LinkSubnet | undefined {
+    return this.subnets.find((subnet) => subnet.cidr === cidr);
+  }
+
+  private requireUnlinked(network: Draft, advice: string): void {
+    const link = this.linkOf(network);
+    if (link)
+      throw new Problem(409, `${network.cidr} is the network of ${link.name}, which is being served. ${advice}.`);
+  }
+
+  /** Adds each served subnet that no network is in the way of, and gives all networks. */
+  private async addMissing({ db, record }: Change): Promise<StoredNetwork[]> {
+    const networks = (await db.network.findMany()).map(toStoredNetwork);
+    for (const { name, cidr } of this.subnets) {
+      if (networks.some((network) => overlaps(network.cidr, cidr))) continue;
+      const data = toColumns({ ...DEFAULT_NETWORK_SETTINGS, name, cidr, ...startOf(cidr, this.settings) });
+      const network = toStoredNetwork(await db.network.create({ data }));
+      record('networks', null, network);
+      networks.push(network);
+    }
+    return networks;
   }
 }
 
-function toNetwork({ id, name, cidr, mode }: NetworkRow): Network {
-  return { id, name, cidr, mode: mode as Network['mode'] };
+function patched(network: Draft, patch: NetworkPatch): Draft {
+  return {
+    ...network,
+    ...patch,
+    services: { ...network.services, ...patch.services },
+    advertise: { ...network.advertise, ...patch.advertise },
+  };
 }
 
-async function find(db: Transaction, id: string): Promise<Network> {
-  return toNetwork(found(await db.network.findUnique({ where: { id } }), 'network', id));
+async function requireSound(db: Transaction, draft: Draft, before?: StoredNetwork): Promise<void> {
+  const { cidr, router } = draft;
+  const moved = cidr !== before?.cidr;
+  const fault = moved && cidrFault(cidr);
+  const faults = fault ? [{ field: 'cidr', message: fault }] : settingsFaults(draft);
+  if (faults.length > 0) throw invalidFields(faults);
+
+  const others = moved ? await db.network.findMany({ where: { id: { not: before?.id } } }) : [];
+  const rival = others.find((other) => overlaps(other.cidr, cidr));
+  if (rival) {
+    const message = `${cidr} overlaps the network "${rival.name}" (${rival.cidr}), and an address can belong to only one`;
+    throw new Problem(409, `${message}.`, [{ field: 'cidr', message }]);
+  }
+  const machine = router && router !== before?.router && (await db.machine.findUnique({ where: { address: router } }));
+  if (machine) {
+    const message = `${router} is reserved for ${nameOf(machine)}, and a router's address is never handed out`;
+    throw new Problem(409, `${message}.`, [{ field: 'router', message }]);
+  }
+}
+
+async function find(db: Transaction, id: string): Promise<StoredNetwork> {
+  return toStoredNetwork(found(await db.network.findUnique({ where: { id } }), 'network', id));
 }

@@ -1,15 +1,21 @@
 import { hostname } from 'node:os';
 import { PrismaClient } from '@bootline/database';
+import type { Lease } from '@bootline/dhcp';
 import type { NetworkMode } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
 import { DataPlane, MAX_SELECTIONS, modeOf, type WorkerConfig } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { SnapshotService } from '../changes/snapshot.service.ts';
 import { Announcements } from '../common/announcements.ts';
-import { log } from '../common/log.ts';
+import { log, logFault } from '../common/log.ts';
 import { DataFolder } from '../data-folder.ts';
+import { commitLeases, readAllLeases, saveLeases } from '../leases/lease-sql.ts';
+import { throttled } from '../leases/throttle.ts';
+import { saveOtherServer } from '../networks/other-servers.ts';
 import { Settings } from '../settings.ts';
 import { storedClaims } from './stored-claims.ts';
+
+const ANNOUNCE_EVERY_MS = 1000;
 
 /** Starts the DHCP, TFTP and HTTP workers from what the database remembers, and keeps them supplied with changes. */
 @Injectable()
@@ -40,7 +46,15 @@ export class WorkersService {
       snapshot: this.snapshot.current,
       selections: await this.storedSelections(),
       claims: await storedClaims(this.prisma),
+      leases: {
+        stored: await readAllLeases(this.prisma),
+        database: {
+          save: (leases) => saveLeases(this.prisma, leases),
+          commit: (writes) => commitLeases(this.prisma, writes),
+        },
+      },
     });
+    this.followAddresses(plane);
     plane.on('status', () => this.announcements.emit('change', 'status'));
     plane.on('crash', (reason) => log('error', `${reason} Starting it again.`));
     this.snapshot.follow((change) => plane.publish(change));
@@ -52,8 +66,30 @@ export class WorkersService {
     await this.started?.stop(graceMs);
   }
 
+  /** Brings the database up to date with the leases that have been acknowledged. Never call it in a transaction. */
+  async ingestLeases(): Promise<void> {
+    await this.started?.ingestLeases();
+  }
+
+  async publishLease(lease: Lease): Promise<void> {
+    await this.started?.publishLease(lease);
+  }
+
   modeOf(cidr: string): NetworkMode {
     return modeOf(cidr, this.snapshot.current, { forcedMode: this.forcedMode });
+  }
+
+  private followAddresses(plane: DataPlane): void {
+    const announceLeases = throttled(ANNOUNCE_EVERY_MS, () => this.announcements.emit('change', 'leases'));
+    const announceNetworks = throttled(ANNOUNCE_EVERY_MS, () => this.announcements.emit('change', 'networks'));
+    // A network shows how many leases it has.
+    plane.on('leases', announceLeases).on('leases', announceNetworks);
+    plane.on('leaseFault', (error) => logFault('Storing leases', error));
+    plane.on('otherServer', (sighting) => {
+      saveOtherServer(this.prisma, sighting).then(announceNetworks, (error: unknown) =>
+        logFault('Noting another DHCP server', error),
+      );
+    });
   }
 
   /** Asking for less is always obeyed, whatever is stored. */
