@@ -149,3 +149,47 @@ test('a bundle that is swapped for another while both change places keeps each i
   expect(await imageNamed(server, 'Erase')).toMatchObject({ access: 'restricted', library: { path: 'Two.nbi' } });
   expect(await imageNamed(server, 'Harmless')).toMatchObject({ access: 'open', library: { path: 'One.nbi' } });
 });
+
+async function addRestricted(folder: string, plist: { Index: number; Name: string }) {
+  await writeBundle(at(folder), { plist });
+  await scan();
+  return server.api('PATCH /images/:id', {
+    params: await imageNamed(server, plist.Name),
+    body: { access: 'restricted' },
+  });
+}
+const named = async (name: string) => (await images()).filter((image) => image.name === name);
+
+test('a restricted bundle that is copied, and then deleted, lives on in its copy', async () => {
+  const { id } = await addRestricted('Secret.nbi', { Index: 21, Name: 'Secret' });
+  cpSync(at('Secret.nbi'), at('Secret 2.nbi'), { recursive: true });
+  await scan();
+  rmSync(at('Secret.nbi'), { recursive: true });
+  await scan();
+  expect(await named('Secret')).toMatchObject([
+    { id, access: 'restricted', problems: [], library: { path: 'Secret 2.nbi' } },
+  ]);
+});
+
+test('a restricted bundle that is set aside for a new build stays restricted, and so does the new build', async () => {
+  const { id } = await addRestricted('Up.nbi', { Index: 22, Name: 'Up' });
+  const fresh = await writeBundle(at('.new'), { plist: { Index: 23, Name: 'Up' } });
+  renameSync(at('Up.nbi'), at('Up old.nbi'));
+  renameSync(fresh.directory, at('Up.nbi'));
+  await scan();
+  expect(await named('Up')).toMatchObject([
+    { id, access: 'restricted', nbi: { index: 22 } },
+    { access: 'restricted', nbi: { index: 23 } },
+  ]);
+});
+
+test('a running Mac gets its root image back after the library was away for a scan', async () => {
+  const { rootPath } = await (await loopbackMac(server)).select(0x010003e9);
+  const status = async () => (await fetch(rootPath!, { method: 'HEAD' })).status;
+  renameSync(at('Lab'), at('.away'));
+  await scan();
+  expect(await status()).toBe(404);
+  renameSync(at('.away'), at('Lab'));
+  await scan();
+  expect(await status()).toBe(200);
+});

@@ -5,7 +5,8 @@ import type { Prisma } from '@bootline/database';
 import type { Change } from '../changes/changes.service.ts';
 import { namingImage } from '../entitlements/entitlement-row.ts';
 import { type ImageRow, type NbiSpec, specOf, toImage, WITH_VERSION } from '../images/image-row.ts';
-import { type LibraryBundle, pairBundles } from './bundle-pairing.ts';
+import { isKin, type LibraryBundle, pairBundles } from './bundle-pairing.ts';
+import { reclaimSerial, setSerialAside } from './retired-serials.ts';
 
 const GONE: Problem = {
   severity: 'error',
@@ -20,9 +21,17 @@ export async function syncLibrary(change: Change, bundles: LibraryBundle[], sawE
     orderBy: { serial: 'asc' },
     include: WITH_VERSION,
   });
-  const { present, gone } = pairBundles(bundles, rows);
-  for (const row of gone) await retire(change, row, sawEverything);
-  for (const { bundle, row } of present) await (row ? refresh(change, row, bundle) : add(change, bundle));
+  const { present, gone, superseded } = pairBundles(bundles, rows);
+  for (const row of gone) await retire(change, row, superseded.has(row) || (sawEverything && isAsFound(row)));
+  for (const { bundle, row } of present) {
+    if (row) await refresh(change, row, bundle);
+    else
+      await add(
+        change,
+        bundle,
+        rows.filter((other) => isKin(other, bundle)),
+      );
+  }
 }
 
 function specFrom({ info, bsdpId, booters, root, loadBalanceAddress, bytes, fingerprint }: LibraryBundle): NbiSpec {
@@ -44,8 +53,15 @@ function flagsFrom({
   return { name: info.name ?? basename(path), enabled: info.enabled, installer: info.install };
 }
 
-async function add(change: Change, bundle: LibraryBundle): Promise<void> {
-  const data = { kind: 'nbi', access: 'open', bsdpId: bundle.bsdpId, ...columnsFrom(bundle), ...flagsFrom(bundle) };
+/** Bundles start open, but not a copy or a replacement of one that somebody shut machines out of. */
+async function add(change: Change, bundle: LibraryBundle, kin: ImageRow[]): Promise<void> {
+  const denying = { effect: 'deny', images: { some: { imageId: { in: kin.map(({ id }) => id) } } } };
+  const guarded =
+    kin.some((row) => row.access === 'restricted' || (!row.enabled && specOf(row)?.info.enabled)) ||
+    (kin.length > 0 && (await change.db.entitlement.count({ where: denying })) > 0);
+  const access = guarded ? 'restricted' : 'open';
+  const serial = await reclaimSerial(change.db, bundle.fingerprint);
+  const data = { kind: 'nbi', access, serial, bsdpId: bundle.bsdpId, ...columnsFrom(bundle), ...flagsFrom(bundle) };
   const { id } = await change.db.image.create({ data });
   const row = await change.db.image.update({ where: { id }, data: newVersion(id, 1, bundle), include: WITH_VERSION });
   change.record('images', null, toImage(row));
@@ -89,13 +105,18 @@ function newVersion(imageId: string, number: number, bundle: LibraryBundle): Pri
   return { currentVersion: { create: { imageId, number, spec } } };
 }
 
-/** An image that holds anyone's decision is kept: if its bundle came back as a new image, it would be open to all. */
-async function retire({ db, record }: Change, row: ImageRow, sawEverything: boolean): Promise<void> {
+/** Nobody has restricted, renamed or switched it. */
+function isAsFound(row: ImageRow): boolean {
   const info = specOf(row)?.info;
-  const asFound =
-    info && isDeepStrictEqual({ ...row, ...flagsFrom({ info, path: row.libraryPath ?? '' }), access: 'open' }, row);
-  if (sawEverything && asFound && (await db.entitlement.count({ where: namingImage(row.id) })) === 0) {
+  const found = info && { ...row, ...flagsFrom({ info, path: row.libraryPath ?? '' }), access: 'open' };
+  return isDeepStrictEqual(found, row);
+}
+
+/** An image that holds anyone's decision is kept: if its bundle came back as a new image, it would be open to all. */
+async function retire({ db, record }: Change, row: ImageRow, disposable: boolean): Promise<void> {
+  if (disposable && (await db.entitlement.count({ where: namingImage(row.id) })) === 0) {
     await db.image.delete({ where: { id: row.id } });
+    await setSerialAside(db, specOf(row)?.fingerprint ?? '', row.serial);
     record('images', toImage(row), null);
   } else if (row.realPath) {
     const data = { realPath: null, problems: [GONE] };
