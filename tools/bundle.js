@@ -1,6 +1,11 @@
-import { rmSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { bundleOptions } from './bundle-options.js';
 
-rmSync(bundleOptions.outdir, { recursive: true, force: true });
-await build(bundleOptions);
+// Old chunks go last, so that a failed build leaves the last one working.
+const { metafile } = await build({ ...bundleOptions, metafile: true });
+const written = new Set(Object.keys(metafile.outputs).map((path) => basename(path)));
+for (const file of readdirSync(bundleOptions.outdir)) {
+  if (!written.has(file)) rmSync(join(bundleOptions.outdir, file));
+}

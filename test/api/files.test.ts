@@ -34,6 +34,8 @@ beforeAll(async () => {
   root = open.files['NetInstall.dmg']!;
   await writeBundle(join(library, 'Private.nbi'), { plist: { Index: 2 } });
   await writeBundle(join(library, 'Off.nbi'), { plist: { Index: 3, IsEnabled: false } });
+  await writeBundle(join(library, 'Shelved.nbi.old'), { plist: { Index: 4 } });
+  await writeBundle(join(library, 'Listed.nbi'), { plist: { Index: 5, EnabledMACAddresses: ['2:0:0:0:0:1'] } });
   symlinkSync(secret, join(open.directory, 'leak'));
   symlinkSync(join(secret, '..'), join(open.directory, 'outside'));
   symlinkSync('../Private.nbi', join(open.directory, 'sibling'));
@@ -105,6 +107,13 @@ describe('boot HTTP', () => {
     expect((await text(socket)).match(/HTTP\/1.1 \d+/g)).toEqual(['HTTP/1.1 206', 'HTTP/1.1 404', 'HTTP/1.1 206']);
   });
 
+  test('a client that closes its side after asking still gets the answer', async () => {
+    const socket = connect(server.ports.http, '127.0.0.1').end(
+      'GET /Open.nbi/big.dmg HTTP/1.0\r\nRange: bytes=-3\r\n\r\n',
+    );
+    expect(await text(socket)).toMatch(/^HTTP\/1.1 206[^]*end$/);
+  });
+
   test('it carries no administration, and the console carries no boot files', async () => {
     for (const path of ['/', '/api/v1/openapi.json', '/boot/bcd', '/Open.nbi/', '/Open.nbi/i386'])
       expect((await get(path)).status).toBe(404);
@@ -146,6 +155,8 @@ describe('what is published', () => {
     'library/Private.nbi/i386/booter',
     'LIBRARY/private.NBI/i386/booter',
     'library/Off.nbi/i386/booter',
+    'library/Shelved.nbi.old/i386/booter',
+    'Listed.nbi/i386/booter',
     'data/bootline.json',
     `../../../../../../etc/passwd`,
     '/etc/passwd',
@@ -154,6 +165,15 @@ describe('what is published', () => {
     const encodedOnce = [...Buffer.from(name)].map((byte) => `%${byte.toString(16)}`).join('');
     for (const path of [name, encodedOnce, encodeURIComponent(encodedOnce)])
       expect((await get(`/${path}`)).status).toBeOneOf([403, 404]);
+  });
+
+  test('an open bundle stops being public while a rule denies it to anyone', async () => {
+    const imageIds = [(await imageNamed(server, 'Open')).id];
+    const body = { name: 'Not this one', effect: 'deny' as const, match: { models: ['MacPro*'] }, imageIds };
+    const rule = await server.api('POST /entitlements', { body });
+    expect((await get('/Open.nbi/empty')).status).toBe(404);
+    await server.api('DELETE /entitlements/:id', { params: rule });
+    expect((await get('/Open.nbi/empty')).status).toBe(200);
   });
 
   test('a refusal tells the administrator why, and the client nothing', async () => {
@@ -206,6 +226,8 @@ describe('a restricted image', () => {
     const image = join(server.library, 'Private.nbi/NetInstall.dmg');
     writeFileSync(`${image}.new`, Buffer.alloc(1000));
     renameSync(`${image}.new`, image);
+    expect((await range('bytes=20-29', path)).status).toBe(410);
+    server = await server.restart();
     expect((await range('bytes=20-29', path)).status).toBe(410);
   });
 });

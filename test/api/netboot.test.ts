@@ -69,6 +69,15 @@ describe('the main job', () => {
     expect(await server.api('POST /test-boots', { body: { image: 'Old' } })).toMatchObject({ ok: false });
   });
 
+  test("a test boot that is refused gives the server's own reason, and its boot", async () => {
+    const { error, bootId } = await server.api('POST /test-boots', { body: { firmware: 'bios' } });
+    expect(error).toContain('No image is allowed for this machine.');
+    expect(await server.api('GET /boots/:id', { params: { id: bootId! } })).toMatchObject({
+      state: 'refused',
+      test: true,
+    });
+  });
+
   test('a boot is active until the Mac has its booter, its kernel and some of its root image', async () => {
     const mac = await loopbackMac(server);
     expect(await mac.list()).toMatchObject({ priority: 40000, defaultId: ID.main, serverId: '127.0.0.1' });
@@ -83,8 +92,8 @@ describe('the main job', () => {
     const boot = await mac.bootIn('served');
     expect(boot).toMatchObject({ test: false, address: '127.0.0.1', imageName: 'Main Image', imageVersion: 1 });
     expect(boot.events.map(({ type }) => type)).toEqual([
-      'decision',
       'bsdp-list',
+      'decision',
       'bsdp-select',
       'transfer',
       'transfer',
@@ -102,7 +111,7 @@ describe('BSDP', () => {
     await mac.select(ID.main);
     for (let repeat = 0; repeat < 4; repeat++) await mac.list({ xid: 7 });
     await eventually(async () =>
-      expect((await mac.bootIn('active')).events[1]).toMatchObject({ type: 'bsdp-list', count: 7 }),
+      expect((await mac.bootIn('active')).events[0]).toMatchObject({ type: 'bsdp-list', count: 7 }),
     );
     expect(await mac.boots()).toHaveLength(1);
   });

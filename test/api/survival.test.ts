@@ -6,7 +6,7 @@ import { writeBundle } from '@bootline/media/testing';
 import { encodePacket } from '@bootline/tftp';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { bootline } from '../support/command.ts';
-import { kernelBeside, loopbackMac, tftpGet } from '../support/loopback-mac.ts';
+import { dropsOf, kernelBeside, loopbackMac, tftpGet } from '../support/loopback-mac.ts';
 import { atEnd, scratchFolder } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
 
@@ -84,7 +84,9 @@ describe('the server', () => {
   test('killed outright, leaves no worker behind and loses no rule and no boot', async () => {
     const denied = await loopbackMac(server);
     const mac = await loopbackMac(server);
-    await server.api('POST /entitlements', { body: { name: 'No', effect: 'deny', match: { macs: [denied.mac] } } });
+    const rule = await server.api('POST /entitlements', {
+      body: { name: 'No', effect: 'deny', match: { macs: [denied.mac] } },
+    });
     // Frozen, it cannot store the boot, which therefore has to come from the spool.
     process.kill(server.pid, 'SIGSTOP');
     await mac.select(SECOND_IMAGE);
@@ -93,6 +95,7 @@ describe('the server', () => {
     expect(await mac.boots()).toMatchObject([{ imageName: 'B' }]);
     expect((await mac.discover()).selectedId).toBe(SECOND_IMAGE);
     expect(await denied.briefly.list()).toBeUndefined();
+    await server.api('DELETE /entitlements/:id', { params: rule });
   });
 
   test('says how to fix a boot port that is taken', async () => {
@@ -172,6 +175,20 @@ describe("a network's mode", () => {
     expect((await fetchFile()).status).toBe(200);
     await setMode('proxy');
     expect(await mac.list()).toMatchObject({ type: 'list', selectedId: undefined });
+  });
+
+  test('that needs a port which is taken is reported, and takes effect once the port is free', async () => {
+    await setMode('off');
+    const squatter = createSocket('udp4').bind(server.ports.dhcp, '127.0.0.1');
+    await once(squatter, 'listening');
+    await setMode('proxy');
+    await eventually(async () =>
+      expect((await dropsOf(server, 'dhcp'))['cannot-listen']?.lastMessage).toContain('in use'),
+    );
+    squatter.close();
+    const mac = await loopbackMac(server);
+    await eventually(async () => expect(await mac.briefly.list()).toBeDefined());
+    expect((await workers()).map(({ restarts }) => restarts)).toEqual([0, 0, 0]);
   });
 
   test('is overridden, for one run, by `--mode watch`', async () => {

@@ -1,19 +1,21 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { decide } from './decide.ts';
+import { chainFor, decide } from './decide.ts';
 import type { Facts } from './facts.ts';
 import { globMatches } from './glob.ts';
+import type { NbiBoot, NbiImage, PolicyImage, StoredImage } from './image.ts';
 import { IndexedSnapshot } from './indexed-snapshot.ts';
-import { emptySnapshot, type NbiBoot, type PolicyImage, type Rule, type Snapshot } from './snapshot.ts';
+import { emptySnapshot, type KnownMachine, type Rule, type Snapshot } from './snapshot.ts';
 
 const MAC = '02:00:00:00:00:01';
 const IMAC: Facts = { mac: MAC, model: 'iMac14,2', firmware: 'mac' };
 
-function image(name: string, changes: Partial<Omit<PolicyImage, 'nbi'>> = {}, nbi: Partial<NbiBoot> = {}): PolicyImage {
+function image(name: string, changes: Partial<Omit<NbiImage, 'nbi'>> = {}, nbi: Partial<NbiBoot> = {}): PolicyImage {
   const limits = { architectures: ['i386'], models: [], enabledMacs: [], disabledMacs: [], filterOnly: false };
   const parts = { rootProtocol: 'http', root: { kind: 'none' }, booters: {}, loadBalanceAddress: null } as const;
   return {
     ...{ id: name, name, serial: name.charCodeAt(0), version: 1, enabled: true, broken: false, installer: false },
+    kind: 'nbi',
     access: 'open',
     location: { path: name, directory: name, realDirectory: name },
     nbi: { bsdpId: 0x01000001, isDefault: false, diskless: false, ...limits, ...parts, ...nbi },
@@ -76,7 +78,7 @@ describe('rules', () => {
     const match = { models: ['*'] };
     expect(reasons({ images, rules: [rule({ match, imageIds: ['B'] })] }, { model: undefined })).toEqual([
       'open',
-      'restricted',
+      'allow-undecided',
     ]);
     const rules = [rule({ id: 'allow', imageIds: ['B'] }), rule({ effect: 'deny', match })];
     expect(reasons({ images, rules }, { model: undefined })).toEqual(['open', 'deny-undecided']);
@@ -90,8 +92,57 @@ describe('rules', () => {
       machines: [machine('1', 'iMac14,2', ['wipe']), machine('2', 'MacPro5,1', ['keep'])],
     };
     expect(reasons(parts)).toEqual(['allowed']);
-    for (const model of ['MacPro5,1', 'MacBook10,1', undefined])
-      expect(reasons(parts, { model })).toEqual(['restricted']);
+    expect(reasons(parts, { model: undefined })).toEqual(['allow-undecided']);
+    for (const model of ['MacPro5,1', 'MacBook10,1']) expect(reasons(parts, { model })).toEqual(['restricted']);
+  });
+});
+
+describe('a PC', () => {
+  const PC = { model: undefined, firmware: 'uefi-x64' } as const;
+  const stored = (name: string, changes: Partial<StoredImage> = {}) =>
+    ({
+      ...image(name),
+      kind: 'linux',
+      access: 'restricted',
+      fits: ['uefi-x64'],
+      chain: null,
+      ...changes,
+    }) as StoredImage;
+  const byModel = { images: [stored('A')], rules: [rule({ match: { models: ['Box*'] }, imageIds: ['A'] })] };
+
+  test('has an image in prospect until its loader names its model', () => {
+    expect(decideOn(byModel, PC)).toMatchObject({ offers: [], prospects: [{ id: 'A' }], settled: false });
+    expect(decideOn(byModel, { ...PC, model: 'Box9' })).toMatchObject({
+      offers: [{ id: 'A' }],
+      prospects: [],
+      settled: true,
+    });
+    expect(decideOn(byModel, { ...PC, model: 'Other' })).toMatchObject({ offers: [], prospects: [] });
+    expect(decideOn(byModel, { ...PC, firmware: 'bios' })).toMatchObject({ prospects: [] });
+  });
+
+  test('is not told that its model is unsupported because of bundles for Macs', () => {
+    expect(decideOn({ images: [image('A')] }, PC).verdict).toMatchObject({ refusal: 'not-entitled' });
+  });
+
+  test('on a borrowed adapter is told apart by its UUID', () => {
+    const machines = [{ id: 'm', macs: [MAC], model: null, uuid: '0001', labels: ['wipe'] } as KnownMachine];
+    const parts = { images: [stored('A')], rules: [rule({ match: { labels: ['wipe'] }, imageIds: ['A'] })], machines };
+    expect(['0001', '0002'].flatMap((uuid) => reasons(parts, { ...PC, uuid }))).toEqual(['allowed', 'restricted']);
+  });
+
+  test('is offered no iPXE script by GRUB', () => {
+    expect(
+      reasons({ images: [stored('A', { kind: 'ipxe', access: 'open' })] }, { ...PC, chain: 'secure-boot' }),
+    ).toEqual(['needs-ipxe']);
+  });
+
+  test("takes its own chain, else its image's, else its network's", () => {
+    const images = [stored('A', { chain: 'secure-boot' })];
+    const machines = [{ id: 'm', macs: [MAC], labels: [], chain: 'ipxe' } as unknown as KnownMachine];
+    expect(chainFor(decideOn(byModel, PC), 'secure-boot')).toBe('secure-boot');
+    expect(chainFor(decideOn({ ...byModel, images }, PC), 'ipxe')).toBe('secure-boot');
+    expect(chainFor(decideOn({ ...byModel, images, machines }, PC), 'secure-boot')).toBe('ipxe');
   });
 });
 

@@ -100,9 +100,12 @@ export function causeOfNoChoice(events: readonly BootEvent[], hasAddress: boolea
   if (!hasAddress) return NO_ADDRESS;
   const answers = eventsOfType(events, 'pxe-request').map(({ detail }) => detail.answer.kind);
   if (answers.length === 0) {
+    const listed = eventsOfType(events, 'bsdp-list').length > 0;
     return {
       code: 'nothing-selected',
-      message: 'It was sent the image list and chose nothing. Probably someone only opened the startup menu.',
+      message: listed
+        ? 'It was sent the image list and chose nothing. Probably someone only opened the startup menu.'
+        : 'It took an address and never asked for the image list. Probably it started from its disk.',
       fix: 'If the Mac shows no image, check that UDP replies from port 67 reach it.',
     };
   }

@@ -1,11 +1,23 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import type { Assignment, BootEvent, Client, EventDetail, Part, TransferDetail } from './events.ts';
+import type {
+  Assignment,
+  BootEvent,
+  Client,
+  EventDetail,
+  Part,
+  PxeAnswer,
+  ScriptResult,
+  TransferDetail,
+} from './events.ts';
 import { foldBoot } from './fold.ts';
 
 const client: Client = {
   mac: '02:00:00:00:00:01',
   model: 'iMac14,2',
+  vendor: null,
+  serial: null,
+  uuid: null,
   firmware: 'mac',
   address: '192.0.2.50',
   networkId: null,
@@ -25,6 +37,7 @@ const offered: EventDetail = {
   type: 'decision',
   client,
   offers: 1,
+  prospects: 0,
   trace: [],
   verdict: { kind: 'default', imageName: 'A', basis: 'first' },
 };
@@ -88,7 +101,7 @@ describe('a failed boot names its cause', () => {
   test.each<[string, string, EventDetail[]]>([
     ['not-entitled', 'refused', [refused, discover]],
     ['other-server', 'refused', [offered, list, elsewhere, offered]],
-    ['no-address', 'stalled', [offered, discover]],
+    ['no-address', 'stalled', [discover]],
     ['nothing-selected', 'stalled', [offered, discover, list]],
     ['tftp-not-started', 'stalled', [select]],
     ['tftp-not-started', 'stalled', [select, transfer('loader', { outcome: 'size-probe', bytes: 0 })]],
@@ -105,6 +118,55 @@ describe('a failed boot names its cause', () => {
     ['root-not-fetched', 'stalled', [select, loader, kernel, transfer('root', { outcome: 'size-probe', bytes: 0 })]],
   ])('%s', (code, state, details) => {
     expect(judged(...details)).toMatchObject({ state, cause: { code } });
+  });
+});
+
+describe('a PC', () => {
+  const pc: Client = { ...client, model: null, firmware: 'uefi-x64', address: null };
+  const asks = (answer: PxeAnswer): EventDetail => ({ type: 'pxe-request', client: pc, asker: 'firmware', answer });
+  const script = (result: ScriptResult): EventDetail => ({
+    type: 'script',
+    client: { ...pc, model: 'Box9' },
+    loader: 'ipxe',
+    result,
+  });
+  const bound: EventDetail = { type: 'address', client: { ...pc, address: '192.0.2.50' }, outcome: 'bound' };
+  const full: EventDetail = { type: 'address', client: pc, outcome: 'exhausted' };
+  const undecided: EventDetail = { ...refused, client: pc, prospects: 1 };
+  const told = asks({ kind: 'loader', file: 'snponly.efi' });
+  const running = [undecided, told, bound, loader, asks({ kind: 'script' })];
+  const linux = script({ kind: 'image', assignment: { ...assignment, parts: ['kernel', 'initrd', 'initrd'] } });
+  const [first, second] = [transfer('initrd', { file: 'a' }), transfer('initrd', { file: 'b' })];
+
+  test('is served once it has its kernel and every initrd, and keeps what each round said of it', () => {
+    expect(judged(full, ...running, linux, kernel, first, second)).toMatchObject({
+      state: 'served',
+      stage: 'initrd',
+      cause: null,
+      client: { model: 'Box9', address: '192.0.2.50' },
+    });
+  });
+
+  test('that chooses its disk has not failed', () => {
+    const boot = judged(...running, script({ kind: 'menu', entries: 2 }), script({ kind: 'disk', chosen: true }));
+    expect(boot).toMatchObject({ state: 'served', cause: null, assignment: null });
+  });
+
+  test.each<[string, EventDetail[]]>([
+    ['pool-exhausted', [undecided, told, full]],
+    ['no-address', [undecided, told]],
+    ['loader-missing', [undecided, asks({ kind: 'loader-missing', loaders: ['iPXE'] })]],
+    ['unknown-firmware', [refused, asks({ kind: 'unknown-firmware', architecture: 2 })]],
+    ['tftp-not-started', [undecided, told, bound]],
+    ['loader-not-started', [undecided, told, bound, loader]],
+    ['script-not-fetched', running],
+    ['not-entitled', [...running, refused, script({ kind: 'disk', chosen: false })]],
+    ['nothing-selected', [...running, script({ kind: 'menu', entries: 2 })]],
+    ['template-failed', [...running, script({ kind: 'failed', message: 'x' })]],
+    ['kernel-not-fetched', [...running, linux]],
+    ['initrd-not-fetched', [...running, linux, kernel, first]],
+  ])('%s', (code, details) => {
+    expect(judged(...details)?.cause?.code).toBe(code);
   });
 });
 

@@ -31,18 +31,18 @@ export function answerDhcp6(
   const ours = handsOutAddresses(mode) && (mode === 'pool' || known);
   const address = ours ? addressFromMac(own.address, own.prefixLength, request.mac) : undefined;
 
-  const step = request.step === 'solicit' ? 'discover' : 'request';
+  const answer = (url: string): void => {
+    const reply = pxe6Reply(request, { serverDuid: serverDuid(context.config.nodeId), url, address });
+    if (reply) send(reply, source);
+  };
   // A machine that gives its address back is leaving the firmware, and must not look like a new boot.
-  const plan =
-    request.step === 'release'
-      ? undefined
-      : pcs.plan({ ...request, step, address: address ?? null }, place, Date.now());
-  const file = plan?.fileFor(address ?? null);
-  if (file === undefined && (request.step !== 'release' || mode === 'watch')) return undefined;
+  if (request.step === 'release' || request.step === 'decline') {
+    if (mode !== 'watch') answer('');
+    return undefined;
+  }
 
-  const url =
-    file === undefined || file.includes('://') ? (file ?? '') : `${place.urls.tftp}/${file.replace(/^\//, '')}`;
-  const reply = pxe6Reply(request, { serverDuid: serverDuid(context.config.nodeId), url, address });
-  if (reply) send(reply, source);
+  const step = request.step === 'solicit' ? 'discover' : 'request';
+  const file = pcs.plan({ ...request, step, address: address ?? null }, place, Date.now())?.fileFor(address ?? null);
+  if (file !== undefined) answer(file.includes('://') ? file : `${place.urls.tftp}/${file.replace(/^\//, '')}`);
   return undefined;
 }
