@@ -63,9 +63,9 @@ export class ImagePreviews {
     const first = this.settings.links[0]?.addresses[0];
     if (!first) return EXAMPLE_MACHINE.server;
     const advertise = this.snapshot.current.networkAt(first.cidr)?.advertise;
-    const address = advertise?.serverId ?? first.address;
+    const address = advertise?.tftpAddress ?? first.address;
     const { http } = this.settings.ports;
-    const url = advertise?.httpUrl?.replace(/\/$/, '') ?? `http://${address}${http === 80 ? '' : `:${http}`}`;
+    const url = advertise?.httpUrl?.replace(/\/$/, '') ?? `http://${first.address}${http === 80 ? '' : `:${http}`}`;
     return { address, url };
   }
 }
