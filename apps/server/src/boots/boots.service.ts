@@ -35,8 +35,15 @@ export class BootsService {
     const boot = toBoot(found(await this.prisma.boot.findUnique({ where: { id }, include: WITH_MACHINE }), 'boot', id));
     const events = inOrder((await this.prisma.bootEvent.findMany({ where: { bootId: id } })).map(toEvent));
     const trace = eventsOfType(events, 'decision').at(-1)?.detail.trace ?? [];
-    return { ...boot, events: events.map(showEvent), trace: showTrace(trace, boot.model) };
+    return { ...boot, events: withoutRepeatedDecisions(events.map(showEvent)), trace: showTrace(trace, boot.model) };
   }
+}
+
+/** A PC is decided on again once its loader runs. That is worth a line only if the answer changed. */
+function withoutRepeatedDecisions(events: BootWithEvents['events']): BootWithEvents['events'] {
+  const decisions = events.filter(({ type }) => type === 'decision');
+  const repeats = decisions.filter(({ message }, index) => message === decisions[index - 1]?.message);
+  return events.filter((event) => !repeats.includes(event));
 }
 
 function searching(text: string): Prisma.BootWhereInput[] {

@@ -9,7 +9,7 @@ const FOLLOW_MS = 24 * 60 * 60 * 1000;
 export interface AddressNews {
   mac: string;
   address: string | null;
-  outcome: EventOf<'address'>['detail']['outcome'];
+  outcome: EventOf<'address'>['detail']['outcome'] | 'offered';
   /** The request came from firmware or a loader, not from a running system. */
   booting: boolean;
 }
@@ -25,8 +25,10 @@ export function noteAddress(
   const { mac, address, outcome, booting } = news;
   const boot = tracker.latest(mac);
   if (!boot || now - boot.lastAt > (booting ? context.config.stallAfterMs : FOLLOW_MS)) return;
+  // An offer is claimed too, so that the file workers have heard of the address by the time it is used.
+  if (outcome === 'offered' && !booting) return;
   const client = { ...boot.client, address };
   if (address && !place.translated) context.claim({ bootId: boot.id, address, at: now, client, tree: boot.tree });
-  if (booting)
+  if (booting && outcome !== 'offered')
     context.journal.note(boot.id, `address ${outcome} ${address}`, now, () => ({ type: 'address', client, outcome }));
 }

@@ -1,4 +1,4 @@
-import { type BsdpRequest, readBsdpRequest } from '@bootline/bsdp';
+import { type BsdpRequest, PROBE_USER_CLASS, readBsdpRequest } from '@bootline/bsdp';
 import {
   decodeDhcp,
   type DhcpPacket,
@@ -20,7 +20,6 @@ import type { Endpoint } from '../runtime/endpoints.ts';
 import { type AddressNews, noteAddress } from './address-notes.ts';
 import { isOneHost, isOurs, type Peer, routeRequest } from './arrival.ts';
 import type { BootTracker } from './boot-tracker.ts';
-import { type ListQueue, MAX_WAITING_LISTS } from './list-queue.ts';
 import type { NetBoot } from './netboot.ts';
 
 export interface Responders {
@@ -45,7 +44,6 @@ export class Dispatcher {
     private readonly context: WorkerContext,
     private readonly responders: Responders,
     private readonly endpoint: Endpoint,
-    private readonly lists: ListQueue,
     private readonly send: (reply: Buffer, to: Peer) => void,
   ) {}
 
@@ -83,40 +81,27 @@ export class Dispatcher {
     return fault;
   }
 
-  private answerMac({ source, place }: Incoming, request: BsdpRequest): Rejection | undefined {
+  private answerMac({ source, place, now }: Incoming, request: BsdpRequest): Rejection | undefined {
     if (!place.network.services.bsdp) return undefined;
     const arrival = routeRequest(request, source, place, this.context.config);
     if ('reason' in arrival) return arrival;
-    const answer = (): void => {
-      const reply = this.responders.netboot.answer(arrival, Date.now());
-      if (reply) this.send(reply, arrival.replyTo);
-    };
-    const client = `${request.mac} ${arrival.replyTo.port}`;
-    if (request.type !== 'list') {
-      this.lists.flush(client);
-      answer();
-    } else if (!this.lists.add(client, answer)) {
-      return {
-        reason: 'list-flood',
-        message: `${request.mac} sent a LIST while ${MAX_WAITING_LISTS} others were waiting.`,
-      };
-    }
+    const reply = this.responders.netboot.answer(arrival, now);
+    if (reply) this.send(reply, arrival.replyTo);
     return undefined;
   }
 
-  private pxeIn({ packet, place, now }: Incoming, port: 'dhcp' | 'boot-server'): Pxe | undefined {
+  private pxeIn({ packet, source, place, now }: Incoming, port: 'dhcp' | 'boot-server'): Pxe | undefined {
     const request = readPxeRequest(packet, port);
     const { services, mode } = place.network;
     // BOOTP has one reply for both the address and the file, so there is no such thing as a proxy for it.
     const served = request?.step === 'bootp' ? services.bootp && mode !== 'proxy' : services.pxe;
     if (!request || !served) return undefined;
+    // The probe takes no lease, and fetches from the address that it already has.
+    const isProbe = request.userClass?.includes(PROBE_USER_CLASS) && !given(packet.giaddr);
+    const address = given(isProbe ? source.address : packet.ciaddr) ?? null;
     return {
       request,
-      plan: this.responders.pcs.plan(
-        { ...request, xid: packet.xid, address: given(packet.ciaddr) ?? null },
-        place,
-        now,
-      ),
+      plan: this.responders.pcs.plan({ ...request, xid: packet.xid, address }, place, now),
     };
   }
 
@@ -146,8 +131,7 @@ export class Dispatcher {
       },
       send: (bytes, to) => this.reply(incoming, bytes, to),
       report: (outcome) => {
-        if (outcome.kind === 'offered') return;
-        const address = outcome.kind === 'bound' ? outcome.address : null;
+        const address = 'address' in outcome ? outcome.address : null;
         this.note(incoming, { mac: packet.chaddr, address, outcome: outcome.kind, booting });
       },
     });

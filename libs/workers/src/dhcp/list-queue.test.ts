@@ -1,22 +1,40 @@
 import { expect, test } from 'vitest';
 import { ListQueue, MAX_WAITING_LISTS } from './list-queue.ts';
 
-test('LISTs are answered a few at a time, in order, once for each client, and only so many wait', () => {
+function queueWithTurns() {
   const turns: (() => void)[] = [];
   const answered: number[] = [];
-  const queue = new ListQueue(
-    (answer) => answer(),
-    (turn) => turns.push(turn),
-  );
-  const add = (client: number) => queue.add(`${client}`, () => answered.push(client));
-  const clients = Array.from({ length: MAX_WAITING_LISTS }, (_, client) => client);
-  expect(clients.every(add)).toBe(true);
-  expect([add(3), add(-1)]).toEqual([true, false]);
+  const queue = new ListQueue((turn) => turns.push(turn));
+  const add = (sender: number, list = sender) => queue.add(sender, () => answered.push(list));
+  return { queue, answered, add, turn: () => turns.shift()?.(), idle: () => turns.length === 0 };
+}
+const upTo = (length: number) => Array.from({ length }, (_, number) => number);
 
-  turns.shift()!();
-  expect(answered).toEqual([0]);
-  turns.shift()!();
-  expect(answered).toEqual(clients.slice(0, 9));
-  while (turns.length > 0) turns.shift()!();
-  expect(answered).toEqual(clients);
+test('LISTs are answered a few at a time, in order, after a burst has been read, and only so many wait', () => {
+  const { answered, add, turn, idle } = queueWithTurns();
+  expect(upTo(MAX_WAITING_LISTS).every((sender) => add(sender))).toBe(true);
+  expect(add(-1)).toBe(false);
+  turn();
+  expect(answered).toEqual([]);
+  turn();
+  expect(answered).toEqual(upTo(8));
+  while (!idle()) turn();
+  expect(answered).toEqual(upTo(MAX_WAITING_LISTS));
+});
+
+test('a sender that floods has only its latest LISTs answered, and all of them before its SELECT', () => {
+  const { queue, answered, add } = queueWithTurns();
+  for (const list of upTo(100)) add(7, list);
+  queue.flush(7);
+  expect(answered).toEqual([96, 97, 98, 99]);
+});
+
+test('a flood that never ends does not keep another Mac from its list', () => {
+  const { answered, add, turn } = queueWithTurns();
+  add(1);
+  for (let round = 0; round < 32; round++) {
+    for (let repeat = 0; repeat < 32; repeat++) add(2);
+    turn();
+  }
+  expect(answered).toContain(1);
 });

@@ -1,54 +1,64 @@
 export const MAX_WAITING_LISTS = 8192;
+/** A Mac that has this many LISTs waiting has only its latest ones answered. */
+const MAX_PER_SENDER = 4;
 const LISTS_PER_TURN = 8;
 /** Node reads up to 32 datagrams between two of our turns. Nearly that many means that more wait in the kernel. */
 const BACKLOG_SIGN = 24;
+const BUSY_TURNS_PER_ANSWER = 32;
 
 /**
- * Holds LISTs back so that a flood of them cannot delay a SELECT, or fill the kernel's buffer and get it dropped.
- * A Mac that repeats its LIST while the first still waits keeps its place and gets one answer.
+ * Holds LISTs back, undecoded, so that a flood of them cannot delay a SELECT, or fill the kernel's buffer and get it
+ * dropped. Senders are served in turn, so one that repeats itself delays nobody else.
  */
 export class ListQueue {
-  private readonly waiting = new Map<string, () => void>();
+  private readonly waiting = new Map<number, (() => void)[]>();
+  private size = 0;
   private scheduled = false;
   private arrived = 0;
+  private busyTurns = 0;
 
-  constructor(
-    private readonly run: (answer: () => void) => void,
-    private readonly defer: (turn: () => void) => void = setImmediate,
-  ) {}
+  constructor(private readonly defer: (turn: () => void) => void = setImmediate) {}
 
   /** False when the queue is full. */
-  add(client: string, answer: () => void): boolean {
+  add(sender: number, answer: () => void): boolean {
     this.arrived++;
-    if (this.waiting.size >= MAX_WAITING_LISTS && !this.waiting.has(client)) return false;
-    this.waiting.set(client, answer);
+    const own = this.waiting.get(sender) ?? [];
+    if (own.length === MAX_PER_SENDER) own.shift();
+    else if (this.size < MAX_WAITING_LISTS) this.size++;
+    else return false;
+    own.push(answer);
+    this.waiting.set(sender, own);
     this.schedule();
     return true;
   }
 
-  /** Answers this client's LIST now, so that its SELECT does not overtake it. */
-  flush(client: string): void {
-    const answer = this.waiting.get(client);
-    this.waiting.delete(client);
-    if (answer) this.run(answer);
+  /** Answers this sender's LISTs now, so that its SELECT does not overtake them. */
+  flush(sender: number): number {
+    const own = this.waiting.get(sender) ?? [];
+    this.waiting.delete(sender);
+    this.size -= own.length;
+    for (const answer of own) answer();
+    return own.length;
   }
 
   clear(): void {
     this.waiting.clear();
+    this.size = 0;
   }
 
   private schedule(): void {
-    if (this.scheduled || this.waiting.size === 0) return;
+    if (this.scheduled || this.size === 0) return;
     this.scheduled = true;
     this.defer(() => {
       this.scheduled = false;
       // Reading comes first then: a SELECT may be among them, and a full buffer would drop it.
-      const quota = this.arrived >= BACKLOG_SIGN ? 1 : LISTS_PER_TURN;
+      // A few LISTs are still answered, or a flood that never ends would hide every menu.
+      this.busyTurns = this.arrived >= BACKLOG_SIGN ? this.busyTurns + 1 : 0;
+      let quota = this.busyTurns % BUSY_TURNS_PER_ANSWER === 0 ? LISTS_PER_TURN : 0;
       this.arrived = 0;
-      let answered = 0;
-      for (const client of this.waiting.keys()) {
-        this.flush(client);
-        if (++answered === quota) break;
+      for (const sender of this.waiting.keys()) {
+        if (quota <= 0) break;
+        quota -= this.flush(sender);
       }
       this.schedule();
     });

@@ -1,4 +1,4 @@
-import type { Rejection } from '@bootline/dhcp';
+import { glanceAtSender, looksLikeList } from '@bootline/bsdp';
 import { bindUdp } from '@bootline/os';
 import { ALL_DHCP_SERVERS, answerDhcp6 } from '../dhcp6/answer.ts';
 import { PcBoot } from '../pxe/pc-boot.ts';
@@ -8,11 +8,11 @@ import { type CloseListener, Listeners } from '../runtime/listeners.ts';
 import type { Peer } from './arrival.ts';
 import { BootTracker } from './boot-tracker.ts';
 import { Dispatcher, type Responders } from './dispatcher.ts';
-import { ListQueue } from './list-queue.ts';
+import { ListQueue, MAX_WAITING_LISTS } from './list-queue.ts';
 import { NetBoot } from './netboot.ts';
 
 /** Room for a whole building's requests to arrive in the same instant. */
-const RECEIVE_BUFFER_BYTES = 8 * 1024 * 1024;
+const RECEIVE_BUFFER_BYTES = 16 * 1024 * 1024;
 
 export function createService(context: WorkerContext): Service {
   const tracker = new BootTracker(context);
@@ -46,17 +46,25 @@ async function listen(context: WorkerContext, responders: Responders, endpoint: 
         if (error) drops.add('send-failed', `An answer to ${to.address} failed: ${error.message}`);
       }),
     );
-  const lists = new ListQueue(guarded);
-  const dispatcher = new Dispatcher(context, responders, endpoint, lists, send);
-  const receive = (bytes: Buffer, source: Peer): Rejection | undefined =>
-    isV6 ? answerDhcp6(context, responders.pcs, endpoint.link, bytes, source, send) : dispatcher.receive(bytes, source);
-
-  socket.on('message', (bytes, source) =>
+  const dispatcher = new Dispatcher(context, responders, endpoint, send);
+  const receive = (bytes: Buffer, source: Peer): void =>
     guarded(() => {
-      const rejection = receive(bytes, source);
+      const rejection = isV6
+        ? answerDhcp6(context, responders.pcs, endpoint.link, bytes, source, send)
+        : dispatcher.receive(bytes, source);
       if (rejection) drops.add(rejection.reason, `From ${source.address}: ${rejection.message}`);
-    }),
-  );
+    });
+
+  const lists = new ListQueue();
+  socket.on('message', (bytes, source) => {
+    const sender = glanceAtSender(bytes);
+    if (isV6 || !looksLikeList(bytes)) {
+      lists.flush(sender);
+      receive(bytes, source);
+    } else if (!lists.add(sender, () => receive(bytes, source))) {
+      drops.add('list-flood', `${source.address} sent a LIST while ${MAX_WAITING_LISTS} others were waiting.`);
+    }
+  });
   socket.on('error', (error) => drops.add('socket-error', error.message));
   return () => {
     lists.clear();

@@ -38,7 +38,8 @@ export function locate(context: WorkerContext, name: string, requester: Requeste
   const bootId = claim?.bootId;
   const bundled = inPublicBundle(context, segments, bootId);
   if (bundled) return bundled;
-  const fallback = script ?? loaderFile(context, segments, bootId);
+  // A boot that has left the firmware fetches no loader: this is the next machine at that address.
+  const fallback = script ?? loaderFile(context, segments, claim?.pastFirmware ? undefined : bootId);
   const plainRoot = requester.protocol === 'tftp' ? context.config.tftp.root : undefined;
   if (plainRoot) return inPlainRoot(context, plainRoot, segments, bootId, fallback);
   return fallback ?? refused(bootId, segments.join('/'), 'missing', 'nothing is published there.');
