@@ -17,6 +17,8 @@ export const Boot = z.object({
   id: z.string(),
   mac: z.string(),
   model: z.string().nullable(),
+  /** A Mac's everyday name, where it is known. */
+  modelName: z.string().nullable(),
   vendor: z.string().nullable(),
   serial: z.string().nullable(),
   uuid: z.string().nullable(),

@@ -1,7 +1,8 @@
 // This entry point imports only types from the schemas, so that a browser does not download the validator.
 import { API_PREFIX, splitRouteKey } from './address.ts';
 import type { ProblemDocument } from './common.ts';
-import type { RouteKey, RouteRequest, RouteResponse } from './routes.ts';
+import type { Impact } from './impact.ts';
+import type { PreviewKey, RouteKey, RouteRequest, RouteResponse } from './routes.ts';
 
 export type * from './index.ts';
 
@@ -22,10 +23,14 @@ type Arguments<Key extends RouteKey> =
     ? [request?: RouteRequest<Key> & { signal?: AbortSignal }]
     : [request: RouteRequest<Key> & { signal?: AbortSignal }];
 
-export type Client = <Key extends RouteKey>(key: Key, ...request: Arguments<Key>) => Promise<RouteResponse<Key>>;
+export interface Client {
+  <Key extends RouteKey>(key: Key, ...request: Arguments<Key>): Promise<RouteResponse<Key>>;
+  /** What that call would change for the known machines, without making it. */
+  preview<Key extends PreviewKey>(key: Key, ...request: Arguments<Key>): Promise<Impact>;
+}
 
 interface AnyRequest {
-  params?: Record<string, string>;
+  params?: Record<string, string | number>;
   query?: Record<string, unknown>;
   body?: unknown;
   upload?: Blob;
@@ -49,7 +54,9 @@ export function createClient({ origin = '', token }: { origin?: string; token?: 
     if (!response.ok) throw new ApiError(await problemOf(response));
     return response.status === 204 ? undefined : response.json();
   };
-  return call as Client;
+  const preview = (key: string, request: AnyRequest = {}): Promise<unknown> =>
+    call(key, { ...request, query: { ...request.query, dryRun: true } });
+  return Object.assign(call, { preview }) as Client;
 }
 
 function fillIn(path: string, { params = {}, query = {} }: AnyRequest): string {

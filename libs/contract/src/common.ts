@@ -16,6 +16,7 @@ export const Id = line(64);
 export const Name = line(200);
 export const Model = line(255);
 export const Label = line(255);
+export const Uuid = z.guid('must be a UUID such as 00112233-4455-6677-8899-aabbccddeeff').toLowerCase();
 export const Timestamp = z.iso.datetime();
 
 /** Any usual spelling in, `aa:bb:cc:dd:ee:ff` out. */

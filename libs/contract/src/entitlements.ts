@@ -1,22 +1,76 @@
+import { parseMac } from '@bootline/dhcp';
 import { z } from 'zod';
-import { Id, Label, MacInput, Model, Name, PageQuery, Timestamp } from './common.ts';
+import { Firmware, Id, Label, line, Model, Name, PageQuery, Timestamp, Uuid } from './common.ts';
 
 const Effect = z.enum(['allow', 'deny']);
 
-export const Match = z.object({
-  models: z.array(z.string()).optional(),
-  macs: z.array(z.string()).optional(),
-  labels: z.array(z.string()).optional(),
-});
+const TimeOfDay = z.string().regex(/^([01]\d|2[0-3]):[0-5]\d$/, 'must be a time such as 18:30');
+
+/** All that is given must hold. */
+export const TimeWindow = z
+  .strictObject({
+    from: z.iso.datetime({ offset: true }),
+    until: z.iso.datetime({ offset: true }),
+    /** `days` are 1 (Monday) to 7. An `end` that is not after `start` lies in the next day. */
+    weekly: z.strictObject({
+      days: z.array(z.int().min(1).max(7)).min(1).max(7),
+      start: TimeOfDay,
+      end: TimeOfDay,
+      timeZone: line(64),
+    }),
+  })
+  .partial();
+export type TimeWindow = z.infer<typeof TimeWindow>;
+
+const Texts = z.array(z.string());
+
+/** `models`, `vendors` and `serials` are globs. An entry of `macs` may be a prefix, as `aa:bb:cc:*`. `networks` are ids. */
+export const Match = z
+  .object({
+    models: Texts,
+    macs: Texts,
+    labels: Texts,
+    uuids: Texts,
+    serials: Texts,
+    vendors: Texts,
+    networks: Texts,
+    firmware: z.array(Firmware),
+    window: TimeWindow,
+  })
+  .partial();
 export type Match = z.infer<typeof Match>;
 
 // An empty list could mean "any" or "none", and guessing wrong would hand out an installer.
-const EMPTY_LIST = 'must not be empty; leave the list out to match every machine';
+const listOf = <Item extends z.ZodType>(item: Item, most: number): z.ZodArray<Item> =>
+  z.array(item).min(1, 'must not be empty; leave the list out to match every machine').max(most);
+
+/** One to five whole bytes: with a star, or separated so that they cannot be a mistyped whole address. */
+const MAC_PREFIX = /^\s*((?:[0-9a-f]{2}[:.-]?){1,5})\*\s*$|^\s*((?:[0-9a-f]{2}[:-]){2}[0-9a-f]{2})\s*$/i;
+
+const MacOrPrefix = z
+  .string()
+  .max(64)
+  .transform((text, context) => {
+    const [, starred, vendor] = MAC_PREFIX.exec(text) ?? [];
+    const bytes = (starred ?? vendor)?.toLowerCase().match(/[0-9a-f]{2}/g);
+    const mac = bytes ? `${bytes.join(':')}:*` : parseMac(text);
+    if (mac) return mac;
+    const message = `"${text}" is not a MAC address; write it as aa:bb:cc:dd:ee:ff, or a prefix as aa:bb:cc:*`;
+    context.addIssue({ code: 'custom', message });
+    return z.NEVER;
+  });
+
 const MatchInput = z
   .strictObject({
-    models: z.array(Model).min(1, EMPTY_LIST).max(1000),
-    macs: z.array(MacInput).min(1, EMPTY_LIST).max(20_000),
-    labels: z.array(Label).min(1, EMPTY_LIST).max(1000),
+    models: listOf(Model, 1000),
+    macs: listOf(MacOrPrefix, 20_000),
+    labels: listOf(Label, 1000),
+    uuids: listOf(Uuid, 20_000),
+    serials: listOf(Model, 20_000),
+    vendors: listOf(Model, 1000),
+    networks: listOf(Id, 1000),
+    firmware: listOf(Firmware, Firmware.options.length),
+    window: TimeWindow,
   })
   .partial();
 

@@ -1,11 +1,19 @@
 import { z } from 'zod';
-import { Firmware, MacInput, Model } from './common.ts';
+import { Firmware, Id, Label, MacInput, Model, Uuid } from './common.ts';
 
 export const ExplainRequest = z.strictObject({
   mac: MacInput,
-  /** Left out, it is taken from the machine with that MAC address, if there is just one. */
+  /** A fact that is left out is taken from the machine with that MAC address, if there is just one. */
   model: Model.optional(),
   firmware: Firmware.optional(),
+  uuid: Uuid.optional(),
+  vendor: Model.optional(),
+  serial: Model.optional(),
+  networkId: Id.optional(),
+  /** In place of the machine's own. */
+  labels: z.array(Label).max(200).optional(),
+  /** Left out, now. */
+  at: z.iso.datetime({ offset: true }).optional(),
 });
 export type ExplainRequest = z.infer<typeof ExplainRequest>;
 
@@ -21,7 +29,8 @@ export const TraceStep = z.object({
 export type TraceStep = z.infer<typeof TraceStep>;
 
 export const Explanation = z.object({
-  offers: z.array(z.object({ imageId: z.string(), name: z.string() })),
+  offers: z.array(z.object({ imageId: z.string(), name: z.string(), version: z.int() })),
+  /** Null with offers means that its default is its disk. */
   defaultImageId: z.string().nullable(),
   /** Why that one is the default, or why there is no offer. */
   summary: z.string(),

@@ -37,13 +37,17 @@ export type TreeFile = z.infer<typeof TreeFile>;
 export const Image = z.object({
   id: z.string(),
   name: z.string(),
-  kind: z.enum(['nbi', 'linux', 'file', 'ipxe']),
+  kind: z.enum(['nbi', 'linux', 'file', 'ipxe', 'windows']),
   enabled: z.boolean(),
   access: Access,
   installer: z.boolean(),
   /** An image with a problem of severity `error` is not offered. */
   problems: z.array(Problem),
   version: z.int(),
+  /** What one step back would be. */
+  previousVersion: z.int().nullable(),
+  /** What it was recognised as on arrival, in plain words. Null for an image that was put together by hand. */
+  verdict: z.string().nullable(),
   bytes: z.number(),
   /** Where the bundle lies: its library folder, and its path inside that. */
   library: z.object({ root: z.string(), path: z.string() }).nullable(),
@@ -90,12 +94,25 @@ export const ImagePatch = z
     url: line(2000).nullable(),
     tree: z.array(TreeFile).max(5000),
     answerFiles: z.array(AnswerFile).max(20),
+    /** Makes this kept version the current one: to promote it, or to roll back. It ends that version's trial. */
+    version: z.int().min(1),
   })
   .partial();
 export type ImagePatch = z.infer<typeof ImagePatch>;
 
 /** It starts enabled and `restricted`, unless it says otherwise. */
-export const NewImage = ImagePatch.required({ name: true }).extend({ kind: z.enum(['linux', 'file', 'ipxe']) });
+const Source = {
+  /** An uploaded ISO, zip or tar, or the id of a finished resumable upload. Its kind and contents are recognised. */
+  source: Id.optional(),
+  /** A folder that was uploaded file by file, such as a `.nbi` bundle. */
+  folder: z.array(TreeFile).min(1).max(5000).optional(),
+};
+
+/** Either `kind` and `name` with that kind's fields, or `source` or `folder`; fields given with those replace what is recognised. */
+export const NewImage = ImagePatch.omit({ version: true }).extend({
+  kind: z.enum(['linux', 'file', 'ipxe']).optional(),
+  ...Source,
+});
 export type NewImage = z.infer<typeof NewImage>;
 
 export const PreviewRequest = z.strictObject({
@@ -114,3 +131,34 @@ export const Preview = z.object({
   answerFiles: z.array(z.object({ name: z.string(), text: z.string() })),
 });
 export type Preview = z.infer<typeof Preview>;
+
+export const ImageVersion = z.object({
+  number: z.int(),
+  current: z.boolean(),
+  verdict: z.string().nullable(),
+  bytes: z.number(),
+  problems: z.array(Problem),
+  /** The machines that are given this version in place of the current one. */
+  trial: z.array(z.object({ id: z.string(), name: z.string().nullable(), mac: z.string() })),
+  createdAt: Timestamp,
+});
+export type ImageVersion = z.infer<typeof ImageVersion>;
+
+/** A version that nobody boots until it is tried or promoted: from a new source, or the current one with these edits. */
+export const NewVersion = ImagePatch.pick({
+  kernel: true,
+  initrds: true,
+  cmdline: true,
+  file: true,
+  script: true,
+  url: true,
+  tree: true,
+  answerFiles: true,
+}).extend(Source);
+export type NewVersion = z.infer<typeof NewVersion>;
+
+export const ByVersion = z.object({ id: Id, number: z.coerce.number<number>().int().min(1).max(1_000_000) });
+
+/** Replaces the list. An empty one ends the trial. */
+export const VersionPatch = z.strictObject({ trialMachineIds: z.array(Id).max(1000) });
+export type VersionPatch = z.infer<typeof VersionPatch>;

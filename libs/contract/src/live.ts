@@ -1,7 +1,18 @@
 import type { Boot } from './boots.ts';
 
 export type ChangedResource =
-  'images' | 'machines' | 'entitlements' | 'networks' | 'leases' | 'loaders' | 'files' | 'users' | 'status';
+  | 'images'
+  | 'machines'
+  | 'entitlements'
+  | 'networks'
+  | 'leases'
+  | 'loaders'
+  | 'files'
+  | 'downloads'
+  | 'adapters'
+  | 'brake'
+  | 'users'
+  | 'status';
 
 /** What the server sends over socket.io. Clients send nothing. */
 export interface LiveEvents {

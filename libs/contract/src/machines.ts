@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Chain, Ipv4, Label, MacInput, Model, Name, SearchQuery, Timestamp } from './common.ts';
+import { Chain, Id, Ipv4, Label, line, MacInput, Model, Name, SearchQuery, Timestamp, Uuid } from './common.ts';
 import { MachineDhcp } from './dhcp-options.ts';
 
 export const Machine = z.object({
@@ -15,6 +15,31 @@ export const Machine = z.object({
   chain: Chain.nullable(),
   /** What is given here replaces its network's value. */
   dhcp: MachineDhcp,
+  /** A Mac's everyday name, such as "iMac (27-inch, Late 2013)", where it is known. */
+  modelName: z.string().nullable(),
+  vendor: z.string().nullable(),
+  serial: z.string().nullable(),
+  /** As of its last boot. */
+  firmware: z.string().nullable(),
+  networkId: z.string().nullable(),
+  /** The image that it boots next, once. Null again when that is spent or has expired. */
+  bootOnce: z.string().nullable(),
+  bootOnceExpiresAt: Timestamp.nullable(),
+  /** When a PC was served an installer. While this is set, it is offered none and its default is its disk. */
+  installedAt: Timestamp.nullable(),
+  /** The password is never shown. */
+  bmc: z.object({ url: z.string(), username: z.string(), fingerprint: z.string().nullable() }).nullable(),
+  /** Other machines that have one of its MAC addresses, or its UUID. They are never merged unasked. */
+  clashes: z.array(
+    z.object({
+      kind: z.enum(['mac', 'uuid']),
+      value: z.string(),
+      /** The MAC address is marked as a shared adapter, so this is expected. */
+      sharedAdapter: z.boolean(),
+      /** At most ten. */
+      machines: z.array(z.object({ id: z.string(), name: z.string().nullable(), model: z.string().nullable() })),
+    }),
+  ),
   lastSeenAt: Timestamp.nullable(),
   createdAt: Timestamp,
 });
@@ -24,12 +49,28 @@ export const MachinePatch = z
   .strictObject({
     name: Name.nullable(),
     macs: z.array(MacInput).min(1, 'must hold at least one MAC address').max(64),
-    uuid: z.guid('must be a UUID such as 00112233-4455-6677-8899-aabbccddeeff').toLowerCase().nullable(),
+    uuid: Uuid.nullable(),
     model: Model.nullable(),
     labels: z.array(Label).max(200),
     address: Ipv4.nullable(),
     chain: Chain.nullable(),
     dhcp: MachineDhcp,
+    vendor: Model.nullable(),
+    serial: Model.nullable(),
+    bootOnce: Id.nullable(),
+    /** Left out when arming, 24 hours from now. */
+    bootOnceExpiresAt: z.iso.datetime({ offset: true }),
+    /** Only null can be set: it lets the machine be offered installers again. */
+    installedAt: z.null(),
+    /** Without `password`, the stored one is kept as long as `url` is the same. `fingerprint` pins a self-signed certificate by SHA-256. */
+    bmc: z
+      .strictObject({
+        url: line(500),
+        username: line(200),
+        password: z.string().max(1000).optional(),
+        fingerprint: line(100).nullable().optional(),
+      })
+      .nullable(),
   })
   .partial();
 export type MachinePatch = z.infer<typeof MachinePatch>;
@@ -37,8 +78,42 @@ export type MachinePatch = z.infer<typeof MachinePatch>;
 export const NewMachine = MachinePatch.required({ macs: true });
 export type NewMachine = z.infer<typeof NewMachine>;
 
-export const MachineQuery = SearchQuery.extend({ mac: MacInput.optional(), model: Model.optional() });
+export const MachineQuery = SearchQuery.extend({
+  mac: MacInput.optional(),
+  model: Model.optional(),
+  label: Label.optional(),
+  only: z.enum(['armed', 'clashing', 'installed', 'unnamed']).optional(),
+});
 export type MachineQuery = z.infer<typeof MachineQuery>;
 
-export const ModelCount = z.object({ model: z.string(), machines: z.int() });
+export const ModelCount = z.object({ model: z.string(), modelName: z.string().nullable(), machines: z.int() });
 export type ModelCount = z.infer<typeof ModelCount>;
+
+/** All or nothing. */
+export const BulkEdit = z.strictObject({
+  ids: z.array(Id).min(1).max(1000),
+  set: MachinePatch.pick({ chain: true, bootOnce: true, bootOnceExpiresAt: true, installedAt: true }).optional(),
+  addLabels: z.array(Label).max(200).optional(),
+  removeLabels: z.array(Label).max(200).optional(),
+  /** Forget these machines instead. */
+  forget: z.literal(true).optional(),
+});
+export type BulkEdit = z.infer<typeof BulkEdit>;
+
+/** The other machine's MAC addresses, labels and boots move to this one, and fill what this one lacks. */
+export const Merge = z.strictObject({ otherId: Id });
+
+/** Its id is its MAC address. */
+export const Adapter = z.object({ id: z.string() });
+export const NewAdapter = z.strictObject({ mac: MacInput });
+
+export const PowerRequest = z.strictObject({
+  /** `wake` is Wake-on-LAN, and the others go to the machine's Redfish controller. `none` only sets `nextBoot`. */
+  action: z.enum(['wake', 'on', 'restart', 'shutdown', 'off', 'none']),
+  nextBoot: z.enum(['network', 'disk']).optional(),
+});
+export type PowerRequest = z.infer<typeof PowerRequest>;
+
+export const PowerResult = z.object({ message: z.string() });
+export const PowerState = z.object({ state: z.enum(['on', 'off', 'changing']), nextBoot: z.string().nullable() });
+export type PowerState = z.infer<typeof PowerState>;

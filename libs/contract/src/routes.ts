@@ -2,13 +2,39 @@ import { z } from 'zod';
 import { AuditEntry } from './audit.ts';
 import { type Role, Session, Setup, SignIn } from './auth.ts';
 import { Boot, BootQuery, BootWithEvents, TestBootRequest, TestBootResult } from './boots.ts';
-import { ById, pageOf, PageQuery, SearchQuery } from './common.ts';
+import { Brake, BrakePatch } from './brake.ts';
+import { Download, NewDownload } from './downloads.ts';
+import { GridEdit, GridRow } from './grid.ts';
+import { ById, MacInput, pageOf, PageQuery, SearchQuery } from './common.ts';
 import { Entitlement, EntitlementPatch, EntitlementQuery, NewEntitlement } from './entitlements.ts';
 import { ExplainRequest, Explanation } from './explain.ts';
-import { StoredFile, UploadQuery } from './files.ts';
-import { Image, ImagePatch, NewImage, Preview, PreviewRequest } from './images.ts';
+import { Storage, StoredFile, UploadQuery } from './files.ts';
+import {
+  ByVersion,
+  Image,
+  ImagePatch,
+  ImageVersion,
+  NewImage,
+  NewVersion,
+  Preview,
+  PreviewRequest,
+  VersionPatch,
+} from './images.ts';
 import { Loader, LoaderSource } from './loaders.ts';
-import { Machine, MachinePatch, MachineQuery, ModelCount, NewMachine } from './machines.ts';
+import {
+  Adapter,
+  BulkEdit,
+  Machine,
+  MachinePatch,
+  MachineQuery,
+  Merge,
+  ModelCount,
+  NewAdapter,
+  NewMachine,
+  PowerRequest,
+  PowerResult,
+  PowerState,
+} from './machines.ts';
 import { DhcpSnippet, Lease, LeaseQuery, Network, NetworkPatch, NewNetwork } from './networks.ts';
 import { Overview, Status } from './status.ts';
 
@@ -24,6 +50,8 @@ export interface RouteDefinition {
   /** Absent when the answer has no content. */
   response?: z.ZodType;
   creates?: true;
+  /** With `?dryRun=true` it changes nothing, and answers with the change's `Impact`. */
+  previews?: true;
 }
 
 /** Every route under `/api/v1`. The server's handlers, the client and the OpenAPI document all follow this table. */
@@ -39,10 +67,29 @@ export const routes = {
   'GET /overview': { summary: 'Totals for the last day', role: 'viewer', response: Overview },
 
   'GET /images': { summary: 'List images by name', role: 'viewer', query: SearchQuery, response: pageOf(Image) },
-  'POST /images': { summary: 'Add an image', role: 'admin', body: NewImage, response: Image, creates: true },
+  'POST /images': {
+    previews: true,
+    summary: 'Add an image',
+    role: 'admin',
+    body: NewImage,
+    response: Image,
+    creates: true,
+  },
   'GET /images/:id': { summary: 'Read an image', role: 'viewer', params: ById, response: Image },
-  'PATCH /images/:id': { summary: 'Change an image', role: 'admin', params: ById, body: ImagePatch, response: Image },
-  'DELETE /images/:id': { summary: 'Remove an image, or forget one whose bundle is gone', role: 'admin', params: ById },
+  'PATCH /images/:id': {
+    previews: true,
+    summary: 'Change an image',
+    role: 'admin',
+    params: ById,
+    body: ImagePatch,
+    response: Image,
+  },
+  'DELETE /images/:id': {
+    previews: true,
+    summary: 'Remove an image, or forget one whose bundle is gone',
+    role: 'admin',
+    params: ById,
+  },
   'POST /images/:id/preview': {
     summary: "Fill in an image's templates for one machine",
     role: 'operator',
@@ -50,6 +97,51 @@ export const routes = {
     body: PreviewRequest,
     response: Preview,
   },
+  'GET /images/:id/versions': {
+    summary: "List an image's kept versions, newest first",
+    role: 'viewer',
+    params: ById,
+    query: PageQuery,
+    response: pageOf(ImageVersion),
+  },
+  'POST /images/:id/versions': {
+    summary: 'Add a version without making it current',
+    role: 'admin',
+    params: ById,
+    body: NewVersion,
+    response: ImageVersion,
+    creates: true,
+  },
+  'PATCH /images/:id/versions/:number': {
+    summary: 'Try a version on chosen machines',
+    role: 'admin',
+    params: ByVersion,
+    body: VersionPatch,
+    response: ImageVersion,
+    previews: true,
+  },
+  'DELETE /images/:id/versions/:number': {
+    summary: 'Remove a version that is not current',
+    role: 'admin',
+    params: ByVersion,
+  },
+  'GET /downloads': {
+    summary: 'List imports from URLs, newest first',
+    role: 'viewer',
+    query: PageQuery,
+    response: pageOf(Download),
+  },
+  'POST /downloads': {
+    summary: 'Import from a URL, in the background',
+    role: 'admin',
+    body: NewDownload,
+    response: Download,
+    creates: true,
+  },
+  'GET /downloads/:id': { summary: "Read an import's progress", role: 'viewer', params: ById, response: Download },
+  'DELETE /downloads/:id': { summary: 'Cancel an import, or forget one that has ended', role: 'admin', params: ById },
+  'GET /storage': { summary: 'Disk use', role: 'viewer', response: Storage },
+  'POST /storage/collect': { summary: 'Remove the unused files now', role: 'admin', response: Storage },
   'POST /library/scan': { summary: 'Look again now for bundles and boot loaders', role: 'operator' },
 
   'GET /files': {
@@ -98,6 +190,7 @@ export const routes = {
   'POST /machines': { summary: 'Add a machine', role: 'operator', body: NewMachine, response: Machine, creates: true },
   'GET /machines/:id': { summary: 'Read a machine', role: 'viewer', params: ById, response: Machine },
   'PATCH /machines/:id': {
+    previews: true,
     summary: 'Change a machine',
     role: 'operator',
     params: ById,
@@ -105,6 +198,48 @@ export const routes = {
     response: Machine,
   },
   'DELETE /machines/:id': { summary: 'Forget a machine; its boots stay', role: 'operator', params: ById },
+  'POST /machines/bulk': {
+    summary: 'Change, arm or forget many machines',
+    role: 'operator',
+    body: BulkEdit,
+    response: z.object({ changed: z.int() }),
+    previews: true,
+  },
+  'POST /machines/:id/merge': {
+    summary: 'Merge another machine into this one',
+    role: 'operator',
+    params: ById,
+    body: Merge,
+    response: Machine,
+    previews: true,
+  },
+  'GET /machines/:id/power': {
+    summary: "Ask the machine's Redfish controller",
+    role: 'operator',
+    params: ById,
+    response: PowerState,
+  },
+  'POST /machines/:id/power': {
+    summary: 'Wake a machine, or switch it through Redfish',
+    role: 'operator',
+    params: ById,
+    body: PowerRequest,
+    response: PowerResult,
+  },
+  'GET /adapters': {
+    summary: 'List the MAC addresses that are marked as shared adapters',
+    role: 'viewer',
+    query: PageQuery,
+    response: pageOf(Adapter),
+  },
+  'POST /adapters': {
+    summary: 'Mark a MAC address as a shared adapter',
+    role: 'operator',
+    body: NewAdapter,
+    response: Adapter,
+    creates: true,
+  },
+  'DELETE /adapters/:id': { summary: 'Remove that mark', role: 'operator', params: z.object({ id: MacInput }) },
   'GET /models': {
     summary: 'List the models of known machines',
     role: 'viewer',
@@ -119,6 +254,7 @@ export const routes = {
     response: pageOf(Entitlement),
   },
   'POST /entitlements': {
+    previews: true,
     summary: 'Add a rule, by default after all others',
     role: 'admin',
     body: NewEntitlement,
@@ -127,13 +263,35 @@ export const routes = {
   },
   'GET /entitlements/:id': { summary: 'Read a rule', role: 'viewer', params: ById, response: Entitlement },
   'PATCH /entitlements/:id': {
+    previews: true,
     summary: 'Change a rule',
     role: 'admin',
     params: ById,
     body: EntitlementPatch,
     response: Entitlement,
   },
-  'DELETE /entitlements/:id': { summary: 'Remove a rule', role: 'admin', params: ById },
+  'DELETE /entitlements/:id': { previews: true, summary: 'Remove a rule', role: 'admin', params: ById },
+  'GET /grid': {
+    summary: 'List models, each with its standing towards every image',
+    role: 'viewer',
+    query: SearchQuery,
+    response: pageOf(GridRow),
+  },
+  'PATCH /grid': {
+    summary: 'Assign an image to a model, or take it away',
+    role: 'admin',
+    body: GridEdit,
+    response: GridRow,
+    previews: true,
+  },
+  'GET /brake': { summary: 'Read the emergency brake', role: 'viewer', response: Brake },
+  'PATCH /brake': {
+    summary: 'Pause or resume all installers, or set the limit',
+    role: 'operator',
+    body: BrakePatch,
+    response: Brake,
+    previews: true,
+  },
   'POST /explain': {
     summary: 'What a machine would be offered, and why',
     role: 'viewer',
@@ -188,6 +346,8 @@ export const routes = {
 
 export type Routes = typeof routes;
 export type RouteKey = keyof Routes;
+
+export type PreviewKey = { [Key in RouteKey]: Routes[Key] extends { previews: true } ? Key : never }[RouteKey];
 
 type Part = 'params' | 'query' | 'body';
 

@@ -1,34 +1,41 @@
-import type { Chain, Facts } from './facts.ts';
+import { type Access, accessUnder } from './access.ts';
+import { type Chain, type Facts, macArchitectureOf } from './facts.ts';
 import type { PolicyImage } from './image.ts';
 import { isHardwareLimit, type Limit, limitAgainst } from './image-limits.ts';
 import type { IndexedSnapshot } from './indexed-snapshot.ts';
-import type { RuleMatch } from './rule-index.ts';
-import type { KnownMachine, Rule } from './snapshot.ts';
+import type { RuleMatch } from './rule-match.ts';
+import type { KnownMachine } from './snapshot.ts';
 
-type Access = 'open' | 'allowed' | 'denied' | 'deny-undecided' | 'allow-undecided' | 'restricted';
+/** Why an installer is kept from a machine that could otherwise have it. */
+type Hold = 'paused' | 'installed';
 
 /** Why one image was offered or withheld. It holds names too, so it still reads after they are edited or deleted. */
 export interface TraceStep {
   imageId: string;
   imageName: string;
-  reason: Limit | Access;
+  reason: Limit | Access | Hold;
   ruleId?: string;
   ruleName?: string;
 }
 
-export type Refusal = 'not-entitled' | 'model-unsupported';
+export type Refusal = 'not-entitled' | 'model-unsupported' | 'installers-paused';
 
 export type Verdict =
   | { kind: 'default'; imageName: string; basis: 'rule'; ruleId: string; ruleName: string }
-  | { kind: 'default'; imageName: string; basis: 'flag' | 'first' }
+  | { kind: 'default'; imageName: string; basis: 'boot-once' | 'flag' | 'first' }
+  | { kind: 'disk'; basis: 'installed' | 'boot-once' }
   | { kind: 'refusal'; refusal: Refusal };
 
 export interface Decision {
+  /** Each in the version that this machine gets. */
   offers: PolicyImage[];
+  /** Undefined when there is no offer, or the default is the machine's disk. */
   defaultImage: PolicyImage | undefined;
   verdict: Verdict;
   trace: TraceStep[];
   machine: KnownMachine | undefined;
+  /** Names the arming, when the default is a boot-once. */
+  armedAt: number | undefined;
   /** The images that it may yet be offered, once the missing facts are in. */
   prospects: PolicyImage[];
   /** No rule is waiting for a missing fact, so more facts would change nothing. */
@@ -36,38 +43,86 @@ export interface Decision {
 }
 
 export function isOffered({ reason }: Pick<TraceStep, 'reason'>): boolean {
-  return reason === 'open' || reason === 'allowed';
+  return reason === 'open' || reason === 'allowed' || reason === 'boot-once';
 }
 
-/** The one place that says who boots what. Every protocol, and `explain`, asks here. */
-export function decide(facts: Facts, snapshot: IndexedSnapshot): Decision {
+/** The one place that says who boots what. Every protocol, `explain` and the impact preview ask here. */
+export function decide(facts: Facts, snapshot: IndexedSnapshot, now: number): Decision {
   const candidates = snapshot.machinesLike(facts.mac, facts);
   const ambiguous = candidates.length > 1;
   const machine = ambiguous ? undefined : candidates[0];
-  const labels = ambiguous ? undefined : (machine?.labels ?? []);
-  const matches = snapshot.rules.matching({ mac: facts.mac, model: facts.model, labels });
-  const accessTo = accessUnder(matches);
+  const labels = facts.labels ?? (ambiguous ? undefined : (machine?.labels ?? []));
+  const { mac, model, uuid, vendor, serial, networkId, firmware } = facts;
+  const isMac = macArchitectureOf(firmware) !== undefined;
+  const matches = snapshot.rules.matching(
+    { mac, model, uuid, vendor: isMac ? 'Apple Inc.' : vendor, serial, networkId, firmware, labels },
+    now,
+  );
+
+  const once = facts.retrying ?? liveBootOnce(machine, facts, now);
+  // A Mac boots from the network only when someone tells it to, so it cannot loop.
+  const installed = !isMac && (machine?.installed || facts.lately?.installed === true);
+  const accessTo = accessUnder(matches, once?.imageId);
 
   const offers: PolicyImage[] = [];
   const prospects: PolicyImage[] = [];
   const trace: TraceStep[] = [];
   let refusal: Refusal = 'not-entitled';
-  for (const image of snapshot.images) {
+  for (const current of snapshot.images) {
+    const tried = machine?.trials[current.id];
+    const image = (tried !== undefined && current.others[tried]) || current;
     const limit = limitAgainst(image, facts);
-    const { reason, rule } = accessTo(image);
+    const standing = accessTo(image);
+    const offered = isOffered(standing);
+    const undecided = standing.reason === 'allow-undecided' || standing.reason === 'deny-undecided';
+    let hold: Hold | undefined;
+    if (image.installer && (offered || undecided)) {
+      if (installed && image.id !== once?.imageId) hold = 'installed';
+      else if (snapshot.installersPaused) hold = 'paused';
+    }
+
     // Plain literals: spreading a shared part was the largest cost of answering a LIST.
     const { id: imageId, name: imageName } = image;
-    if (limit) {
-      trace.push({ imageId, imageName, reason: limit });
-      if (isHardwareLimit(limit, image, facts) && isOffered({ reason })) refusal = 'model-unsupported';
+    const obstacle = limit ?? hold;
+    if (obstacle) {
+      trace.push({ imageId, imageName, reason: obstacle });
+      if (obstacle === 'paused') refusal = 'installers-paused';
+      else if (limit && offered && refusal === 'not-entitled' && isHardwareLimit(limit, image, facts))
+        refusal = 'model-unsupported';
     } else {
-      trace.push({ imageId, imageName, reason, ruleId: rule?.id, ruleName: rule?.name });
-      if (isOffered({ reason })) offers.push(image);
-      else if (reason === 'allow-undecided' || reason === 'deny-undecided') prospects.push(image);
+      trace.push({
+        imageId,
+        imageName,
+        reason: standing.reason,
+        ruleId: standing.rule?.id,
+        ruleName: standing.rule?.name,
+      });
+      if (offered) offers.push(image);
+      else if (undecided) prospects.push(image);
     }
   }
-  const settled = matches.every(({ certain }) => certain);
-  return { offers, prospects, settled, trace, machine, ...chooseDefault(offers, matches, refusal) };
+
+  const armed = once && offers.find(({ id }) => id === once.imageId);
+  const spent = !isMac && (machine?.spentBootOnce || facts.lately?.spentArmedAt !== undefined);
+  let choice: Pick<Decision, 'defaultImage' | 'verdict'>;
+  if (armed) choice = { defaultImage: armed, verdict: { kind: 'default', imageName: armed.name, basis: 'boot-once' } };
+  else if (installed) choice = { defaultImage: undefined, verdict: { kind: 'disk', basis: 'installed' } };
+  else if (spent && offers.length === 0 && refusal !== 'installers-paused')
+    choice = { defaultImage: undefined, verdict: { kind: 'disk', basis: 'boot-once' } };
+  else choice = chooseDefault(offers, matches, refusal);
+
+  const { defaultImage, verdict } = choice;
+  const settled = !ambiguous && matches.every(({ certain }) => certain);
+  return { offers, defaultImage, verdict, trace, machine, armedAt: armed && once.armedAt, prospects, settled };
+}
+
+function liveBootOnce(
+  machine: KnownMachine | undefined,
+  { lately }: Facts,
+  now: number,
+): KnownMachine['bootOnce'] | undefined {
+  const once = machine?.bootOnce;
+  return once && now < once.expiresAt && lately?.spentArmedAt !== once.armedAt ? once : undefined;
 }
 
 /** DHCP does not reveal Secure Boot, so it is a setting: the machine's, else its likeliest image's, else the network's. */
@@ -80,45 +135,6 @@ export function chainFor({ machine, defaultImage, prospects }: Decision, network
 export function isPublic(image: PolicyImage, snapshot: IndexedSnapshot): boolean {
   const listsMacs = image.kind === 'nbi' && image.nbi.enabledMacs.length + image.nbi.disabledMacs.length > 0;
   return image.enabled && !image.broken && image.access === 'open' && !listsMacs && !snapshot.rules.mayDeny(image.id);
-}
-
-/** For each image the first rule that names it, and the first that names them all. */
-class FirstRules {
-  private readonly byImage = new Map<string, Rule>();
-  private all: Rule | undefined;
-
-  add(rule: Rule): void {
-    if (this.all) return;
-    if (rule.effect === 'deny' && rule.imageIds.length === 0) this.all = rule;
-    for (const id of rule.imageIds) if (!this.byImage.has(id)) this.byImage.set(id, rule);
-  }
-
-  for(image: PolicyImage): Rule | undefined {
-    return this.byImage.get(image.id) ?? this.all;
-  }
-}
-
-function accessUnder(matches: readonly RuleMatch[]): (image: PolicyImage) => { reason: Access; rule?: Rule } {
-  const allows = new FirstRules();
-  const denies = new FirstRules();
-  const possibleAllows = new FirstRules();
-  const possibleDenies = new FirstRules();
-  for (const { rule, certain } of matches) {
-    if (rule.effect === 'deny') (certain ? denies : possibleDenies).add(rule);
-    else (certain ? allows : possibleAllows).add(rule);
-  }
-  return (image) => {
-    const deny = denies.for(image);
-    if (deny) return { reason: 'denied', rule: deny };
-    if (image.access === 'open') return { reason: 'open' };
-    const allow = allows.for(image);
-    if (!allow) {
-      const rule = possibleAllows.for(image);
-      return { reason: rule ? 'allow-undecided' : 'restricted', rule };
-    }
-    const possibleDeny = possibleDenies.for(image);
-    return possibleDeny ? { reason: 'deny-undecided', rule: possibleDeny } : { reason: 'allowed', rule: allow };
-  };
 }
 
 function chooseDefault(

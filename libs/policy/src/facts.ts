@@ -18,9 +18,18 @@ export type Chain = 'ipxe' | 'secure-boot';
 /** What one request says about the machine that sent it. */
 export interface Facts {
   mac: string;
-  /** A PC's is known only once a loader runs. */
+  /** Undefined is a fact that is not known. A PC's model, vendor and serial come only once a loader runs. */
   model: string | undefined;
   uuid?: string;
+  vendor?: string;
+  serial?: string;
+  networkId?: string;
+  /** In place of the known machine's own, for one that is only imagined. */
+  labels?: string[];
+  /** What the workers have seen it do, which the snapshot may not say yet. */
+  lately?: { spentArmedAt?: number; installed?: boolean };
+  /** This boot was given a boot-once, and keeps it for a retry although it is spent. */
+  retrying?: { imageId: string; armedAt: number };
   firmware: Firmware;
   /** The loader that is asking, once one runs. */
   chain?: Chain;

@@ -22,7 +22,7 @@ export function limitAgainst(image: PolicyImage, facts: Facts): Limit | undefine
 
 function storedLimit({ kind, fits }: StoredImage, { firmware, chain }: Facts): Limit | undefined {
   if (!fits.includes(firmware)) return 'firmware';
-  return kind === 'ipxe' && chain === 'secure-boot' ? 'needs-ipxe' : undefined;
+  return (kind === 'ipxe' || kind === 'windows') && chain === 'secure-boot' ? 'needs-ipxe' : undefined;
 }
 
 function bundleLimit(nbi: NbiBoot, facts: Facts): Limit | undefined {

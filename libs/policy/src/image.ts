@@ -41,34 +41,47 @@ interface ImageBase {
   broken: boolean;
   access: 'open' | 'restricted';
   installer: boolean;
+  /** Its other kept versions by number, for the machines that try one or began with one. Theirs are empty. */
+  others: Record<number, PolicyImage>;
 }
 
 export interface NbiImage extends ImageBase {
   kind: 'nbi';
   nbi: NbiBoot;
-  location: BundleLocation;
+  /** A folder in a library; or, for a bundle that was uploaded, its stored files. */
+  location: BundleLocation | { files: FileEntry[] };
+}
+
+/** `path` is what machines ask for. `source` is on disk: absolute, or relative to the data folder. */
+export interface FileEntry {
+  path: string;
+  source: string;
 }
 
 /** What one version of a stored image holds. Paths are those of `files`; `cmdline` and `script` are templates. */
 export interface ImageContent {
   boot:
     | { kind: 'linux'; kernel: string; initrds: string[]; cmdline: string }
+    /** The kernel is wimboot. Each of the initrds reaches Windows under the last part of its path. */
+    | { kind: 'wimboot'; kernel: string; initrds: string[]; cmdline: string }
     | { kind: 'file'; file: string }
     | { kind: 'ipxe'; script: string }
     | { kind: 'ipxe-url'; url: string };
-  /** `path` is what machines ask for. `source` is on disk: absolute, or relative to the data folder. */
-  files: { path: string; source: string }[];
+  files: FileEntry[];
+  /**
+   * An ISO whose files are served in place, under `tree/`. Both are on disk, like a file's `source`.
+   * The index is JSON: each file's path, and the `[offset, length]` of its pieces in the ISO.
+   */
+  disc?: { source: string; index: string };
   answerFiles: { name: string; template: string }[];
 }
 
 export interface StoredImage extends ImageBase {
-  kind: 'linux' | 'file' | 'ipxe';
+  kind: 'linux' | 'file' | 'ipxe' | 'windows';
   /** The firmware that can start it. */
   fits: Firmware[];
   chain: Chain | null;
   content: ImageContent;
-  /** Recent versions by number, for the machines that began with one. */
-  earlier: Record<number, ImageContent>;
 }
 
 export type PolicyImage = NbiImage | StoredImage;

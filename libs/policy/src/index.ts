@@ -6,3 +6,5 @@ export * from './network.ts';
 export * from './indexed-snapshot.ts';
 export * from './sentences.ts';
 export * from './snapshot.ts';
+export { isGlob } from './rule-match.ts';
+export * from './time-window.ts';

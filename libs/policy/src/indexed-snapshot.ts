@@ -3,7 +3,8 @@ import type { PolicyImage } from './image.ts';
 import { addTo, removeFrom } from './multimap.ts';
 import type { PolicyNetwork } from './network.ts';
 import { RuleIndex } from './rule-index.ts';
-import type { KnownMachine, PresentLoader, Rule, Snapshot, SnapshotChange } from './snapshot.ts';
+import { BRAKE_ID } from './snapshot.ts';
+import type { Collections, KnownMachine, PresentLoader, Rule, Snapshot, SnapshotChange } from './snapshot.ts';
 
 /** A snapshot arranged for look-ups, and kept current by changes. */
 export class IndexedSnapshot {
@@ -19,23 +20,20 @@ export class IndexedSnapshot {
   private readonly machinesById = new Map<string, KnownMachine>();
   private readonly networksById = new Map<string, PolicyNetwork>();
   private readonly loadersById = new Map<string, PresentLoader>();
+  private readonly adaptersById = new Map<string, Collections['adapters']>();
+  private readonly brakeById = new Map<string, Collections['brake']>();
   private readonly machinesByAddress = new Map<string, KnownMachine>();
   private readonly machinesByMac = new Map<string, KnownMachine[]>();
   private imagesBySerial = new Map<number, PolicyImage>();
   private networksByCidr = new Map<string, PolicyNetwork>();
 
-  constructor({ revision, images, rules, machines, networks, loaders }: Snapshot) {
-    const all = <Item>(put: Item[]): { put: Item[]; remove: string[] } => ({ put, remove: [] });
-    this.apply({
-      revision,
-      edits: {
-        images: all(images),
-        rules: all(rules),
-        machines: all(machines),
-        networks: all(networks),
-        loaders: all(loaders),
-      },
-    });
+  constructor({ revision, ...collections }: Snapshot) {
+    const edits = Object.entries(collections).map(([name, put]) => [name, { put, remove: [] }]);
+    this.apply({ revision, edits: Object.fromEntries(edits) as SnapshotChange['edits'] });
+  }
+
+  get installersPaused(): boolean {
+    return this.brakeById.get(BRAKE_ID)?.paused ?? false;
   }
 
   apply({ revision, edits }: SnapshotChange): void {
@@ -50,6 +48,8 @@ export class IndexedSnapshot {
       this.networksByCidr = new Map(this.networks.map((network) => [network.cidr, network]));
     }
     if (edits.loaders) edit(this.loadersById, edits.loaders);
+    if (edits.adapters) edit(this.adaptersById, edits.adapters);
+    if (edits.brake) edit(this.brakeById, edits.brake);
     for (const id of edits.machines?.remove ?? []) this.forgetMachine(id);
     for (const machine of edits.machines?.put ?? []) {
       this.forgetMachine(machine.id);
@@ -72,7 +72,11 @@ export class IndexedSnapshot {
   }
 
   machinesLike(mac: string, identity: Identity = {}): readonly KnownMachine[] {
-    return possibleSenders(this.machinesByMac.get(mac) ?? [], identity);
+    return possibleSenders(this.machinesByMac.get(mac) ?? [], identity, this.isSharedAdapter(mac));
+  }
+
+  isSharedAdapter(mac: string): boolean {
+    return this.adaptersById.has(mac);
   }
 
   machineReserving(address: string): KnownMachine | undefined {
@@ -87,6 +91,8 @@ export class IndexedSnapshot {
       machines: [...this.machinesById.values()],
       networks: [...this.networks],
       loaders: [...this.loadersById.values()],
+      adapters: [...this.adaptersById.values()],
+      brake: [...this.brakeById.values()],
     };
   }
 

@@ -1,4 +1,4 @@
-import type { TraceStep, Verdict } from './decide.ts';
+import type { Refusal, TraceStep, Verdict } from './decide.ts';
 
 export function describeStep(step: TraceStep, model: string | null | undefined): string {
   switch (step.reason) {
@@ -6,6 +6,12 @@ export function describeStep(step: TraceStep, model: string | null | undefined):
       return 'Offered: it is open to every machine that it fits.';
     case 'allowed':
       return `Offered: the rule "${step.ruleName}" allows it.`;
+    case 'boot-once':
+      return 'Offered: this machine is set to boot it once.';
+    case 'paused':
+      return 'Hidden: it is an installer, and all installers are paused.';
+    case 'installed':
+      return 'Hidden: it is an installer, and this machine has been installed. Arm a boot-once to install it again.';
     case 'denied':
       return `Hidden: the rule "${step.ruleName}" denies it.`;
     case 'deny-undecided':
@@ -13,7 +19,7 @@ export function describeStep(step: TraceStep, model: string | null | undefined):
     case 'allow-undecided':
       return `Hidden: the rule "${step.ruleName}" may allow it, once more is known about this machine.`;
     case 'needs-ipxe':
-      return 'Hidden: it is an iPXE script, and this machine boots through the Secure Boot chain.';
+      return 'Hidden: it needs iPXE, and this machine boots through the Secure Boot chain.';
     case 'restricted':
       return 'Hidden: it is restricted, and no rule allows it for this machine.';
     case 'broken':
@@ -39,13 +45,20 @@ export function describeStep(step: TraceStep, model: string | null | undefined):
   }
 }
 
+const REFUSALS: Record<Refusal, string> = {
+  'not-entitled': 'No image is allowed for this machine.',
+  'model-unsupported': 'Images are open to this machine, but none supports its model or architecture.',
+  'installers-paused': 'It would be offered an installer, but all installers are paused.',
+};
+
 export function describeVerdict(verdict: Verdict): string {
-  if (verdict.kind === 'refusal') {
-    return verdict.refusal === 'model-unsupported'
-      ? 'Images are open to this machine, but none supports its model or architecture.'
-      : 'No image is allowed for this machine.';
+  if (verdict.kind === 'refusal') return REFUSALS[verdict.refusal];
+  if (verdict.kind === 'disk') {
+    return `Its default is its disk, because it has ${verdict.basis === 'installed' ? 'been installed' : 'had its boot-once'}.`;
   }
   switch (verdict.basis) {
+    case 'boot-once':
+      return `"${verdict.imageName}" is the default, as its boot-once.`;
     case 'rule':
       return `"${verdict.imageName}" is the default, by the rule "${verdict.ruleName}".`;
     case 'flag':

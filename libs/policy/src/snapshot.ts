@@ -1,6 +1,7 @@
-import type { Chain } from './facts.ts';
+import type { Chain, Firmware } from './facts.ts';
 import type { PolicyImage } from './image.ts';
 import type { DhcpOptions, PolicyNetwork } from './network.ts';
+import type { TimeWindow } from './time-window.ts';
 
 export interface Rule {
   id: string;
@@ -8,7 +9,18 @@ export interface Rule {
   effect: 'allow' | 'deny';
   position: number;
   /** Every list given must hold a match. */
-  match: { models?: string[]; macs?: string[]; labels?: string[] };
+  match: {
+    models?: string[];
+    /** Whole addresses, and prefixes as `aa:bb:cc:*`. */
+    macs?: string[];
+    labels?: string[];
+    uuids?: string[];
+    serials?: string[];
+    vendors?: string[];
+    networks?: string[];
+    firmware?: Firmware[];
+    window?: TimeWindow;
+  };
   imageIds: string[];
   defaultImageId: string | null;
 }
@@ -19,6 +31,15 @@ export interface KnownMachine {
   macs: string[];
   model: string | null;
   uuid: string | null;
+  serial: string | null;
+  /** Times are in milliseconds since 1970. */
+  bootOnce: { imageId: string; armedAt: number; expiresAt: number } | null;
+  /** It has been served an installer, so it is offered none and its default is its disk. */
+  installed: boolean;
+  /** It has spent a boot-once, so with nothing on offer it is sent to its disk rather than left waiting. */
+  spentBootOnce: boolean;
+  /** The version that it is given in place of the current one, by image id. */
+  trials: Record<string, number>;
   labels: string[];
   /** Its reservation. */
   address: string | null;
@@ -32,12 +53,17 @@ export interface PresentLoader {
   source: string;
 }
 
+export const BRAKE_ID = 'brake';
+
 export interface Collections {
   images: PolicyImage;
   rules: Rule;
   machines: KnownMachine;
   networks: PolicyNetwork;
   loaders: PresentLoader;
+  /** MAC addresses that move between machines. */
+  adapters: { id: string };
+  brake: { id: string; paused: boolean };
 }
 export type CollectionName = keyof Collections;
 
@@ -58,4 +84,6 @@ export const emptySnapshot = (): Snapshot => ({
   machines: [],
   networks: [],
   loaders: [],
+  adapters: [],
+  brake: [],
 });

@@ -16,13 +16,15 @@ const MIRRORS = {
   machines: 'machines',
   networks: 'networks',
   loaders: 'loaders',
+  adapters: 'adapters',
+  brake: 'brake',
   files: undefined,
   leases: undefined,
   users: undefined,
 } as const satisfies Record<string, CollectionName | undefined>;
 type Resource = keyof typeof MIRRORS;
 /** The API only adds and removes these, so they have no row version. */
-const NEVER_EDITED: Resource[] = ['files', 'leases'];
+const NEVER_EDITED: Resource[] = ['files', 'leases', 'adapters'];
 
 export interface Change {
   db: Transaction;

@@ -3,7 +3,7 @@ import type { CollectionName, Collections, Snapshot } from '@bootline/policy';
 import { toEntitlement, WITH_IMAGES } from '../entitlements/entitlement-row.ts';
 import { storedPath } from '../files/stored-path.ts';
 import { toPolicyImage, WITH_HISTORY } from '../images/image-row.ts';
-import { toMachine, WITH_MACS } from '../machines/machine-row.ts';
+import { CONFIGURED, toKnownMachine } from '../machines/known-machine.ts';
 import { toPolicyNetwork } from '../networks/network-row.ts';
 
 type Reader<Item> = (db: Transaction, where: { id?: { in: string[] } }) => Promise<Item[]>;
@@ -23,20 +23,15 @@ export const SNAPSHOT_READERS: { [Name in CollectionName]: Reader<Collections[Na
   // A machine that has only been seen changes no answer, so the workers need not hold it.
   async machines(db, where) {
     const rows = await db.machine.findMany({
-      where: {
-        ...where,
-        OR: [
-          { name: { not: null } },
-          { labels: { isEmpty: false } },
-          { address: { not: null } },
-          { chain: { not: null } },
-          { dhcp: { not: {} } },
-        ],
-      },
-      include: WITH_MACS,
+      where: { ...where, ...CONFIGURED },
+      include: { macs: true, trials: true },
     });
-    return rows.map(toMachine).map(({ lastSeenAt, createdAt, ...machine }) => machine);
+    return rows.map(toKnownMachine);
   },
+
+  adapters: (db, where) => db.adapter.findMany({ where }),
+
+  brake: (db, where) => db.brake.findMany({ where, select: { id: true, paused: true } }),
 
   async networks(db, where) {
     const rows = await db.network.findMany({ where });
@@ -60,5 +55,7 @@ export async function readSnapshot(db: Transaction, revision: number): Promise<S
     machines: await SNAPSHOT_READERS.machines(db, {}),
     networks: await SNAPSHOT_READERS.networks(db, {}),
     loaders: await SNAPSHOT_READERS.loaders(db, {}),
+    adapters: await SNAPSHOT_READERS.adapters(db, {}),
+    brake: await SNAPSHOT_READERS.brake(db, {}),
   };
 }

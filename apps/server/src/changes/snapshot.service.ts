@@ -10,7 +10,7 @@ import { lockInstallation } from './installation-lock.ts';
 import { readSnapshot } from './snapshot-rows.ts';
 
 /** Raise this when the snapshot's shape changes. A file of another format is rebuilt from the database. */
-const FILE_FORMAT = 2;
+const FILE_FORMAT = 3;
 const SAVE_DELAY_MS = 1000;
 
 interface SnapshotFile {

@@ -4,7 +4,19 @@ import type { Prisma } from '@bootline/database';
 export const WITH_MACS = { macs: { orderBy: { mac: 'asc' } } } as const;
 export type MachineRow = Prisma.MachineGetPayload<{ include: typeof WITH_MACS }>;
 
-export function toMachine({ id, name, macs, uuid, model, labels, address, chain, dhcp, lastSeenAt, createdAt }: MachineRow): Machine {
+export function toMachine({
+  id,
+  name,
+  macs,
+  uuid,
+  model,
+  labels,
+  address,
+  chain,
+  dhcp,
+  lastSeenAt,
+  createdAt,
+}: MachineRow): Machine {
   return {
     id,
     name,

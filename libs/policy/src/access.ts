@@ -1,0 +1,60 @@
+import type { PolicyImage } from './image.ts';
+import type { RuleMatch } from './rule-match.ts';
+import type { Rule } from './snapshot.ts';
+
+export type Access = 'open' | 'allowed' | 'boot-once' | 'denied' | 'deny-undecided' | 'allow-undecided' | 'restricted';
+
+export interface Standing {
+  reason: Access;
+  rule?: Rule;
+}
+
+const OPEN: Standing = { reason: 'open' };
+const RESTRICTED: Standing = { reason: 'restricted' };
+const BOOT_ONCE: Standing = { reason: 'boot-once' };
+
+/** For each image the first rule that names it, and the first that names them all. */
+class FirstRules {
+  private byImage: Map<string, Rule> | undefined;
+  private all: Rule | undefined;
+
+  add(rule: Rule): void {
+    if (this.all) return;
+    if (rule.effect === 'deny' && rule.imageIds.length === 0) this.all = rule;
+    this.byImage ??= new Map();
+    for (const id of rule.imageIds) if (!this.byImage.has(id)) this.byImage.set(id, rule);
+  }
+
+  for(image: PolicyImage): Rule | undefined {
+    return this.byImage?.get(image.id) ?? this.all;
+  }
+}
+
+/** What the matching rules, and a boot-once, say of each image. */
+export function accessUnder(
+  matches: readonly RuleMatch[],
+  bootOnceId: string | undefined,
+): (image: PolicyImage) => Standing {
+  const allows = new FirstRules();
+  const denies = new FirstRules();
+  const possibleAllows = new FirstRules();
+  const possibleDenies = new FirstRules();
+  for (const { rule, certain } of matches) {
+    if (rule.effect === 'deny') (certain ? denies : possibleDenies).add(rule);
+    else (certain ? allows : possibleAllows).add(rule);
+  }
+  return (image) => {
+    const deny = denies.for(image);
+    if (deny) return { reason: 'denied', rule: deny };
+    const once = image.id === bootOnceId;
+    if (image.access === 'open') return once ? BOOT_ONCE : OPEN;
+    const allow = allows.for(image);
+    if (!allow && !once) {
+      const rule = possibleAllows.for(image);
+      return rule ? { reason: 'allow-undecided', rule } : RESTRICTED;
+    }
+    const possibleDeny = possibleDenies.for(image);
+    if (possibleDeny) return { reason: 'deny-undecided', rule: possibleDeny };
+    return once ? BOOT_ONCE : { reason: 'allowed', rule: allow };
+  };
+}
