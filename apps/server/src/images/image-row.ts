@@ -51,6 +51,8 @@ export function toImage(row: ImageRow): Image {
     installer: row.installer,
     problems: problemsOf(row),
     version: row.currentVersion?.number ?? 0,
+    previousVersion: row.previousVersion,
+    verdict: null,
     bytes: spec?.bytes ?? files.reduce((sum, { size }) => sum + size, 0),
     library: row.libraryRoot && row.libraryPath ? { root: row.libraryRoot, path: row.libraryPath } : null,
     gone: row.libraryRoot !== null && row.realPath === null,
@@ -65,21 +67,27 @@ export function toImage(row: ImageRow): Image {
 }
 
 export function toPolicyImage(row: ImageRowWithHistory): PolicyImage | undefined {
-  return row.kind === 'nbi' ? toNbiImage(row) : toStoredImage(row);
+  const convert = row.kind === 'nbi' ? toNbiImage : toStoredImage;
+  const image = convert(row);
+  if (!image) return undefined;
+  for (const version of row.versions) {
+    const other = version.number !== image.version && convert({ ...row, currentVersion: version });
+    if (other) image.others[version.number] = other;
+  }
+  return image;
 }
 
-function toStoredImage(row: ImageRowWithHistory): StoredImage | undefined {
+function toStoredImage(row: ImageRow): StoredImage | undefined {
   const spec = storedSpecOf(row);
   if (!spec) return undefined;
   const { id, name, enabled, access, installer, version, fits, chain, problems } = toImage(row);
-  const replaced = row.versions.filter(({ number }) => number !== version);
   return {
     ...{ id, name, enabled, access, installer, version, fits, chain },
     kind: row.kind as StoredImage['kind'],
     serial: row.serial,
     broken: !isUsable({ problems }),
     content: contentOf(spec),
-    earlier: Object.fromEntries(replaced.map((each) => [each.number, contentOf(each.spec as unknown as StoredSpec)])),
+    others: {},
   };
 }
 
@@ -92,6 +100,7 @@ function toNbiImage(row: ImageRow): NbiImage | undefined {
   return {
     ...{ id, name, enabled, access, installer, version },
     kind: 'nbi',
+    others: {},
     serial: row.serial,
     broken: !isUsable({ problems }),
     nbi: {
