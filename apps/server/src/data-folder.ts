@@ -43,6 +43,11 @@ export class DataFolder {
     return join(this.path, 'snapshot.json');
   }
 
+  /** Encrypts the passwords that the database holds. */
+  get secretKeyFile(): string {
+    return join(this.path, 'secret.key');
+  }
+
   release(): void {
     this.lock.release();
   }

@@ -1,5 +1,4 @@
 import {
-  Id,
   type Machine,
   type MachinePatch,
   type MachineQuery,
@@ -9,18 +8,23 @@ import {
   type Page,
   type PageQuery,
 } from '@bootline/contract';
-import { type Prisma, PrismaClient, type Transaction } from '@bootline/database';
+import { Prisma, PrismaClient, type Transaction } from '@bootline/database';
 import { optionFaults } from '@bootline/dhcp';
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '../auth/caller.ts';
 import { ChangesService } from '../changes/changes.service.ts';
-import { containing, containingMac } from '../common/search.ts';
 import { readCursor, toPage } from '../http/paging.ts';
-import { found, invalidFields, Problem } from '../http/problem.ts';
-import { nameOf, requireReservable } from '../leases/reservation-checks.ts';
+import { invalidFields } from '../http/problem.ts';
+import { requireReservable } from '../leases/reservation-checks.ts';
+import { toStoredBmc } from '../power/bmc-settings.ts';
+import { PasswordVault } from '../power/password-vault.ts';
 import { Settings } from '../settings.ts';
 import { WorkersService } from '../workers/workers.service.ts';
-import { owningAny, toMachine, WITH_MACS } from './machine-row.ts';
+import { armingColumns } from './arming.ts';
+import { present, presenterOf, requireDistinguishable, TELLING_TRAITS } from './clashes.ts';
+import { bmcOf, findMachine, type MachineRow, macsOf, toAudited, WITH_MACS } from './machine-row.ts';
+import { searchMachines } from './machine-search.ts';
+import { modelNameOf } from './model-names.ts';
 
 @Injectable()
 export class MachinesService {
@@ -29,22 +33,12 @@ export class MachinesService {
     private readonly changes: ChangesService,
     private readonly settings: Settings,
     private readonly workers: WorkersService,
+    private readonly vault: PasswordVault,
   ) {}
 
-  async list({ q, mac, model, limit, cursor }: MachineQuery): Promise<Page<Machine>> {
-    const rows = await this.prisma.machine.findMany({
-      where: {
-        id: { lt: readCursor(cursor, Id) },
-        model,
-        ...(mac && owningAny([mac])),
-        OR: q ? searching(q) : undefined,
-      },
-      // Ids begin with their time of creation.
-      orderBy: { id: 'desc' },
-      take: limit + 1,
-      include: WITH_MACS,
-    });
-    return toPage(rows, limit, ({ id }) => id, toMachine);
+  async list(query: MachineQuery): Promise<Page<Machine>> {
+    const rows = await searchMachines(this.prisma, query);
+    return toPage(rows, query.limit, ({ id }) => id, await presenterOf(this.prisma, rows));
   }
 
   async models({ limit, cursor }: PageQuery): Promise<Page<ModelCount>> {
@@ -59,95 +53,75 @@ export class MachinesService {
       groups,
       limit,
       ({ model }) => model,
-      ({ model, _count }) => ({ model: model ?? '', machines: _count }),
+      ({ model, _count }) => ({ model: model ?? '', modelName: modelNameOf(model), machines: _count }),
     );
   }
 
-  get(id: string): Promise<Machine> {
-    return find(this.prisma, id);
+  async get(id: string): Promise<Machine> {
+    return present(this.prisma, await findMachine(this.prisma, id));
   }
 
-  async create(actor: Actor, { macs, labels, ...fields }: NewMachine): Promise<Machine> {
+  async create(actor: Actor, { macs, ...fields }: NewMachine): Promise<Machine> {
     const { address, dhcp } = fields;
     requireSendable(dhcp);
     if (address) await this.workers.ingestLeases();
     return this.changes.commit(actor, async ({ db, record }) => {
       if (address) await requireReservable(db, { macs, address }, this.settings.links);
-      const data = { ...fields, labels: distinct(labels), macs: { create: macRows(macs) } };
-      const machine = toMachine(await db.machine.create({ data, include: WITH_MACS }));
+      const data = { ...(await this.toColumns(db, fields)), macs: { create: macRows(macs) } };
+      const machine = await db.machine.create({ data, include: WITH_MACS });
       await requireDistinguishable(db, machine);
-      record('machines', null, machine);
-      return machine;
+      record('machines', null, toAudited(machine));
+      return present(db, machine);
     });
   }
 
-  async update(actor: Actor, id: string, { macs, labels, ...fields }: MachinePatch): Promise<Machine> {
+  async update(actor: Actor, id: string, { macs, ...fields }: MachinePatch): Promise<Machine> {
     requireSendable(fields.dhcp);
     if (fields.address) await this.workers.ingestLeases();
     return this.changes.commit(actor, async ({ db, record }) => {
-      const before = await find(db, id);
+      const before = await findMachine(db, id);
       const { address = before.address } = fields;
-      const ports = macs ?? before.macs;
-      if (address && (address !== before.address || ports.some((mac) => !before.macs.includes(mac)))) {
+      const formerMacs = macsOf(before);
+      const gainsPort = macs?.some((mac) => !formerMacs.includes(mac)) ?? false;
+      if (address && (address !== before.address || gainsPort)) {
         // Its lease may still be held by a port that this change replaces.
-        await requireReservable(db, { id, address, macs: ports, formerMacs: before.macs }, this.settings.links);
+        await requireReservable(db, { id, address, macs: macs ?? formerMacs, formerMacs }, this.settings.links);
       }
-      const data = { ...fields, labels: distinct(labels), macs: macs && { deleteMany: {}, create: macRows(macs) } };
-      const after = toMachine(await db.machine.update({ where: { id }, data, include: WITH_MACS }));
-      if (macs || fields.model !== undefined || fields.uuid !== undefined) await requireDistinguishable(db, after);
-      record('machines', before, after);
-      return after;
+      const columns = await this.toColumns(db, fields, before);
+      const data = { ...columns, macs: macs && { deleteMany: {}, create: macRows(macs) } };
+      const after = await db.machine.update({ where: { id }, data, include: WITH_MACS });
+      // Filling in a blank can only tell machines further apart.
+      const losesTrait = TELLING_TRAITS.some((trait) => before[trait] !== null && before[trait] !== after[trait]);
+      if (gainsPort || losesTrait) await requireDistinguishable(db, after);
+      record('machines', toAudited(before), toAudited(after));
+      return present(db, after);
     });
   }
 
   remove(actor: Actor, id: string): Promise<void> {
     return this.changes.commit(actor, async ({ db, record }) => {
-      record('machines', await find(db, id), null);
+      record('machines', toAudited(await findMachine(db, id)), null);
       await db.machine.delete({ where: { id } });
     });
   }
-}
 
-const distinct = (values: string[] | undefined): string[] | undefined => values && [...new Set(values)];
+  private async toColumns(
+    db: Transaction,
+    { labels, bmc, bootOnce, bootOnceExpiresAt, installedAt, ...plain }: Omit<MachinePatch, 'macs'>,
+    before?: MachineRow,
+  ): Promise<Prisma.MachineCreateManyInput> {
+    return {
+      ...plain,
+      ...(await armingColumns(db, before ? [before] : [], { bootOnce, bootOnceExpiresAt, installedAt })),
+      labels: labels && [...new Set(labels)],
+      bmc: bmc === null ? Prisma.DbNull : bmc && toStoredBmc(bmc, before ? bmcOf(before) : null, this.vault),
+    };
+  }
+}
 
 const macRows = (macs: string[]): { mac: string }[] => [...new Set(macs)].map((mac) => ({ mac }));
-
-function searching(text: string): Prisma.MachineWhereInput[] {
-  return [
-    { name: containing(text) },
-    { model: containing(text) },
-    { uuid: containing(text) },
-    { address: containing(text) },
-    { labels: { has: text } },
-    { macs: { some: { mac: containingMac(text) } } },
-  ];
-}
-
-async function find(db: Transaction, id: string): Promise<Machine> {
-  return toMachine(found(await db.machine.findUnique({ where: { id }, include: WITH_MACS }), 'machine', id));
-}
 
 function requireSendable(dhcp: MachinePatch['dhcp'] = {}): void {
   const faults = optionFaults(dhcp).map(({ field, message }) => ({ field: `dhcp.${field}`, message }));
   if (faults.length > 0) throw invalidFields(faults);
-}
-
-const differ = (a: string | null, b: string | null): boolean => !!a && !!b && a.toLowerCase() !== b.toLowerCase();
-
-/** Machines may share an adapter, but only if a request shows which of them is asking. */
-async function requireDistinguishable(db: Transaction, machine: Machine): Promise<void> {
-  const others = await db.machine.findMany({
-    where: { id: { not: machine.id }, ...owningAny(machine.macs) },
-    include: WITH_MACS,
-  });
-  const twin = others
-    .map(toMachine)
-    .find(({ model, uuid }) => !differ(model, machine.model) && !differ(uuid, machine.uuid));
-  if (!twin) return;
-  const mac = twin.macs.find((shared) => machine.macs.includes(shared));
-  throw new Problem(
-    409,
-    `${mac} already belongs to ${nameOf(twin)}. ` +
-      'Edit that one; or, if two machines share an adapter, give each its own model or UUID.',
-  );
 }

@@ -1,0 +1,53 @@
+import { Id, type MachineQuery } from '@bootline/contract';
+import { Prisma, type Transaction } from '@bootline/database';
+import { containing, containingMac } from '../common/search.ts';
+import { readCursor } from '../http/paging.ts';
+import { CLASHING } from './clashes.ts';
+import { type MachineRow, WITH_MACS } from './machine-row.ts';
+import { modelsNamed } from './model-names.ts';
+
+const { sql, join } = Prisma;
+
+/** Newest first, and one more than the limit. In SQL, because Prisma can express neither part of a label nor a clash. */
+export async function searchMachines(db: Transaction, query: MachineQuery): Promise<MachineRow[]> {
+  const { q, mac, model, label, only, limit, cursor } = query;
+  const before = readCursor(cursor, Id);
+  const conditions = [sql`TRUE`];
+  // Ids begin with their time of creation.
+  if (before) conditions.push(sql`m.id < ${before}`);
+  if (q) conditions.push(mentioning(q));
+  if (mac) conditions.push(owning(sql`mac = ${mac}`));
+  if (model) conditions.push(sql`m.model = ${model}`);
+  if (label) conditions.push(sql`${label} = ANY(m.labels)`);
+  if (only) conditions.push(being(only));
+  const matches = await db.$queryRaw<{ id: string }[]>`
+    SELECT m.id FROM machines m WHERE ${join(conditions, ' AND ')} ORDER BY m.id DESC LIMIT ${limit + 1}::int`;
+  const where = { id: { in: matches.map(({ id }) => id) } };
+  return db.machine.findMany({ where, orderBy: { id: 'desc' }, include: WITH_MACS });
+}
+
+const owning = (test: Prisma.Sql): Prisma.Sql => sql`m.id IN (SELECT machine_id FROM machine_macs WHERE ${test})`;
+
+function mentioning(text: string): Prisma.Sql {
+  const mac = containingMac(text);
+  // No field and no search holds a line break, so no match spans two fields.
+  const fields = sql`array_to_string(ARRAY[m.name, m.model, m.uuid, m.serial, m.vendor, m.address] || m.labels, chr(10))`;
+  return sql`(
+    ${fields} ILIKE ${`%${containing(text).contains}%`}
+    OR lower(m.model) = ANY(${modelsNamed(text)}::text[])
+    OR ${owning('equals' in mac ? sql`mac = ${mac.equals}` : sql`mac ILIKE ${`%${mac.contains}%`}`)}
+  )`;
+}
+
+function being(only: NonNullable<MachineQuery['only']>): Prisma.Sql {
+  switch (only) {
+    case 'armed':
+      return sql`m.boot_once_id IS NOT NULL AND m.boot_once_expires_at > ${new Date().toISOString()}::timestamptz`;
+    case 'clashing':
+      return CLASHING;
+    case 'installed':
+      return sql`m.installed_at IS NOT NULL`;
+    case 'unnamed':
+      return sql`m.name IS NULL`;
+  }
+}

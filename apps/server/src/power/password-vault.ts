@@ -1,0 +1,63 @@
+import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { Injectable } from '@nestjs/common';
+import { DataFolder } from '../data-folder.ts';
+import { Problem } from '../http/problem.ts';
+
+const CIPHER = 'aes-256-gcm';
+const KEY_BYTES = 32;
+const NONCE_BYTES = 12;
+const TAG_BYTES = 16;
+
+/** Keeps controllers' passwords unreadable to whoever has only the database. Each opens only for the URL that it was given for. */
+@Injectable()
+export class PasswordVault {
+  constructor(private readonly folder: DataFolder) {}
+
+  seal(password: string, url: string): string {
+    if (!existsSync(this.file)) {
+      writeFileSync(`${this.file}.new`, randomBytes(KEY_BYTES), { mode: 0o600, flush: true });
+      renameSync(`${this.file}.new`, this.file);
+    }
+    const nonce = randomBytes(NONCE_BYTES);
+    const cipher = createCipheriv(CIPHER, this.readKey(), nonce).setAAD(Buffer.from(url));
+    const encrypted = Buffer.concat([cipher.update(password, 'utf8'), cipher.final()]);
+    return Buffer.concat([nonce, cipher.getAuthTag(), encrypted]).toString('base64');
+  }
+
+  open(sealed: string, url: string): string {
+    const key = this.readKey();
+    const bytes = Buffer.from(sealed, 'base64');
+    try {
+      const decipher = createDecipheriv(CIPHER, key, bytes.subarray(0, NONCE_BYTES), { authTagLength: TAG_BYTES });
+      decipher.setAAD(Buffer.from(url)).setAuthTag(bytes.subarray(NONCE_BYTES, NONCE_BYTES + TAG_BYTES));
+      return Buffer.concat([decipher.update(bytes.subarray(NONCE_BYTES + TAG_BYTES)), decipher.final()]).toString();
+    } catch {
+      throw new Problem(
+        409,
+        `The controller's password was not encrypted for ${url} with the key that is now in ${this.file}. ` +
+          'Restore the earlier key, or enter the password again.',
+      );
+    }
+  }
+
+  private get file(): string {
+    return this.folder.secretKeyFile;
+  }
+
+  private readKey(): Buffer {
+    let fault = 'is damaged';
+    try {
+      const key = readFileSync(this.file);
+      if (key.length === KEY_BYTES) return key;
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      fault = code === 'ENOENT' ? 'is missing' : `cannot be read (${code})`;
+    }
+    throw new Problem(
+      409,
+      `${this.file}, the key to the controllers' passwords, ${fault}. ` +
+        'Restore it from a backup; or see that it is gone, and enter each password again.',
+    );
+  }
+}
