@@ -1,0 +1,78 @@
+// Virtual PCs with real firmware, and the Linux that they boot.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { type Host, succeed } from './lab-host.ts';
+import type { Lab } from './lab.ts';
+import { scratchFolder } from './scratch.ts';
+
+/** Debian's network installer: a signed kernel, and PXELINUX. */
+export const NETBOOT_TREE = '/usr/lib/debian-installer/images/12/amd64/text';
+export const KERNEL = join(NETBOOT_TREE, 'debian-installer/amd64/linux');
+export const SERIAL_CONSOLE = 'console=ttyS0 quiet panic=-1';
+
+const BOOT_SECONDS = 240;
+/** For a test that boots one machine. */
+export const BOOT_TEST = { timeout: (BOOT_SECONDS + 120) * 1000 };
+
+/** It replaces the first initrd's `/init` but runs on that one's BusyBox, so it speaks only if both came, in order. */
+const SECOND_INIT = `#!/bin/busybox sh
+/bin/busybox mount -t proc proc /proc
+echo "cmdline: $(/bin/busybox cat /proc/cmdline)"
+echo LAB-OK-both-initrds
+/bin/busybox poweroff -f
+`;
+
+/** Two initrds with the same file name. Together they print the kernel's command line. */
+export async function makeInitrds(lab: Lab): Promise<string[]> {
+  const [first, second] = [scratchFolder(), scratchFolder()];
+  await lab.call(['lab_initrd', join(first, 'initrd.img')]);
+  mkdirSync(join(second, 'root'));
+  writeFileSync(join(second, 'root/init'), SECOND_INIT, { mode: 0o755 });
+  const pack = 'set -o pipefail; echo init | busybox cpio -o -H newc | gzip >../initrd.img';
+  await succeed(['bash', '-c', pack], { cwd: join(second, 'root') });
+  return [first, second].map((folder) => join(folder, 'initrd.img'));
+}
+
+export interface Pc {
+  kind: 'bios' | 'uefi' | 'uefi-http' | 'uefi-secure' | 'uefi-pxe6';
+  mac: string;
+  model?: string;
+}
+
+/** Starts a PC, and gives its serial console up to `marker`. Rejects with the console if that never comes. */
+export async function runPc(lab: Lab, { kind, mac, model = 'Plain' }: Pc, marker: string): Promise<string> {
+  const smbios = `type=1,manufacturer=Acme,product=${model},serial=S-${mac.slice(-2)}`;
+  const uuid = `00112233-4455-6677-8899-${mac.replaceAll(':', '')}`;
+  const screen = (): string => stripVTControlCharacters(readFileSync(join(lab.folder, 'serial.log'), 'latin1'));
+  try {
+    await lab.call(['lab_boot', kind, marker, `${BOOT_SECONDS}`, '-smbios', smbios, '-uuid', uuid], {
+      env: { LAB_MAC: mac },
+      timeout: (BOOT_SECONDS + 30) * 1000,
+    });
+  } catch (cause) {
+    throw new Error(`The ${kind} machine never printed "${marker}":\n${screen().slice(-4000)}`, { cause });
+  }
+  return screen();
+}
+
+/** Boots a PC into the initrds of `makeInitrds`. */
+export async function bootLinux(lab: Lab, pc: Pc): Promise<{ screen: string; cmdline: string }> {
+  const screen = await runPc(lab, pc, 'LAB-OK-both-initrds');
+  return { screen, cmdline: /cmdline: (.*)/.exec(screen)?.[1] ?? '' };
+}
+
+/** The site's own DHCP server, giving 10.77.0.20 to 10.77.0.29. `config` is added to its configuration. */
+export function startSiteDhcp(host: Host, config = ''): ReturnType<Host['start']> {
+  const file = join(scratchFolder(), 'dnsmasq.conf');
+  writeFileSync(file, `port=0\nleasefile-ro\nno-ping\ninterface=lan0\ndhcp-range=10.77.0.20,10.77.0.29\n${config}\n`);
+  return host.start(['dnsmasq', '--no-daemon', `--conf-file=${file}`], /DHCP, IP range/);
+}
+
+/** Answers IPv6 router solicitations, as a site's router does. Without one, iPXE waits 16 seconds. */
+export async function startIpv6Router(lab: Lab): ReturnType<Host['start']> {
+  const router = await lab.addHost('router');
+  await router.ip('addr add fd77::2/64 dev lan0 nodad');
+  const options = ['--conf-file=/dev/null', '--port=0', '--leasefile-ro', '--interface=lan0'];
+  return router.start(['dnsmasq', '--no-daemon', ...options, '--dhcp-range=fd77::,ra-only'], /router advertisement/);
+}

@@ -1,0 +1,192 @@
+// SeaBIOS, OVMF, iPXE, shim, GRUB and PXELINUX against the built server. A machine takes a whole core, so they are all
+// in this one file, where they run one after another.
+import { readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import type { NetworkPatch } from '@bootline/contract';
+import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { BOOTLINE } from '../support/command.ts';
+import {
+  BOOT_TEST,
+  bootLinux,
+  KERNEL,
+  makeInitrds,
+  NETBOOT_TREE,
+  type Pc,
+  runPc,
+  SERIAL_CONSOLE,
+  startIpv6Router,
+  startSiteDhcp,
+} from '../support/lab-pc.ts';
+import { type LabServer, serveIn, startLab } from '../support/lab-server.ts';
+import type { Lab } from '../support/lab.ts';
+import { scratchFolder } from '../support/scratch.ts';
+
+const MODEL = 'Box 9/Pro';
+const HOSTILE_LABEL = 'role=x ; exit || ${net0/mac} \'"';
+const LABEL_AS_TEXT = 'role=x%20%3B%20exit%20%7C%7C%20%24%7Bnet0/mac%7D%20%27%22';
+/** Words that mean something to iPXE or to GRUB. */
+const AWKWARD_ARGUMENTS = 'ds=nocloud;s=a&b ; || #1 $root';
+const FROM_OUR_POOL = /^10\.77\.0\.1\d\d$/;
+const FROM_THE_SITE = /^10\.77\.0\.2\d$/;
+
+let lab: Lab;
+let initrdFiles: string[];
+let machines = 0;
+
+const nextMac = (): string => `52:54:00:77:01:${String(++machines).padStart(2, '0')}`;
+
+async function besideSiteDhcp(config?: string): Promise<void> {
+  const { stop } = await startSiteDhcp(lab.cli, config);
+  onTestFinished(async () => void (await stop()));
+}
+
+beforeAll(async () => {
+  lab = await startLab();
+  initrdFiles = await makeInitrds(lab);
+});
+
+describe('bootline serve', () => {
+  let server: LabServer;
+  let networkId: string;
+
+  async function upload(path: string, bytes: Buffer = readFileSync(path)): Promise<string> {
+    const file = await server.api('POST /files', {
+      query: { name: basename(path) },
+      upload: new Blob([new Uint8Array(bytes)]),
+    });
+    return file.id;
+  }
+
+  async function setNetwork(body: NetworkPatch): Promise<void> {
+    await server.api('PATCH /networks/:id', { params: { id: networkId }, body: { chain: 'ipxe', ...body } });
+  }
+
+  /** Two restricted images for one model, so that only a machine that reports it gets a menu, and then the second. */
+  async function addLinuxImages(): Promise<void> {
+    const kernel = await upload(KERNEL);
+    const initrds = await Promise.all(initrdFiles.map((path) => upload(path)));
+    const add = async (name: string, cmdline: string): Promise<string> =>
+      (await server.api('POST /images', { body: { kind: 'linux', name, kernel, initrds, cmdline } })).id;
+    const other = await add("A rescue ; exit || it's ${mac}", `${SERIAL_CONSOLE} wrong-image`);
+    const wanted = await add(
+      'Workstation',
+      `${SERIAL_CONSOLE} ${AWKWARD_ARGUMENTS} role={{ label.role }} model={{ model }}`,
+    );
+    await server.api('POST /entitlements', {
+      body: {
+        name: 'By model',
+        effect: 'allow',
+        match: { models: [MODEL] },
+        imageIds: [other, wanted],
+        defaultImageId: wanted,
+      },
+    });
+  }
+
+  /** Boots a new machine through the menu, checks what the kernel and the history got, and gives its screen. */
+  async function bootWorkstation(kind: Pc['kind'], address: RegExp): Promise<string> {
+    const mac = nextMac();
+    await server.api('POST /machines', { body: { macs: [mac], labels: [HOSTILE_LABEL] } });
+    const { screen, cmdline } = await bootLinux(lab, { kind, mac, model: MODEL });
+    expect(screen).toContain('Boot from disk');
+    expect(cmdline).toContain(`${SERIAL_CONSOLE} ${AWKWARD_ARGUMENTS} ${LABEL_AS_TEXT} model=Box%209/Pro`);
+    await server.expectBoots(mac, {
+      state: 'served',
+      cause: null,
+      imageName: 'Workstation',
+      firmware: kind === 'bios' ? 'bios' : 'uefi-x64',
+      address: expect.stringMatching(address),
+      vendor: 'Acme',
+      model: MODEL,
+      serial: `S-${mac.slice(-2)}`,
+      uuid: `00112233-4455-6677-8899-${mac.replaceAll(':', '')}`,
+    });
+    return screen;
+  }
+
+  beforeAll(async () => {
+    server = await serveIn(lab, {
+      library: scratchFolder(),
+      args: ['--mode', 'pool', '--pool', '10.77.0.100-10.77.0.199'],
+    });
+    const { items } = await server.api('GET /networks');
+    networkId = items.find(({ link }) => link?.name === 'br0')!.id;
+    await setNetwork({ menuSeconds: 1 });
+    await addLinuxImages();
+    return () => server.stop();
+  });
+
+  describe('with its own pool', () => {
+    it('boots a BIOS', BOOT_TEST, async () => {
+      await setNetwork({ mode: 'pool' });
+      await bootWorkstation('bios', FROM_OUR_POOL);
+    });
+
+    it('boots UEFI', BOOT_TEST, async () => {
+      await setNetwork({ mode: 'pool' });
+      expect(await bootWorkstation('uefi', FROM_OUR_POOL)).toContain('NBP filename is snponly.efi');
+    });
+
+    it('boots UEFI over HTTP', BOOT_TEST, async () => {
+      await setNetwork({ mode: 'pool' });
+      expect(await bootWorkstation('uefi-http', FROM_OUR_POOL)).toMatch(/URI: http:\S+\/snponly\.efi/);
+    });
+
+    it('boots UEFI with Secure Boot on', BOOT_TEST, async () => {
+      await setNetwork({ mode: 'pool', chain: 'secure-boot' });
+      expect(await bootWorkstation('uefi-secure', FROM_OUR_POOL)).toContain('NBP filename is shimx64.efi');
+    });
+
+    it('boots UEFI over IPv6', BOOT_TEST, async () => {
+      await setNetwork({ mode: 'pool', services: { dhcpv6: true } });
+      const router = await startIpv6Router(lab);
+      onTestFinished(async () => void (await router.stop()));
+      expect(await bootWorkstation('uefi-pxe6', /./)).toContain('Start PXE over IPv6');
+    });
+  });
+
+  describe('as a proxy beside dnsmasq', () => {
+    it.each(['bios', 'uefi'] as const)('boots %s', BOOT_TEST, async (kind) => {
+      await setNetwork({ mode: 'proxy' });
+      await besideSiteDhcp();
+      await bootWorkstation(kind, FROM_THE_SITE);
+    });
+
+    it('starts PXELINUX, which finds its tree', BOOT_TEST, async () => {
+      await setNetwork({ mode: 'proxy' });
+      await besideSiteDhcp();
+      const mac = nextMac();
+      const config = Buffer.from('SERIAL 0\nSAY the tree was found\nPROMPT 1\n');
+      const tree = [
+        { path: 'ldlinux.c32', fileId: await upload(join(NETBOOT_TREE, 'ldlinux.c32')) },
+        { path: 'pxelinux.cfg/default', fileId: await upload('default', config) },
+      ];
+      const file = await upload(join(NETBOOT_TREE, 'pxelinux.0'));
+      const { id } = await server.api('POST /images', { body: { kind: 'file', name: 'PXELINUX', file, tree } });
+      await server.api('POST /entitlements', {
+        body: { name: 'By MAC', effect: 'allow', match: { macs: [mac] }, imageIds: [id] },
+      });
+
+      await runPc(lab, { kind: 'bios', mac }, 'the tree was found');
+      await server.expectBoots(mac, { state: 'served', cause: null, imageName: 'PXELINUX' });
+    });
+  });
+
+  it('boots UEFI in mode off, sent here by the lines that it gives for dnsmasq', BOOT_TEST, async () => {
+    await setNetwork({ mode: 'off' });
+    const { items } = await server.api('GET /networks/:id/snippets', { params: { id: networkId } });
+    await besideSiteDhcp(items.find((snippet) => snippet.server === 'dnsmasq')!.text);
+    await bootWorkstation('uefi', FROM_THE_SITE);
+  });
+});
+
+it('bootline boot starts a kernel beside dnsmasq, with no set-up', BOOT_TEST, async () => {
+  await besideSiteDhcp();
+  const cmdline = `${SERIAL_CONSOLE} a="b c" extra={{ ID "${KERNEL}" }}`;
+  const command = [...BOOTLINE, 'boot', KERNEL, ...initrdFiles, '--cmdline', cmdline, '--interface', 'br0'];
+  const { stop } = await lab.srv.start(command, /br0/);
+  onTestFinished(async () => void (await stop()));
+
+  const booted = await bootLinux(lab, { kind: 'bios', mac: nextMac() });
+  expect(booted.cmdline).toMatch(/ a="b c" extra=http:\/\/10\.77\.0\.1\S+/);
+});
