@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { writeBundle } from '@bootline/media/testing';
@@ -183,6 +184,21 @@ it('adds, moves and deletes a rule, and explains its effect', async () => {
   await button('Delete No minis').click();
   await button('Delete rule').click();
   await expectText(explanation, /"Everyday" is the default/);
+});
+
+it('offers to forget a bundle only once it has left its library', async () => {
+  await goTo('Images');
+  await page.getByRole('link', { name: 'Studio' }).click();
+  await button('Assign to machines').waitFor();
+  expect(await button('Forget').count()).toBe(0);
+
+  rmSync(join(server.library, 'Studio.nbi'), { recursive: true });
+  await server.api('POST /library/scan');
+  await button('Forget').click();
+  const [rule] = (await server.api('GET /entitlements')).items;
+  await server.api('DELETE /entitlements/:id', { params: { id: rule!.id } });
+  await button('Forget image').click();
+  await expectText(page.getByRole('table', { name: 'Images' }), /^(?!.*Studio).*Everyday/s);
 });
 
 it('returns to the sign-in page when the sign-in ends elsewhere', async () => {

@@ -30,6 +30,7 @@ export function FileField({ label, name, hint, list, holds }: FileFieldProps): R
     if (picked.length === 0) return;
     // The chosen folder is the top of the tree, so its own name is no part of a path.
     const added = picked.map((file) => ({ file, path: file.webkitRelativePath.replace(/^[^/]*\//, '') || file.name }));
+    if (holds === 'tree') added.sort((a, b) => a.path.localeCompare(b.path));
     const paths = new Set(added.map(({ path }) => path));
     if (holds === 'one') list.add(added.slice(0, 1), () => true);
     else list.add(added, ({ path, error }) => paths.has(path) && (holds === 'tree' || error !== undefined));
@@ -53,12 +54,13 @@ export function FileField({ label, name, hint, list, holds }: FileFieldProps): R
         )}
       >
         <ul>
-          {shown.map((file, index) => (
+          {shown.map((file) => (
             <FileRow key={file.key} file={file}>
-              {holds === 'ordered' && index > 0 && (
+              {holds === 'ordered' && files.length > 1 && (
                 <IconButton
                   icon={ArrowUp}
                   label={`Move ${file.path} up`}
+                  disabled={file === files[0]}
                   onClick={() => list.moveUp(files.indexOf(file))}
                 />
               )}

@@ -17,7 +17,7 @@ const OF_THE_MACHINE: [variable: string, meaning: string][] = [
   ['labels', 'A list of its labels'],
   ['label.KEY', 'From a label KEY=VALUE'],
   ['server.url', 'URL of this server'],
-  ['server.address', 'Its IP address'],
+  ['server.address', 'Address of this server'],
   ['answers_url', 'Folder of the answer files'],
 ];
 
@@ -26,8 +26,8 @@ export function VariablesCard({ contents }: { contents: Contents }): ReactNode {
   const paths = contents.tree.files.slice(0, MOST_FILES).map(({ path }) => path);
   const variables = [
     ...OF_THE_MACHINE,
-    ...(answers.length > 0 ? answers : ['NAME']).map((name) => [`answers["${name}"]`, 'URL of it']),
-    ...(paths.length > 0 ? paths : ['PATH']).map((path) => [`files["${path}"]`, 'URL of it']),
+    ...(answers.length > 0 ? answers : ['NAME']).map((name) => [`answers["${name}"]`, 'Its URL']),
+    ...(paths.length > 0 ? paths : ['PATH']).map((path) => [`files["${path}"]`, 'Its URL']),
   ];
   return (
     <Card title="Variables" note="click to insert" className="xl:sticky xl:top-4">

@@ -61,7 +61,8 @@ const COLUMNS: Column<Image>[] = [
     width: 'w-20',
     from: 'medium',
     alignRight: true,
-    cell: (image) => <span className="text-muted tabular-nums">{formatBytes(image.bytes)}</span>,
+    cell: ({ bytes }) =>
+      bytes > 0 ? <span className="text-muted tabular-nums">{formatBytes(bytes)}</span> : <Absent />,
   },
   { heading: 'Enabled', width: 'w-19 @xl:w-24', alignRight: true, cell: (image) => <EnabledSwitch image={image} /> },
 ];

@@ -4,7 +4,7 @@ export type EditableKind = NewImage['kind'];
 
 export const KINDS: Record<Image['kind'], { label: string; meaning: string }> = {
   linux: { label: 'Linux', meaning: 'A kernel with its initrds, a command line and answer files.' },
-  file: { label: 'Boot program', meaning: 'Any program that firmware starts, such as memtest or pxelinux.' },
+  file: { label: 'Boot program', meaning: 'Any other program, such as memtest or pxelinux.' },
   ipxe: { label: 'iPXE script', meaning: 'A script of your own, or the URL of one.' },
   nbi: { label: 'NetBoot bundle', meaning: 'A .nbi folder in a library, for Macs.' },
 };

@@ -87,6 +87,7 @@ function Texts({ preview: { cmdline, script, answerFiles } }: { preview: Preview
       {answerFiles.map(({ name, text }) => (
         <CodeBlock key={name} title={name} text={text} />
       ))}
+      <p className="text-xs text-faint">In a URL, a run of x stands for the key that each boot is given.</p>
     </>
   );
 }

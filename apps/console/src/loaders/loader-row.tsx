@@ -17,38 +17,31 @@ export function ReadinessBadge({ readiness }: { readiness: Readiness }): ReactNo
 }
 
 export function LoaderRow({ loader }: { loader: Loader }): ReactNode {
-  const { name, source, origin, howToGet, publicPath } = loader;
+  const { name, source, origin, howToGet } = loader;
   const verb = source === 'missing' ? 'Supply' : 'Replace';
   return (
     <li aria-label={name} className="flex flex-col gap-2 border-t px-4 py-3">
-      <div className="flex items-start gap-3">
-        <div className="min-w-0 flex-1">
-          <p className="flex flex-wrap items-center gap-x-2">
-            <span className="font-medium">{name}</span>
-            <ReadinessBadge readiness={readinessOf(loader)} />
-          </p>
-          <p className="mt-0.5 wrap-anywhere text-muted">
-            {source === 'missing' ? (
-              howToGet
-            ) : (
-              <>
-                {source === 'found' ? 'Found at' : 'Supplied as'} <code>{origin}</code>, served as{' '}
-                <code>{publicPath}</code>
-              </>
-            )}
-          </p>
-        </div>
+      <div className="grid grid-cols-[minmax(0,1fr)_auto] items-center gap-x-4 gap-y-0.5">
+        <p className="flex flex-wrap items-center gap-x-2">
+          <span className="font-medium">{name}</span>
+          <ReadinessBadge readiness={readinessOf(loader)} />
+        </p>
+        <p className="col-span-2 row-start-2 wrap-anywhere text-muted sm:col-span-1">
+          {source === 'missing' ? (
+            howToGet
+          ) : (
+            <>
+              {source === 'found' ? 'Found at' : 'Supplied as'} <code>{origin}</code>
+            </>
+          )}
+        </p>
         {useHasRole('admin') && (
-          <div className="flex gap-1">
+          <div className="flex gap-1 sm:row-span-2">
             {source === 'uploaded' && <DropLoader loader={loader} />}
             <Dialog
               title={`${verb} ${name}`}
               description="Machines run it before anything else, so take it from a source that you trust."
-              trigger={
-                <Button variant={source === 'missing' ? 'secondary' : 'quiet'} className="w-20">
-                  {verb}
-                </Button>
-              }
+              trigger={<Button className="w-20">{verb}</Button>}
             >
               <SupplyForm loader={loader} />
             </Dialog>

@@ -28,7 +28,7 @@ const COLUMNS: Column<Machine>[] = [
   {
     heading: 'Machine',
     cell: (machine) => (
-      <Stacked below={<code>{machine.macs.join(', ')}</code>}>
+      <Stacked below={machineTitle(machine) !== machine.macs.join() && <code>{machine.macs.join(', ')}</code>}>
         <TextLink plain href={machinePath(machine.id)} className="truncate font-medium">
           {machineTitle(machine)}
         </TextLink>

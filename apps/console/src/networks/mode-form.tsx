@@ -31,6 +31,7 @@ export function ModeForm({ network }: { network: Network }): ReactNode {
             label={MODES[id].label}
             hint={MODES[id].meaning}
             checked={mode === id}
+            autoFocus={before === id}
             onChange={() => setMode(id)}
           />
         ))}

@@ -22,7 +22,7 @@ export const MODES: Record<NetworkMode, { label: string; tone: Tone; meaning: st
   pool: {
     label: 'Pool',
     tone: 'accent',
-    meaning: 'Is the DHCP server here: any device that asks gets an address from the pool, or its reservation.',
+    meaning: 'Hands out addresses to any device that asks: its reservation, or one from a range.',
   },
 };
 

@@ -57,8 +57,8 @@ export function NetworkPage(): ReactNode {
           >
             <ModeCard network={network} />
             {network.effectiveMode === 'off' && <SnippetsCard network={network} enabled={!going} />}
-            {(handsOutAddresses(network.effectiveMode) || network.activeLeases > 0) && <Leases network={network} />}
             <ServicesCard network={network} />
+            {(handsOutAddresses(network.effectiveMode) || network.activeLeases > 0) && <Leases network={network} />}
           </Columns>
         </>
       )}

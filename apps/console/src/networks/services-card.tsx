@@ -8,18 +8,18 @@ import { useNetworkPatch } from './queries.ts';
 type Service = keyof Network['services'];
 
 const SERVICES: Record<Service, { label: string; purpose: string }> = {
-  pxe: { label: 'PXE', purpose: 'Boots PCs, by PXE or UEFI HTTP' },
+  pxe: { label: 'PXE', purpose: 'Boots PCs, also by HTTP' },
   bsdp: { label: 'BSDP', purpose: 'Boots Macs' },
-  bootp: { label: 'BOOTP', purpose: 'Boots old and embedded devices' },
+  bootp: { label: 'BOOTP', purpose: 'Boots embedded devices' },
   dhcpv6: { label: 'DHCPv6', purpose: 'Boots PCs over IPv6' },
   tftp: { label: 'TFTP', purpose: 'Serves loaders and booters' },
-  http: { label: 'HTTP', purpose: 'Serves scripts, kernels and images' },
+  http: { label: 'HTTP', purpose: 'Serves scripts and images' },
 };
 
 export function ServicesCard({ network }: { network: Network }): ReactNode {
   return (
-    <Card title="Services" note="on this network">
-      <ul className="grid gap-px bg-line sm:grid-cols-2">
+    <Card title="Services" note="on this network" className="max-xl:order-last">
+      <ul className="grid gap-px bg-line sm:grid-cols-2 md:grid-cols-3">
         {(Object.keys(SERVICES) as Service[]).map((service) => (
           <ServiceSwitch key={service} network={network} service={service} />
         ))}

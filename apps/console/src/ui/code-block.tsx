@@ -33,7 +33,9 @@ export function CodeBlock({ title, text, wrap }: { title: string; text: string; 
         tabIndex={0}
         className={clsx('max-h-96 overflow-auto p-3 -outline-offset-2', wrap && 'wrap-anywhere whitespace-pre-wrap')}
       >
-        <code ref={code}>{text}</code>
+        <code ref={code} className={clsx('block leading-5', !wrap && 'w-max')}>
+          {text}
+        </code>
       </pre>
     </figure>
   );
