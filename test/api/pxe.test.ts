@@ -1,11 +1,10 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { request } from 'node:http';
-import { text } from 'node:stream/consumers';
 import type { NewImage } from '@bootline/contract';
 import { efiProgram, grubLoader, ipxeLoader, linuxKernel, shimLoader } from '@bootline/media/testing';
 import { decodePacket, encodePacket } from '@bootline/tftp';
 import { afterEach, beforeAll, describe, expect, test } from 'vitest';
+import { chain, get } from '../support/ipxe-steps.ts';
 import { randomMac, tftpGet } from '../support/loopback-mac.ts';
 import { dhcpSender, DISCOVER, firmware, IPXE, IPXE_WITHOUT_HTTP, type Options } from '../support/pc-packets.ts';
 import { atEnd } from '../support/scratch.ts';
@@ -32,25 +31,6 @@ const bootOf = (mac: string, expected: object) =>
     expect(items).toMatchObject([expected]);
     return items[0]!;
   });
-
-function get(url: string, localAddress = '127.0.0.1') {
-  return new Promise<{ status?: number; body: string }>((resolve, reject) => {
-    request(url, { localAddress, agent: false }, (response) =>
-      text(response).then((body) => resolve({ status: response.statusCode, body }), reject),
-    )
-      .on('error', reject)
-      .end();
-  });
-}
-
-/** Follows the `chain` line of one of our scripts, as iPXE on a machine with these settings would. */
-function chain(script: string, given: Record<string, string> = {}) {
-  const settings: Record<string, string> = { platform: 'efi', buildarch: 'x86_64', ...given };
-  const url = /^chain .* (http\S+) /m.exec(script)![1]!;
-  return url.replace(/\$\{(?:netX\/)?(\w+)(:hexraw)?[^}]*\}/g, (_all, name, hex) =>
-    hex ? Buffer.from(settings[name] ?? '').toString('hex') : (settings[name] ?? ''),
-  );
-}
 
 async function scriptFor(mac: string, settings: Record<string, string> = {}) {
   const start = await get((await discover(mac, UEFI, IPXE)).file);

@@ -11,13 +11,15 @@ export interface ImageNames {
 export function imageUrls(
   folderUrl: string,
   names: ImageNames,
-): Pick<TemplateScope, 'answers' | 'files' | 'answers_url'> {
+): Pick<TemplateScope, 'answers' | 'files' | 'answers_url' | 'tree_url' | 'done_url'> {
   const folder = folderUrl.endsWith('/') ? folderUrl : `${folderUrl}/`;
   const answersUrl = `${folder}${ANSWERS_FOLDER}/`;
   return {
     answers: urlsUnder(answersUrl, names.answers),
     files: urlsUnder(folder, names.files),
     answers_url: answersUrl,
+    tree_url: `${folder}tree`,
+    done_url: `${folder}done`,
   };
 }
 

@@ -16,13 +16,17 @@ export interface TemplateScope {
   files: Record<string, string>;
   /** The folder that holds the answer files. It ends in a slash, as cloud-init wants. */
   answers_url: string;
+  /** The contents of the image's ISO, with no slash at the end. */
+  tree_url: string;
+  /** Fetching this says that the system is up. */
+  done_url: string;
 }
 
 export type Variables = TemplateScope & { label: Record<string, string | null> };
 
 export const VARIABLE_NAMES: readonly (keyof Variables)[] = [
   ...(['mac', 'firmware', 'address', 'uuid', 'vendor', 'model', 'serial', 'name', 'labels', 'label'] as const),
-  ...(['server', 'answers', 'answers_url', 'files'] as const),
+  ...(['server', 'answers', 'answers_url', 'files', 'tree_url', 'done_url'] as const),
 ];
 
 /** Adds `label.KEY`. Of two labels with one key, the first counts. */

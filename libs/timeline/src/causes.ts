@@ -9,6 +9,7 @@ export interface Cause {
 
 const REFUSAL_FIXES: Record<Refusal, string> = {
   'not-entitled': 'Assign an image to it or to its model, or make one open.',
+  'installers-paused': 'Release the emergency brake when it is safe to install again.',
   'model-unsupported': 'Add an image built for this machine; for a bundle, check its EnabledSystemIdentifiers.',
 };
 

@@ -33,6 +33,9 @@ export interface Assignment {
   imageName: string;
   imageVersion: number;
   bsdpId?: number;
+  installer?: boolean;
+  /** Names the boot-once that it was given as. */
+  armedAt?: number;
   /** The parts that it will fetch from us, in order, with `initrd` once for each. What another server holds, we cannot see. */
   parts: Part[];
   /** Where its root image is, without credentials; null if it has none or we serve it. */
@@ -81,8 +84,8 @@ export type PxeAnswer =
 export type ScriptResult =
   | { kind: 'menu'; entries: number }
   | { kind: 'image'; assignment: Assignment }
-  /** Without `chosen`, there was nothing to offer. */
-  | { kind: 'disk'; chosen: boolean }
+  /** `chosen` at the menu; else it is the machine's default, or there was nothing to offer. */
+  | { kind: 'disk'; chosen: boolean; isDefault?: boolean }
   | { kind: 'failed'; message: string };
 
 export type EventDetail =
@@ -92,6 +95,7 @@ export type EventDetail =
   /** `overheard`: it asked another DHCP server for this address. */
   | { type: 'address'; client: Client; outcome: 'bound' | 'overheard' | 'exhausted' | 'no-reservation' }
   | { type: 'script'; client: Client; loader: 'ipxe' | 'grub' | 'u-boot'; result: ScriptResult }
+  | { type: 'call-home'; client: Client }
   | { type: 'bsdp-discover'; client: Client; assignment: Assignment | null }
   | { type: 'bsdp-list'; client: Client; listed: number; omitted: string[] }
   | { type: 'bsdp-select'; client: Client; assignment: Assignment }

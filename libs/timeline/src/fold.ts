@@ -29,6 +29,8 @@ export interface FoldedBoot {
   state: BootState;
   stage: BootStage;
   cause: Cause | null;
+  /** There is evidence that it started its image, which spends a boot-once and marks a PC as installed. */
+  started: boolean;
   bytes: number;
   startedAt: number;
   lastEventAt: number;
@@ -49,13 +51,12 @@ export function foldBoot(unordered: readonly BootEvent[], quietSince: number): F
   const transfers = eventsOfType(events, 'transfer').map(({ detail }) => detail);
   const delivered = (part: Part): number => countDelivered(part, transfers);
   const { assignment, refusal, toDisk } = answerTo(events);
-  const lacking = assignment?.parts.find(
-    (part, _index, all) => delivered(part) < all.filter((other) => other === part).length,
-  );
+  const lacking = assignment ? firstLacking(assignment.parts, delivered) : undefined;
   const lastEventAt = Math.max(...events.map(({ lastAt }) => lastAt));
 
   const judge = (): [BootState, Cause | null] => {
     if (client.watched) return ['observed', refusal ?? null];
+    if (eventsOfType(events, 'call-home').length > 0) return ['booted', null];
     if (refusal) return ['refused', refusal];
     if (toDisk || (assignment && !lacking)) return ['served', null];
     if (lastEventAt > quietSince) return ['active', null];
@@ -71,11 +72,22 @@ export function foldBoot(unordered: readonly BootEvent[], quietSince: number): F
     assignment,
     state,
     cause,
+    started:
+      assignment !== null && (state === 'booted' || (!client.watched && showsStart(assignment.parts, delivered))),
     stage: assignment ? (assignment.parts.findLast(delivered) ?? 'chosen') : delivered('loader') ? 'loader' : 'asked',
     bytes: transfers.reduce((sum, { bytes }) => sum + bytes, 0),
     startedAt: Math.min(...events.map(({ at }) => at)),
     lastEventAt,
   };
+}
+
+/** For a Mac, the first read of its root image. For a PC, the last of its files: a cut transfer shows nothing. */
+export function showsStart(parts: readonly Part[], delivered: (part: Part) => number): boolean {
+  return parts.includes('root') ? delivered('root') > 0 : firstLacking(parts, delivered) === undefined;
+}
+
+function firstLacking(parts: readonly Part[], delivered: (part: Part) => number): Part | undefined {
+  return parts.find((part) => delivered(part) < parts.filter((other) => other === part).length);
 }
 
 function countDelivered(part: Part, transfers: TransferDetail[]): number {
@@ -149,7 +161,9 @@ function answerIn(event: BootEvent): Answer | undefined {
       const { result } = detail;
       if (result.kind === 'image') return given(result.assignment);
       if (result.kind === 'failed') return refused(causeOfFailedScript(result.message));
-      return result.kind === 'disk' && result.chosen ? { assignment: null, toDisk: true, final: true } : undefined;
+      return result.kind === 'disk' && (result.chosen || result.isDefault)
+        ? { assignment: null, toDisk: true, final: true }
+        : undefined;
     }
     default:
       return undefined;

@@ -12,7 +12,8 @@ export interface Selection {
 export function selectionIn({ detail, lastAt }: Pick<BootEvent, 'detail' | 'lastAt'>): Selection | undefined {
   if (detail.type !== 'bsdp-select' && detail.type !== 'bsdp-other-server') return undefined;
   const { mac, model, test, watched } = detail.client;
-  if (test || watched) return undefined;
+  // A boot-once that was remembered would be a boot-always.
+  if (test || watched || (detail.type === 'bsdp-select' && detail.assignment.armedAt !== undefined)) return undefined;
   return {
     mac,
     model: model ?? '',

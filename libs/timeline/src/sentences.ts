@@ -25,6 +25,7 @@ export function describeEvent(detail: EventDetail): EventDescription {
 
 function protocolOf({ type, client }: Exclude<EventDetail, TransferDetail>): EventDescription['protocol'] {
   if (type === 'script') return 'loader';
+  if (type === 'call-home') return 'http';
   if (type === 'decision') return client.firmware.startsWith('mac') ? 'bsdp' : client.model ? 'loader' : 'dhcp';
   return type.startsWith('bsdp') ? 'bsdp' : 'dhcp';
 }
@@ -38,6 +39,8 @@ function describeRequest(detail: Exclude<EventDetail, TransferDetail>): Line {
   switch (detail.type) {
     case 'pxe-request':
       return describePxe(detail.asker === 'ipxe' ? 'iPXE' : 'Its firmware', detail.answer);
+    case 'call-home':
+      return ['info', 'Its system called home.'];
     case 'address':
       return describeAddress(detail);
     case 'script':
@@ -50,7 +53,7 @@ function describeRequest(detail: Exclude<EventDetail, TransferDetail>): Line {
         ];
       }
       return detail.offers === 0
-        ? ['warning', describeVerdict(detail.verdict)]
+        ? [detail.verdict.kind === 'disk' ? 'info' : 'warning', describeVerdict(detail.verdict)]
         : ['info', `It may boot ${images(detail.offers)}. ${describeVerdict(detail.verdict)}`];
     case 'bsdp-discover':
       return detail.assignment
@@ -117,7 +120,7 @@ function describeScript({ loader, result }: EventOf<'script'>['detail']): Line {
     case 'disk':
       return result.chosen
         ? ['info', 'Someone chose "Boot from disk".']
-        : ['warning', `${name} was told to boot from disk.`];
+        : [result.isDefault ? 'info' : 'warning', `${name} was told to boot from disk.`];
     case 'failed':
       return ['error', result.message];
   }

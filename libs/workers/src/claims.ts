@@ -1,7 +1,10 @@
-import { type Client, withLater } from '@bootline/timeline';
+import type { Facts } from '@bootline/policy';
+import { type Assignment, type Client, type Part, showsStart, withLater } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
 
 export const MAX_CLAIMS = 20_000;
+/** How long a boot that has spent a boot-once may still ask for the same image again. */
+const RETRY_GRACE_MS = 2 * 60 * 1000;
 const CLAIM_LIFE_MS = 30 * 60 * 1000;
 
 /** An address belongs to the boot that last claimed it. Workers share claims through the control process. */
@@ -15,11 +18,18 @@ export interface Claim {
   client?: Client;
   /** The boot file image that it was given. Such programs ask for their other files by plain names. */
   tree?: { imageSerial: number; imageVersion: number };
+  /** Its image, when starting it changes what the machine boots next. `revision` is the snapshot's at the time. */
+  given?: (Assignment & { revision: number }) | null;
+  /** Which of that image's files it has received, and what each is. */
+  received?: Record<string, Part>;
+  calledHome?: true;
 }
 
 export class Claims {
   private readonly byBoot = new LRUCache<string, Claim>({ max: MAX_CLAIMS });
   private readonly byAddress = new LRUCache<string, Claim>({ max: MAX_CLAIMS });
+  /** By MAC address: the last boot that started its `given` image. */
+  private readonly starts = new LRUCache<string, { bootId: string; at: number }>({ max: MAX_CLAIMS });
 
   constructor(claims: Iterable<Claim> = []) {
     for (const claim of claims) this.add(claim);
@@ -28,12 +38,19 @@ export class Claims {
   add(claim: Claim): void {
     const earlier = this.byBoot.get(claim.bootId);
     const newest = earlier && earlier.at > claim.at ? earlier : claim;
-    this.byBoot.set(claim.bootId, {
+    const merged: Claim = {
       ...newest,
       pastFirmware: claim.pastFirmware ?? earlier?.pastFirmware,
       client: claim.client ? withLater(earlier?.client, claim.client) : earlier?.client,
       tree: claim.tree ?? earlier?.tree,
-    });
+      given: claim.given === undefined ? earlier?.given : claim.given,
+      received: claim.received ? { ...earlier?.received, ...claim.received } : earlier?.received,
+      calledHome: claim.calledHome ?? earlier?.calledHome,
+    };
+    this.byBoot.set(claim.bootId, merged);
+    if (merged.client && hasStarted(merged) && !(earlier && hasStarted(earlier))) {
+      this.starts.set(merged.client.mac, { bootId: claim.bootId, at: merged.at });
+    }
     if ((this.byAddress.get(claim.address)?.at ?? 0) <= claim.at) this.byAddress.set(claim.address, claim);
   }
 
@@ -47,7 +64,39 @@ export class Claims {
     return claim && now - claim.at < CLAIM_LIFE_MS ? this.byBoot.get(claim.bootId) : undefined;
   }
 
+  /**
+   * What this machine has done that the snapshot cannot know yet, so that a database outage re-arms nothing.
+   * A later revision shows that the database is there, and then its word counts: someone may have undone it since.
+   */
+  factsOf(
+    { mac, uuid }: Pick<Facts, 'mac' | 'uuid'>,
+    revision: number,
+    now: number,
+    bootId?: string,
+  ): Pick<Facts, 'lately' | 'retrying'> {
+    const start = this.starts.get(mac);
+    const { given, client } = (start && this.byBoot.get(start.bootId)) ?? {};
+    if (!start || !given || (uuid && client?.uuid && uuid !== client.uuid)) return {};
+    const { imageId, armedAt, installer } = given;
+    const retries = armedAt !== undefined && bootId === start.bootId && now - start.at < RETRY_GRACE_MS;
+    return {
+      lately: given.revision === revision ? { spentArmedAt: armedAt, installed: installer } : undefined,
+      retrying: retries ? { imageId, armedAt } : undefined,
+    };
+  }
+
   all(): Claim[] {
     return [...this.byBoot.values()].reverse();
   }
+}
+
+function hasStarted({ given, received = {}, calledHome }: Claim): boolean {
+  const count = (part: Part): number => Object.values(received).filter((other) => other === part).length;
+  return !!given && (calledHome ?? showsStart(given.parts, count));
+}
+
+/** The `given` of a claim. A test spends nothing here, since the probe may borrow a real machine's MAC address. */
+export function givenOf(assignment: Assignment, client: Client, revision: number): Claim['given'] {
+  const matters = assignment.installer || assignment.armedAt !== undefined;
+  return matters && !client.test && !client.watched ? { ...assignment, revision } : null;
 }

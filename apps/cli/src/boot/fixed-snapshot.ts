@@ -57,7 +57,7 @@ export async function fixedSnapshot(
 
   const image: StoredImage = {
     ...{ id: 'kernel', serial: 1, version: 1, name, enabled: true, broken: false, installer: false },
-    ...{ kind: 'linux', access: 'open', chain: null, earlier: {}, fits, content },
+    ...{ kind: 'linux', access: 'open', chain: null, others: {}, fits, content },
   };
   return {
     snapshot: { ...emptySnapshot(), images: [image], networks: networksOf(settings, flags), loaders },

@@ -3,9 +3,10 @@ import { PrismaClient, type Transaction } from '@bootline/database';
 import { type BootEvent, foldBoot, type Selection, selectionIn } from '@bootline/timeline';
 import { Injectable } from '@nestjs/common';
 import { lockInstallation } from '../changes/installation-lock.ts';
-import { recordSightings, type Sightings } from '../machines/sightings.ts';
+import { isBorrowed, recordSightings, type Sightings } from '../machines/sightings.ts';
 import { toBoot, toEvent, WITH_MACHINE } from './boot-row.ts';
 import { markMachinesSeen, saveBoots, saveEvents, saveSelections } from './history-sql.ts';
+import { type Start, startOf } from './starts.ts';
 
 /** Keeps each transaction short, since on the embedded database everything else waits for it. */
 const BOOTS_PER_TRANSACTION = 250;
@@ -15,6 +16,10 @@ export interface HistoryUpdate {
   boots: { boot: Boot; earlierState: string | undefined }[];
   selections: Selection[];
   learned: Sightings['learned'];
+  /** Started images that change what their machines boot next, and have not been acted on. */
+  starts: Start[];
+  /** Some machine was given an installer. */
+  installing: boolean;
 }
 
 /** Stores events, and keeps each boot's row equal to the fold of its events. */
@@ -64,7 +69,7 @@ async function refold(db: Transaction, ids: string[], quietSince: number): Promi
   await lockInstallation(db);
   const earlier = await db.boot.findMany({
     where: { id: { in: ids } },
-    select: { id: true, state: true, lastEventAt: true, machineId: true, model: true },
+    select: { id: true, state: true, lastEventAt: true, machineId: true, model: true, serial: true, settled: true },
   });
   const earlierById = new Map(earlier.map((boot) => [boot.id, boot]));
   const events = (await db.bootEvent.findMany({ where: { bootId: { in: ids } } })).map(toEvent);
@@ -79,7 +84,10 @@ async function refold(db: Transaction, ids: string[], quietSince: number): Promi
   });
 
   // A PC's model comes late, from its loader, and may show that the MAC address is in another machine now.
-  const fresh = folded.filter(({ id, client }) => earlierById.get(id)?.model !== client.model);
+  const fresh = folded.filter(({ id, client }) => {
+    const before = earlierById.get(id);
+    return before?.model !== client.model || before.serial !== client.serial;
+  });
   const sightings =
     fresh.length > 0
       ? await recordSightings(
@@ -97,7 +105,7 @@ async function refold(db: Transaction, ids: string[], quietSince: number): Promi
   if (sightings)
     await markMachinesSeen(
       db,
-      fresh.map(({ id }) => id),
+      fresh.filter(({ client }) => !isBorrowed(client)).map(({ id }) => id),
     );
 
   const rows = await db.boot.findMany({
@@ -108,6 +116,10 @@ async function refold(db: Transaction, ids: string[], quietSince: number): Promi
   return {
     boots: rows.map((row) => ({ boot: toBoot(row), earlierState: earlierById.get(row.id)?.state })),
     selections: [],
+    starts: folded.flatMap((boot) =>
+      earlierById.get(boot.id)?.settled ? [] : (startOf(boot, rows.find(({ id }) => id === boot.id)?.machineId) ?? []),
+    ),
+    installing: rows.some(({ installer, test }) => installer && !test),
     learned: sightings?.learned ?? new Map(),
   };
 }

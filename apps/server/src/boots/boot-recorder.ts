@@ -1,6 +1,8 @@
 import type { Boot } from '@bootline/contract';
 import { Injectable } from '@nestjs/common';
 import { SYSTEM } from '../auth/caller.ts';
+import { BrakeService } from '../brake/brake.service.ts';
+import { ChangesService } from '../changes/changes.service.ts';
 import { Announcements } from '../common/announcements.ts';
 import { log, logFault } from '../common/log.ts';
 import { Coalesced } from '../common/serial.ts';
@@ -8,6 +10,7 @@ import { MachinesService } from '../machines/machines.service.ts';
 import { Settings } from '../settings.ts';
 import { WorkersService } from '../workers/workers.service.ts';
 import { BootHistory, type HistoryUpdate } from './boot-history.ts';
+import { settleStarts } from './starts.ts';
 
 /** What is left in the spool after this long is stored at the next start. */
 const FINAL_DRAIN_MS = 1500;
@@ -27,6 +30,8 @@ export class BootRecorder {
     private readonly workers: WorkersService,
     private readonly history: BootHistory,
     private readonly machines: MachinesService,
+    private readonly changes: ChangesService,
+    private readonly brake: BrakeService,
     private readonly announcements: Announcements,
   ) {}
 
@@ -83,13 +88,15 @@ export class BootRecorder {
     for await (const update of this.history.judge(quietSince)) await this.announce(update);
   }
 
-  private async announce({ boots, selections, learned }: HistoryUpdate): Promise<void> {
+  private async announce({ boots, selections, learned, starts, installing }: HistoryUpdate): Promise<void> {
     if (selections.length > 0) this.workers.plane.remember(selections);
     for (const [id, facts] of learned) {
       await this.machines
         .update(SYSTEM, id, facts)
         .catch((error: unknown) => logFault('Noting what a machine is', error));
     }
+    if (starts.length > 0) await this.changes.commit(SYSTEM, (change) => settleStarts(change, starts));
+    if (installing) await this.brake.tripIfOverLimit();
     for (const { boot, earlierState } of boots) {
       this.announcements.emit('boot', boot);
       if (boot.state !== earlierState && boot.state !== 'active') log('info', describeOutcome(boot));

@@ -1,6 +1,7 @@
 import type { Boot, BootEvent as ShownEvent } from '@bootline/contract';
 import type { BootEvent as EventRow, Prisma } from '@bootline/database';
 import { type BootEvent, describeEvent, type EventDetail } from '@bootline/timeline';
+import { modelNameOf } from '../machines/model-names.ts';
 
 export const WITH_MACHINE = { machine: { select: { name: true } } } as const;
 export type BootRow = Prisma.BootGetPayload<{ include: typeof WITH_MACHINE }>;
@@ -11,6 +12,7 @@ export function toBoot(row: BootRow): Boot {
     id: row.id,
     mac: row.mac,
     model: row.model,
+    modelName: modelNameOf(row.model),
     vendor: row.vendor,
     serial: row.serial,
     uuid: row.uuid,

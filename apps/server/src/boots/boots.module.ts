@@ -1,4 +1,6 @@
 import { Module } from '@nestjs/common';
+import { BrakeModule } from '../brake/brake.module.ts';
+import { ChangesModule } from '../changes/changes.module.ts';
 import { MachinesModule } from '../machines/machines.module.ts';
 import { WorkersModule } from '../workers/workers.module.ts';
 import { BootHistory } from './boot-history.ts';
@@ -7,7 +9,7 @@ import { BootsController } from './boots.controller.ts';
 import { BootsService } from './boots.service.ts';
 
 @Module({
-  imports: [MachinesModule, WorkersModule],
+  imports: [BrakeModule, ChangesModule, MachinesModule, WorkersModule],
   controllers: [BootsController],
   providers: [BootsService, BootHistory, BootRecorder],
   exports: [BootRecorder],

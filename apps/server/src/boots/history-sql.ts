@@ -46,6 +46,8 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
       machine_id: machineId,
       network_id: client.networkId,
       image_id: assignment?.imageId,
+      installer: assignment?.installer ?? false,
+      settled: false,
       image_name: assignment?.imageName,
       image_version: assignment?.imageVersion,
       cause_code: cause?.code,
@@ -59,7 +61,7 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
     INSERT INTO boots SELECT * FROM json_populate_recordset(NULL::boots, ${storableJson(rows)}::text::json)
     ON CONFLICT (id) DO UPDATE SET
       model = excluded.model, vendor = excluded.vendor, serial = excluded.serial, uuid = excluded.uuid,
-      machine_id = excluded.machine_id, test = excluded.test,
+      machine_id = excluded.machine_id, test = excluded.test, installer = excluded.installer,
       address = excluded.address, network_id = excluded.network_id, image_id = excluded.image_id,
       image_name = excluded.image_name, image_version = excluded.image_version, state = excluded.state,
       stage = excluded.stage, cause_code = excluded.cause_code, cause_message = excluded.cause_message,
@@ -69,7 +71,10 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
 
 export async function markMachinesSeen(db: Transaction, bootIds: string[]): Promise<void> {
   await db.$executeRaw`
-    UPDATE machines SET last_seen_at = GREATEST(last_seen_at, seen.at)
-    FROM (SELECT machine_id, max(started_at) AS at FROM boots WHERE id = ANY(${bootIds}) GROUP BY machine_id) AS seen
-    WHERE machines.id = seen.machine_id`;
+    UPDATE machines SET last_seen_at = seen.started_at, firmware = seen.firmware, network_id = seen.network_id
+    FROM (
+      SELECT DISTINCT ON (machine_id) machine_id, started_at, firmware, network_id FROM boots
+      WHERE id = ANY(${bootIds}) ORDER BY machine_id, started_at DESC
+    ) AS seen
+    WHERE machines.id = seen.machine_id AND (last_seen_at IS NULL OR last_seen_at <= seen.started_at)`;
 }

@@ -5,13 +5,15 @@ import type { Client } from '@bootline/timeline';
 import { v7 as timeOrderedId } from 'uuid';
 import { owningAny, WITH_MACS } from './machine-row.ts';
 
-type Sighting = Pick<Client, 'mac' | 'model' | 'uuid' | 'test'>;
-type Owner = { id: string; model: string | null; uuid: string | null };
+const TRAITS = ['model', 'uuid', 'vendor', 'serial'] as const;
+
+type Sighting = Pick<Client, 'mac' | 'test' | (typeof TRAITS)[number]>;
+type Owner = { id: string } & Record<(typeof TRAITS)[number], string | null>;
 
 export interface Sightings {
   machineIdOf(sighting: Sighting): string | undefined;
   /** What known machines have now said of themselves, by their ids. */
-  learned: Map<string, { model?: string; uuid?: string }>;
+  learned: Map<string, Partial<Record<(typeof TRAITS)[number], string>>>;
 }
 
 /** Finds the machine behind each request, and records those that are seen for the first time. */
@@ -21,7 +23,14 @@ export async function recordSightings(db: Transaction, sightings: Sighting[]): P
   for (const machine of await db.machine.findMany({ where: owningAny(macs), include: WITH_MACS })) {
     for (const { mac } of machine.macs) owners.get(mac)?.push(machine);
   }
-  const sendersOf = (sighting: Sighting): readonly Owner[] => possibleSenders(owners.get(sighting.mac) ?? [], sighting);
+  const shared = new Set((await db.adapter.findMany({ where: { id: { in: macs } } })).map(({ id }) => id));
+  // A request with nothing to recognise it by goes by its model, or each one would add a machine.
+  const sendersOf = (sighting: Sighting): readonly Owner[] =>
+    possibleSenders(
+      owners.get(sighting.mac) ?? [],
+      sighting,
+      shared.has(sighting.mac) && Boolean(sighting.uuid ?? sighting.serial),
+    );
 
   const newcomers: (Owner & Sighting)[] = [];
   const learned: Sightings['learned'] = new Map();
@@ -33,9 +42,8 @@ export async function recordSightings(db: Transaction, sightings: Sighting[]): P
       owners.get(sighting.mac)?.push(newcomer);
       continue;
     }
-    // The probe may borrow a real machine's MAC address, and must not say what that machine is.
-    if (rival || (sighting.test && !isProbe(sighting.mac))) continue;
-    for (const trait of ['model', 'uuid'] as const) {
+    if (rival || isBorrowed(sighting)) continue;
+    for (const trait of TRAITS) {
       const value = sighting[trait];
       if (!value || sender[trait] !== null) continue;
       sender[trait] = value;
@@ -43,10 +51,12 @@ export async function recordSightings(db: Transaction, sightings: Sighting[]): P
     }
   }
 
-  const rows = newcomers.map(({ id, mac, model, uuid }) => ({
+  const rows = newcomers.map(({ id, mac, model, uuid, vendor, serial }) => ({
     id,
     model,
     uuid,
+    vendor,
+    serial,
     name: isProbe(mac) ? 'Test machine' : null,
   }));
   await db.machine.createMany({ data: rows });
@@ -63,3 +73,6 @@ export async function recordSightings(db: Transaction, sightings: Sighting[]): P
 
 /** The probes' own addresses differ only in their last byte. */
 const isProbe = (mac: string): boolean => mac.startsWith(DEFAULT_PROBE_MAC.slice(0, -2));
+
+/** The probe under a real machine's MAC address. It must change nothing about that machine. */
+export const isBorrowed = ({ mac, test }: Pick<Client, 'mac' | 'test'>): boolean => test && !isProbe(mac);

@@ -28,7 +28,7 @@ export function testMachineFor(request: TestBootRequest, snapshot: IndexedSnapsh
     const usual = kind === 'mac' ? [DEFAULT_PROBE_MODEL, ...named, POWER_PC_MODEL] : [PC_MODEL, ...named];
     return (request.model ? [request.model] : [...new Set(usual)]).map((model) => machine(kind, model));
   });
-  const isOffered = (candidate: TestMachine): boolean => decide(candidate, snapshot).offers.length > 0;
+  const isOffered = (candidate: TestMachine): boolean => decide(candidate, snapshot, Date.now()).offers.length > 0;
   // With nothing on offer, the refusal should at least be about the kind of image that there is.
   const likeliest = images.some(({ kind }) => kind !== 'nbi')
     ? candidates.find(({ mac }) => mac === DEFAULT_PXE_PROBE_MAC)

@@ -16,6 +16,8 @@ export interface MenuOptions extends StartOptions {
 /** Paths are unescaped and have no leading slash. They start at the server's root; for U-Boot, at its boot file's folder. */
 export type BootSpec =
   | { kind: 'linux'; kernel: string; initrds: string[]; cmdline: string }
+  /** Each of the files reaches Windows under the last part of its path. */
+  | { kind: 'wimboot'; kernel: string; initrds: string[]; cmdline: string }
   | { kind: 'file'; file: string; tftpAddress: string }
   | { kind: 'url'; url: string };
 

@@ -110,6 +110,7 @@ function load(boot: BootSpec): string[] {
       return withRetries(linux(boot), NOT_LOADED);
     case 'file':
       return withRetries(onSuccess(`chainloader ${quoted(`/${boot.file}`)}`, ['boot', LEAVE]), NOT_LOADED);
+    case 'wimboot':
     case 'url':
       return fail('this image needs iPXE, and the machine was given GRUB.');
   }

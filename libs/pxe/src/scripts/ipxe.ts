@@ -106,10 +106,25 @@ function program(base: string, { file, tftpAddress }: Extract<BootSpec, { kind: 
   ];
 }
 
+/** UEFI takes a file's name from `--name`, and a BIOS from the word after its URL. wimboot refuses `initrd=`. */
+function wimboot(base: string, { kernel, initrds, cmdline }: Extract<BootSpec, { kind: 'wimboot' }>): string[] {
+  const names = initrdNames(initrds);
+  const options = words(kernelArguments({ cmdline, initrds: [] }).join(' '));
+  return withRetries(
+    [
+      `kernel --name ${KERNEL_NAME} ${urlOf(base, encodePath(kernel))} ${options}`,
+      ...initrds.map((path, index) => `initrd --name ${names[index]} ${urlOf(base, encodePath(path))} ${names[index]}`),
+    ],
+    [`boot ${KERNEL_NAME} ||`, ...fail(DID_NOT_START)],
+  );
+}
+
 function load(base: string, boot: BootSpec): string[] {
   switch (boot.kind) {
     case 'linux':
       return linux(base, boot);
+    case 'wimboot':
+      return wimboot(base, boot);
     case 'file':
       return program(base, boot);
     case 'url':

@@ -28,7 +28,8 @@ export function noteAddress(
   // An offer is claimed too, so that the file workers have heard of the address by the time it is used.
   if (outcome === 'offered' && !booting) return;
   const client = { ...boot.client, address };
-  if (address && !place.translated) context.claim({ bootId: boot.id, address, at: now, client, tree: boot.tree });
+  if (address && !place.translated)
+    context.claim({ bootId: boot.id, address, at: now, client, tree: boot.tree, given: boot.given });
   if (booting && outcome !== 'offered')
     context.journal.note(boot.id, `address ${outcome} ${address}`, now, () => ({ type: 'address', client, outcome }));
 }

@@ -20,23 +20,26 @@ export function bootTargetFor(
   netboot: NetBootConfig,
 ): { target: BootTarget; assignment: Assignment } {
   const { image, mac, place } = request;
-  const label = image.location.path.split('/').at(-1) ?? '';
-  const { nbi } = image;
+  const { nbi, location } = image;
+  const inLibrary = 'path' in location ? location.path : undefined;
+  const label = inLibrary?.split('/').at(-1) ?? `${image.name}.nbi`;
+  // No other server has a copy of an uploaded bundle.
+  const balancer = inLibrary === undefined ? null : nbi.loadBalanceAddress;
   const booter = nbi.booters[request.architecture] ?? '';
   // Another server knows nothing of our grants, so it is asked for the bundle's plain path.
-  const folder = nbi.loadBalanceAddress ? image.location.path : grantedFolder(request.grant, label, `//${booter}`);
+  const folder = balancer && inLibrary ? inLibrary : grantedFolder(request.grant, label, `//${booter}`);
   const root = rootOf(request, folder, netboot);
   const { shadowUrl } = netboot;
   const automaticName = `NetBoot-${mac.replaceAll(':', '')}`;
 
-  const parts: Part[] = nbi.loadBalanceAddress ? [] : ['loader'];
-  if (root && !nbi.loadBalanceAddress) parts.push('kernel');
+  const parts: Part[] = balancer ? [] : ['loader'];
+  if (root && !balancer) parts.push('kernel');
   if (root?.ours) parts.push('root');
   return {
     target: {
       id: nbi.bsdpId,
       file: `/${folder}/${booter}`,
-      tftpAddress: nbi.loadBalanceAddress ?? (place.tftpAddress === place.serverId ? undefined : place.tftpAddress),
+      tftpAddress: balancer ?? (place.tftpAddress === place.serverId ? undefined : place.tftpAddress),
       rootPath: root?.path,
       machineName: root && (request.machineName ?? automaticName),
       // The folder is named after the MAC address: two Macs with one name must not share a shadow file.
@@ -47,6 +50,7 @@ export function bootTargetFor(
       imageName: image.name,
       imageVersion: image.version,
       bsdpId: nbi.bsdpId,
+      installer: image.installer,
       parts,
       rootElsewhere: root && !root.ours ? root.path.replace(/^http:\/\/[^/]*@/, 'http://') : null,
     },
@@ -62,6 +66,9 @@ function rootOf(
   if (nbi.root.kind === 'none') return undefined;
   if (nbi.root.kind === 'remote') return { path: nbi.root.rootPath, ours: false };
 
+  const ours = { path: httpRootPath(place.urls.http, `${folder}/${nbi.root.path}`), ours: true };
+  if ('files' in location) return ours;
+
   const inLibrary = `${location.path}/${nbi.root.path}`;
   if ((netboot.rootProtocol ?? nbi.rootProtocol) === 'nfs') {
     const library = location.directory.slice(0, -location.path.length - 1) || '/';
@@ -69,6 +76,5 @@ function rootOf(
     return { path: nfsRootPath(nbi.loadBalanceAddress ?? address, path, inLibrary), ours: false };
   }
   const elsewhere = nbi.loadBalanceAddress ? `http://${nbi.loadBalanceAddress}` : netboot.rootUrl;
-  if (elsewhere) return { path: httpRootPath(elsewhere, inLibrary), ours: false };
-  return { path: httpRootPath(place.urls.http, `${folder}/${nbi.root.path}`), ours: true };
+  return elsewhere ? { path: httpRootPath(elsewhere, inLibrary), ours: false } : ours;
 }

@@ -35,6 +35,7 @@ export interface TrackedBoot {
   /** It has sent a SELECT, whatever came of it. */
   chose?: true;
   tree?: Claim['tree'];
+  given?: Claim['given'];
   /** The round in which an iPXE that cannot run our scripts was sent for our own. */
   weakIpxeXid?: number;
 }

@@ -1,8 +1,9 @@
 import { decide, type Decision, type Facts } from '@bootline/policy';
-import type { Client, EventDetail } from '@bootline/timeline';
+import type { Assignment, Client, EventDetail } from '@bootline/timeline';
+import { givenOf } from '../claims.ts';
 import type { Place } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { decisionEvent } from '../runtime/decision-event.ts';
+import { decisionEvent, withBootOnce } from '../runtime/decision-event.ts';
 import type { BootTracker, Sign, Step, TrackedBoot } from './boot-tracker.ts';
 
 export interface Question {
@@ -44,8 +45,9 @@ export class Exchange {
       test,
       watched: mode === 'watch',
     };
-    this.decision = decide(facts, context.snapshot);
-    const refused = this.decision.offers.length + this.decision.prospects.length === 0;
+    const lately = context.claims.factsOf(facts, context.snapshot.revision, now);
+    this.decision = decide({ ...facts, networkId: id, ...lately }, context.snapshot, now);
+    const refused = this.decision.verdict.kind === 'refusal' && this.decision.prospects.length === 0;
     this.sign = { client: this.client, xid, step, refused };
     this.tracked = tracker.continued(this.sign, now);
     this.recorded = this.tracked !== undefined || step === 'select' || tracker.hasRoom(now);
@@ -79,6 +81,13 @@ export class Exchange {
   claimAddress(): void {
     const { client, now, boot } = this;
     const address = this.holder(client.address);
-    if (address) this.context.claim({ bootId: boot.id, address, at: now, client, tree: boot.tree });
+    if (address) this.context.claim({ bootId: boot.id, address, at: now, client, tree: boot.tree, given: boot.given });
+  }
+
+  /** Notes on the boot what it was told to start, and gives the same with its boot-once named. */
+  give(assignment: Assignment): Assignment {
+    const named = withBootOnce(assignment, this.decision);
+    this.boot.given = givenOf(named, this.client, this.context.snapshot.revision);
+    return named;
   }
 }

@@ -122,7 +122,7 @@ export class NetBoot {
     const { client, boot } = exchange;
     const { request, place } = arrival;
     const { root } = image.nbi;
-    const version = root.kind === 'file' ? stampOf(root) : 0;
+    const version = 'files' in image.location ? image.version : root.kind === 'file' ? stampOf(root) : 0;
     const { target, assignment } = bootTargetFor(
       {
         image,
@@ -136,8 +136,9 @@ export class NetBoot {
     );
     const reply = encode(request, this.serverAt(arrival), target);
     if (!reply.ok) return { ok: false, message: `The reply for "${image.name}" could not be built. ${reply.message}` };
+    const given = exchange.give(assignment);
     exchange.claimAddress();
-    return { ok: true, bytes: reply.bytes, assignment };
+    return { ok: true, bytes: reply.bytes, assignment: given };
   }
 
   private whyNotOffered({ decision, client }: Exchange, bsdpId: number | undefined): [SelectFailure, string] {
@@ -148,6 +149,8 @@ export class NetBoot {
     const step = trace.find(({ imageId }) => imageId === image?.id);
     if (!step)
       return ['unknown-image', `It selected the image with index ${(bsdpId ?? 0) & 0xffff}, which is not here.`];
+    if (step.reason === 'paused')
+      return ['installers-paused', `It selected "${step.imageName}", but all installers are paused.`];
     const unsupported = step.reason === 'model' || step.reason === 'architecture';
     const message = `It selected "${step.imageName}", which it may not boot. ${describeStep(step, client.model)}`;
     return [unsupported ? 'model-unsupported' : 'not-entitled', message];
@@ -165,8 +168,9 @@ export class NetBoot {
     exchange.note(key, () => detail);
   }
 
-  /** The Mac's last choice, while it may still boot it. */
+  /** Its boot-once; or its last choice, while it may still boot that. A Mac with no menu takes this over the default. */
   private remembered({ client, decision }: Exchange): NbiImage | undefined {
+    if (decision.armedAt !== undefined && decision.defaultImage?.kind === 'nbi') return decision.defaultImage;
     const bsdpId = this.context.selections.of(client.mac, client.model ?? '');
     return bsdpId === undefined ? undefined : bundles(decision.offers).find(({ nbi }) => nbi.bsdpId === bsdpId);
   }

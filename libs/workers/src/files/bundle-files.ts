@@ -1,13 +1,19 @@
-import { isPublic, type NbiImage } from '@bootline/policy';
+import { type BundleLocation, isPublic, type NbiImage, type PolicyImage } from '@bootline/policy';
 import type { Part } from '@bootline/timeline';
 import { startOfBoot } from '../boot-id.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { openConfined } from './confined-file.ts';
 import { type Grant, stampOf } from './grants.ts';
-import type { Location } from './location.ts';
+import { type Location, refused } from './location.ts';
 import { FileRefusal } from './refusal.ts';
+import { amongFiles } from './stored-files.ts';
 
 const KERNEL_NAMES = new Set(['kernelcache', 'prelinkedkernel', 'mach.macosx']);
+
+export type LibraryImage = NbiImage & { location: BundleLocation };
+
+export const isInLibrary = (image: PolicyImage): image is LibraryImage =>
+  image.kind === 'nbi' && 'path' in image.location;
 
 /** A public bundle's file, under the bundle's path in its library. */
 export function inPublicBundle(
@@ -16,14 +22,29 @@ export function inPublicBundle(
   bootId: string | undefined,
 ): Location | undefined {
   const path = segments.join('/');
-  const bundles = snapshot.images.filter((image) => image.kind === 'nbi').filter((image) => isPublic(image, snapshot));
+  const bundles = snapshot.images.filter(isInLibrary).filter((image) => isPublic(image, snapshot));
   const image =
     bundles.find(({ location }) => path.startsWith(`${location.path}/`)) ??
     bundles.find(({ location }) => path.toLowerCase().startsWith(`${location.path.toLowerCase()}/`));
   return image && inBundle(image, segments.slice(image.location.path.split('/').length), bootId);
 }
 
-export function inGrantedBundle(image: NbiImage, segments: string[], { bootId, imageVersion }: Grant): Location {
+export function inUploadedBundle(
+  context: Pick<WorkerContext, 'config'>,
+  image: NbiImage,
+  segments: string[],
+  bootId: string,
+): Location {
+  const path = segments.join('/');
+  const found = 'files' in image.location ? amongFiles(context, image.location.files, path) : undefined;
+  return {
+    ...(found ?? refused(bootId, path, 'missing', 'the bundle has no such file.')),
+    bootId,
+    part: partOf(image, segments),
+  };
+}
+
+export function inGrantedBundle(image: LibraryImage, segments: string[], { bootId, imageVersion }: Grant): Location {
   const location = inBundle(image, segments, bootId);
   if (location.part !== 'root') return location;
   // Bundles are served in place. A Mac that got blocks of two different disk images would corrupt its work.
@@ -36,7 +57,7 @@ export function inGrantedBundle(image: NbiImage, segments: string[], { bootId, i
   return { ...location, open };
 }
 
-function inBundle(image: NbiImage, segments: string[], bootId: string | undefined): Location {
+function inBundle(image: LibraryImage, segments: string[], bootId: string | undefined): Location {
   const open = (): ReturnType<Location['open']> => openConfined({ root: image.location.realDirectory }, segments);
   return { bootId, file: segments.join('/'), part: partOf(image, segments), open };
 }

@@ -2,17 +2,15 @@ import { resolve } from 'node:path';
 import { isPublic } from '@bootline/policy';
 import { loaderAt } from '@bootline/pxe';
 import type { Claim } from '../claims.ts';
-import { writtenFile } from '../pxe/written-files.ts';
 import { locateScript } from '../pxe/scripts.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { inGrantedBundle, inPublicBundle } from './bundle-files.ts';
+import { inPublicBundle, isInLibrary } from './bundle-files.ts';
 import { openConfined, openKnown } from './confined-file.ts';
-import type { Grant } from './grants.ts';
-import { GRANT_LIFE_MS, whyNotHolder } from './holder-check.ts';
+import { locateGranted, underBrake } from './granted-files.ts';
 import { type Location, refused, type Requester } from './location.ts';
 import { FileRefusal } from './refusal.ts';
 import { segmentsOf } from './request-path.ts';
-import { contentAt, inStoredImage } from './stored-files.ts';
+import { inStoredImage, versionOf } from './stored-files.ts';
 
 /** A Raspberry Pi looks for its files in a folder named after its serial number first. */
 const PI_SERIAL = /^[0-9a-f]{8}$/i;
@@ -25,7 +23,7 @@ export function locate(context: WorkerContext, name: string, requester: Requeste
   const claim = context.claims.at(requester.address, requester.now);
   const [, first = ''] = /^[\\/]*([^\\/]*)/.exec(name) ?? [];
   const grant = context.grants.read(first);
-  if (grant) return locateGranted(context, grant, segmentsOf(name).slice(2), requester);
+  if (grant) return locateGranted(context, grant, name, requester);
 
   // A script's path holds text from SMBIOS, which need not pass for a file name.
   const script = locateScript(context, name, requester);
@@ -45,35 +43,13 @@ export function locate(context: WorkerContext, name: string, requester: Requeste
   return fallback ?? refused(bootId, segments.join('/'), 'missing', 'nothing is published there.');
 }
 
-function locateGranted(context: WorkerContext, grant: Grant, segments: string[], requester: Requester): Location {
-  const { bootId } = grant;
-  const path = segments.join('/');
-  const image = context.snapshot.imageWithSerial(grant.imageSerial);
-  if (!image) return refused(bootId, path, 'missing', 'its image is gone.');
-
-  // Switching an image off does not take its files from a machine that is running on it.
-  const notHolder = (): string | undefined => whyNotHolder(context, grant, requester, GRANT_LIFE_MS);
-  const fault = isPublic(image, context.snapshot) ? undefined : notHolder();
-  if (fault) return refused(bootId, path, 'forbidden', fault);
-  if (image.kind === 'nbi') return inGrantedBundle(image, segments, grant);
-
-  const content = contentAt(image, grant.imageVersion);
-  if (!content) return refused(bootId, path, 'replaced', 'its version of the image is no longer kept.');
-  const stored = inStoredImage(context, content, path, bootId);
-  if (stored) return stored;
-  const written = writtenFile(context, { image, content, grant }, path, requester);
-  if (!written) return refused(bootId, path, 'missing', 'the image has no such file.');
-  // What is written for one machine may hold its secrets, even when the image is open to all.
-  const stranger = notHolder();
-  return stranger ? refused(bootId, path, 'forbidden', stranger) : written;
-}
-
 function inClaimedTree(context: WorkerContext, { tree, bootId }: Claim, segments: string[]): Location | undefined {
-  const image = tree && context.snapshot.imageWithSerial(tree.imageSerial);
-  const content = image && image.kind !== 'nbi' && contentAt(image, tree.imageVersion);
-  if (!content) return undefined;
-  const at = (path: string[]): Location | undefined => inStoredImage(context, content, path.join('/'), bootId);
-  return at(segments) ?? (PI_SERIAL.test(segments[0] ?? '') ? at(segments.slice(1)) : undefined);
+  const current = tree && context.snapshot.imageWithSerial(tree.imageSerial);
+  const image = current && versionOf(current, tree.imageVersion);
+  if (!image || image.kind === 'nbi') return undefined;
+  const at = (path: string[]): Location | undefined => inStoredImage(context, image.content, path.join('/'), bootId);
+  const location = at(segments) ?? (PI_SERIAL.test(segments[0] ?? '') ? at(segments.slice(1)) : undefined);
+  return location && underBrake(context, image, location);
 }
 
 function loaderFile(
@@ -103,7 +79,7 @@ function inPlainRoot(
 ): Location {
   const { snapshot, config } = context;
   // The plain root may well hold a library or the data folder, and must not be a way around their rules.
-  const bundles = snapshot.images.filter((image) => image.kind === 'nbi');
+  const bundles = snapshot.images.filter(isInLibrary);
   const folders = (open: boolean): string[] =>
     bundles.filter((image) => isPublic(image, snapshot) === open).map(({ location }) => location.realDirectory);
   const confinement = {

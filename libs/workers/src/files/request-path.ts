@@ -4,13 +4,13 @@ const MAX_PATH_LENGTH = 1024;
 const MAX_DEPTH = 32;
 
 /** Splits a requested name at either kind of slash, as loaders use both, and refuses anything that could climb. */
-export function segmentsOf(name: string): string[] {
+export function segmentsOf(name: string, { hidden = false } = {}): string[] {
   if (name.length > MAX_PATH_LENGTH)
     throw new FileRefusal('forbidden', `the path is over ${MAX_PATH_LENGTH} characters.`);
   if (/\p{Cc}/u.test(name)) throw new FileRefusal('forbidden', 'the path holds a control character.');
   const segments = name.split(/[\\/]/).filter((segment) => segment !== '' && segment !== '.');
   if (segments.length > MAX_DEPTH) throw new FileRefusal('forbidden', `the path is over ${MAX_DEPTH} folders deep.`);
-  if (segments.some((segment) => segment.startsWith('.'))) {
+  if (segments.some((segment) => segment.startsWith(hidden ? '..' : '.'))) {
     throw new FileRefusal('forbidden', 'the path names a parent folder or a hidden file.');
   }
   return segments;

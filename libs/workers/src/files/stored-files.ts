@@ -1,37 +1,41 @@
 import { resolve } from 'node:path';
-import type { ImageContent, StoredImage } from '@bootline/policy';
+import type { FileEntry, ImageContent, PolicyImage } from '@bootline/policy';
 import type { Part } from '@bootline/timeline';
 import type { WorkerContext } from '../runtime/context.ts';
 import { openKnown } from './confined-file.ts';
 import type { Location } from './location.ts';
 
-/** A machine in mid-boot keeps the version that it began with. Undefined once that is too old. */
-export function contentAt(image: StoredImage, version: number): ImageContent | undefined {
-  return version === image.version ? image.content : image.earlier[version];
+type Context = Pick<WorkerContext, 'config'>;
+
+/** A machine in mid-boot keeps the version that it began with. Undefined once that is no longer kept. */
+export function versionOf(image: PolicyImage, version: number): PolicyImage | undefined {
+  return version === image.version ? image : image.others[version];
 }
 
-/** One of a stored image's own files, in any letter case. */
+/** One of these files, in any letter case. */
+export function amongFiles(
+  { config }: Context,
+  files: FileEntry[],
+  path: string,
+): Pick<Location, 'file' | 'open'> | undefined {
+  const wanted = path.normalize().toLowerCase();
+  const file = files.find((candidate) => candidate.path.normalize().toLowerCase() === wanted);
+  return file && { file: file.path, open: () => openKnown(resolve(config.dataDir, file.source)) };
+}
+
 export function inStoredImage(
-  { config }: Pick<WorkerContext, 'config'>,
+  context: Context,
   { boot, files }: ImageContent,
   path: string,
   bootId: string,
 ): Location | undefined {
-  const wanted = path.toLowerCase();
-  const file = files.find((candidate) => candidate.path.toLowerCase() === wanted);
-  return (
-    file && {
-      bootId,
-      file: file.path,
-      part: partOf(boot, file.path),
-      open: () => openKnown(resolve(config.dataDir, file.source)),
-    }
-  );
+  const found = amongFiles(context, files, path);
+  return found && { ...found, bootId, part: partOf(boot, found.file) };
 }
 
 function partOf(boot: ImageContent['boot'], path: string): Part | null {
   if (boot.kind === 'file') return boot.file === path ? 'program' : null;
-  if (boot.kind !== 'linux') return null;
+  if (!('kernel' in boot)) return null;
   if (boot.kernel === path) return 'kernel';
   return boot.initrds.includes(path) ? 'initrd' : null;
 }

@@ -35,6 +35,15 @@ export class TransferRecord {
     journal.advance(earlier, now);
   }
 
+  get part(): TransferDetail['part'] {
+    return this.event?.detail.part ?? null;
+  }
+
+  /** Whether as many bytes as the file holds have gone out to this boot, over all its requests. */
+  get sentAll(): boolean {
+    return this.event !== undefined && this.event.detail.bytes >= (this.event.detail.size ?? 0);
+  }
+
   /** Both numbers are this request's totals so far. */
   progress(bytes: number, retransmissions = 0): void {
     if (!this.event || (bytes === this.bytes && retransmissions === this.retransmissions)) return;
@@ -57,11 +66,12 @@ export class TransferRecord {
     if (event.count === 1 || outcome === 'complete') this.context.journal.writeSoon(event);
     else this.context.journal.advance(event, event.lastAt);
 
-    const { part, address } = event.detail;
+    const { part, address, file } = event.detail;
     // Anyone may use the grant of an open image, but that must not move its boot to their address.
     const own = (this.context.claims.of(event.bootId)?.address ?? address) === address;
-    if (outcome === 'complete' && own && (part === 'kernel' || part === 'root')) {
-      this.context.claim({ bootId: event.bootId, address, at: event.at, pastFirmware: true });
+    if (outcome === 'complete' && own && part) {
+      const pastFirmware = part === 'kernel' || part === 'root' || undefined;
+      this.context.claim({ bootId: event.bootId, address, at: event.lastAt, pastFirmware, received: { [file]: part } });
     }
   }
 }

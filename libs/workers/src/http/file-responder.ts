@@ -3,8 +3,10 @@ import { pipeline } from 'node:stream/promises';
 import { openPublished, type PublishedFile } from '../files/published-file.ts';
 import { FileRefusal } from '../files/refusal.ts';
 import { printable } from '../files/request-path.ts';
+import { CALL_HOME_PATH } from '../pxe/call-home.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Endpoint } from '../runtime/endpoints.ts';
+import { watchReceipt } from './receipt.ts';
 import { type ByteRange, parseRange } from './range.ts';
 
 const READ_BYTES = 256 * 1024;
@@ -19,7 +21,9 @@ export async function respond(
 ): Promise<void> {
   const address = request.socket.remoteAddress ?? '';
   const name = pathOf(request.url ?? '');
-  if (request.method !== 'GET' && request.method !== 'HEAD') {
+  // cloud-init calls home with a POST, whose body says nothing that we need.
+  const callsHome = request.method === 'POST' && name?.endsWith(`/${CALL_HOME_PATH}`);
+  if (request.method !== 'GET' && request.method !== 'HEAD' && !callsHome) {
     context.drops.add('bad-method', `${address} sent ${request.method}; only GET and HEAD are served.`);
     return refuse(response, 405, { Allow: 'GET, HEAD' });
   }
@@ -68,9 +72,13 @@ async function send(file: PublishedFile, request: IncomingMessage, response: Ser
     record.end('size-probe');
     return void response.end();
   }
+  // Delivering these files spends a boot-once, so part of one, or one that was cut, must not count.
+  const receipt = record.part === null || record.part === 'root' ? undefined : watchReceipt(request.socket);
   try {
     await pipeline(chunksOf(file, { first, last }), response);
-    record.end('complete');
+    if (!receipt) record.end('complete');
+    else if (last === size - 1 && record.sentAll)
+      void receipt().then((received) => record.end(received ? 'complete' : 'aborted'));
   } catch (error) {
     if (error instanceof FileRefusal) record.end('failed', error.message);
     else record.end('aborted');

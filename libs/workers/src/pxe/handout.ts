@@ -2,12 +2,19 @@ import type { ImageContent, StoredImage } from '@bootline/policy';
 import type { Assignment, Part } from '@bootline/timeline';
 import { grantedFolder } from '../files/granted-folder.ts';
 
-export function assignmentOf({ id, name, version, content }: StoredImage): Assignment {
-  return { imageId: id, imageName: name, imageVersion: version, parts: partsOf(content.boot), rootElsewhere: null };
+export function assignmentOf({ id, name, version, installer, content }: StoredImage): Assignment {
+  return {
+    imageId: id,
+    imageName: name,
+    imageVersion: version,
+    installer,
+    parts: partsOf(content.boot),
+    rootElsewhere: null,
+  };
 }
 
 function partsOf(boot: ImageContent['boot']): Part[] {
-  if (boot.kind === 'linux') return ['kernel', ...boot.initrds.map((): Part => 'initrd')];
+  if ('kernel' in boot) return ['kernel', ...boot.initrds.map((): Part => 'initrd')];
   return boot.kind === 'file' ? ['program'] : [];
 }
 

@@ -58,10 +58,11 @@ export class PcBoot {
 
   private choose(request: PcRequest, exchange: Exchange): Choice {
     const { decision, place } = exchange;
-    const { offers, prospects, defaultImage, settled } = decision;
+    const { offers, prospects, defaultImage, settled, verdict, armedAt } = decision;
     if (request.firmware === 'unknown')
       return { answer: { kind: 'unknown-firmware', architecture: request.architecture ?? null } };
-    if (offers.length + prospects.length === 0) return { answer: { kind: 'silence' } };
+    // A machine whose default is its disk gets a loader that says so at once. Silence would cost it the PXE timeout.
+    if (verdict.kind === 'refusal' && prospects.length === 0) return { answer: { kind: 'silence' } };
 
     const image = defaultImage?.kind === 'nbi' ? undefined : defaultImage;
     const loaders = loaderFor(request.firmware, chainFor(decision, place.network.chain));
@@ -70,7 +71,7 @@ export class PcBoot {
     // We gave this boot a program, and that program is iPXE. Giving it the same again would loop.
     if (request.ipxe && exchange.boot.tree) return { answer: { kind: 'silence' } };
     if (request.ipxe?.capable) return this.script(exchange, place.network.services.http ? 'http' : 'tftp');
-    if (!request.ipxe && image?.kind === 'file' && offers.length === 1 && settled)
+    if (!request.ipxe && image?.kind === 'file' && (offers.length === 1 || armedAt !== undefined) && settled)
       return this.direct(request, exchange, image);
 
     const missing = loaders.needs.filter(({ id }) => !this.context.snapshot.loader(id)).map(({ name }) => name);
@@ -114,7 +115,7 @@ export class PcBoot {
     boot.tree = tree;
     // A Pi ignores the file name, and asks for fixed names at the root.
     return {
-      answer: { kind: 'image', assignment: assignmentOf(image) },
+      answer: { kind: 'image', assignment: exchange.give(assignmentOf(image)) },
       fileFor: firmware === 'raspberry-pi' ? () => '' : fileFor,
     };
   }

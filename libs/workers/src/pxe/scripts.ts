@@ -1,21 +1,17 @@
-import { decide, describeVerdict, type StoredImage } from '@bootline/policy';
-import {
-  type BootSpec,
-  bootScript,
-  diskScript,
-  menuScript,
-  readScriptRequest,
-  type ScriptRequest,
-  startScript,
-} from '@bootline/pxe';
+import { decide, type Decision, describeVerdict } from '@bootline/policy';
+import { diskScript, menuScript, readScriptRequest, type ScriptRequest, startScript } from '@bootline/pxe';
 import type { ScriptResult } from '@bootline/timeline';
+import { givenOf } from '../claims.ts';
 import { contentOfText } from '../files/content.ts';
 import type { Location, Requester } from '../files/location.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { decisionEvent } from '../runtime/decision-event.ts';
-import { assignmentOf, folderOf } from './handout.ts';
+import { decisionEvent, withBootOnce } from '../runtime/decision-event.ts';
+import { assignmentOf } from './handout.ts';
+import { imageScript } from './image-script.ts';
 import { bootOfLoader, type ScriptBoot } from './script-boot.ts';
-import { fillIn } from './templates.ts';
+
+/** No image has this key, which makes the disk a menu's default. */
+const DISK_KEY = 0;
 
 type Choose = Extract<ScriptRequest, { step: 'choose' }>;
 type Answer = { result: ScriptResult; text: string };
@@ -49,92 +45,83 @@ export function locateScript(context: WorkerContext, name: string, requester: Re
 }
 
 async function answerLoader(context: WorkerContext, request: Choose, requester: Requester): Promise<string> {
-  const { loader, pass, choice, facts } = request;
-  const { address, place, protocol, now } = requester;
-  const boot = bootOfLoader(context, pass, facts, requester);
-  const { bootId, client } = boot;
-  const { mac, firmware } = client;
-  const chain = loader === 'grub' ? 'secure-boot' : 'ipxe';
-  const decided = decide(
-    { mac, firmware, chain, model: client.model ?? undefined, uuid: client.uuid ?? undefined },
-    context.snapshot,
-  );
-  // The loader has said all that it can, so what still waits for a fact is not coming.
-  const decision = { ...decided, prospects: [] };
-  const offers = decision.offers.filter((image) => image.kind !== 'nbi');
-  const { defaultImage } = decision;
-
-  const answer = async (): Promise<Answer> => {
-    if (choice === 'disk')
-      return { result: { kind: 'disk', chosen: true }, text: diskScript(loader, 'Booting from disk.') };
-    if (!defaultImage)
-      return { result: { kind: 'disk', chosen: false }, text: diskScript(loader, describeVerdict(decision.verdict)) };
-    // An entry that was withdrawn while the menu was up brings the menu back: never some other image unasked.
-    const image =
-      choice === 'menu'
-        ? offers.length === 1
-          ? offers[0]
-          : undefined
-        : offers.find(({ serial }) => serial === choice);
-    if (image) return start(context, loader, image, boot, requester);
-    const entries = offers.map(({ serial, name }) => ({ key: serial, title: name }));
-    const menu = {
-      base: place.urls[protocol],
-      pass,
-      entries,
-      defaultKey: defaultImage.serial,
-      seconds: place.network.menuSeconds,
-    };
-    return { result: { kind: 'menu', entries: entries.length }, text: menuScript(loader, menu) };
-  };
-  const { result, text } = await answer();
-
   const { journal, snapshot } = context;
+  const { address, now } = requester;
+  const boot = bootOfLoader(context, request.pass, request.facts, requester);
+  const { bootId, client } = boot;
+  const decision = decideFor(context, boot, request, now);
+  const { result, text } = await answer(context, request, decision, boot, requester);
+
   journal.noteOnce(bootId, `decision ${snapshot.revision}`, now, () => decisionEvent(client, decision));
-  journal.note(bootId, `script ${JSON.stringify(result)}`, now, () => ({ type: 'script', client, loader, result }));
+  journal.note(bootId, `script ${JSON.stringify(result)}`, now, () => ({
+    type: 'script',
+    client,
+    loader: request.loader,
+    result,
+  }));
+  const assignment = result.kind === 'image' ? result.assignment : undefined;
   // No kernel of ours will be fetched to show that this boot has left the firmware.
-  const done = result.kind === 'image' ? result.assignment.parts.length === 0 : result.kind !== 'menu';
-  if (done) context.claim({ bootId, address, at: now, pastFirmware: true });
+  const done = assignment ? assignment.parts.length === 0 : result.kind !== 'menu';
+  const given = assignment && givenOf(assignment, client, snapshot.revision);
+  context.claim({ bootId, address, at: now, given, pastFirmware: done || undefined });
   return text;
 }
 
-async function start(
-  context: WorkerContext,
-  loader: Choose['loader'],
-  image: StoredImage,
+function decideFor(
+  { snapshot, claims }: WorkerContext,
   { bootId, client }: ScriptBoot,
+  { loader }: Choose,
+  now: number,
+): Decision {
+  const facts = {
+    mac: client.mac,
+    firmware: client.firmware,
+    model: client.model ?? undefined,
+    uuid: client.uuid ?? undefined,
+    vendor: client.vendor ?? undefined,
+    serial: client.serial ?? undefined,
+    networkId: client.networkId ?? undefined,
+  };
+  const chain = loader === 'grub' ? 'secure-boot' : 'ipxe';
+  const decision = decide({ ...facts, chain, ...claims.factsOf(facts, snapshot.revision, now, bootId) }, snapshot, now);
+  // The loader has said all that it can, so what still waits for a fact is not coming.
+  return { ...decision, prospects: [] };
+}
+
+async function answer(
+  context: WorkerContext,
+  { loader, pass, choice }: Choose,
+  decision: Decision,
+  boot: ScriptBoot,
   requester: Requester,
 ): Promise<Answer> {
-  const { address, place, protocol, now } = requester;
-  const { content } = image;
-  const { boot } = content;
-  const folder = folderOf(context.grants.issue(bootId, image, address), image);
-  const subject = { client, place, content, folder };
-  const script = (spec: BootSpec): string =>
-    bootScript(loader, { base: place.urls[protocol], title: image.name, boot: spec });
+  const { defaultImage, verdict, armedAt } = decision;
+  const offers = decision.offers.filter((image) => image.kind !== 'nbi');
+  if (choice === 'disk')
+    return { result: { kind: 'disk', chosen: true }, text: diskScript(loader, 'Booting from disk.') };
+  if (offers.length === 0) {
+    const result = { kind: 'disk', chosen: false, isDefault: verdict.kind === 'disk' } as const;
+    return { result, text: diskScript(loader, describeVerdict(verdict)) };
+  }
 
-  const write = async (): Promise<string> => {
-    switch (boot.kind) {
-      case 'linux': {
-        const cmdline = await fillIn(context, 'cmdline', boot.cmdline, subject);
-        return script({
-          kind: 'linux',
-          cmdline,
-          kernel: `${folder}/${boot.kernel}`,
-          initrds: boot.initrds.map((path) => `${folder}/${path}`),
-        });
-      }
-      case 'file':
-        context.claim({ bootId, address, at: now, tree: { imageSerial: image.serial, imageVersion: image.version } });
-        return script({ kind: 'file', file: `${folder}/${boot.file}`, tftpAddress: place.tftpAddress });
-      case 'ipxe':
-        return fillIn(context, 'script', boot.script, subject);
-      case 'ipxe-url':
-        return script({ kind: 'url', url: boot.url });
-    }
-  };
+  // An entry that was withdrawn while the menu was up brings the menu back: never some other image unasked.
+  const unasked = offers.length === 1 || armedAt !== undefined ? defaultImage?.serial : undefined;
+  const image = offers.find(({ serial }) => serial === (choice === 'menu' ? unasked : choice));
+  if (!image) {
+    const { urls, network } = requester.place;
+    const entries = offers.map(({ serial, name }) => ({ key: serial, title: name }));
+    const menu = {
+      base: urls[requester.protocol],
+      pass,
+      entries,
+      defaultKey: defaultImage?.serial ?? DISK_KEY,
+      seconds: network.menuSeconds,
+    };
+    return { result: { kind: 'menu', entries: entries.length }, text: menuScript(loader, menu) };
+  }
   try {
-    return { result: { kind: 'image', assignment: assignmentOf(image) }, text: await write() };
+    const text = await imageScript(context, loader, image, boot, requester);
+    return { result: { kind: 'image', assignment: withBootOnce(assignmentOf(image), decision) }, text };
   } catch (error) {
     const message = `"${image.name}" could not be prepared for this machine. ${(error as Error).message}`;
     return { result: { kind: 'failed', message }, text: diskScript(loader, message) };

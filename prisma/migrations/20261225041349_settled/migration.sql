@@ -1,0 +1,2 @@
+-- AlterTable
+ALTER TABLE "boots" ADD COLUMN     "settled" BOOLEAN NOT NULL DEFAULT false;
