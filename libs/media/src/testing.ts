@@ -4,6 +4,8 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { build, buildBinary, type PlistValue } from 'plist';
 import { INFO_FILE } from './nbi/types.ts';
 
+export { tarBytes, writeZip, zipBytes } from './archive/synthetic.ts';
+export { isoBytes, type SyntheticFiles, writeIso } from './iso/synthetic.ts';
 export { efiProgram, grubLoader, ipxeLoader, linuxKernel, shimLoader } from './program/synthetic.ts';
 export { makeSigner, signed, type Signer } from './program/synthetic-signing.ts';
 
