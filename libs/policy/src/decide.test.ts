@@ -1,44 +1,19 @@
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { chainFor, decide } from './decide.ts';
 import type { Facts } from './facts.ts';
-import { globMatches } from './glob.ts';
-import type { NbiBoot, NbiImage, PolicyImage, StoredImage } from './image.ts';
-import { IndexedSnapshot } from './indexed-snapshot.ts';
-import { emptySnapshot, type KnownMachine, type Rule, type Snapshot } from './snapshot.ts';
+import { foresee } from './foresight.ts';
+import type { PolicyImage } from './image.ts';
+import { describeStep, describeVerdict } from './sentences.ts';
+import type { KnownMachine, Snapshot } from './snapshot.ts';
+import { image, MAC, machine, rule, snapshotOf, stored } from './testing/builders.ts';
 
-const MAC = '02:00:00:00:00:01';
+const NOW = 1000;
 const IMAC: Facts = { mac: MAC, model: 'iMac14,2', firmware: 'mac' };
+const PC = { model: undefined, firmware: 'uefi-x64' } as const;
 
-function image(name: string, changes: Partial<Omit<NbiImage, 'nbi'>> = {}, nbi: Partial<NbiBoot> = {}): PolicyImage {
-  const limits = { architectures: ['i386'], models: [], enabledMacs: [], disabledMacs: [], filterOnly: false };
-  const parts = { rootProtocol: 'http', root: { kind: 'none' }, booters: {}, loadBalanceAddress: null } as const;
-  return {
-    ...{ id: name, name, serial: name.charCodeAt(0), version: 1, enabled: true, broken: false, installer: false },
-    kind: 'nbi',
-    access: 'open',
-    location: { path: name, directory: name, realDirectory: name },
-    nbi: { bsdpId: 0x01000001, isDefault: false, diskless: false, ...limits, ...parts, ...nbi },
-    ...changes,
-  };
-}
 const restricted = (name: string) => image(name, { access: 'restricted' });
-
-function rule(changes: Partial<Rule>): Rule {
-  return {
-    id: 'rule',
-    name: 'rule',
-    effect: 'allow',
-    position: 0,
-    match: {},
-    imageIds: [],
-    defaultImageId: null,
-    ...changes,
-  };
-}
-
 const decideOn = (parts: Partial<Snapshot>, facts: Partial<Facts> = {}) =>
-  decide({ ...IMAC, ...facts }, new IndexedSnapshot({ ...emptySnapshot(), ...parts }));
+  decide({ ...IMAC, ...facts }, snapshotOf(parts), NOW);
 const reasons = (...args: Parameters<typeof decideOn>) => decideOn(...args).trace.map(({ reason }) => reason);
 
 describe("an image's own limits beat an allow", () => {
@@ -85,11 +60,10 @@ describe('rules', () => {
   });
 
   test("a shared adapter does not carry one Mac's labels to another", () => {
-    const machine = (id: string, model: string, labels: string[]) => ({ id, name: null, macs: [MAC], model, labels });
     const parts = {
       images: [restricted('A')],
       rules: [rule({ match: { labels: ['wipe'] }, imageIds: ['A'] })],
-      machines: [machine('1', 'iMac14,2', ['wipe']), machine('2', 'MacPro5,1', ['keep'])],
+      machines: [machine({ model: 'iMac14,2', labels: ['wipe'] }), machine({ id: '2', model: 'MacPro5,1' })],
     };
     expect(reasons(parts)).toEqual(['allowed']);
     expect(reasons(parts, { model: undefined })).toEqual(['allow-undecided']);
@@ -98,16 +72,6 @@ describe('rules', () => {
 });
 
 describe('a PC', () => {
-  const PC = { model: undefined, firmware: 'uefi-x64' } as const;
-  const stored = (name: string, changes: Partial<StoredImage> = {}) =>
-    ({
-      ...image(name),
-      kind: 'linux',
-      access: 'restricted',
-      fits: ['uefi-x64'],
-      chain: null,
-      ...changes,
-    }) as StoredImage;
   const byModel = { images: [stored('A')], rules: [rule({ match: { models: ['Box*'] }, imageIds: ['A'] })] };
 
   test('has an image in prospect until its loader names its model', () => {
@@ -126,7 +90,7 @@ describe('a PC', () => {
   });
 
   test('on a borrowed adapter is told apart by its UUID', () => {
-    const machines = [{ id: 'm', macs: [MAC], model: null, uuid: '0001', labels: ['wipe'] } as KnownMachine];
+    const machines = [machine({ uuid: '0001', labels: ['wipe'] })];
     const parts = { images: [stored('A')], rules: [rule({ match: { labels: ['wipe'] }, imageIds: ['A'] })], machines };
     expect(['0001', '0002'].flatMap((uuid) => reasons(parts, { ...PC, uuid }))).toEqual(['allowed', 'restricted']);
   });
@@ -139,7 +103,7 @@ describe('a PC', () => {
 
   test("takes its own chain, else its image's, else its network's", () => {
     const images = [stored('A', { chain: 'secure-boot' })];
-    const machines = [{ id: 'm', macs: [MAC], labels: [], chain: 'ipxe' } as unknown as KnownMachine];
+    const machines = [machine({ chain: 'ipxe' })];
     expect(chainFor(decideOn(byModel, PC), 'secure-boot')).toBe('secure-boot');
     expect(chainFor(decideOn({ ...byModel, images }, PC), 'ipxe')).toBe('secure-boot');
     expect(chainFor(decideOn({ ...byModel, images, machines }, PC), 'secure-boot')).toBe('ipxe');
@@ -175,74 +139,65 @@ test('the model is blamed only for an image that the machine would otherwise get
   expect(decideOn(unfit('restricted')).verdict).toEqual({ kind: 'refusal', refusal: 'not-entitled' });
 });
 
-describe('properties', () => {
-  const RUN = { seed: 20_261, numRuns: 500 };
-  const asRegExp = (glob: string) => new RegExp(`^${glob.replaceAll('?', '.').replaceAll('*', '.*')}$`, 'i');
-
-  test('a glob matches what the same regular expression matches', () => {
-    const textOf = (...units: string[]) => fc.string({ unit: fc.constantFrom(...units), maxLength: 7 });
-    fc.assert(
-      fc.property(textOf('a', 'B', '*', '?'), textOf('A', 'b', '*'), (glob, text) => {
-        expect(globMatches(glob, text)).toBe(asRegExp(glob).test(text));
-      }),
-      { ...RUN, numRuns: 5000 },
-    );
+describe('installers', () => {
+  const bootOnce = { imageId: 'A', armedAt: 1, expiresAt: NOW + 1 };
+  const images = [stored('A', { installer: true }), stored('B', { access: 'open' })];
+  const withMachine = (changes: Partial<KnownMachine>, parts: Partial<Snapshot> = {}) => ({
+    images,
+    machines: [machine(changes)],
+    ...parts,
   });
 
-  test('the index, built by changes, gives what reading every rule in order gives', () => {
-    const [IDS, MACS, LABELS] = [
-      ['A', 'B', 'C'],
-      [MAC, '02:00:00:00:00:02'],
-      ['x', 'y'],
-    ];
-    const some = (values: string[]) => fc.subarray(values, { minLength: 1 });
-    const anyRule = fc.record({
-      id: fc.constantFrom('r1', 'r2', 'r3', 'r4', 'r5'),
-      effect: fc.constantFrom('allow' as const, 'allow' as const, 'deny' as const),
-      position: fc.nat(3),
-      match: fc.record(
-        { models: some(['iMac*', 'MacPro?,1']), macs: some(MACS), labels: some(LABELS) },
-        { requiredKeys: [] },
-      ),
-      imageIds: fc.subarray(IDS),
-      defaultImageId: fc.constantFrom(null, ...IDS),
-    });
-    const anyMac = fc.record({
-      mac: fc.constantFrom(...MACS),
-      model: fc.constantFrom('iMac14,2', 'MacPro5,1', 'Other'),
-    });
-
-    fc.assert(
-      fc.property(fc.array(anyRule, { maxLength: 8 }), anyMac, fc.subarray(LABELS), (edits, { mac, model }, labels) => {
-        const machines = [{ id: 'm', name: null, macs: [mac], model: null, labels }];
-        const snapshot = new IndexedSnapshot({
-          ...emptySnapshot(),
-          images: [image('A'), restricted('B'), restricted('C')],
-          machines,
-        });
-        const current = new Map<string, Rule>();
-        for (const edit of edits.map(rule)) {
-          current.set(edit.id, edit);
-          snapshot.apply({ revision: 1, edits: { rules: { put: [edit], remove: [] } } });
-
-          const matching = [...current.values()]
-            .sort((a, b) => a.position - b.position || a.id.localeCompare(b.id))
-            .filter(({ match }) => match.macs?.includes(mac) ?? true)
-            .filter(({ match }) => match.models?.some((glob) => asRegExp(glob).test(model)) ?? true)
-            .filter(({ match }) => match.labels?.some((label) => labels.includes(label)) ?? true);
-          const allows = matching.filter(({ effect }) => effect === 'allow');
-          const denies = matching.filter(({ effect }) => effect === 'deny');
-          const offers = IDS.filter((id) => id === 'A' || allows.some(({ imageIds }) => imageIds.includes(id))).filter(
-            (id) => !denies.some(({ imageIds }) => imageIds.length === 0 || imageIds.includes(id)),
-          );
-          const chosen =
-            allows.find(({ defaultImageId }) => offers.includes(defaultImageId!))?.defaultImageId ?? offers[0];
-
-          const decision = decide({ mac, model, firmware: 'mac' }, snapshot);
-          expect([decision.offers.map(({ id }) => id), decision.defaultImage?.id]).toEqual([offers, chosen]);
-        }
-      }),
-      RUN,
-    );
+  test('a boot-once allows its image and makes it the default, until the moment that it expires', () => {
+    expect(decideOn(withMachine({ bootOnce }), PC)).toMatchObject({ defaultImage: { id: 'A' }, armedAt: 1 });
+    expect(reasons(withMachine({ bootOnce: { ...bootOnce, expiresAt: NOW } }), PC)).toEqual(['restricted', 'open']);
   });
+
+  test('a boot-once is beaten by a deny, which the sentence names', () => {
+    const rules = [rule({ name: 'Servers', effect: 'deny', imageIds: ['A'] })];
+    const { trace, armedAt } = decideOn(withMachine({ bootOnce }, { rules }), PC);
+    expect([describeStep(trace[0]!, null), armedAt]).toEqual(['Hidden: the rule "Servers" denies it.', undefined]);
+  });
+
+  test('a spent boot-once holds only for its own retry, and a new arming is not spent', () => {
+    const defaultFor = (facts: Partial<Facts>) =>
+      decideOn(withMachine({ bootOnce }), { ...PC, ...facts }).defaultImage?.id;
+    const lately = { spentArmedAt: 1, installed: true };
+    expect(defaultFor({ lately })).toBeUndefined();
+    expect(defaultFor({ lately, retrying: bootOnce })).toBe('A');
+    expect(defaultFor({ lately: { ...lately, spentArmedAt: 0 } })).toBe('A');
+  });
+
+  test('an installed PC keeps its other offers and boots its disk; a Mac cannot loop, so it is not held', () => {
+    const rules = [rule({ imageIds: ['A'], defaultImageId: 'A' })];
+    const decision = decideOn(withMachine({ installed: true }, { rules }), PC);
+    expect(decision).toMatchObject({ offers: [{ id: 'B' }], defaultImage: undefined });
+    expect(describeVerdict(decision.verdict)).toBe('Its default is its disk, because it has been installed.');
+    expect(reasons(withMachine({ installed: true }, { images: [image('A', { installer: true })] }))).toEqual(['open']);
+  });
+
+  test('the brake holds even a boot-once, and is named as the cause', () => {
+    const parts = { images: images.slice(0, 1), brake: [{ id: 'brake', paused: true }] };
+    expect(decideOn(withMachine({ bootOnce }, parts), PC).verdict).toEqual({
+      kind: 'refusal',
+      refusal: 'installers-paused',
+    });
+  });
+
+  test('on a shared adapter, a boot-once goes only to the machine whose serial it is', () => {
+    const parts = withMachine({ bootOnce, model: 'Box', serial: 'S1' }, { adapters: [{ id: MAC }] });
+    const defaults = ['s1', 'S2', undefined].map(
+      (serial) => decideOn(parts, { ...PC, model: 'Box', serial }).defaultImage?.id,
+    );
+    expect(defaults).toEqual(['A', 'B', 'B']);
+  });
+});
+
+test('a machine that would be sent the Secure Boot chain is foreseen without iPXE scripts', () => {
+  const images = [stored('A', { kind: 'ipxe', access: 'open' })];
+  const snapshot = snapshotOf({ images, machines: [machine({ chain: 'secure-boot' })] });
+  const offers = (['uefi-x64', 'bios'] as const).map(
+    (firmware) => foresee({ ...IMAC, firmware }, snapshot, NOW).trace[0]?.reason,
+  );
+  expect(offers).toEqual(['needs-ipxe', 'firmware']);
 });

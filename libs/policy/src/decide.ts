@@ -1,9 +1,10 @@
 import { type Access, accessUnder } from './access.ts';
-import { type Chain, type Facts, macArchitectureOf } from './facts.ts';
+import type { Chain, Facts } from './facts.ts';
 import type { PolicyImage } from './image.ts';
 import { isHardwareLimit, type Limit, limitAgainst } from './image-limits.ts';
 import type { IndexedSnapshot } from './indexed-snapshot.ts';
 import type { RuleMatch } from './rule-match.ts';
+import { situationOf } from './situation.ts';
 import type { KnownMachine } from './snapshot.ts';
 
 /** Why an installer is kept from a machine that could otherwise have it. */
@@ -48,20 +49,8 @@ export function isOffered({ reason }: Pick<TraceStep, 'reason'>): boolean {
 
 /** The one place that says who boots what. Every protocol, `explain` and the impact preview ask here. */
 export function decide(facts: Facts, snapshot: IndexedSnapshot, now: number): Decision {
-  const candidates = snapshot.machinesLike(facts.mac, facts);
-  const ambiguous = candidates.length > 1;
-  const machine = ambiguous ? undefined : candidates[0];
-  const labels = facts.labels ?? (ambiguous ? undefined : (machine?.labels ?? []));
-  const { mac, model, uuid, vendor, serial, networkId, firmware } = facts;
-  const isMac = macArchitectureOf(firmware) !== undefined;
-  const matches = snapshot.rules.matching(
-    { mac, model, uuid, vendor: isMac ? 'Apple Inc.' : vendor, serial, networkId, firmware, labels },
-    now,
-  );
-
-  const once = facts.retrying ?? liveBootOnce(machine, facts, now);
-  // A Mac boots from the network only when someone tells it to, so it cannot loop.
-  const installed = !isMac && (machine?.installed || facts.lately?.installed === true);
+  const { machine, ambiguous, subject, once, installed, spent } = situationOf(facts, snapshot, now);
+  const matches = snapshot.rules.matching(subject, now);
   const accessTo = accessUnder(matches, once?.imageId);
 
   const offers: PolicyImage[] = [];
@@ -103,7 +92,6 @@ export function decide(facts: Facts, snapshot: IndexedSnapshot, now: number): De
   }
 
   const armed = once && offers.find(({ id }) => id === once.imageId);
-  const spent = !isMac && (machine?.spentBootOnce || facts.lately?.spentArmedAt !== undefined);
   let choice: Pick<Decision, 'defaultImage' | 'verdict'>;
   if (armed) choice = { defaultImage: armed, verdict: { kind: 'default', imageName: armed.name, basis: 'boot-once' } };
   else if (installed) choice = { defaultImage: undefined, verdict: { kind: 'disk', basis: 'installed' } };
@@ -113,16 +101,7 @@ export function decide(facts: Facts, snapshot: IndexedSnapshot, now: number): De
 
   const { defaultImage, verdict } = choice;
   const settled = !ambiguous && matches.every(({ certain }) => certain);
-  return { offers, defaultImage, verdict, trace, machine, armedAt: armed && once.armedAt, prospects, settled };
-}
-
-function liveBootOnce(
-  machine: KnownMachine | undefined,
-  { lately }: Facts,
-  now: number,
-): KnownMachine['bootOnce'] | undefined {
-  const once = machine?.bootOnce;
-  return once && now < once.expiresAt && lately?.spentArmedAt !== once.armedAt ? once : undefined;
+  return { offers, defaultImage, verdict, trace, machine, armedAt: armed && once?.armedAt, prospects, settled };
 }
 
 /** DHCP does not reveal Secure Boot, so it is a setting: the machine's, else its likeliest image's, else the network's. */

@@ -60,3 +60,7 @@ export function macFirmwareOf(architecture: string): Firmware {
 export function likelyMacFirmware(model: string | undefined): 'mac' | 'mac-ppc' {
   return /^(Power(Mac|Book)|RackMac)\d/.test(model ?? '') ? 'mac-ppc' : 'mac';
 }
+
+export function looksLikeMac(model: string | undefined): boolean {
+  return /^(i?Mac|Xserve|Power(Mac|Book)|RackMac)[a-z]*\d+,\d+$/i.test(model ?? '');
+}

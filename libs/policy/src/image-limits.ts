@@ -30,12 +30,20 @@ function bundleLimit(nbi: NbiBoot, facts: Facts): Limit | undefined {
   if (nbi.enabledMacs.length > 0 && !nbi.enabledMacs.includes(facts.mac)) return 'mac-not-listed';
   if (facts.attributes === undefined && nbi.filterOnly) return 'filter-only';
   if (Array.isArray(facts.attributes) && !facts.attributes.includes(nbi.bsdpId >>> 16)) return 'filtered';
+  return bundleHardwareLimit(nbi, facts);
+}
 
+function bundleHardwareLimit(nbi: NbiBoot, facts: Facts): Limit | undefined {
   const architecture = macArchitectureOf(facts.firmware);
   if (!architecture) return 'firmware';
   if (!nbi.architectures.includes(architecture)) return 'architecture';
   if (nbi.models.length > 0 && (facts.model === undefined || !nbi.models.includes(facts.model))) return 'model';
   return undefined;
+}
+
+/** Whether such a machine could run it, whatever has been switched off or listed. */
+export function fitsHardware(image: PolicyImage, facts: Facts): boolean {
+  return image.kind === 'nbi' ? !bundleHardwareLimit(image.nbi, facts) : image.fits.includes(facts.firmware);
 }
 
 /** The machine's hardware is the obstacle, not anyone's choice. */

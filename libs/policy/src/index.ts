@@ -1,6 +1,8 @@
 export * from './decide.ts';
 export * from './facts.ts';
+export * from './foresight.ts';
 export * from './identity.ts';
+export { fitsHardware } from './image-limits.ts';
 export * from './image.ts';
 export * from './network.ts';
 export * from './indexed-snapshot.ts';

@@ -63,6 +63,10 @@ export class IndexedSnapshot {
     return this.imagesBySerial.get(serial);
   }
 
+  network(id: string | undefined): PolicyNetwork | undefined {
+    return id === undefined ? undefined : this.networksById.get(id);
+  }
+
   networkAt(cidr: string): PolicyNetwork | undefined {
     return this.networksByCidr.get(cidr);
   }

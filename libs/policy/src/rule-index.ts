@@ -1,16 +1,16 @@
 import { addTo } from './multimap.ts';
-import { isGlob, matchIndividual, matchKind, namesIndividuals, type RuleMatch, type Subject } from './rule-match.ts';
+import { isGlob, matchIndividual, matchKind, type RuleMatch, type Subject, tellsApart } from './rule-match.ts';
 import type { Rule } from './snapshot.ts';
 
 /** Model names come from packets, so the memo starts afresh at this size. */
 const MAX_REMEMBERED_KINDS = 4096;
-/** Where the colons of a MAC address are, and so where a prefix can end. */
-const PREFIX_LENGTHS = [3, 6, 9, 12, 15];
+/** For rules that have no window. */
+const ANY_TIME = 0;
 
 /** Rules filed under the values of one list. A machine that lacks the fact might match any of them. */
 class Shelf {
   private readonly byValue = new Map<string, Rule[]>();
-  private readonly all: Rule[] = [];
+  readonly all: Rule[] = [];
 
   add(rule: Rule, values: string[]): void {
     this.all.push(rule);
@@ -24,20 +24,35 @@ class Shelf {
   }
 }
 
+/** What the rules say of every machine of one kind. */
+interface Kind {
+  matches: RuleMatch[];
+  fingerprint: string;
+  /** These fit the kind, and must still be tried on each machine. */
+  candidates: RuleMatch[];
+}
+
+const inOrder = (a: Rule, b: Rule): number => a.position - b.position || (a.id < b.id ? -1 : 1);
+const byRule = (a: RuleMatch, b: RuleMatch): number => inOrder(a.rule, b.rule);
+
 /** Finds the rules that bear on a machine without reading them all. Each is filed under its narrowest list. */
 export class RuleIndex {
+  /** In order. */
+  readonly all: readonly Rule[];
   private readonly rank = new Map<Rule, number>();
   private readonly macs = new Shelf();
   private readonly uuids = new Shelf();
   private readonly serials = new Shelf();
   private readonly labels = new Shelf();
   private readonly others: Rule[] = [];
-  private readonly othersByKind = new Map<string, RuleMatch[]>();
+  private readonly kinds = new Map<string, Kind>();
+  private readonly prefixLengths: number[];
   private readonly denied = new Set<string>();
   private readonly deniesAll: boolean = false;
 
   constructor(rules: Iterable<Rule>) {
-    for (const rule of [...rules].sort((a, b) => a.position - b.position || (a.id < b.id ? -1 : 1))) {
+    this.all = [...rules].sort(inOrder);
+    for (const rule of this.all) {
       this.rank.set(rule, this.rank.size);
       if (rule.effect === 'deny') {
         this.deniesAll ||= rule.imageIds.length === 0;
@@ -54,6 +69,8 @@ export class RuleIndex {
         );
       else this.others.push(rule);
     }
+    const prefixes = this.macs.all.flatMap(({ match }) => match.macs?.filter(isGlob) ?? []);
+    this.prefixLengths = [...new Set(prefixes.map((prefix) => prefix.length - 1))];
   }
 
   /** Whether some machine might be denied this image. */
@@ -63,38 +80,61 @@ export class RuleIndex {
 
   /** In the rules' own order. */
   matching(subject: Subject, now: number): readonly RuleMatch[] {
-    const { mac, uuid, serial, labels } = subject;
-    const matches: RuleMatch[] = [];
-    for (const ofKind of this.matchingKind(subject)) {
-      const match = namesIndividuals(ofKind.rule) ? matchIndividual(ofKind, subject, now) : ofKind;
-      if (match) matches.push(match);
-    }
-
-    const filed = new Set<Rule>();
-    this.macs.collect([mac, ...PREFIX_LENGTHS.map((length) => `${mac.slice(0, length)}*`)], filed);
-    this.labels.collect(labels, filed);
-    this.uuids.collect(uuid === undefined ? undefined : [uuid], filed);
-    this.serials.collect(serial === undefined ? undefined : [serial.toLowerCase()], filed);
-    if (filed.size === 0) return matches;
-    for (const rule of filed) {
-      const ofKind = matchKind(rule, subject);
-      const match = ofKind && matchIndividual(ofKind, subject, now);
-      if (match) matches.push(match);
-    }
-    const rankOf = (match: RuleMatch): number => this.rank.get(match.rule) ?? 0;
-    return matches.sort((a, b) => rankOf(a) - rankOf(b));
+    const kind = this.kindOf(subject);
+    const own = this.ownMatches(kind, subject, now);
+    return own.length === 0 ? kind.matches : kind.matches.concat(own).sort(byRule);
   }
 
-  private matchingKind(subject: Subject): RuleMatch[] {
-    const { model, vendor, networkId, firmware } = subject;
-    // No fact holds a NUL, and an unknown one leaves its place empty.
-    const kind = [model, vendor, networkId, firmware].join('\0');
-    let matches = this.othersByKind.get(kind);
-    if (!matches) {
-      if (this.othersByKind.size >= MAX_REMEMBERED_KINDS) this.othersByKind.clear();
-      matches = this.others.flatMap((rule) => matchKind(rule, subject) ?? []);
-      this.othersByKind.set(kind, matches);
-    }
+  /** Machines with the same two strings have the same matches. The first is long, and shared by many. */
+  fingerprint(subject: Subject, now: number): { ofKind: string; own: string } {
+    const kind = this.kindOf(subject);
+    return { ofKind: kind.fingerprint, own: this.spell(this.ownMatches(kind, subject, now)) };
+  }
+
+  private spell(matches: RuleMatch[]): string {
+    return matches.map(({ rule, certain }) => `${this.rank.get(rule)}${certain ? '!' : '?'}`).join('');
+  }
+
+  private ownMatches({ candidates }: Kind, subject: Subject, now: number): RuleMatch[] {
+    const { mac, uuid, serial, labels } = subject;
+    const filed = new Set<Rule>();
+    this.macs.collect([mac, ...this.prefixLengths.map((length) => `${mac.slice(0, length)}*`)], filed);
+    this.labels.collect(labels, filed);
+    if (uuid !== undefined) this.uuids.collect([uuid.toLowerCase()], filed);
+    if (serial !== undefined) this.serials.collect([serial.toLowerCase()], filed);
+
+    const matches: RuleMatch[] = [];
+    const tryOn = (ofKind: RuleMatch | undefined): void => {
+      const match = ofKind && matchIndividual(ofKind, subject, now);
+      if (match) matches.push(match);
+    };
+    for (const candidate of candidates) tryOn(candidate);
+    for (const rule of filed) tryOn(matchKind(rule, subject));
     return matches;
+  }
+
+  private kindOf(subject: Subject): Kind {
+    const { model, vendor, networkId, firmware, uuid, serial } = subject;
+    const key = JSON.stringify([model, vendor, networkId, firmware, uuid === undefined, serial === undefined]);
+    let kind = this.kinds.get(key);
+    if (!kind) {
+      if (this.kinds.size >= MAX_REMEMBERED_KINDS) this.kinds.clear();
+      this.kinds.set(key, (kind = this.readKind(subject)));
+    }
+    return kind;
+  }
+
+  private readKind(subject: Subject): Kind {
+    // Without a UUID or a serial, as on every Mac, the rules that list them all wait alike.
+    const rules = this.others.concat(
+      subject.uuid === undefined ? this.uuids.all : [],
+      subject.serial === undefined ? this.serials.all : [],
+    );
+    const fitting = rules.flatMap((rule) => matchKind(rule, subject) ?? []).sort(byRule);
+    const matches = fitting
+      .filter(({ rule }) => !tellsApart(rule, subject))
+      .flatMap((ofKind) => matchIndividual(ofKind, subject, ANY_TIME) ?? []);
+    const candidates = fitting.filter(({ rule }) => tellsApart(rule, subject));
+    return { matches, candidates, fingerprint: this.spell(matches) };
   }
 }

@@ -19,14 +19,19 @@ type Outcome = boolean | undefined;
 
 export const isGlob = (pattern: string): boolean => /[*?]/.test(pattern);
 
-function anyGlob(globs: string[] | undefined, value: string | undefined): Outcome {
-  if (!globs) return true;
-  return value === undefined ? undefined : globs.some((glob) => globMatches(glob, value));
-}
+/** A list can hold thousands of serials, so its plain entries are looked up rather than tried in turn. */
+const sortedLists = new WeakMap<readonly string[], { plain: Set<string>; globs: string[] }>();
 
-function anyEqual(values: readonly string[] | undefined, value: string | undefined): Outcome {
-  if (!values) return true;
-  return value === undefined ? undefined : values.includes(value);
+function anyOf(list: readonly string[] | undefined, value: string | undefined): Outcome {
+  if (!list) return true;
+  if (value === undefined) return undefined;
+  let sorted = sortedLists.get(list);
+  if (!sorted) {
+    const entries = list.map((entry) => entry.toLowerCase());
+    sorted = { plain: new Set(entries.filter((entry) => !isGlob(entry))), globs: entries.filter(isGlob) };
+    sortedLists.set(list, sorted);
+  }
+  return sorted.plain.has(value.toLowerCase()) || sorted.globs.some((glob) => globMatches(glob, value));
 }
 
 function combine(rule: Rule, outcomes: Outcome[], certain = true): RuleMatch | undefined {
@@ -37,10 +42,10 @@ function combine(rule: Rule, outcomes: Outcome[], certain = true): RuleMatch | u
 export function matchKind(rule: Rule, { model, vendor, networkId, firmware }: Subject): RuleMatch | undefined {
   const { match } = rule;
   return combine(rule, [
-    anyEqual(match.firmware, firmware),
-    anyEqual(match.networks, networkId),
-    anyGlob(match.vendors, vendor),
-    anyGlob(match.models, model),
+    anyOf(match.firmware, firmware),
+    anyOf(match.networks, networkId),
+    anyOf(match.vendors, vendor),
+    anyOf(match.models, model),
   ]);
 }
 
@@ -53,9 +58,11 @@ export function matchIndividual(
   const { match } = rule;
   const labelled = match.labels ? labels && match.labels.some((label) => labels.includes(label)) : true;
   const timely = !match.window || isWithin(match.window, now);
-  return combine(rule, [timely, labelled, anyEqual(match.uuids, uuid), anyGlob(match.serials, serial)], certain);
+  return combine(rule, [timely, labelled, anyOf(match.uuids, uuid), anyOf(match.serials, serial)], certain);
 }
 
-export function namesIndividuals({ match }: Rule): boolean {
-  return Boolean(match.labels ?? match.uuids ?? match.serials ?? match.window);
+/** Whether two machines of this kind, which lack the same facts, might get different answers from the rule. */
+export function tellsApart({ match }: Rule, { uuid, serial }: Subject): boolean {
+  if (match.labels ?? match.window) return true;
+  return Boolean((match.uuids && uuid !== undefined) || (match.serials && serial !== undefined));
 }
