@@ -4,6 +4,8 @@ import { type Role, ROLES } from '@bootline/contract';
 export interface Actor {
   name: string;
   address?: string;
+  /** They only ask what would happen, so their change is tried and rolled back. */
+  dryRun?: boolean;
 }
 
 export interface Caller extends Actor {

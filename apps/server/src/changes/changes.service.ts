@@ -5,7 +5,11 @@ import { Injectable } from '@nestjs/common';
 import type { Actor } from '../auth/caller.ts';
 import { Announcements } from '../common/announcements.ts';
 import { Serial } from '../common/serial.ts';
+import { readMachines } from '../impact/fleet.ts';
+import { measureImpact } from '../impact/measure-impact.ts';
+import { Previewed } from '../impact/previewed.ts';
 import { lockInstallation } from './installation-lock.ts';
+import { rolledBack } from './rolled-back.ts';
 import { SNAPSHOT_READERS } from './snapshot-rows.ts';
 import { SnapshotService } from './snapshot.service.ts';
 
@@ -46,8 +50,29 @@ export class ChangesService {
     private readonly announcements: Announcements,
   ) {}
 
-  /** When this resolves, the next packet already obeys the change. */
+  /** When this resolves, the next packet already obeys the change. A dry run never resolves: it throws `Previewed`. */
   commit<Result>(actor: Actor, work: (change: Change) => Promise<Result>): Promise<Result> {
+    return actor.dryRun ? this.preview(actor, work) : this.save(actor, work);
+  }
+
+  private async preview(actor: Actor, work: (change: Change) => Promise<unknown>): Promise<never> {
+    const rehearsal = await this.serial.run(() =>
+      rolledBack(this.prisma, async (db) => {
+        await lockInstallation(db);
+        const { record, touch, touched } = new Declarations(actor);
+        await work({ db, record, touch });
+        return {
+          snapshot: this.snapshot.current.toSnapshot(),
+          edits: await readEdits(db, touched),
+          editedMachines: await readMachines(db, [...(touched.get('machines') ?? [])]),
+        };
+      }),
+    );
+    // Outside the queue, so that a real change, such as the brake, does not wait for it.
+    throw new Previewed(await measureImpact(this.prisma, rehearsal));
+  }
+
+  private save<Result>(actor: Actor, work: (change: Change) => Promise<Result>): Promise<Result> {
     return this.serial.run(async () => {
       const declared = new Declarations(actor);
       const { result, change } = await this.prisma.$transaction(async (db) => {

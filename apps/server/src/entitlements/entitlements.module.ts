@@ -1,10 +1,11 @@
 import { Module } from '@nestjs/common';
 import { ChangesModule } from '../changes/changes.module.ts';
+import { GridModule } from '../grid/grid.module.ts';
 import { EntitlementsController } from './entitlements.controller.ts';
 import { EntitlementsService } from './entitlements.service.ts';
 
 @Module({
-  imports: [ChangesModule],
+  imports: [ChangesModule, GridModule],
   controllers: [EntitlementsController],
   providers: [EntitlementsService],
 })

@@ -1,9 +1,11 @@
 import type { ExplainRequest, Explanation } from '@bootline/contract';
 import { PrismaClient } from '@bootline/database';
-import { decide, describeVerdict, type Firmware, likelyMacFirmware } from '@bootline/policy';
+import { describeVerdict, foresee, possibleSenders } from '@bootline/policy';
 import { Injectable } from '@nestjs/common';
 import { SnapshotService } from '../changes/snapshot.service.ts';
-import { owningAny } from '../machines/machine-row.ts';
+import { invalidField } from '../http/problem.ts';
+import { assumptionsFrom, factsOf, type Traits } from './machine-facts.ts';
+import { showOutcome } from './shown-outcome.ts';
 import { showTrace } from './trace-step.ts';
 
 @Injectable()
@@ -13,26 +15,28 @@ export class ExplainService {
     private readonly snapshot: SnapshotService,
   ) {}
 
-  async explain(request: ExplainRequest): Promise<Explanation> {
-    const { mac } = request;
-    const model = request.model ?? (await this.knownModel(mac));
-    const firmware = request.firmware ?? (await this.likelyFirmware(mac, model));
-    const { offers, defaultImage, verdict, trace } = decide({ mac, model, firmware }, this.snapshot.current);
+  async explain({ mac, labels, at, ...given }: ExplainRequest): Promise<Explanation> {
+    const snapshot = this.snapshot.current;
+    if (given.networkId && !snapshot.network(given.networkId))
+      throw invalidField('networkId', `there is no network with the id "${given.networkId}"`);
+
+    const traits = { ...(await this.knownTraits(mac, given)), ...given };
+    const facts = { ...factsOf(mac, traits, assumptionsFrom(snapshot)), labels };
+    const decision = foresee(facts, snapshot, at ? Date.parse(at) : Date.now());
     return {
-      offers: offers.map(({ id, name }) => ({ imageId: id, name })),
-      defaultImageId: defaultImage?.id ?? null,
-      summary: describeVerdict(verdict),
-      trace: showTrace(trace, model),
+      ...showOutcome(decision),
+      summary: describeVerdict(decision.verdict),
+      trace: showTrace(decision.trace, facts.model),
     };
   }
 
-  private async knownModel(mac: string): Promise<string | undefined> {
-    const [only, another] = await this.prisma.machine.findMany({ where: owningAny([mac]), take: 2 });
-    return another ? undefined : (only?.model ?? undefined);
-  }
-
-  private async likelyFirmware(mac: string, model: string | undefined): Promise<Firmware> {
-    const last = await this.prisma.boot.findFirst({ where: { mac, model }, orderBy: { startedAt: 'desc' } });
-    return (last?.firmware as Firmware | undefined) ?? likelyMacFirmware(model);
+  /** Another model, serial or UUID is another machine, which must not borrow this one's facts. */
+  private async knownTraits(mac: string, given: Traits): Promise<Traits | undefined> {
+    const owners = await this.prisma.machine.findMany({
+      where: { macs: { some: { mac } } },
+      select: { model: true, vendor: true, serial: true, uuid: true, firmware: true, networkId: true },
+    });
+    const [only, another] = possibleSenders(owners, given);
+    return another ? undefined : only;
   }
 }

@@ -3,15 +3,17 @@ import type { ProblemDocument } from '@bootline/contract';
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { logFault } from '../common/log.ts';
+import { Previewed } from '../impact/previewed.ts';
 import { MAX_BODY_BYTES } from './middleware.ts';
 import { Problem } from './problem.ts';
 
-/** Every error leaves as an RFC 9457 problem document. */
+/** Every error leaves as an RFC 9457 problem document. A dry run ends here too, with its impact. */
 @Catch()
 export class ProblemFilter implements ExceptionFilter {
   catch(error: unknown, host: ArgumentsHost): void {
     const request = host.switchToHttp().getRequest<Request>();
     const response = host.switchToHttp().getResponse<Response>();
+    if (error instanceof Previewed) return void response.status(200).json(error.impact);
     const { status, message, errors } = asProblem(error, request);
     const document: ProblemDocument = {
       type: 'about:blank',

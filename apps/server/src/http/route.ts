@@ -17,9 +17,9 @@ import {
   SetMetadata,
 } from '@nestjs/common';
 import type { Request } from 'express';
-import type { z } from 'zod';
+import { z } from 'zod';
 import type { Caller } from '../auth/caller.ts';
-import { invalidFields, Problem } from './problem.ts';
+import { invalidField, invalidFields, Problem } from './problem.ts';
 
 export const REQUIRED_ROLE = Symbol('required role');
 
@@ -34,20 +34,40 @@ export type Call<Key extends RouteKey> = RouteInput<Key> & {
 export type Answer<Key extends RouteKey> =
   RouteResponse<Key> extends undefined ? Promise<void> : Promise<RouteResponse<Key>>;
 
+const NO_QUERY = z.strictObject({});
+
 const CallParameter = createParamDecorator((key: RouteKey, context: ExecutionContext) => {
   const route: RouteDefinition = routes[key];
   const request = context.switchToHttp().getRequest<CalledRequest>();
   if (route.body && request.is('json') === false && request.headers['content-length'] !== '0') {
     throw new Problem(415, 'Send the body as JSON, with the header "Content-Type: application/json".');
   }
+  const { dryRun, ...query } = request.query;
   return {
     params: check(route.params, request.params),
-    query: check(route.query, request.query),
+    // Were a misspelt `dryRun` ignored, the change would be made.
+    query: check(route.query ?? (route.previews && NO_QUERY), query),
     body: check(route.body, request.body ?? {}),
-    caller: request.caller,
+    caller: isDryRun(route, dryRun) ? { ...request.caller, dryRun: true } : request.caller,
     request,
   };
 });
+
+function isDryRun(route: RouteDefinition, value: unknown): boolean {
+  if (value === undefined) return false;
+  if (!route.previews) throw invalidField('dryRun', 'is not offered by this route, so nothing was done');
+  if (value !== 'true' && value !== 'false') throw invalidField('dryRun', 'must be true or false');
+  return value === 'true';
+}
+
+/** A dry run ends inside `ChangesService.commit`. A handler that returns from one would seem to have saved. */
+function neverReturningFromDryRun<Given extends { caller?: Caller }>(handler: (call: Given) => unknown) {
+  return async function (this: unknown, call: Given): Promise<unknown> {
+    const answer = await handler.call(this, call);
+    if (call.caller?.dryRun) throw new Error('The dry run did not reach ChangesService.commit with its caller.');
+    return answer;
+  };
+}
 
 function check(schema: z.ZodType | undefined, value: unknown): unknown {
   const result = schema?.safeParse(value, {
@@ -72,6 +92,7 @@ export function Route<Key extends RouteKey>(key: Key) {
   ): void => {
     const route: RouteDefinition = routes[key];
     const { method, path } = splitRouteKey(key);
+    if (route.previews && descriptor.value) descriptor.value = neverReturningFromDryRun(descriptor.value) as Handler;
     CallParameter(key)(target, name, 0);
     for (const decorate of [
       RequestMapping({ path: API_PREFIX + path, method: RequestMethod[method as keyof typeof RequestMethod] }),

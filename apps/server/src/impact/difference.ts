@@ -1,0 +1,24 @@
+import type { Outcome, PolicyImage } from '@bootline/policy';
+
+export interface Difference {
+  before: Outcome;
+  after: Outcome;
+  /** The installer that becomes the default. */
+  installer: PolicyImage | undefined;
+}
+
+/** Undefined when nothing differs. Another version is a difference; another name, or order in the menu, is not. */
+export function differenceBetween(before: Outcome, after: Outcome): Difference | undefined {
+  const newDefault = before.defaultImage?.id !== after.defaultImage?.id;
+  if (!newDefault && sameOffers(before.offers, after.offers)) return undefined;
+  return { before, after, installer: newDefault && after.defaultImage?.installer ? after.defaultImage : undefined };
+}
+
+function sameOffers(before: PolicyImage[], after: PolicyImage[]): boolean {
+  if (before.length !== after.length) return false;
+  return before.every((image, index) => isSame(image, after[index]) || after.some((other) => isSame(image, other)));
+}
+
+function isSame(image: PolicyImage, other: PolicyImage | undefined): boolean {
+  return image === other || (image.serial === other?.serial && image.version === other.version);
+}

@@ -1,0 +1,56 @@
+import type { Impact } from '@bootline/contract';
+import { showOutcome } from '../explain/shown-outcome.ts';
+import type { Difference } from './difference.ts';
+import type { FleetMachine } from './fleet.ts';
+
+export interface ChangedMachine {
+  machine: FleetMachine;
+  mac: string;
+  difference: Difference;
+}
+
+const MAX_LISTED = 1000;
+
+const knownMachines = (count: number): string =>
+  `${count.toLocaleString('en-US')} known machine${count === 1 ? '' : 's'}`;
+
+/** Counts every changed machine, and keeps only those that can be listed. */
+export class Tally {
+  private changed = 0;
+  private leftWithNothing = 0;
+  private readonly byInstaller = new Map<string, number>();
+  private readonly installing: ChangedMachine[] = [];
+  private readonly others: ChangedMachine[] = [];
+
+  add(changed: ChangedMachine): void {
+    const { before, after, installer } = changed.difference;
+    this.changed++;
+    if (installer) this.byInstaller.set(installer.name, (this.byInstaller.get(installer.name) ?? 0) + 1);
+    if (before.offers.length > 0 && after.offers.length === 0) this.leftWithNothing++;
+    const list = installer ? this.installing : this.others;
+    if (list.length < MAX_LISTED) list.push(changed);
+  }
+
+  summary(): Omit<Impact, 'dryRun' | 'known'> {
+    const warnings = [...this.byInstaller].map(
+      ([name, count]) =>
+        `The installer "${name}" would become the default of ${knownMachines(count)}. It can erase a disk at the next network boot.`,
+    );
+    if (this.leftWithNothing > 0) warnings.push(`${knownMachines(this.leftWithNothing)} would be offered nothing.`);
+    return {
+      changed: this.changed,
+      installerDefaults: [...this.byInstaller.values()].reduce((sum, count) => sum + count, 0),
+      warnings,
+      machines: [...this.installing, ...this.others].slice(0, MAX_LISTED).map(show),
+    };
+  }
+}
+
+function show({ machine: { id, name, model }, mac, difference }: ChangedMachine): Impact['machines'][number] {
+  return {
+    ...{ id, name, mac, model },
+    before: showOutcome(difference.before),
+    after: showOutcome(difference.after),
+    installerBecomesDefault: difference.installer !== undefined,
+  };
+}
