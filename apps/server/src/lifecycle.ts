@@ -3,6 +3,7 @@ import { BootRecorder } from './boots/boot-recorder.ts';
 import { SnapshotService } from './changes/snapshot.service.ts';
 import { Readiness } from './common/readiness.ts';
 import { FileStore } from './files/file-store.ts';
+import { StorageService } from './files/storage.service.ts';
 import { LibraryService } from './library/library.service.ts';
 import { LoaderSearch } from './loaders/loader-search.ts';
 import { NetworksService } from './networks/networks.service.ts';
@@ -19,6 +20,7 @@ export class Lifecycle {
     private readonly networks: NetworksService,
     private readonly library: LibraryService,
     private readonly files: FileStore,
+    private readonly storage: StorageService,
     private readonly loaders: LoaderSearch,
     private readonly workers: WorkersService,
     private readonly recorder: BootRecorder,
@@ -31,12 +33,13 @@ export class Lifecycle {
     await Promise.all([this.library.start(), this.loaders.start(), this.files.sweep()]);
     await this.workers.start();
     await this.recorder.start();
+    this.storage.start();
     this.readiness.state = 'ready';
   }
 
   async stop(): Promise<void> {
     this.readiness.state = 'stopping';
-    await Promise.all([this.library.stop(), this.loaders.stop(), this.workers.stop(TRANSFER_GRACE_MS)]);
+    await Promise.all([this.storage.stop(), this.library.stop(), this.loaders.stop(), this.workers.stop(TRANSFER_GRACE_MS)]);
     await this.recorder.stop();
     await this.snapshot.saveNow();
   }

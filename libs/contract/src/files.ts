@@ -3,6 +3,9 @@ import { line, Timestamp } from './common.ts';
 
 export const MAX_FILE_BYTES = 64 * 2 ** 30;
 
+/** Where resumable uploads (tus 1.0) are created, under the API's prefix. */
+export const UPLOADS_PATH = '/uploads';
+
 export const StoredFile = z.object({
   id: z.string(),
   name: z.string(),

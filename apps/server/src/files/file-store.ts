@@ -32,9 +32,26 @@ export class FileStore {
   /** Refuses early what would only fail at the end. */
   async checkRoomFor(bytes: number): Promise<void> {
     if (bytes > MAX_FILE_BYTES) throw tooLarge(MAX_FILE_BYTES);
+    if (bytes + RESERVED_BYTES > ((await this.freeBytes()) ?? Infinity)) throw diskFull();
+  }
+
+  /** Undefined on the network file systems that report no size at all. */
+  async freeBytes(): Promise<number | undefined> {
     const { bavail, bsize, blocks } = await statfs(this.folder.path);
-    // Some network file systems report no size at all.
-    if (blocks > 0 && bytes + RESERVED_BYTES > bavail * bsize) throw diskFull();
+    return blocks > 0 ? bavail * bsize : undefined;
+  }
+
+  /** Lends an empty folder from which a rename reaches the store. */
+  async withWorkFolder<Result>(use: (directory: string) => Promise<Result>): Promise<Result> {
+    const directory = join(this.folder.incomingDir, randomUUID());
+    try {
+      await mkdir(directory, { recursive: true });
+      return await use(directory);
+    } catch (error) {
+      throw explainDiskFault(error);
+    } finally {
+      await rm(directory, { recursive: true, force: true });
+    }
   }
 
   /** Whatever happens, nothing is left behind unless `use` has called `keep`. */

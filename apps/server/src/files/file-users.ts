@@ -1,7 +1,9 @@
-import type { Transaction } from '@bootline/database';
+import type { Prisma, Transaction } from '@bootline/database';
 import { LOADERS } from '@bootline/pxe';
 
 const MAX_NAMED = 10;
+
+export const UNUSED: Prisma.FileWhereInput = { uses: { none: {} }, loaders: { none: {} } };
 
 /** Who needs a file, in words. */
 export async function usersOf(db: Transaction, fileId: string): Promise<string[]> {

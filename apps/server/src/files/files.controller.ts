@@ -1,10 +1,21 @@
 import { Controller } from '@nestjs/common';
 import { type Answer, type Call, Route } from '../http/route.ts';
 import { FilesService } from './files.service.ts';
+import { StorageService } from './storage.service.ts';
 
 @Controller()
 export class FilesController {
-  constructor(private readonly files: FilesService) {}
+  constructor(private readonly files: FilesService, private readonly storage: StorageService) {}
+
+  @Route('GET /storage')
+  usage(): Answer<'GET /storage'> {
+    return this.storage.usage();
+  }
+
+  @Route('POST /storage/collect')
+  collect({ caller }: Call<'POST /storage/collect'>): Answer<'POST /storage/collect'> {
+    return this.storage.collectNow(caller);
+  }
 
   @Route('GET /files')
   list({ query }: Call<'GET /files'>): Answer<'GET /files'> {

@@ -1,13 +1,17 @@
 import { Module } from '@nestjs/common';
 import { ChangesModule } from '../changes/changes.module.ts';
+import { UploadStore } from '../uploads/upload-store.ts';
+import { UploadsController } from '../uploads/uploads.controller.ts';
+import { UploadsService } from '../uploads/uploads.service.ts';
 import { FileStore } from './file-store.ts';
 import { FilesController } from './files.controller.ts';
 import { FilesService } from './files.service.ts';
+import { StorageService } from './storage.service.ts';
 
 @Module({
   imports: [ChangesModule],
-  controllers: [FilesController],
-  providers: [FilesService, FileStore],
-  exports: [FilesService, FileStore],
+  controllers: [FilesController, UploadsController],
+  providers: [FilesService, FileStore, StorageService, UploadStore, UploadsService],
+  exports: [FilesService, FileStore, StorageService],
 })
 export class FilesModule {}

@@ -25,6 +25,26 @@ export function explainDiskFault(error: unknown): unknown {
   return ['ENOSPC', 'EDQUOT'].includes((error as NodeJS.ErrnoException).code ?? '') ? diskFull() : error;
 }
 
+const READ_BYTES = 2 ** 20;
+
+/** Hashes and syncs a file that something else wrote. One buffer serves throughout, so memory stays flat. */
+export async function sealFile(path: string, signal?: AbortSignal): Promise<Received> {
+  const hash = createHash('sha256');
+  const buffer = Buffer.allocUnsafe(READ_BYTES);
+  let size = 0;
+  const file = await open(path, 'r+');
+  try {
+    for (let read; (read = (await file.read(buffer)).bytesRead) > 0; size += read) {
+      signal?.throwIfAborted();
+      hash.update(buffer.subarray(0, read));
+    }
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+  return { sha256: hash.digest('hex'), size };
+}
+
 /** Writes the bytes to `path` and syncs them, holding one chunk at a time. */
 export async function receiveFile(source: AsyncIterable<Buffer>, path: string, maxBytes: number): Promise<Received> {
   const hash = createHash('sha256');

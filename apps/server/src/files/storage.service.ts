@@ -1,0 +1,63 @@
+import type { Storage } from '@bootline/contract';
+import { PrismaClient } from '@bootline/database';
+import { Injectable } from '@nestjs/common';
+import { type Actor, SYSTEM } from '../auth/caller.ts';
+import { logFault } from '../common/log.ts';
+import { Coalesced } from '../common/serial.ts';
+import { UploadStore } from '../uploads/upload-store.ts';
+import { FileStore } from './file-store.ts';
+import { UNUSED } from './file-users.ts';
+import { FilesService } from './files.service.ts';
+
+const HOUR_MS = 3_600_000;
+const UNUSED_FOR_MS = 24 * HOUR_MS;
+
+/** Says what the disk holds, and clears away what nobody needs. */
+@Injectable()
+export class StorageService {
+  private readonly tidying = new Coalesced(() => this.tidy().catch((error) => logFault('Collecting files', error)));
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly prisma: PrismaClient,
+    private readonly files: FilesService,
+    private readonly store: FileStore,
+    private readonly uploads: UploadStore,
+  ) {}
+
+  start(): void {
+    void this.tidying.run();
+    this.timer = setInterval(() => void this.tidying.run(), HOUR_MS).unref();
+  }
+
+  async stop(): Promise<void> {
+    clearInterval(this.timer);
+    await this.uploads.stop();
+    await this.tidying.idle();
+  }
+
+  async usage(): Promise<Storage> {
+    const totals = { _sum: { size: true }, _count: true } as const;
+    const all = await this.prisma.file.aggregate(totals);
+    const unused = await this.prisma.file.aggregate({ ...totals, where: UNUSED });
+    return {
+      usedBytes: Number(all._sum.size),
+      files: all._count,
+      unusedBytes: Number(unused._sum.size),
+      unusedFiles: unused._count,
+      uploadingBytes: await this.uploads.unfinishedBytes(),
+      freeBytes: (await this.store.freeBytes()) ?? 0,
+    };
+  }
+
+  async collectNow(actor: Actor): Promise<Storage> {
+    await this.files.removeUnusedSince(actor, new Date());
+    return this.usage();
+  }
+
+  private async tidy(): Promise<void> {
+    await this.uploads.tidy();
+    await this.prisma.file.updateMany({ where: { NOT: UNUSED }, data: { usedAt: new Date() } });
+    await this.files.removeUnusedSince(SYSTEM, new Date(Date.now() - UNUSED_FOR_MS));
+  }
+}
