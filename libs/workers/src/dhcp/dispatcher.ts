@@ -3,6 +3,7 @@ import {
   decodeDhcp,
   type DhcpPacket,
   formatIpv4,
+  MAX_FILE_BYTES,
   MessageType,
   messageTypeOf,
   NO_ADDRESS,
@@ -123,10 +124,7 @@ export class Dispatcher {
       ...{ packet, network, link, serverId },
       device: this.endpoint.device,
       boot(address) {
-        // RFC 951: a BOOTP client may name its own file, and gets the full path back.
-        const ownChoice =
-          pxe?.request.step === 'bootp' && packet.file ? packet.file.replace(/^\/?/, '/').slice(0, 127) : undefined;
-        const file = pxe?.plan?.fileFor(address) ?? ownChoice;
+        const file = pxe?.plan?.fileFor(address) ?? (pxe?.request.step === 'bootp' ? ownChoice(packet) : undefined);
         return pxe && file !== undefined ? bootFields(pxe.request, { serverId, tftpAddress, file }) : undefined;
       },
       send: (bytes, to) => this.reply(incoming, bytes, to),
@@ -168,6 +166,12 @@ interface Pxe {
   request: PxeRequest;
   /** Undefined when it gets no boot reply. */
   plan: PcPlan | undefined;
+}
+
+/** RFC 951: a BOOTP client may name its own file, and gets the full path back. */
+function ownChoice({ file }: DhcpPacket): string | undefined {
+  const path = file.replace(/^\/?/, '/');
+  return file && Buffer.byteLength(path) <= MAX_FILE_BYTES ? path : undefined;
 }
 
 function addressIn(packet: DhcpPacket, code: number): string | undefined {

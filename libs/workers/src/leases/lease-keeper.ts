@@ -33,7 +33,7 @@ export interface LeaseKeeperOptions {
 export class LeaseKeeper {
   private readonly leases = new Map<string, Lease>();
   private readonly directory: string;
-  private readonly log: SpoolReader;
+  private readonly log: SpoolReader<Lease>;
   private timer: NodeJS.Timeout | undefined;
   private lastPass: Promise<void> = Promise.resolve();
   private nextPass: Promise<void> | undefined;
@@ -43,7 +43,7 @@ export class LeaseKeeper {
 
   constructor(private readonly options: LeaseKeeperOptions) {
     this.directory = leaseLogDir(options.spoolDir);
-    this.log = new SpoolReader(this.directory, options.isLive);
+    this.log = new SpoolReader<Lease>(this.directory, options.isLive);
     for (const lease of options.stored) this.note(lease);
   }
 
@@ -120,7 +120,7 @@ export class LeaseKeeper {
       if (!batch) return;
       const newest = new Map<string, Lease>();
       // The reader parses lines of JSON, and knows nothing of what they hold.
-      for (const lease of batch.events as unknown as Lease[]) keepNewest(newest, lease);
+      for (const lease of batch.events) keepNewest(newest, lease);
       for (const lease of newest.values()) this.note(lease);
       if (newest.size > 0) {
         await this.options.database?.save([...newest.values()]);

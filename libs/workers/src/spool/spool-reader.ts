@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import type { BootEvent } from '@bootline/timeline';
 import { listSegments } from './segments.ts';
 
-export interface SpoolBatch {
-  events: BootEvent[];
+export interface SpoolBatch<Entry = BootEvent> {
+  events: Entry[];
   /** Lines that a crash or a full disk cut short. */
   damaged: number;
   /** Later segments are already waiting. */
@@ -14,7 +14,7 @@ export interface SpoolBatch {
 }
 
 /** Reads what the workers spooled. Offsets are not stored: after a restart events come again, which is harmless. */
-export class SpoolReader {
+export class SpoolReader<Entry = BootEvent> {
   private readonly offsets = new Map<string, number>();
 
   constructor(
@@ -23,9 +23,9 @@ export class SpoolReader {
   ) {}
 
   /** The unread part of each stream's oldest segment. Undefined when there is nothing to read or remove. */
-  async next(): Promise<SpoolBatch | undefined> {
+  async next(): Promise<SpoolBatch<Entry> | undefined> {
     const segments = await listSegments(this.directory);
-    const events: BootEvent[] = [];
+    const events: Entry[] = [];
     const finished: string[] = [];
     const advanced = new Map<string, number>();
     let damaged = 0;
@@ -40,7 +40,7 @@ export class SpoolReader {
       const length = closed ? bytes.length : bytes.lastIndexOf('\n') + 1;
       for (const line of bytes.toString('utf8', 0, length).split('\n')) {
         try {
-          if (line) events.push(JSON.parse(line) as BootEvent);
+          if (line) events.push(JSON.parse(line) as Entry);
         } catch {
           damaged++;
         }
