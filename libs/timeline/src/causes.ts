@@ -119,6 +119,14 @@ export function causeOfNoChoice(events: readonly BootEvent[], hasAddress: boolea
     };
   }
   if (!loaded) return causeOfMissingPart('loader', events);
+  // shim asked for it, so Secure Boot let shim run. Debian's GRUB reads only the reply that gave it its address.
+  if (loaders.some(({ detail }) => /^grub\w*\.efi$/i.test(detail.file))) {
+    return {
+      code: 'grub-not-heard',
+      message: 'It fetched GRUB, and GRUB never asked for its configuration. Probably it does not know our address.',
+      fix: "Beside another DHCP server, set that server's next-server to Bootline. Start GRUB by PXE, not by HTTP boot.",
+    };
+  }
   return {
     code: 'loader-not-started',
     message: 'It fetched its loader, and the loader was never heard from. Probably Secure Boot refused it.',

@@ -159,6 +159,7 @@ describe('a PC', () => {
     ['unknown-firmware', [refused, asks({ kind: 'unknown-firmware', architecture: 2 })]],
     ['tftp-not-started', [undecided, told, bound]],
     ['loader-not-started', [undecided, told, bound, loader]],
+    ['grub-not-heard', [undecided, told, bound, loader, transfer('loader', { file: 'grubx64.efi' })]],
     ['script-not-fetched', running],
     ['not-entitled', [...running, refused, script({ kind: 'disk', chosen: false })]],
     ['nothing-selected', [...running, script({ kind: 'menu', entries: 2 })]],
