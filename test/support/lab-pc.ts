@@ -69,10 +69,20 @@ export function startSiteDhcp(host: Host, config = ''): ReturnType<Host['start']
   return host.start(['dnsmasq', '--no-daemon', `--conf-file=${file}`], /DHCP, IP range/);
 }
 
-/** Answers IPv6 router solicitations, as a site's router does. Without one, iPXE waits 16 seconds. */
+/** A router that sets the "managed" flag, without which iPXE does not try DHCPv6, but itself answers no DHCPv6. */
 export async function startIpv6Router(lab: Lab): ReturnType<Host['start']> {
   const router = await lab.addHost('router');
   await router.ip('addr add fd77::2/64 dev lan0 nodad');
   const options = ['--conf-file=/dev/null', '--port=0', '--leasefile-ro', '--interface=lan0'];
-  return router.start(['dnsmasq', '--no-daemon', ...options, '--dhcp-range=fd77::,ra-only'], /router advertisement/);
+  const advertise = ['--enable-ra', '--dhcp-range=fd77::,static', '--dhcp-ignore=tag:!known'];
+  return router.start(['dnsmasq', '--no-daemon', ...options, ...advertise], /router advertisement/);
+}
+
+/** Drops the IPv4 that PCs send, until the returned function is called. iPXE prefers IPv4 when it can get both. */
+export async function blockIpv4(lab: Lab): Promise<() => Promise<void>> {
+  const tc = async (line: string): Promise<void> => void (await lab.srv.succeed(['tc', ...line.split(' ')]));
+  await tc('qdisc add dev tap0 ingress');
+  // Not every kernel has tc's drop action, and nothing is served on lo.
+  await tc('filter add dev tap0 ingress protocol ip u32 match u32 0 0 action mirred egress redirect dev lo');
+  return () => tc('qdisc del dev tap0 ingress');
 }

@@ -6,6 +6,7 @@ import type { NetworkPatch } from '@bootline/contract';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { BOOTLINE } from '../support/command.ts';
 import {
+  blockIpv4,
   BOOT_TEST,
   bootLinux,
   KERNEL,
@@ -139,9 +140,10 @@ describe('bootline serve', () => {
 
     it('boots UEFI over IPv6', BOOT_TEST, async () => {
       await setNetwork({ mode: 'pool', services: { dhcpv6: true } });
+      onTestFinished(await blockIpv4(lab));
       const router = await startIpv6Router(lab);
       onTestFinished(async () => void (await router.stop()));
-      expect(await bootWorkstation('uefi-pxe6', /./)).toContain('Start PXE over IPv6');
+      expect(await bootWorkstation('uefi-pxe6', /^fd77::/)).toContain('Start PXE over IPv6');
     });
   });
 
