@@ -100,8 +100,7 @@ function readFacts(loader: ScriptLoader, fields: string[]): LoaderFacts {
     model: text('model'),
     serial: text('serial'),
   };
-  for (const fact of FACTS) if (!facts[fact]) delete facts[fact];
-  return facts;
+  return Object.fromEntries(Object.entries(facts).filter(([, value]) => value));
 }
 
 function fromHex(value: string): string {
