@@ -187,7 +187,9 @@ describe('field cases', () => {
 
   test("shim's optional files get error 1 and fail no boot, and its second stage is at the root", async () => {
     await addImage({});
-    await setNetwork({ chain: 'secure-boot' });
+    expect((await setNetwork({ chain: 'secure-boot' })).warnings).toEqual(
+      expect.arrayContaining([expect.stringContaining('next-server')]),
+    );
     const mac = randomMac();
     const { file } = await bootServer.ask(mac, { 53: [3], ...UEFI }, { ciaddr: '127.0.0.1' });
     expect(await tftpGet(server, file)).toEqual(shimLoader('x64', []));

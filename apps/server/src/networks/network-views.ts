@@ -48,6 +48,12 @@ export class NetworkViews {
             'Two servers that hand out addresses compete for every machine; use mode proxy, or switch the other off.',
         );
       }
+      if (network.mode === 'proxy' && network.chain === 'secure-boot') {
+        warnings.push(
+          "GRUB ignores a proxy's answer. For Secure Boot here, set next-server on this network's DHCP server to " +
+            `${network.advertise.tftpAddress ?? link?.address ?? 'this server'}, with no file name.`,
+        );
+      }
       return {
         ...network,
         link: link ? { name: link.name, address: link.address } : null,
