@@ -5,6 +5,7 @@ export const machinePath = (id: string): string => view('machines', id);
 export const imagePath = (id: string): string => view('images', id);
 export const imageEditorPath = (id: string): string => `/images/edit?id=${encodeURIComponent(id)}`;
 export const networkPath = (id: string): string => view('networks', id);
+export const RULES_PATH = '/entitlements/rules';
 
 export function signInPath(returnTo: string): string {
   return returnTo === '/' ? '/sign-in' : `/sign-in?next=${encodeURIComponent(returnTo)}`;
