@@ -22,7 +22,10 @@ export async function presenterOf(db: Transaction, rows: MachineRow[]): Promise<
     const machines = others.slice(0, MOST_SHOWN).map(({ id, name, model }) => ({ id, name, model }));
     return [{ kind: first.kind, value: first.value, sharedAdapter: first.sharedAdapter, machines }];
   };
-  return (row) => ({ ...toMachine(row), clashes: [...macsOf(row), row.uuid].flatMap((value) => clashOver(value, row)) });
+  return (row) => ({
+    ...toMachine(row),
+    clashes: [...macsOf(row), row.uuid].flatMap((value) => clashOver(value, row)),
+  });
 }
 
 export async function present(db: Transaction, row: MachineRow): Promise<Machine> {

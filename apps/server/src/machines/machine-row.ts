@@ -4,6 +4,10 @@ import { found } from '../http/problem.ts';
 import type { StoredBmc } from '../power/stored-bmc.ts';
 import { modelNameOf } from './model-names.ts';
 
+/** As the API allows in one request. */
+export const MOST_MACS = 64;
+export const MOST_LABELS = 200;
+
 export const WITH_MACS = { macs: { orderBy: { mac: 'asc' } } } as const;
 export type MachineRow = Prisma.MachineGetPayload<{ include: typeof WITH_MACS }>;
 

@@ -31,6 +31,16 @@ export class MachinesController {
     return this.machines.remove(caller, params.id);
   }
 
+  @Route('POST /machines/bulk')
+  editMany({ caller, body }: Call<'POST /machines/bulk'>): Answer<'POST /machines/bulk'> {
+    return this.machines.editMany(caller, body);
+  }
+
+  @Route('POST /machines/:id/merge')
+  merge({ caller, params, body }: Call<'POST /machines/:id/merge'>): Answer<'POST /machines/:id/merge'> {
+    return this.machines.merge(caller, params.id, body.otherId);
+  }
+
   @Route('GET /models')
   models({ query }: Call<'GET /models'>): Answer<'GET /models'> {
     return this.machines.models(query);

@@ -1,14 +1,16 @@
 import { Module } from '@nestjs/common';
+import { AdaptersModule } from '../adapters/adapters.module.ts';
 import { ChangesModule } from '../changes/changes.module.ts';
-import { PasswordVault } from '../power/password-vault.ts';
+import { PowerModule } from '../power/power.module.ts';
 import { WorkersModule } from '../workers/workers.module.ts';
+import { BootOnceExpiry } from './boot-once-expiry.ts';
 import { MachinesController } from './machines.controller.ts';
 import { MachinesService } from './machines.service.ts';
 
 @Module({
-  imports: [ChangesModule, WorkersModule],
+  imports: [ChangesModule, WorkersModule, AdaptersModule, PowerModule],
   controllers: [MachinesController],
-  providers: [MachinesService, PasswordVault],
+  providers: [MachinesService, BootOnceExpiry],
   exports: [MachinesService],
 })
 export class MachinesModule {}

@@ -1,4 +1,5 @@
 import {
+  type BulkEdit,
   type Machine,
   type MachinePatch,
   type MachineQuery,
@@ -21,9 +22,11 @@ import { PasswordVault } from '../power/password-vault.ts';
 import { Settings } from '../settings.ts';
 import { WorkersService } from '../workers/workers.service.ts';
 import { armingColumns } from './arming.ts';
+import { editInBulk } from './bulk-edit.ts';
 import { present, presenterOf, requireDistinguishable, TELLING_TRAITS } from './clashes.ts';
 import { bmcOf, findMachine, type MachineRow, macsOf, toAudited, WITH_MACS } from './machine-row.ts';
 import { searchMachines } from './machine-search.ts';
+import { mergeMachines } from './merge.ts';
 import { modelNameOf } from './model-names.ts';
 
 @Injectable()
@@ -103,6 +106,16 @@ export class MachinesService {
       record('machines', toAudited(await findMachine(db, id)), null);
       await db.machine.delete({ where: { id } });
     });
+  }
+
+  editMany(actor: Actor, edit: BulkEdit): Promise<{ changed: number }> {
+    return this.changes.commit(actor, async (change) => ({ changed: await editInBulk(change, edit) }));
+  }
+
+  merge(actor: Actor, id: string, otherId: string): Promise<Machine> {
+    return this.changes.commit(actor, async (change) =>
+      present(change.db, await mergeMachines(change, id, otherId, this.settings.links)),
+    );
   }
 
   private async toColumns(

@@ -37,7 +37,10 @@ function checkedUrl(text: string): URL {
   }
   if (url.search || url.hash) throw invalidField('bmc.url', 'must end with its path; remove what follows ? or #');
   if (refusalOfAddress(url.hostname)) {
-    throw invalidField('bmc.url', "is a link-local address, which Bootline never contacts; use the controller's LAN address");
+    throw invalidField(
+      'bmc.url',
+      "is a link-local address, which Bootline never contacts; use the controller's LAN address",
+    );
   }
   return url;
 }
@@ -46,5 +49,8 @@ function toFingerprint(text: string | null): string | null {
   if (text === null) return null;
   const digits = text.replace(/[:\s]/g, '').toUpperCase();
   if (/^[0-9A-F]{64}$/.test(digits)) return digits.replace(/..(?!$)/g, '$&:');
-  throw invalidField('bmc.fingerprint', "must be the certificate's SHA-256: 64 hexadecimal digits, with or without colons");
+  throw invalidField(
+    'bmc.fingerprint',
+    "must be the certificate's SHA-256: 64 hexadecimal digits, with or without colons",
+  );
 }

@@ -1,0 +1,13 @@
+import { Module } from '@nestjs/common';
+import { ChangesModule } from '../changes/changes.module.ts';
+import { PasswordVault } from './password-vault.ts';
+import { PowerController } from './power.controller.ts';
+import { PowerService } from './power.service.ts';
+
+@Module({
+  imports: [ChangesModule],
+  controllers: [PowerController],
+  providers: [PowerService, PasswordVault],
+  exports: [PasswordVault],
+})
+export class PowerModule {}
