@@ -48,7 +48,7 @@ export function Dialog({ trigger, title, description, children }: DialogProps): 
 interface DialogFormProps {
   submitLabel: string;
   variant?: ButtonVariant;
-  /** The dialog closes when this succeeds, and shows the error when it fails. */
+  /** The dialog closes when this succeeds, and shows the error when it fails. Answering false leaves it open. */
   onSubmit: (form: FormData) => unknown;
   children?: ReactNode;
 }
@@ -56,8 +56,9 @@ interface DialogFormProps {
 export function DialogForm({ submitLabel, variant = 'primary', onSubmit, children }: DialogFormProps): ReactNode {
   const close = use(CloseContext);
   const submit = useSubmit(async (form) => {
-    await onSubmit(form);
+    if ((await onSubmit(form)) === false) return false;
     close();
+    return true;
   });
 
   return (

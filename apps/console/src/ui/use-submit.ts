@@ -8,7 +8,10 @@ interface Submit {
   error: Error | undefined;
 }
 
-/** Sends a form. When the server refuses it, the focus goes to the first field at fault. */
+/**
+ * Sends a form. When the server refuses it, the focus goes to the first field at fault.
+ * `send` answers false if the user thought better of it.
+ */
 export function useSubmit(send: (form: FormData) => unknown): Submit {
   const [busy, setBusy] = useState(false);
   const [error, setError] = useState<Error>();
@@ -16,7 +19,7 @@ export function useSubmit(send: (form: FormData) => unknown): Submit {
   const submit = async (form: HTMLFormElement): Promise<void> => {
     setBusy(true);
     try {
-      await send(new FormData(form));
+      if ((await send(new FormData(form))) === false) setBusy(false);
     } catch (failure) {
       flushSync(() => {
         setError(failure as Error);
