@@ -105,8 +105,8 @@ describe('saving', () => {
       expect(stored.version).toBe(8);
       return stored;
     });
-    expect(Object.keys(served.earlier)).toEqual(['3', '4', '5', '6', '7']);
-    expect(served.earlier[3]).toMatchObject({ boot: { kernel: 'vmlinuz', cmdline: 'v=3' }, answerFiles });
+    expect(Object.keys(served.others)).toEqual(['3', '4', '5', '6', '7']);
+    expect(served.others[3]!.content).toMatchObject({ boot: { kernel: 'vmlinuz', cmdline: 'v=3' }, answerFiles });
     expect(readFileSync(join(server.dataDir, served.content.files[0]!.source))).toEqual(linuxKernel());
   });
 
@@ -114,7 +114,7 @@ describe('saving', () => {
     const [bundle] = (await server.api('GET /images', { query: { q: 'Rescue' } })).items;
     expect(bundle).toMatchObject({ fits: ['mac'], gone: false, kernel: null, files: [] });
     await expect(edit(bundle!, { cmdline: 'x' })).rejects.toThrow(
-      "cmdline: is for the kind linux, and this image's is nbi",
+      "cmdline: is for the kind linux or windows, and this image's is nbi",
     );
     await expect(server.api('POST /images/:id/preview', { params: bundle!, body: {} })).rejects.toThrow('no templates');
   });

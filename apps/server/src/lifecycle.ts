@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { BootRecorder } from './boots/boot-recorder.ts';
 import { SnapshotService } from './changes/snapshot.service.ts';
 import { Readiness } from './common/readiness.ts';
+import { DownloadQueue } from './downloads/download-queue.ts';
 import { FileStore } from './files/file-store.ts';
 import { StorageService } from './files/storage.service.ts';
 import { LibraryService } from './library/library.service.ts';
@@ -21,6 +22,7 @@ export class Lifecycle {
     private readonly library: LibraryService,
     private readonly files: FileStore,
     private readonly storage: StorageService,
+    private readonly downloads: DownloadQueue,
     private readonly loaders: LoaderSearch,
     private readonly workers: WorkersService,
     private readonly recorder: BootRecorder,
@@ -34,12 +36,19 @@ export class Lifecycle {
     await this.workers.start();
     await this.recorder.start();
     this.storage.start();
+    await this.downloads.start();
     this.readiness.state = 'ready';
   }
 
   async stop(): Promise<void> {
     this.readiness.state = 'stopping';
-    await Promise.all([this.storage.stop(), this.library.stop(), this.loaders.stop(), this.workers.stop(TRANSFER_GRACE_MS)]);
+    await Promise.all([
+      this.downloads.stop(),
+      this.storage.stop(),
+      this.library.stop(),
+      this.loaders.stop(),
+      this.workers.stop(TRANSFER_GRACE_MS),
+    ]);
     await this.recorder.stop();
     await this.snapshot.saveNow();
   }

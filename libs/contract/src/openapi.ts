@@ -50,7 +50,11 @@ function operation(route: RouteDefinition): Json {
   return {
     summary: route.summary,
     security: route.role === 'anyone' ? [] : [{ token: [route.role] }, { cookie: [route.role] }],
-    parameters: [...parameters('path', route.params), ...parameters('query', route.query), ...(route.previews ? [DRY_RUN] : [])],
+    parameters: [
+      ...parameters('path', route.params),
+      ...parameters('query', route.query),
+      ...(route.previews ? [DRY_RUN] : []),
+    ],
     ...(route.body && { requestBody: { required: true, content: content(route.body, 'input') } }),
     ...(route.upload && { requestBody: { required: true, content: { 'application/octet-stream': {} } } }),
     responses: {
@@ -86,15 +90,31 @@ function uploadPaths(): Record<string, Json> {
     parameters: [header('Tus-Resumable', { const: '1.0.0' }), ...more],
     responses: { [status]: { description }, default: ERROR_RESPONSE },
   });
-  const name = header('Upload-Metadata', { type: 'string', description: '`filename`, a space, and the name in Base64' }, false);
+  const name = header(
+    'Upload-Metadata',
+    { type: 'string', description: '`filename`, a space, and the name in Base64' },
+    false,
+  );
   return {
     [API_PREFIX + UPLOADS_PATH]: {
-      post: step('Begin a resumable upload', 201, "Location ends in the upload's id", header('Upload-Length', bytes), name),
+      post: step(
+        'Begin a resumable upload',
+        201,
+        "Location ends in the upload's id",
+        header('Upload-Length', bytes),
+        name,
+      ),
     },
     [`${API_PREFIX}${UPLOADS_PATH}/{id}`]: {
       head: step('Ask how much has arrived', 200, 'Upload-Offset says where to go on', id),
       patch: {
-        ...step('Send more bytes', 204, 'After the last byte, the id serves as a file id', id, header('Upload-Offset', bytes)),
+        ...step(
+          'Send more bytes',
+          204,
+          'After the last byte, the id serves as a file id',
+          id,
+          header('Upload-Offset', bytes),
+        ),
         requestBody: { required: true, content: { 'application/offset+octet-stream': {} } },
       },
       delete: step('Cancel an upload', 204, 'Success', id),

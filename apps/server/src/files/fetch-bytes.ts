@@ -19,7 +19,11 @@ const MAX_REDIRECTS = 5;
 const REDIRECTS = [301, 302, 303, 307, 308];
 
 /** The bytes at an http or https URL. Every failure to fetch them is a `FetchError`. */
-export async function* fetchBytes(address: string, limits: FetchLimits, watch: FetchWatch = {}): AsyncGenerator<Buffer> {
+export async function* fetchBytes(
+  address: string,
+  limits: FetchLimits,
+  watch: FetchWatch = {},
+): AsyncGenerator<Buffer> {
   const ended = new AbortController();
   const { signal } = ended;
   const overall = setTimeout(() => ended.abort(`it took over ${limits.seconds} s`), limits.seconds * 1000);

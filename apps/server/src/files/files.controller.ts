@@ -5,7 +5,10 @@ import { StorageService } from './storage.service.ts';
 
 @Controller()
 export class FilesController {
-  constructor(private readonly files: FilesService, private readonly storage: StorageService) {}
+  constructor(
+    private readonly files: FilesService,
+    private readonly storage: StorageService,
+  ) {}
 
   @Route('GET /storage')
   usage(): Answer<'GET /storage'> {

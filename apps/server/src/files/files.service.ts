@@ -80,7 +80,8 @@ export class FilesService {
       try {
         return await this.changes.commit(actor, async (change) => {
           const rows = new Map<string, FileRow>();
-          for (const each of arrivals) if (!rows.has(each.sha256)) rows.set(each.sha256, await this.enter(change, each));
+          for (const each of arrivals)
+            if (!rows.has(each.sha256)) rows.set(each.sha256, await this.enter(change, each));
           return work(change, ({ sha256 }) => found(rows.get(sha256) ?? null, 'file', sha256));
         });
       } catch (error) {
@@ -128,7 +129,7 @@ export class FilesService {
 
   /** Removes the files that nothing uses, or has used since `time`. */
   async removeUnusedSince(actor: Actor, time: Date): Promise<void> {
-    for (let count = BATCH; count === BATCH; ) count = await this.serial.run(() => this.removeBatch(actor, time));
+    for (let count = BATCH; count === BATCH;) count = await this.serial.run(() => this.removeBatch(actor, time));
   }
 
   private async removeBatch(actor: Actor, time: Date): Promise<number> {

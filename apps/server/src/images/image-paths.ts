@@ -23,6 +23,11 @@ export class ImagePaths {
     });
   }
 
+  /** Takes this very path, if it can be served and is free. */
+  tryAdd(path: string): boolean {
+    return this.addTree([{ path, fileId: '' }]).length === 0;
+  }
+
   /** Takes a free path that is like `name`. */
   addLike(name: string): string {
     let path = name;

@@ -1,22 +1,41 @@
 import type { Image, Problem } from '@bootline/contract';
-import type { Prisma, Transaction } from '@bootline/database';
-import { isUsable, type NbiBundle } from '@bootline/media';
+import type { ImageVersion as VersionRow, Prisma, Transaction } from '@bootline/database';
+import { isUsable } from '@bootline/media';
 import { macFirmwareOf, type NbiImage, type PolicyImage, type StoredImage } from '@bootline/policy';
 import { found } from '../http/problem.ts';
-import { contentOf, fieldsOf, type StoredSpec } from './stored-spec.ts';
+import { contentOf, entriesOf, fieldsOf, type NbiSpec, type StoredSpec, type VersionSpec } from './stored-spec.ts';
 
 export const WITH_VERSION = { currentVersion: true } as const;
 export type ImageRow = Prisma.ImageGetPayload<{ include: typeof WITH_VERSION }>;
 
-export const WITH_HISTORY = { ...WITH_VERSION, versions: { where: { image: { kind: { not: 'nbi' } } } } } as const;
+/** A library bundle's earlier versions cannot be served: its files were changed in place. */
+export const WITH_HISTORY = { ...WITH_VERSION, versions: { where: { image: { libraryRoot: null } } } } as const;
 type ImageRowWithHistory = Prisma.ImageGetPayload<{ include: typeof WITH_HISTORY }>;
 
 export async function findImage(db: Transaction, id: string): Promise<ImageRow> {
   return found(await db.image.findUnique({ where: { id }, include: WITH_VERSION }), 'image', id);
 }
 
-/** What a version of a library bundle stores. Its root path may hold a password, so the API never shows it. */
-export type NbiSpec = Omit<NbiBundle, 'problems'>;
+export type { NbiSpec };
+
+/** Undefined for a library bundle, whose files are not stored. */
+export function versionSpecOf(row: ImageRow): VersionSpec | undefined {
+  return row.libraryRoot === null ? (row.currentVersion?.spec as VersionSpec | undefined) : undefined;
+}
+
+/** The image as it would be with this version current. An installer that replaces something else makes it one. */
+export function asOfVersion(row: ImageRow, version: VersionRow): ImageRow {
+  if (version.id === row.currentVersionId) return row;
+  const { problems = [], finding } = version.spec as unknown as VersionSpec;
+  const becomesInstaller = Boolean(finding?.installer) && !versionSpecOf(row)?.finding?.installer;
+  return {
+    ...row,
+    currentVersionId: version.id,
+    currentVersion: version,
+    installer: row.installer || becomesInstaller,
+    problems,
+  };
+}
 
 export function specOf(row: ImageRow): NbiSpec | undefined {
   return row.kind === 'nbi' ? (row.currentVersion?.spec as NbiSpec | undefined) : undefined;
@@ -40,7 +59,7 @@ export function problemsOf(row: Pick<ImageRow, 'problems'>): Problem[] {
 export function toImage(row: ImageRow): Image {
   const spec = specOf(row);
   const stored = storedSpecOf(row);
-  const files = (stored?.files ?? []).map(({ id, path, size }) => ({ id, path, size }));
+  const files = (versionSpecOf(row)?.files ?? []).map(({ id, path, size }) => ({ id, path, size }));
   const details = ({ name, enabled, ...rest }: NbiSpec['info']): Image['nbi'] => rest;
   return {
     id: row.id,
@@ -52,7 +71,7 @@ export function toImage(row: ImageRow): Image {
     problems: problemsOf(row),
     version: row.currentVersion?.number ?? 0,
     previousVersion: row.previousVersion,
-    verdict: null,
+    verdict: versionSpecOf(row)?.finding?.verdict ?? null,
     bytes: spec?.bytes ?? files.reduce((sum, { size }) => sum + size, 0),
     library: row.libraryRoot && row.libraryPath ? { root: row.libraryRoot, path: row.libraryPath } : null,
     gone: row.libraryRoot !== null && row.realPath === null,
@@ -71,7 +90,7 @@ export function toPolicyImage(row: ImageRowWithHistory): PolicyImage | undefined
   const image = convert(row);
   if (!image) return undefined;
   for (const version of row.versions) {
-    const other = version.number !== image.version && convert({ ...row, currentVersion: version });
+    const other = version.number !== image.version && convert(asOfVersion(row, version));
     if (other) image.others[version.number] = other;
   }
   return image;
@@ -94,9 +113,12 @@ function toStoredImage(row: ImageRow): StoredImage | undefined {
 /** Undefined while the bundle is gone. A broken one stays: the trace names it, and running Macs still read it. */
 function toNbiImage(row: ImageRow): NbiImage | undefined {
   const spec = specOf(row);
-  const { id, name, enabled, access, installer, version, library, problems } = toImage(row);
-  if (!spec || !library || !row.realPath) return undefined;
+  const { id, name, enabled, access, installer, version, problems } = toImage(row);
+  const location = locationOf(row);
+  if (!spec || !location) return undefined;
   const { isDefault, architectures, models, enabledMacs, disabledMacs, filterOnly, diskless, type } = spec.info;
+  // Only a library folder can be exported over NFS.
+  const overNfs = type === 'NFS' && (row.libraryRoot !== null || spec.root.kind === 'remote');
   return {
     ...{ id, name, enabled, access, installer, version },
     kind: 'nbi',
@@ -106,11 +128,19 @@ function toNbiImage(row: ImageRow): NbiImage | undefined {
     nbi: {
       ...{ isDefault, architectures, models, enabledMacs, disabledMacs, filterOnly, diskless },
       bsdpId: spec.bsdpId ?? 0,
-      rootProtocol: type === 'NFS' ? 'nfs' : 'http',
+      rootProtocol: overNfs ? 'nfs' : 'http',
       root: spec.root,
       booters: spec.booters,
       loadBalanceAddress: spec.loadBalanceAddress,
     },
-    location: { path: library.path, directory: `${library.root}/${library.path}`, realDirectory: row.realPath },
+    location,
   };
+}
+
+function locationOf(row: ImageRow): NbiImage['location'] | undefined {
+  const { libraryRoot, libraryPath, realPath } = row;
+  const uploaded = versionSpecOf(row);
+  if (uploaded) return { files: entriesOf(uploaded.files) };
+  if (!libraryPath || !realPath) return undefined;
+  return { path: libraryPath, directory: `${libraryRoot}/${libraryPath}`, realDirectory: realPath };
 }

@@ -12,7 +12,7 @@ import { type FieldError, invalidFields } from '../http/problem.ts';
 import type { ContentFields } from './stored-spec.ts';
 
 export type Templates = Pick<ContentFields, 'cmdline' | 'script' | 'answerFiles'>;
-export type MachineScope = Omit<TemplateScope, 'answers' | 'files' | 'answers_url'>;
+export type MachineScope = Omit<TemplateScope, keyof ReturnType<typeof imageUrls>>;
 
 /** Only a boot has a grant. This is as long as one, so that a command line comes out at its real length. */
 const EXAMPLE_FOLDER = `${'x'.repeat(43)}/image`;

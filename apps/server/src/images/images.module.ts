@@ -1,14 +1,31 @@
 import { Module } from '@nestjs/common';
 import { ChangesModule } from '../changes/changes.module.ts';
+import { DownloadQueue } from '../downloads/download-queue.ts';
+import { DownloadRunner } from '../downloads/download-runner.ts';
+import { DownloadsController } from '../downloads/downloads.controller.ts';
+import { DownloadsService } from '../downloads/downloads.service.ts';
 import { FilesModule } from '../files/files.module.ts';
 import { ImagePreviews } from './image-previews.ts';
 import { ImagesController } from './images.controller.ts';
 import { ImagesService } from './images.service.ts';
+import { ImportsService } from './import/imports.service.ts';
 import { SecureBootWarnings } from './secure-boot-warnings.ts';
+import { VersionsController } from './versions/versions.controller.ts';
+import { VersionsService } from './versions/versions.service.ts';
 
 @Module({
   imports: [ChangesModule, FilesModule],
-  controllers: [ImagesController],
-  providers: [ImagesService, ImagePreviews, SecureBootWarnings],
+  controllers: [ImagesController, VersionsController, DownloadsController],
+  providers: [
+    ImagesService,
+    ImagePreviews,
+    SecureBootWarnings,
+    ImportsService,
+    VersionsService,
+    DownloadsService,
+    DownloadQueue,
+    DownloadRunner,
+  ],
+  exports: [DownloadQueue],
 })
 export class ImagesModule {}

@@ -3,16 +3,20 @@ import { PrismaClient } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import type { Actor } from '../auth/caller.ts';
-import { ChangesService } from '../changes/changes.service.ts';
+import { type Change, ChangesService } from '../changes/changes.service.ts';
 import { containing } from '../common/search.ts';
-import { namingImage } from '../entitlements/entitlement-row.ts';
 import { FileStore } from '../files/file-store.ts';
 import { readCursor, toPage } from '../http/paging.ts';
-import { Problem } from '../http/problem.ts';
-import { findImage, toImage, WITH_VERSION } from './image-row.ts';
+import { invalidField, Problem } from '../http/problem.ts';
+import { basisOf, buildSpec, editedSpec, editsIn } from './build-spec.ts';
+import { refuseIfNeeded } from './dependants.ts';
+import { findImage, type ImageRow, toImage, WITH_VERSION } from './image-row.ts';
+import { ImportsService } from './import/imports.service.ts';
+import { originOf } from './import/origin.ts';
 import { checkKind } from './kind-fields.ts';
-import { saveContent } from './save-content.ts';
+import { createImage, saveSettings } from './save-image.ts';
 import { SecureBootWarnings } from './secure-boot-warnings.ts';
+import { addVersion, dropVersions, findVersion, makeCurrent, pruneVersions } from './versions/version-rows.ts';
 
 const CURSOR = z.tuple([z.string().refine((name) => !name.includes('\0')), Id]);
 
@@ -23,6 +27,7 @@ export class ImagesService {
     private readonly changes: ChangesService,
     private readonly store: FileStore,
     private readonly warnings: SecureBootWarnings,
+    private readonly imports: ImportsService,
   ) {}
 
   async list({ q, limit, cursor }: SearchQuery): Promise<Page<Image>> {
@@ -45,34 +50,26 @@ export class ImagesService {
     return this.warnings.present(await findImage(this.prisma, id));
   }
 
-  async create(actor: Actor, { kind, ...fields }: NewImage): Promise<Image> {
-    checkKind(kind, fields);
-    const { name, enabled = true, access = 'restricted', installer } = fields;
-    const row = await this.changes.commit(actor, async ({ db, record }) => {
-      const empty = await db.image.create({ data: { kind, name, enabled, access, installer }, include: WITH_VERSION });
-      const created = await saveContent(db, this.store, empty, fields);
-      record('images', null, toImage(created));
-      return created;
-    });
+  async create(actor: Actor, request: NewImage): Promise<Image> {
+    const origin = originOf(request);
+    const row = await (origin ? this.imports.addImage(actor, origin, request) : this.assemble(actor, request));
     return this.warnings.present(row);
   }
 
   async update(actor: Actor, id: string, patch: ImagePatch): Promise<Image> {
-    const { name, enabled, access, installer } = patch;
-    const row = await this.changes.commit(actor, async ({ db, record }) => {
-      const before = await findImage(db, id);
+    const row = await this.changes.commit(actor, async (change) => {
+      const before = await findImage(change.db, id);
       checkKind(before.kind as Image['kind'], patch);
-      const data = { name, enabled, access, installer };
-      const flagged = await db.image.update({ where: { id }, data, include: WITH_VERSION });
-      const after = before.kind === 'nbi' ? flagged : await saveContent(db, this.store, flagged, patch);
-      record('images', toImage(before), toImage(after));
+      const after = await saveSettings(change.db, await this.withContent(change, before, patch), patch);
+      await pruneVersions(change.db, after);
+      change.record('images', toImage(before), toImage(after));
       return after;
     });
     return this.warnings.present(row);
   }
 
   remove(actor: Actor, id: string): Promise<void> {
-    return this.changes.commit(actor, async ({ db, record }) => {
+    return this.changes.commit(actor, async ({ db, record, touch }) => {
       const row = await findImage(db, id);
       if (row.realPath) {
         throw new Problem(
@@ -81,13 +78,43 @@ export class ImagesService {
             `Switch it off, or remove ${row.libraryPath} from ${row.libraryRoot}.`,
         );
       }
-      const rules = await db.entitlement.findMany({ where: namingImage(id), orderBy: { position: 'asc' }, take: 10 });
-      if (rules.length > 0) {
-        const names = rules.map(({ name }) => `"${name}"`).join(', ');
-        throw new Problem(409, `These rules name "${row.name}": ${names}. Change or remove them first.`);
-      }
+      await refuseIfNeeded(db, row);
+      // Any that are left have expired.
+      const disarmed = await db.machine.updateManyAndReturn({
+        where: { bootOnceId: id },
+        data: { bootOnceId: null, bootOnceArmedAt: null, bootOnceExpiresAt: null },
+        select: { id: true },
+      });
+      touch(
+        'machines',
+        disarmed.map((machine) => machine.id),
+      );
+      await dropVersions(db, { imageId: id });
       await db.image.delete({ where: { id } });
       record('images', toImage(row), null);
     });
+  }
+
+  private assemble(actor: Actor, request: NewImage): Promise<ImageRow> {
+    const { kind, name } = request;
+    if (!kind) throw invalidField('kind', 'is required, unless source or folder is given');
+    if (!name) throw invalidField('name', 'is required, unless source or folder is given');
+    checkKind(kind, request);
+    return this.changes.commit(actor, async (change) => {
+      const spec = await buildSpec(change.db, this.store, kind, basisOf(undefined), request);
+      return createImage(change, { kind, name, spec }, request);
+    });
+  }
+
+  /** Content that differs becomes a new version, which is current at once. */
+  private async withContent(change: Change, row: ImageRow, patch: ImagePatch): Promise<ImageRow> {
+    const [edited] = Object.keys(editsIn(patch));
+    if (patch.version !== undefined) {
+      if (edited) throw invalidField('version', `cannot be given together with ${edited}; send two requests`);
+      const version = await findVersion(change.db, row, patch.version);
+      return makeCurrent(change, row, version);
+    }
+    const spec = edited && (await editedSpec(change.db, this.store, row, patch));
+    return spec ? makeCurrent(change, row, await addVersion(change.db, row.id, spec)) : row;
   }
 }

@@ -4,11 +4,11 @@ import type { ContentFields } from './stored-spec.ts';
 
 type Kind = Image['kind'];
 
-const STORED: Kind[] = ['linux', 'file', 'ipxe'];
+const STORED: Kind[] = ['linux', 'file', 'ipxe', 'windows'];
 const KINDS_WITH: Record<keyof ContentFields | 'firmware' | 'chain', Kind[]> = {
-  kernel: ['linux'],
-  initrds: ['linux'],
-  cmdline: ['linux'],
+  kernel: ['linux', 'windows'],
+  initrds: ['linux', 'windows'],
+  cmdline: ['linux', 'windows'],
   file: ['file'],
   script: ['ipxe'],
   url: ['ipxe'],
@@ -30,6 +30,9 @@ export function checkKind(kind: Kind, patch: ImagePatch): void {
       field: 'chain',
       message: 'cannot be secure-boot, because GRUB runs no iPXE script; choose ipxe or null',
     });
+  }
+  if (kind === 'windows' && patch.chain === 'secure-boot') {
+    errors.push({ field: 'chain', message: 'cannot be secure-boot, because wimboot needs iPXE; choose ipxe or null' });
   }
   if (errors.length > 0) throw invalidFields(errors);
 }

@@ -1,25 +1,45 @@
 import type { File as FileRow, Transaction } from '@bootline/database';
 import type { StoredImage } from '@bootline/policy';
-import { unknownFile } from '../files/file-row.ts';
+import { findFiles, unknownFile } from '../files/file-row.ts';
 import { invalidField, invalidFields } from '../http/problem.ts';
 import { checkAnswerNames, ImagePaths, MAX_BOOT_FILE_LENGTH, safeName } from './image-paths.ts';
-import type { ContentFields, PlacedFile, StoredSpec } from './stored-spec.ts';
+import { type ContentFields, placed, type PlacedFile, type StoredSpec } from './stored-spec.ts';
 
-export type Layout = Pick<StoredSpec, 'boot' | 'files' | 'tree' | 'answerFiles'>;
+export type Layout = Pick<StoredSpec, 'boot' | 'files' | 'tree' | 'answerFiles' | 'disc'>;
+
+/** What content is built on: the version that is edited, or the source that was recognised. */
+export interface Basis extends Pick<StoredSpec, 'disc' | 'finding'> {
+  fields: ContentFields;
+  /** By file id, the paths that the kernel, initrds and program keep. Templates and Windows know them by these. */
+  paths: Map<string, string>;
+}
 
 /** The end of a name is kept, since it tells builds apart. */
 const MAX_KERNEL_NAME_LENGTH = 48;
+const PLAIN_PATH = /^[\w.+/-]+$/;
+const IN_DISC = /^tree(\/|$)/i;
 const SCRIPT_URL = /^(https?|tftp):\/\/[^/]+(\/.*)?$/;
 
 /** Gives each file of an image its path. Throws a `Problem` for content that is incomplete or clashes. */
-export async function layOut(db: Transaction, kind: StoredImage['kind'], fields: ContentFields): Promise<Layout> {
+export async function layOut(
+  db: Transaction,
+  kind: StoredImage['kind'],
+  fields: ContentFields,
+  basis: Basis,
+): Promise<Layout> {
+  const { disc, finding } = basis;
   const { kernel, initrds, file, tree, answerFiles } = fields;
   const paths = new ImagePaths();
   const errors = [...paths.addTree(tree), ...checkAnswerNames(answerFiles)];
+  const shadowed = disc ? tree.findIndex(({ path }) => IN_DISC.test(path)) : -1;
+  if (shadowed >= 0)
+    errors.push({ field: `tree.${shadowed}.path`, message: "is where the ISO's files are; choose another folder" });
+  if (disc && !paths.tryAdd(disc.iso.path))
+    errors.push({ field: 'tree', message: `"${disc.iso.path}" is the ISO itself; choose another path` });
   if (errors.length > 0) throw invalidFields(errors);
 
   const ids = [kernel, file, ...initrds, ...tree.map(({ fileId }) => fileId)].filter((id) => id !== null);
-  const rows = new Map((await db.file.findMany({ where: { id: { in: ids } } })).map((row) => [row.id, row]));
+  const rows = await findFiles(db, ids);
   const rowOf = (field: string, id: string | null): FileRow => {
     if (id === null) throw invalidField(field, `is required for the kind ${kind}; give the id of an uploaded file`);
     const row = rows.get(id);
@@ -31,30 +51,31 @@ export async function layOut(db: Transaction, kind: StoredImage['kind'], fields:
   const place = (field: string, id: string | null, fallback: string, maxLength = Infinity): string => {
     const row = rowOf(field, id);
     if (Number(row.size) === 0) throw invalidField(field, `"${row.name}" is empty; upload it again`);
-    const name = safeName(safeName(row.name, fallback).slice(-maxLength), fallback);
+    const kept = basis.paths.get(id ?? '');
+    const name = safeName(safeName(kept ?? row.name, fallback).slice(-maxLength), fallback);
     // A whole folder that was uploaded as the tree holds the program too.
-    if (kind === 'file' && beside.some((each) => each.id === id && each.path === name)) return name;
-    const path = paths.addLike(name);
+    if (kind === 'file' && beside.some((each) => each.id === row.id && each.path === (kept ?? name)))
+      return kept ?? name;
+    const keepsPath =
+      kept !== undefined && PLAIN_PATH.test(kept) && !(disc && IN_DISC.test(kept)) && paths.tryAdd(kept);
+    const path = keepsPath ? kept : paths.addLike(name);
     own.push(placed(row, path));
     return path;
   };
 
   let boot: Layout['boot'];
-  if (kind === 'linux') {
+  if (kind === 'linux' || kind === 'windows') {
     boot = {
-      kind,
-      kernel: place('kernel', kernel, 'kernel', MAX_KERNEL_NAME_LENGTH),
+      kind: kind === 'linux' ? kind : 'wimboot',
+      kernel: kernel === null && finding ? '' : place('kernel', kernel, 'kernel', MAX_KERNEL_NAME_LENGTH),
       initrds: initrds.map((id, index) => place(`initrds.${index}`, id, 'initrd', MAX_KERNEL_NAME_LENGTH)),
       cmdline: fields.cmdline ?? '',
     };
   } else {
     boot = kind === 'file' ? { kind, file: fittingDhcp(place('file', file, 'program')) } : scriptOf(fields);
   }
-  return { boot, files: [...own, ...beside], tree: beside.map(({ path }) => path), answerFiles };
-}
-
-function placed({ id, size, sha256 }: FileRow, path: string): PlacedFile {
-  return { id, path, size: Number(size), sha256 };
+  const files = [...own, ...beside, ...(disc ? [disc.iso] : [])];
+  return { boot, files, tree: beside.map(({ path }) => path), answerFiles, ...(disc && { disc }) };
 }
 
 function fittingDhcp(path: string): string {

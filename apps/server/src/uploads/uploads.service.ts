@@ -64,7 +64,9 @@ export class UploadsService {
   private async admit(request: object, { size, metadata }: Upload): Promise<Pick<Upload, 'metadata'>> {
     await this.store.checkRoomFor(size ?? 0);
     const { name, address = null } = this.exchanges.get(request)?.actor ?? SYSTEM;
-    return { metadata: { filename: fileNameFrom(metadata?.filename ?? metadata?.name, 'upload'), actor: name, address } };
+    return {
+      metadata: { filename: fileNameFrom(metadata?.filename ?? metadata?.name, 'upload'), actor: name, address },
+    };
   }
 }
 
@@ -90,7 +92,8 @@ function refusal(method: string, status: number, reason: string): Problem {
   if (status === 404 || status === 410) return unknownUpload();
   if (status === 413 && method === 'POST') return tooLarge(MAX_FILE_BYTES);
   if (status === 413) return new Problem(413, 'These bytes go past the Upload-Length that was declared. Send fewer.');
-  if (status === 409) return new Problem(409, 'Upload-Offset is not where the upload stands. Ask with HEAD, and go on from there.');
+  if (status === 409)
+    return new Problem(409, 'Upload-Offset is not where the upload stands. Ask with HEAD, and go on from there.');
   if (status === 501) return new Problem(400, `${reason.replace(/\.$/, '')}. Send one whole file, with Upload-Length.`);
   return new Problem(status, `${reason.replace(/\.$/, '')}. Uploads follow tus 1.0.0; see ${API_PREFIX}/openapi.json.`);
 }

@@ -1,0 +1,46 @@
+import type { Prisma, Transaction } from '@bootline/database';
+import { namingImage } from '../entitlements/entitlement-row.ts';
+import { Problem } from '../http/problem.ts';
+import type { ImageRow } from './image-row.ts';
+
+const MAX_NAMED = 10;
+
+/** Throws a 409 that names everything that would lose its image. */
+export async function refuseIfNeeded(db: Transaction, { id, name }: ImageRow): Promise<void> {
+  const rules = await db.entitlement.findMany({
+    where: namingImage(id),
+    orderBy: { position: 'asc' },
+    select: { name: true },
+  });
+  const armed = await nameMachines(db, {
+    bootOnceId: id,
+    OR: [{ bootOnceExpiresAt: null }, { bootOnceExpiresAt: { gt: new Date() } }],
+  });
+  const trying = await nameMachines(db, { trials: { some: { imageId: id } } });
+  const ruleNames = listOf(
+    rules.map((rule) => `"${rule.name}"`),
+    rules.length,
+  );
+  const reasons = [
+    ruleNames && `These rules name "${name}": ${ruleNames}. Change or remove them first.`,
+    armed && `These machines are set to boot "${name}" once: ${armed}. Cancel that first.`,
+    trying && `These machines are trying a version of "${name}": ${trying}. End the trial first.`,
+  ].filter(Boolean);
+  if (reasons.length > 0) throw new Problem(409, reasons.join(' '));
+}
+
+/** Empty when there are none. */
+export async function nameMachines(db: Transaction, where: Prisma.MachineWhereInput): Promise<string> {
+  const machines = await db.machine.findMany({
+    where,
+    include: { macs: true },
+    orderBy: { id: 'asc' },
+    take: MAX_NAMED,
+  });
+  const names = machines.map(({ id, name, macs }) => (name ? `"${name}"` : (macs[0]?.mac ?? id)));
+  return listOf(names, await db.machine.count({ where }));
+}
+
+export function listOf(names: string[], total: number): string {
+  return names.slice(0, MAX_NAMED).join(', ') + (total > MAX_NAMED ? ` and ${total - MAX_NAMED} more` : '');
+}
