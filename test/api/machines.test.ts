@@ -188,7 +188,7 @@ describe('merging', () => {
     await server.api('PATCH /images/:id/versions/:number', { params, body: { trialMachineIds: [other.id] } });
     await merge(kept, other);
     const [newest] = (await server.api('GET /images/:id/versions', { params: image })).items;
-    expect(JSON.stringify(newest)).toContain(kept.id);
+    expect(newest?.trial).toMatchObject([{ id: kept.id }]);
   });
 
   test('is refused where it would have to choose', async () => {
