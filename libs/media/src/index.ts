@@ -1,4 +1,5 @@
 export { InspectError, inspectNbi, type LibraryVerdict, type NbiVerdict } from './inspect.ts';
+export { inspectPath, type SourceVerdict } from './inspect-path.ts';
 export { findClashes } from './library/clashes.ts';
 export { scanLibrary, type FoundBundle, type LibraryScan } from './library/scan-library.ts';
 export { LIMITS, type Limits } from './limits.ts';

@@ -59,14 +59,14 @@ it.each([
   ['empty', /No NetBoot bundle was found/],
   ['pipe.plist', /is a pipe/],
   ['notes.txt', /neither a NetBoot bundle nor a property list/],
-  ['Lab.nbi.zip', /Unpack it/],
+  ['Lab.nbi.7z', /is a 7z archive.*Unpack it/],
   ['support.plist', /is a PlatformSupport\.plist.* not an NBImageInfo\.plist/],
 ])('says what is wrong with being given %s', async (name, message) => {
   const root = await scratchFolder();
   await mkdir(join(root, 'empty'));
   execFileSync('mkfifo', [join(root, 'pipe.plist')]);
   await writeFile(join(root, 'notes.txt'), 'hello');
-  await writeFile(join(root, 'Lab.nbi.zip'), 'PK');
+  await writeFile(join(root, 'Lab.nbi.7z'), '7z\xbc\xaf\x27\x1c', 'latin1');
   await writeFile(join(root, 'support.plist'), build({ SupportedBoardIds: ['Mac-0001'] }));
   const inspection = inspectNbi(join(root, name));
   await expect(inspection).rejects.toThrow(InspectError);

@@ -8,6 +8,7 @@ import { describeOtherPlist, readSettings, unknownInfo } from './nbi/settings.ts
 import { INFO_FILE, type NbiBundle, type NbiInfo, type ReadOptions } from './nbi/types.ts';
 import { startsLikePlist } from './plist/parse-plist.ts';
 import { isUsable, warning, type Problem } from './problem.ts';
+import { describeOtherFile } from './source/sniff.ts';
 
 /** The root path is left out: a verdict gets printed and pasted, and a remote root may hold a password. */
 export interface NbiVerdict extends NbiInfo {
@@ -29,7 +30,7 @@ export class InspectError extends Error {
 }
 
 const SNIFFED_BYTES = 4096;
-const WHAT_TO_GIVE = `Give a .nbi folder, its ${INFO_FILE}, or a folder of bundles.`;
+const WHAT_TO_GIVE = `Give an ISO, an archive, a .nbi folder, its ${INFO_FILE}, or a folder of bundles.`;
 
 /** The server's verdict on a bundle, on its plist alone, or on a folder of bundles. */
 export async function inspectNbi(path: string, options: ReadOptions = {}): Promise<NbiVerdict | LibraryVerdict> {
@@ -42,10 +43,10 @@ export async function inspectNbi(path: string, options: ReadOptions = {}): Promi
 
   const start = await readStart(path, SNIFFED_BYTES).catch(refuse);
   if (/\.plist$/i.test(path) || startsLikePlist(start)) return inspectPlist(path, options);
-  if (/\.(zip|tar|tgz|gz|bz2|xz|7z)$/i.test(path)) {
-    throw new InspectError(`${path} is an archive. Unpack it, and give the .nbi folder inside.`);
-  }
-  throw new InspectError(`${path} is neither a NetBoot bundle nor a property list. ${WHAT_TO_GIVE}`);
+  const other = await describeOtherFile(path);
+  throw new InspectError(
+    `${path} ${other ?? `is neither a NetBoot bundle nor a property list, ISO, zip or tar. ${WHAT_TO_GIVE}`}`,
+  );
 }
 
 async function inspectPlist(path: string, options: ReadOptions): Promise<NbiVerdict> {
@@ -75,7 +76,7 @@ async function inspectFolder(path: string, options: ReadOptions): Promise<NbiVer
   return { format: 'library', bundles: verdicts, problems };
 }
 
-function verdictOn({ info, bsdpId, problems }: Pick<NbiBundle, 'info' | 'bsdpId' | 'problems'>): NbiVerdict {
+export function verdictOn({ info, bsdpId, problems }: Pick<NbiBundle, 'info' | 'bsdpId' | 'problems'>): NbiVerdict {
   const usable = isUsable({ problems });
   const switchedOff = warning(
     `IsEnabled in ${INFO_FILE} is false, so no Mac is offered this image. Set it to <true/>.`,

@@ -4,7 +4,7 @@ export function addInspect(program: Command): void {
   program
     .command('inspect')
     .description('say, offline, what an image holds and what is wrong with it')
-    .argument('<PATH>', 'a .nbi bundle, its NBImageInfo.plist, or a folder of bundles')
+    .argument('<PATH>', 'an ISO, a zip or tar, a .nbi bundle, its NBImageInfo.plist, or a folder of bundles')
     .option('--json', 'print the verdict as JSON')
     .addHelpText('after', '\nThe exit status is 1 if a problem would keep an image from being served.')
     .action(async (path: string, flags: { json?: true }) => (await import('./inspect.ts')).inspect(path, flags));

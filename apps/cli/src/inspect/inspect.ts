@@ -1,15 +1,26 @@
-import { InspectError, inspectNbi, isUsable, type NbiVerdict, type Problem } from '@bootline/media';
+import {
+  InspectError,
+  inspectPath,
+  isUsable,
+  type NbiVerdict,
+  type Problem,
+  type SourceVerdict,
+} from '@bootline/media';
 import { Failure } from '../errors.ts';
 import { counted, fieldLines, printJson, printLines } from '../output.ts';
 
 const MODELS_SHOWN = 8;
 
 export async function inspect(path: string, { json }: { json?: true }): Promise<void> {
-  const verdict = await inspectNbi(path).catch((error: unknown) => {
+  const verdict = await inspectPath(path).catch((error: unknown) => {
     if (!(error instanceof InspectError)) throw error;
     if (json) printJson({ format: null, problems: [{ severity: 'error', message: error.message }] });
     throw new Failure(error.message);
   });
+  if (verdict.format !== 'nbi' && verdict.format !== 'library') {
+    if (!verdict.usable) process.exitCode = 1;
+    return json ? printJson(verdict) : printSource(path, verdict);
+  }
   const bundles = verdict.format === 'library' ? verdict.bundles : [{ ...verdict, path }];
   if (![verdict, ...bundles].every(isUsable)) process.exitCode = 1;
   if (json) return printJson(verdict);
@@ -38,6 +49,17 @@ function printBundle(bundle: NbiVerdict & { path: string }): void {
   );
   printProblems(bundle.problems);
   printLines('');
+}
+
+function printSource(path: string, source: SourceVerdict): void {
+  const fields: [string, string][] = [
+    ['Name', source.name],
+    ['Kind', `${source.kind}${source.installer ? ', installer' : ''}`],
+    ['Files', source.files.join(' ')],
+  ];
+  if (source.cmdline) fields.push(['Command line', source.cmdline]);
+  printLines(`${path}: ${source.verdict}`, ...fieldLines(fields));
+  printProblems(source.problems);
 }
 
 function printProblems(problems: Problem[]): void {

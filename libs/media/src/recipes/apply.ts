@@ -26,7 +26,7 @@ export async function applyRecipe(recipe: Recipe, contents: Contents): Promise<L
     ...(beside && { tree: [{ path: safeName(beside).toLowerCase(), source: await contents.onDisk(beside) }] }),
     verdict: `${recipe.title}. ${recipe.how}`,
     installer: recipe.installer,
-    cmdline: cmdlineOf(recipe),
+    cmdline: spelledAsOnDisc(cmdlineOf(recipe), contents.paths),
     problems: [...(recipe.problems ?? []), ...files.problems],
   };
 }
@@ -80,6 +80,12 @@ export async function takeFiles(
 export function safeName(path: string): string {
   const name = posix.basename(path).replace(/[^\w.-]/g, '_');
   return name.slice(-NAME_LENGTH).replace(/^[.-]/, '_');
+}
+
+/** Marks match in any letter case, but the server finds a file only by its exact path. */
+function spelledAsOnDisc(cmdline: string, paths: string[]): string {
+  const lookUp = pathFinder(paths);
+  return cmdline.replace(/(?<=tree_url \}\}\/)[\w./-]+/g, (path) => lookUp(path) ?? path);
 }
 
 function bootFilesOf(recipe: Recipe, paths: string[]): { kernel: string | null; initrd: string; beside?: string } {

@@ -6,6 +6,7 @@ import { parseGrub, parseSyslinux, type Include, type Menu, type MenuEntry } fro
 
 const MENUS = ['**/grub.cfg', '**/isolinux.cfg', '**/syslinux.cfg', '**/pxelinux.cfg/default'];
 const MAX_INITRDS = 8;
+const MAX_ENTRIES = 100;
 const MAX_LINES = 10_000;
 /** What menus start besides Linux. memdisk is in the format of a kernel, but its disc is lost once a system starts. */
 const NOT_LINUX = /\.(c32|com|bss?|0)$|memdisk|memtest|mt86/i;
@@ -28,6 +29,7 @@ export async function findMenuEntry(contents: Contents): Promise<{ entry?: MenuE
   for (const path of menus.slice(0, SOURCE_LIMITS.menuFiles)) {
     const folder = posix.dirname(path.replace(/pxelinux\.cfg\/default$/i, 'default'));
     const locate = (written: string): string | undefined => {
+      if (written.length > SOURCE_LIMITS.pathLength) return undefined;
       // An archive may wrap what its menu takes for the root, so each folder above the menu is tried.
       const bases = folder.split('/').map((_, index, parts) => parts.slice(0, parts.length - index).join('/'));
       const order = written.startsWith('/') ? ['', ...bases] : [...bases, ''];
@@ -36,7 +38,7 @@ export async function findMenuEntry(contents: Contents): Promise<{ entry?: MenuE
     const include: Include = (written) => linesOf(locate(written));
     const lines = await linesOf(path);
     const menu = await (/grub\.cfg$/i.test(path) ? parseGrub(lines, include, folder) : parseSyslinux(lines, include));
-    for (const { label, args, ...written } of defaultFirst(menu)) {
+    for (const { label, args, ...written } of defaultFirst(menu).slice(0, MAX_ENTRIES)) {
       if (!written.kernel || NOT_LINUX.test(written.kernel) || written.initrds.length > MAX_INITRDS) continue;
       const kernel = locate(written.kernel);
       const initrds = written.initrds.flatMap((initrd) => locate(initrd) ?? []);

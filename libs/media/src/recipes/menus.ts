@@ -26,14 +26,20 @@ export async function parseGrub(lines: string[], include: Include, folder: strin
     ['config_directory', `/${folder}`],
     ['root', ''],
   ]);
+  // Values that name each other would grow without end, so a line may only gain so much.
+  let room = 0;
   const expand = (word: string): string =>
-    word.replace(/\$\{?(\w+)\}?/g, (whole, name: string) => variables.get(name) ?? whole).slice(0, LINE_LENGTH);
+    word.replace(/\$\{?(\w+)\}?/g, (whole, name: string) => {
+      const value = variables.get(name);
+      return value !== undefined && (room -= value.length) >= 0 ? value : whole;
+    });
   const pathOf = (word: string): string => word.replace(/^\([^)]*\)/, '');
   let entry: MenuEntry | undefined;
 
   const read = async (script: string[]): Promise<void> => {
     for (const line of script) {
       const [command = '', ...rest] = wordsOf(line);
+      room = LINE_LENGTH;
       const words = rest.map((word) => expand(unquote(word)));
       const [first = ''] = words;
       if (command === 'menuentry') {

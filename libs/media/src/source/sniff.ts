@@ -34,7 +34,9 @@ export async function sniffSource(path: string): Promise<SourceFormat | undefine
 /** A stream that is damaged or cut this early counts too, so that the unpacker says what is wrong with it. */
 function mayHoldTar(start: Buffer): boolean {
   try {
-    return isTar(gunzipSync(start.subarray(0, GZIP_SAMPLE), { finishFlush: constants.Z_SYNC_FLUSH }));
+    // A file that fits in the sample must also end properly.
+    const finishFlush = start.length > GZIP_SAMPLE ? constants.Z_SYNC_FLUSH : constants.Z_FINISH;
+    return isTar(gunzipSync(start.subarray(0, GZIP_SAMPLE), { finishFlush }));
   } catch {
     return true;
   }
