@@ -135,6 +135,10 @@ describe('field cases', () => {
     expect((await start(mac)).script).toMatch(/^item \d+ Rescue\nitem disk .*\nchoose --default disk/m);
     await server.api('PATCH /machines/:id', { params, body: { bootOnce: installer.id } });
     expect((await start(mac)).script).toContain('starting Installer');
+
+    expect((await server.api('GET /machines', { query: { only: 'installed', mac } })).items).toHaveLength(1);
+    await server.api('PATCH /machines/:id', { params, body: { bootOnce: null, installedAt: null } });
+    expect((await start(mac)).script).toMatch(/^item \d+ Installer$/m);
   });
 
   test("a second laptop on the same adapter is another machine, and does not get the first one's install", async () => {

@@ -1,6 +1,7 @@
 import { macArchitectureOf } from '@bootline/policy';
 import type { FoldedBoot } from '@bootline/timeline';
 import type { Change } from '../changes/changes.service.ts';
+import { DISARMED } from '../machines/arming.ts';
 import { isBorrowed } from '../machines/sightings.ts';
 
 /** A boot that started its image, and what follows from that for its machine. */
@@ -41,7 +42,7 @@ export async function settleStarts({ db, record }: Change, starts: Start[]): Pro
     // Someone may have armed it again since, and that one is for its next boot.
     const spends = armedAt !== undefined && before.bootOnceArmedAt?.getTime() === armedAt;
     const data = {
-      ...(spends && { bootOnceId: null, bootOnceExpiresAt: null, bootOnceSpentAt: at }),
+      ...(spends && { ...DISARMED, bootOnceSpentAt: at }),
       ...(installs && { installedAt: at }),
     };
     record('machines', shown(before), shown(await db.machine.update({ where: { id }, data, select })));
