@@ -90,7 +90,7 @@ test("a bundle in Finder's zip boots a Mac over HTTP whatever its Type, and keep
   const image = await add({ source: await finderZip('Rescue', { Type: 'NFS' }), access: 'open' });
   expect(image).toMatchObject({ name: 'Rescue', kind: 'nbi', library: null, gone: false, nbi: { index: 1001 } });
   const { stdout, status } = await server.probe('--mac', randomMac());
-  expect([status, stdout]).toEqual([0, expect.stringMatching(/booter[^]*kernelcache[^]*ok +ROOT.*HTTP/i)]);
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/booter[^]*kernelcache[^]*ok +ROOT.*Read 3 ranges/)]);
 
   await server.api('POST /images/:id/versions', {
     params: image,
