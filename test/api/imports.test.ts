@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Image, NewImage } from '@bootline/contract';
+import type { Image, ImagePatch, NewImage } from '@bootline/contract';
 import { isoBytes, linuxKernel, writeBundle, zipBytes } from '@bootline/media/testing';
 import type { PxeProbeResult } from '@bootline/probe';
 import { afterEach, beforeAll, expect, test } from 'vitest';
@@ -37,8 +37,7 @@ afterEach(async () => {
 const upload = async (name: string, bytes: Buffer | string) =>
   (await server.api('POST /files', { query: { name }, upload: new Blob([bytes]) })).id;
 const add = (body: NewImage) => server.api('POST /images', { body });
-const edit = (image: Image, body: Partial<Image>) =>
-  server.api('PATCH /images/:id', { params: image, body: body as object });
+const edit = (image: Image, body: ImagePatch) => server.api('PATCH /images/:id', { params: image, body });
 const errorsOf = ({ problems }: Image) =>
   problems.filter(({ severity }) => severity === 'error').map(({ message }) => message);
 const onDisk = () =>
@@ -132,6 +131,16 @@ test('Windows takes a stored wimboot, and a new version keeps it and the added f
     'winpeshl.ini',
     'image.iso',
   ]);
+});
+
+const hasWimboot = ['lib/ipxe', 'share/ipxe', 'lib/wimboot', 'share/wimboot'].some(
+  (folder) => existsSync(`/usr/${folder}`) && readdirSync(`/usr/${folder}`).some((name) => name.startsWith('wimboot')),
+);
+
+test.skipIf(hasWimboot)('Windows without wimboot says how to supply it', async () => {
+  const image = await add({ source: await upload('winpe.iso', windowsIso()) });
+  expect([image.kernel, errorsOf(image)]).toEqual([null, [expect.stringContaining('{"kernel": "FILE_ID"}')]]);
+  expect(errorsOf(await edit(image, { kernel: await upload('loader', linuxKernel()) }))).toEqual([]);
 });
 
 test('an ISO that cannot boot says why, until an edit mends it', async () => {
