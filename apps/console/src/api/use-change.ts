@@ -9,8 +9,8 @@ export type Change<Input = void, Result = unknown> = UseMutationResult<Result, E
 interface ChangeOptions<Input, Result> {
   resource: ChangedResource;
   send: (input: Input) => Promise<Result>;
-  /** The toast that says it worked. */
-  done?: (result: Result, input: Input) => string;
+  /** The toast that says it worked, unless nothing was done. */
+  done?: (result: Result, input: Input) => string | undefined;
   /** A form shows its own error beside what was typed; a lone control has nowhere to, and asks for a toast. */
   toastErrors?: boolean;
 }
@@ -24,7 +24,8 @@ export function useChange<Input = void, Result = unknown>(
     mutationFn: options.send,
     onSuccess: async (result, input) => {
       await Promise.all(AFFECTED_BY[options.resource].map((topic) => client.invalidateQueries({ queryKey: [topic] })));
-      if (options.done) toast.success(options.done(result, input));
+      const message = options.done?.(result, input);
+      if (message) toast.success(message);
     },
     onError: (error) => {
       if (options.toastErrors) toast.error(describeError(error));

@@ -1,11 +1,12 @@
 import clsx from 'clsx';
-import { ArrowUp, File as FileIcon, FolderUp, Upload, X, type LucideIcon } from 'lucide-react';
-import { useRef, useState, type DragEvent, type ReactNode } from 'react';
+import { ArrowUp, File as FileIcon, FolderUp, Upload, X } from 'lucide-react';
+import { useState, type DragEvent, type ReactNode } from 'react';
 import { formatBytes, formatCount, plural } from '../text/format.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { ToneIcon } from '../ui/callout.tsx';
 import { FieldGroup } from '../ui/field.tsx';
 import { Meter } from '../ui/meter.tsx';
+import { Picker } from './picker.tsx';
 import type { FileList, ListedFile } from './use-file-list.ts';
 
 const SHOWN_AT_FIRST = 6;
@@ -133,38 +134,5 @@ function FileRow({
       <span className="text-xs whitespace-nowrap text-muted tabular-nums">{formatBytes(size)}</span>
       <span className="flex">{children}</span>
     </li>
-  );
-}
-
-interface PickerProps {
-  icon: LucideIcon;
-  label: string;
-  multiple?: boolean;
-  folder?: boolean;
-  onPick: (files: File[]) => void;
-  children: string;
-}
-
-function Picker({ icon, label, multiple, folder, onPick, children }: PickerProps): ReactNode {
-  const input = useRef<HTMLInputElement>(null);
-  return (
-    <>
-      <Button variant="quiet" icon={icon} onClick={() => input.current?.click()}>
-        {children}
-      </Button>
-      <input
-        ref={input}
-        type="file"
-        hidden
-        aria-label={label}
-        multiple={multiple}
-        {...(folder && { webkitdirectory: '' })}
-        onChange={({ target }) => {
-          onPick([...(target.files ?? [])]);
-          // Otherwise choosing the same file again, after a failure, would be no change.
-          target.value = '';
-        }}
-      />
-    </>
   );
 }

@@ -2,6 +2,7 @@
 
 import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
+import { isEditable } from '../images/kinds.ts';
 import { useImage } from '../images/queries.ts';
 import { imagePath } from '../navigation/paths.ts';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
@@ -17,7 +18,7 @@ export function NewImagePage(): ReactNode {
       <BackLink href="/images" label="Images" />
       <PageHeader
         title="Add an image"
-        description="For PCs and other devices. A Mac's .nbi bundle goes in a library folder instead."
+        description="From its parts. For an ISO, an archive or a .nbi bundle, drop it on the Images page instead."
       />
       {useHasRole('admin') ? <ImageForm /> : ADMINS_ONLY}
     </>
@@ -40,8 +41,12 @@ export function EditImagePage(): ReactNode {
             title={`Edit ${image.name}`}
             description="Changing what it holds makes a new version. A machine in mid-boot keeps the one that it started with."
           />
-          {image.kind === 'nbi' ? (
-            <Callout tone="neutral">A bundle is changed in its library folder. Bootline never writes to it.</Callout>
+          {!isEditable(image) ? (
+            <Callout tone="neutral">
+              {image.library
+                ? 'A bundle is changed in its library folder. Bootline never writes to it.'
+                : 'To change this image, drop a new version on its page.'}
+            </Callout>
           ) : canChange ? (
             <ImageForm key={image.id} image={image} />
           ) : (

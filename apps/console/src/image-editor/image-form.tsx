@@ -6,6 +6,7 @@ import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
 import { EDITABLE_KINDS, KINDS, type EditableKind } from '../images/kinds.ts';
 import { PreviewCard } from '../images/preview-card.tsx';
+import { useImpactGate } from '../impact/use-impact-gate.tsx';
 import { imagePath } from '../navigation/paths.ts';
 import { Button, ButtonLink } from '../ui/button.tsx';
 import { Callout } from '../ui/callout.tsx';
@@ -33,10 +34,14 @@ export function ImageForm({ image }: { image?: Image }): ReactNode {
         : api('POST /images', { body: { ...body, kind } }),
     done: ({ name }) => `${image ? 'Saved' : 'Added'} ${name}`,
   });
+  const gate = useImpactGate();
   const submit = useSubmit(async (form) => {
     const name = textIn(form, 'name') ?? '';
-    const { id } = await save.mutateAsync({ name, ...limitsIn(form), ...(await storedContents(kind, contents)) });
-    router.push(imagePath(id));
+    const body = { name, ...limitsIn(form), ...(await storedContents(kind, contents)) };
+    if (image && !(await gate.confirm(() => api.preview('PATCH /images/:id', { params: { id: image.id }, body }))))
+      return false;
+    router.push(imagePath((await save.mutateAsync(body)).id));
+    return true;
   });
 
   const aside = templates && (
@@ -78,6 +83,7 @@ export function ImageForm({ image }: { image?: Image }): ReactNode {
           </Button>
         </div>
       </form>
+      {gate.dialog}
     </Columns>
   );
 }

@@ -5,7 +5,7 @@ import { Callout } from '../ui/callout.tsx';
 import { Card } from '../ui/card.tsx';
 import { BoxedChoice } from '../ui/field.tsx';
 import { EnabledSwitch } from './image-status.tsx';
-import { useImagePatch } from './queries.ts';
+import { useImagePatch } from './use-image-patch.ts';
 
 const CHOICES = [
   { value: 'open', label: 'Open', hint: 'Offered to every machine that it fits, unless a rule denies it.' },
@@ -18,7 +18,7 @@ const CHOICES = [
 
 export function AccessCard({ image }: { image: Image }): ReactNode {
   const patch = useImagePatch(image.id, ({ name, access }) => `${name} is now ${access}`);
-  const access = (patch.isPending ? patch.variables.access : undefined) ?? image.access;
+  const access = patch.pending?.access ?? image.access;
   const enabled = (
     <label className="flex items-center gap-2.5 text-muted">
       Enabled
@@ -36,7 +36,7 @@ export function AccessCard({ image }: { image: Image }): ReactNode {
               {...choice}
               name="access"
               checked={access === choice.value}
-              onChange={() => patch.mutate({ access: choice.value })}
+              onChange={() => patch.run({ access: choice.value })}
             />
           ))}
         </fieldset>
@@ -51,6 +51,7 @@ export function AccessCard({ image }: { image: Image }): ReactNode {
           </p>
         )}
       </div>
+      {patch.dialog}
     </Card>
   );
 }

@@ -5,6 +5,7 @@ import { toast } from 'sonner';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
 import { InstallerWarning } from '../entitlements/installer-warning.tsx';
+import { useImpactGate, type ImpactGate } from '../impact/use-impact-gate.tsx';
 import { useModelSuggestions } from '../machines/queries.ts';
 import { formatList } from '../text/format.ts';
 import { Button } from '../ui/button.tsx';
@@ -16,7 +17,9 @@ import { excludedByBundle } from './bundle-models.ts';
 
 const LONGEST_RULE_NAME = 200;
 
-const CRITERIA: Record<keyof Match, { option: string; label: string; example: string; hint: string }> = {
+type Criterion = keyof Pick<Match, 'models' | 'macs' | 'labels'>;
+
+const CRITERIA: Record<Criterion, { option: string; label: string; example: string; hint: string }> = {
   models: {
     option: 'Model',
     label: 'Models',
@@ -54,11 +57,12 @@ export function AssignDialog({ image }: { image: Image }): ReactNode {
 }
 
 function AssignForm({ image }: { image: Image }): ReactNode {
-  const [by, setBy] = useState<keyof Match>('models');
+  const [by, setBy] = useState<Criterion>('models');
   const [values, setValues] = useState<string[]>([]);
   const [asDefault, setAsDefault] = useState(!image.installer);
   const [exclusive, setExclusive] = useState(false);
-  const assign = useAssign(image);
+  const gate = useImpactGate();
+  const assign = useAssign(image, gate.confirm);
 
   const bundleModels = image.nbi?.models ?? [];
   const known = useModelSuggestions();
@@ -67,76 +71,81 @@ function AssignForm({ image }: { image: Image }): ReactNode {
   const excluded = by === 'models' ? excludedByBundle(values, bundleModels) : [];
   const warning = excluded.length > 0 && `The bundle does not list ${formatList(excluded, 'or')}`;
 
-  const submit = async (): Promise<void> => {
-    await assign({ by, values, asDefault, exclusive });
+  const submit = async (): Promise<boolean> => {
+    if (!(await assign({ by, values, asDefault, exclusive }))) return false;
     // A model that was still being typed is added by the click, too late to read the warning below.
     if (warning) toast.warning(warning, { description: 'It will not be offered this image until the bundle does.' });
+    return true;
   };
 
   return (
-    <DialogForm submitLabel="Assign" onSubmit={submit}>
-      <Field label="Choose them by">
-        <Select
-          value={by}
-          onChange={(event) => {
-            setBy(event.target.value as keyof Match);
-            setValues([]);
-          }}
-        >
-          {Object.entries(CRITERIA).map(([value, { option }]) => (
-            <option key={value} value={value}>
-              {option}
-            </option>
-          ))}
-        </Select>
-      </Field>
-      <Field label={CRITERIA[by].label} name={`match.${by}`} hint={`Press Enter after each. ${CRITERIA[by].hint}`}>
-        <ListInput
-          values={values}
-          onChange={setValues}
-          suggestions={by === 'models' ? suggestions : []}
-          placeholder={`Such as ${CRITERIA[by].example}`}
-          required
-        />
-      </Field>
-      <Choice
-        type="checkbox"
-        label="Make it their default"
-        hint="They start from it unless someone chooses another. The rule goes ahead of all others."
-        checked={asDefault}
-        onChange={(event) => setAsDefault(event.target.checked)}
-      />
-      {(image.access === 'open' || exclusive) && (
+    <>
+      <DialogForm submitLabel="Assign" onSubmit={submit}>
+        <Field label="Choose them by">
+          <Select
+            value={by}
+            onChange={(event) => {
+              setBy(event.target.value as Criterion);
+              setValues([]);
+            }}
+          >
+            {Object.entries(CRITERIA).map(([value, { option }]) => (
+              <option key={value} value={value}>
+                {option}
+              </option>
+            ))}
+          </Select>
+        </Field>
+        <Field label={CRITERIA[by].label} name={`match.${by}`} hint={`Press Enter after each. ${CRITERIA[by].hint}`}>
+          <ListInput
+            values={values}
+            onChange={setValues}
+            suggestions={by === 'models' ? suggestions : []}
+            placeholder={`Such as ${CRITERIA[by].example}`}
+            required
+          />
+        </Field>
         <Choice
           type="checkbox"
-          label="Only these machines"
-          hint="The image is open to every machine now. This restricts it to those that a rule allows."
-          checked={exclusive}
-          onChange={(event) => setExclusive(event.target.checked)}
+          label="Make it their default"
+          hint="They start from it unless someone chooses another. The rule goes ahead of all others."
+          checked={asDefault}
+          onChange={(event) => setAsDefault(event.target.checked)}
         />
-      )}
-      {asDefault && <InstallerWarning image={image} />}
-      {warning && (
-        <Callout tone="warn" title={warning}>
-          A rule cannot lift the bundle&apos;s own limit. Add the model to EnabledSystemIdentifiers in its
-          NBImageInfo.plist, or it will not be offered the image.
-        </Callout>
-      )}
-    </DialogForm>
+        {(image.access === 'open' || exclusive) && (
+          <Choice
+            type="checkbox"
+            label="Only these machines"
+            hint="The image is open to every machine now. This restricts it to those that a rule allows."
+            checked={exclusive}
+            onChange={(event) => setExclusive(event.target.checked)}
+          />
+        )}
+        {asDefault && <InstallerWarning image={image} />}
+        {warning && (
+          <Callout tone="warn" title={warning}>
+            A rule cannot lift the bundle&apos;s own limit. Add the model to EnabledSystemIdentifiers in its
+            NBImageInfo.plist, or it will not be offered the image.
+          </Callout>
+        )}
+      </DialogForm>
+      {gate.dialog}
+    </>
   );
 }
 
 interface Assignment {
-  by: keyof Match;
+  by: Criterion;
   values: string[];
   asDefault: boolean;
   exclusive: boolean;
 }
 
-function useAssign(image: Image): (assignment: Assignment) => Promise<unknown> {
+/** What it returns answers false when a preview was turned down. */
+function useAssign(image: Image, confirm: ImpactGate['confirm']): (assignment: Assignment) => Promise<boolean> {
   // If restricting fails after the rule was made, trying again must not add the rule twice.
   const ruleId = useRef<string>(undefined);
-  const send = async ({ by, values, asDefault, exclusive }: Assignment): Promise<void> => {
+  const send = async ({ by, values, asDefault, exclusive }: Assignment): Promise<boolean> => {
     const body = {
       name: `${image.name} for ${formatList(values, 'and')}`.slice(0, LONGEST_RULE_NAME),
       effect: 'allow' as const,
@@ -146,13 +155,21 @@ function useAssign(image: Image): (assignment: Assignment) => Promise<unknown> {
       // The first matching rule's default wins, so an older rule would otherwise overrule this one.
       position: asDefault ? 0 : undefined,
     };
-    const rule = ruleId.current
-      ? await api('PATCH /entitlements/:id', { params: { id: ruleId.current }, body })
-      : await api('POST /entitlements', { body });
-    ruleId.current = rule.id;
+    if (ruleId.current) {
+      const request = { params: { id: ruleId.current }, body };
+      if (!(await confirm(() => api.preview('PATCH /entitlements/:id', request)))) return false;
+      await api('PATCH /entitlements/:id', request);
+    } else {
+      if (!(await confirm(() => api.preview('POST /entitlements', { body })))) return false;
+      ruleId.current = (await api('POST /entitlements', { body })).id;
+    }
     // The rule comes first, so that there is no moment when these machines are refused.
-    if (exclusive) await api('PATCH /images/:id', { params: { id: image.id }, body: { access: 'restricted' } });
+    const restrict = { params: { id: image.id }, body: { access: 'restricted' as const } };
+    if (exclusive && (await confirm(() => api.preview('PATCH /images/:id', restrict))))
+      await api('PATCH /images/:id', restrict);
+    return true;
   };
-  const done = (_: unknown, { values }: Assignment): string => `Assigned ${image.name} to ${formatList(values, 'and')}`;
+  const done = (assigned: boolean, { values }: Assignment): string | undefined =>
+    assigned ? `Assigned ${image.name} to ${formatList(values, 'and')}` : undefined;
   return useChange({ resource: 'images', send, done }).mutateAsync;
 }

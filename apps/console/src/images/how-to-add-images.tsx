@@ -7,7 +7,8 @@ export function HowToAddImages(): ReactNode {
   const library = useStatus().data?.libraries[0];
   return (
     <>
-      For PCs, <TextLink href="/images/new">add a Linux kernel, a boot program or an iPXE script</TextLink>. For Macs,{' '}
+      For PCs, drop an ISO here, or{' '}
+      <TextLink href="/images/new">add a Linux kernel, a boot program or an iPXE script</TextLink>. For Macs,{' '}
       {library ? (
         <>
           copy a .nbi bundle into <code className="text-ink">{library.path}</code> and it appears by itself.

@@ -1,7 +1,7 @@
 'use client';
 
 import type { Image } from '@bootline/contract/client';
-import { Pencil, Trash2 } from 'lucide-react';
+import { Pencil } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useForget } from '../api/use-forget.ts';
@@ -10,18 +10,20 @@ import { BootHistory } from '../boots/boot-history.tsx';
 import { imageEditorPath } from '../navigation/paths.ts';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { Badge } from '../ui/badge.tsx';
-import { Button, ButtonLink } from '../ui/button.tsx';
-import { Dialog, DialogForm } from '../ui/dialog.tsx';
+import { ButtonLink } from '../ui/button.tsx';
 import { Columns, DetailPage, PageHeader } from '../ui/page.tsx';
 import { Problems } from '../ui/problems.tsx';
+import { DownloadsCard } from '../uploads/downloads-card.tsx';
 import { AccessCard } from './access-card.tsx';
 import { AssignDialog } from './assign-dialog.tsx';
 import { BundleFacts } from './bundle-facts.tsx';
 import { ContentsCard, ImageFacts } from './contents-card.tsx';
+import { DeleteDialog } from './delete-dialog.tsx';
 import { firstError, VerdictBadge } from './image-status.tsx';
-import { hasTemplates } from './kinds.ts';
+import { hasTemplates, isEditable } from './kinds.ts';
 import { PreviewCard } from './preview-card.tsx';
 import { useImage } from './queries.ts';
+import { VersionsCard } from './versions-card.tsx';
 import { UnassignedNotice, WhoCanBoot } from './who-can-boot.tsx';
 
 export function ImagePage(): ReactNode {
@@ -37,7 +39,7 @@ export function ImagePage(): ReactNode {
         <>
           <PageHeader
             title={image.name}
-            description={image.nbi?.description}
+            description={image.verdict ?? image.nbi?.description}
             badges={
               <>
                 <VerdictBadge image={image} />
@@ -51,6 +53,8 @@ export function ImagePage(): ReactNode {
           <Columns aside={image.kind === 'nbi' ? <BundleFacts image={image} /> : <ImageFacts image={image} />}>
             <AccessCard image={image} />
             <WhoCanBoot image={image} />
+            {!image.library && !going && <VersionsCard image={image} />}
+            <DownloadsCard imageId={image.id} />
             {image.kind !== 'nbi' && <ContentsCard image={image} />}
             {canPreview && !going && hasTemplates(image) && <PreviewCard image={image} />}
             <BootHistory
@@ -67,29 +71,12 @@ export function ImagePage(): ReactNode {
 function Actions({ image, onRemove }: { image: Image; onRemove: () => Promise<unknown> }): ReactNode {
   return (
     <>
-      {image.gone && (
-        <Dialog
-          title={`Forget ${image.name}?`}
-          description="Its bundle has left the library. Its settings are removed and its boots stay. If the bundle comes back, it starts as a new, open image."
-          trigger={<Button icon={Trash2}>Forget</Button>}
-        >
-          <DialogForm submitLabel="Forget image" variant="danger" onSubmit={onRemove} />
-        </Dialog>
+      {isEditable(image) && (
+        <ButtonLink icon={Pencil} href={imageEditorPath(image.id)}>
+          Edit
+        </ButtonLink>
       )}
-      {image.kind !== 'nbi' && (
-        <>
-          <ButtonLink icon={Pencil} href={imageEditorPath(image.id)}>
-            Edit
-          </ButtonLink>
-          <Dialog
-            title={`Delete ${image.name}?`}
-            description="No machine can boot it any more, and its templates are lost. Its boots stay. To withdraw it for a while, switch it off instead."
-            trigger={<Button icon={Trash2}>Delete</Button>}
-          >
-            <DialogForm submitLabel="Delete image" variant="danger" onSubmit={onRemove} />
-          </Dialog>
-        </>
-      )}
+      {(image.gone || !image.library) && <DeleteDialog image={image} onRemove={onRemove} />}
       {!firstError(image) && <AssignDialog image={image} />}
     </>
   );

@@ -5,7 +5,7 @@ import { useHasRole } from '../auth/session.ts';
 import { plural } from '../text/format.ts';
 import { Badge } from '../ui/badge.tsx';
 import { Switch } from '../ui/switch.tsx';
-import { useImagePatch } from './queries.ts';
+import { useImagePatch } from './use-image-patch.ts';
 
 export function firstError(image: Image): Problem | undefined {
   return image.problems.find((problem) => problem.severity === 'error');
@@ -31,11 +31,15 @@ export function AccessLabel({ image }: { image: Image }): ReactNode {
 export function EnabledSwitch({ image }: { image: Image }): ReactNode {
   const patch = useImagePatch(image.id, ({ name, enabled }) => `Switched ${name} ${enabled ? 'on' : 'off'}`);
   return (
-    <Switch
-      label={`${image.name} enabled`}
-      checked={(patch.isPending ? patch.variables.enabled : undefined) ?? image.enabled}
-      disabled={!useHasRole('admin')}
-      onChange={(enabled) => patch.mutate({ enabled })}
-    />
+    <>
+      <Switch
+        label={`${image.name} enabled`}
+        checked={patch.pending?.enabled ?? image.enabled}
+        disabled={!useHasRole('admin')}
+        onChange={(enabled) => patch.run({ enabled })}
+      />
+      {/* React passes a dialog's clicks up to the table row, which would open the image. */}
+      <span onClick={(event) => event.stopPropagation()}>{patch.dialog}</span>
+    </>
   );
 }

@@ -4,6 +4,7 @@ import type { Image } from '@bootline/contract/client';
 import { Disc3, Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
+import { BrakeCard } from '../brake/brake-card.tsx';
 import { FIRMWARE_NAMES } from '../firmware/vocabulary.ts';
 import { imagePath } from '../navigation/paths.ts';
 import { setFilters, useUrlParameter } from '../navigation/use-url-state.ts';
@@ -18,11 +19,14 @@ import { Pager } from '../ui/pager.tsx';
 import { SearchBox } from '../ui/search-box.tsx';
 import { Stacked, Table, type Column } from '../ui/table.tsx';
 import { TextLink } from '../ui/text-link.tsx';
+import { DownloadsCard } from '../uploads/downloads-card.tsx';
+import { DropZone } from '../uploads/drop-zone.tsx';
 import { HowToAddImages } from './how-to-add-images.tsx';
 import { AccessLabel, EnabledSwitch, firstError, VerdictBadge } from './image-status.tsx';
 import { KINDS } from './kinds.ts';
 import { useImages } from './queries.ts';
 import { Rescan } from './rescan.tsx';
+import { StorageCard } from './storage-card.tsx';
 
 function describeFit({ kind, nbi, fits }: Image): string {
   if (kind === 'nbi') return nbi ? formatList(nbi.models, 'and', 2) || 'Any Mac' : '';
@@ -37,7 +41,7 @@ const COLUMNS: Column<Image>[] = [
   {
     heading: 'Image',
     cell: (image) => (
-      <Stacked below={firstError(image)?.message ?? image.library?.path ?? KINDS[image.kind].label}>
+      <Stacked below={firstError(image)?.message ?? image.library?.path ?? image.verdict ?? KINDS[image.kind].label}>
         <TextLink plain href={imagePath(image.id)} className="truncate font-medium">
           {image.name}
         </TextLink>
@@ -70,10 +74,11 @@ const COLUMNS: Column<Image>[] = [
 export function ImagesPage(): ReactNode {
   const q = useUrlParameter('q');
   const images = useImages({ q, cursor: useUrlParameter('cursor') });
+  const canChange = useHasRole('admin');
   const actions = (
     <>
       <Rescan resource="images" />
-      {useHasRole('admin') && (
+      {canChange && (
         <ButtonLink variant="primary" icon={Plus} href="/images/new">
           Add an image
         </ButtonLink>
@@ -92,6 +97,8 @@ export function ImagesPage(): ReactNode {
   return (
     <>
       <PageHeader title="Images" description="What machines can start from." actions={actions} />
+      {canChange && <DropZone />}
+      <DownloadsCard />
       <div className="flex">
         <SearchBox label="Search images" placeholder="Name or folder" />
       </div>
@@ -99,6 +106,10 @@ export function ImagesPage(): ReactNode {
         <Table label="Images" query={images} columns={COLUMNS} rowPath={({ id }) => imagePath(id)} empty={empty} />
       </Card>
       <Pager query={images} />
+      <div className="grid gap-4 md:grid-cols-2">
+        <StorageCard />
+        <BrakeCard />
+      </div>
     </>
   );
 }

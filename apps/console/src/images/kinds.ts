@@ -1,15 +1,20 @@
 import type { Image, NewImage } from '@bootline/contract/client';
 
-export type EditableKind = NewImage['kind'];
+export type EditableKind = NonNullable<NewImage['kind']>;
 
 export const KINDS: Record<Image['kind'], { label: string; meaning: string }> = {
   linux: { label: 'Linux', meaning: 'A kernel with its initrds, a command line and answer files.' },
   file: { label: 'Boot program', meaning: 'Any other program, such as memtest or pxelinux.' },
   ipxe: { label: 'iPXE script', meaning: 'A script of your own, or the URL of one.' },
-  nbi: { label: 'NetBoot bundle', meaning: 'A .nbi folder in a library, for Macs.' },
+  windows: { label: 'Windows', meaning: 'Windows Setup or WinPE, started through wimboot.' },
+  nbi: { label: 'NetBoot bundle', meaning: 'A .nbi folder, for Macs.' },
 };
 
 export const EDITABLE_KINDS: EditableKind[] = ['linux', 'file', 'ipxe'];
+
+export function isEditable({ kind }: Image): boolean {
+  return EDITABLE_KINDS.some((editable) => editable === kind);
+}
 
 export function hasTemplates({ cmdline, script, answerFiles }: Image): boolean {
   return Boolean(cmdline || script) || answerFiles.length > 0;

@@ -1,7 +1,6 @@
-import type { Image, ImagePatch, Page } from '@bootline/contract/client';
+import type { Image, Page } from '@bootline/contract/client';
 import { keepPreviousData, skipToken, useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { api, PAGE_SIZE, readAll } from '../api/client.ts';
-import { useChange, type Change } from '../api/use-change.ts';
 
 export function useImages(filter: { q?: string; cursor?: string }): UseQueryResult<Page<Image>> {
   return useQuery({
@@ -24,14 +23,5 @@ export function useImage(id: string | undefined, enabled: boolean): UseQueryResu
     queryKey: ['images', 'one', id],
     queryFn: id ? ({ signal }) => api('GET /images/:id', { params: { id }, signal }) : skipToken,
     enabled,
-  });
-}
-
-export function useImagePatch(id: string, done: (image: Image) => string): Change<ImagePatch, Image> {
-  return useChange({
-    resource: 'images',
-    send: (body: ImagePatch) => api('PATCH /images/:id', { params: { id }, body }),
-    done,
-    toastErrors: true,
   });
 }

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { LARGEST_PAGE } from '../api/client.ts';
 import { useEntitlements } from '../entitlements/queries.ts';
 import { RuleSummary } from '../entitlements/rule-summary.tsx';
+import { RULES_PATH } from '../navigation/paths.ts';
 import { Callout } from '../ui/callout.tsx';
 import { Card, CardNote } from '../ui/card.tsx';
 import { Loaded } from '../ui/loaded.tsx';
@@ -15,7 +16,7 @@ export function WhoCanBoot({ image }: { image: Image }): ReactNode {
   const rules = useEntitlements({ imageId: image.id, limit: LARGEST_PAGE });
   const images = useAllImages().data ?? [image];
   return (
-    <Card title="Who can boot it" action={<TextLink href="/entitlements">All rules</TextLink>}>
+    <Card title="Who can boot it" action={<TextLink href={RULES_PATH}>All rules</TextLink>}>
       <Loaded query={rules} skeleton={<SkeletonLines lines={1} />}>
         {({ items }) => (
           <>

@@ -8,6 +8,7 @@ export function sampleBoot(second: number, changes: Partial<Boot> = {}): Boot {
     id: `boot-${second}`,
     mac: '02:00:00:00:00:01',
     model: 'iMac14,2',
+    modelName: null,
     vendor: null,
     serial: null,
     uuid: null,

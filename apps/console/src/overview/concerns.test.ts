@@ -31,6 +31,8 @@ const IMAGE: Image = {
   installer: false,
   problems: [],
   version: 1,
+  previousVersion: null,
+  verdict: null,
   bytes: 1,
   library: null,
   nbi: null,

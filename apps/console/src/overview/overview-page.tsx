@@ -3,6 +3,7 @@
 import type { ReactNode } from 'react';
 import { BootTable } from '../boots/boot-table.tsx';
 import { useBoots } from '../boots/queries.ts';
+import { BrakeCard } from '../brake/brake-card.tsx';
 import { TestBootDialog } from '../test-boot/test-boot-dialog.tsx';
 import { TestBootReport } from '../test-boot/test-boot-report.tsx';
 import { useTestBoot } from '../test-boot/use-test-boot.ts';
@@ -27,6 +28,7 @@ export function OverviewPage(): ReactNode {
       <div className={hasBoots ? 'max-xl:order-first' : undefined}>
         <Attention />
       </div>
+      <BrakeCard />
       <Services />
     </>
   );

@@ -5,7 +5,9 @@ import { Activity, Cpu, Disc3, LayoutDashboard, Monitor, Network, ShieldCheck } 
 import Link from 'next/link';
 import { usePathname } from 'next/navigation';
 import type { ReactNode } from 'react';
+import { BrakeBanner } from '../brake/brake-banner.tsx';
 import { LiveIndicator } from '../live/live-indicator.tsx';
+import { UploadTray } from '../uploads/upload-tray.tsx';
 import { Account } from './account.tsx';
 import { Wordmark } from './wordmark.tsx';
 
@@ -66,7 +68,11 @@ export function Shell({ children }: { children: ReactNode }): ReactNode {
       </header>
       {/* As wide as the window, so that nothing moves when a scroll bar comes or goes. */}
       <main id="content" className="lg:w-screen lg:pl-58">
-        <div className="mx-auto flex max-w-7xl flex-col gap-4 p-4 pb-12 lg:px-8 lg:pt-6">{children}</div>
+        <div className="mx-auto flex max-w-7xl flex-col gap-4 p-4 pb-12 lg:px-8 lg:pt-6">
+          <BrakeBanner />
+          {children}
+          <UploadTray />
+        </div>
       </main>
     </>
   );
