@@ -2,10 +2,12 @@ import { createReadStream } from 'node:fs';
 import { PassThrough } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
-import tar, { type Entry } from 'tar-stream';
+import tar, { type Extract } from 'tar-stream';
 import { quote } from '../problem.ts';
 import { SourceError } from '../source/source-error.ts';
 import { damagedArchive, isMacClutter, type Unpacker } from './unpacker.ts';
+
+type Entry = Extract extends AsyncIterable<infer Each> ? Each : never;
 
 const END_MARK = Buffer.alloc(1024);
 
@@ -25,7 +27,7 @@ export async function unpackTar(archive: string, gzipped: boolean, unpacker: Unp
 }
 
 async function unpackEntry(entry: Entry, unpacker: Unpacker): Promise<void> {
-  const { name, type, size = 0, linkname, pax } = entry.header as Entry['header'] & { pax?: object | null };
+  const { name, type, size, linkname, pax } = entry.header;
   const path = unpacker.admit(name);
   unpacker.reserve(size);
   if (!type || Object.keys(pax ?? {}).some((key) => key.startsWith('GNU.sparse.'))) {
@@ -34,7 +36,7 @@ async function unpackEntry(entry: Entry, unpacker: Unpacker): Promise<void> {
     );
   }
   if (path !== '' && !isMacClutter(path)) {
-    if (type === 'file' || type === 'contiguous-file') return unpacker.addFile(path, entry);
+    if (type === 'file' || type === 'contiguous-file') return unpacker.addFile(path, entry as AsyncIterable<Buffer>);
     if (type === 'symlink') unpacker.addLink(path, linkname ?? '');
     if (type === 'link') unpacker.addHardLink(path, linkname ?? '');
   }
