@@ -6,6 +6,9 @@ import { imageNamed, loopbackMac, randomMac } from '../support/loopback-mac.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { ADMIN_TOKEN, eventually, startServer, type TestServer } from '../support/server.ts';
 
+const NOON = '2030-01-07T12:00:00Z';
+const NIGHTS = { days: [1], start: '22:00', end: '06:00', timeZone: 'Asia/Tokyo' };
+
 let server: TestServer;
 let rescue: string;
 let installer: string;
@@ -93,6 +96,31 @@ describe('entitlements', () => {
   });
 });
 
+describe('explain', () => {
+  const defaultFor = async (body: { mac: string; model?: string; labels?: string[]; at?: string }) =>
+    (await server.api('POST /explain', { body })).defaultImageId;
+
+  test("takes what is left out from the machine, and imagined labels in place of the machine's own", async () => {
+    const mac = randomMac();
+    await server.api('POST /machines', { body: { macs: [mac], model: 'MacPro5,1', labels: ['lab'] } });
+    await addRule({
+      match: { models: ['MacPro*'], labels: ['lab'] },
+      imageIds: [installer],
+      defaultImageId: installer,
+    });
+    expect(await defaultFor({ mac })).toBe(installer);
+    expect(await defaultFor({ mac, labels: [] })).toBe(rescue);
+    expect(await defaultFor({ mac, model: 'MacPro6,1' })).toBe(rescue);
+    expect(await defaultFor({ mac: randomMac(), model: 'MacPro6,1', labels: ['lab'] })).toBe(installer);
+  });
+
+  test('answers for another time', async () => {
+    await addRule({ match: { window: { weekly: NIGHTS } }, imageIds: [installer], defaultImageId: installer });
+    expect(await defaultFor({ mac: randomMac(), at: NOON })).toBe(rescue);
+    expect(await defaultFor({ mac: randomMac(), at: '2030-01-07T13:00:00Z' })).toBe(installer);
+  });
+});
+
 describe('machines', () => {
   test('one that was entered by hand takes its model from its first request, and its labels then stay with that Mac', async () => {
     const address = randomMac();
@@ -160,12 +188,18 @@ describe('every list', () => {
 
 describe('bad requests', () => {
   const rule = (changes: object) => JSON.stringify({ name: 'x', effect: 'allow', match: {}, ...changes });
+  const during = (window: object) => rule({ match: { window } });
 
   test.each([
     ['POST /entitlements', rule({ match: { model: ['iMac*'] } }), 400, 'match.model: is not a known field'],
     ['POST /entitlements', rule({ match: { models: [] } }), 400, 'match.models: must not be empty'],
     ['POST /entitlements', rule({ match: undefined }), 400, 'match: is required'],
     ['POST /entitlements', rule({ match: { macs: ['02:00'] } }), 400, 'match.macs.0: "02:00" is not a MAC address'],
+    ['POST /entitlements', rule({ match: { networks: ['x'] } }), 400, 'match.networks.0: there is no network'],
+    ['POST /entitlements', during({}), 400, 'match.window: must hold'],
+    ['POST /entitlements', during({ from: NOON, until: NOON }), 400, 'match.window.until: must be after'],
+    ['POST /entitlements', during({ weekly: { ...NIGHTS, timeZone: 'Mars' } }), 400, 'match.window.weekly.timeZone: '],
+    ['POST /explain', JSON.stringify({ mac: randomMac(), networkId: 'x' }), 400, 'networkId: there is no network'],
     ['POST /entitlements', rule({ name: 'a\0b' }), 400, 'name: must not hold control characters'],
     ['POST /entitlements', '{"name":', 400, 'The request cannot be read'],
     ['POST /entitlements', '[]', 400, 'body: '],

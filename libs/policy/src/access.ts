@@ -15,18 +15,25 @@ const BOOT_ONCE: Standing = { reason: 'boot-once' };
 
 /** For each image the first rule that names it, and the first that names them all. */
 class FirstRules {
+  private readonly rules: Rule[] = [];
   private byImage: Map<string, Rule> | undefined;
   private all: Rule | undefined;
 
   add(rule: Rule): void {
     if (this.all) return;
     if (rule.effect === 'deny' && rule.imageIds.length === 0) this.all = rule;
-    this.byImage ??= new Map();
-    for (const id of rule.imageIds) if (!this.byImage.has(id)) this.byImage.set(id, rule);
+    else this.rules.push(rule);
   }
 
   for(image: PolicyImage): Rule | undefined {
-    return this.byImage?.get(image.id) ?? this.all;
+    if (this.rules.length === 0) return this.all;
+    return (this.byImage ??= this.index()).get(image.id) ?? this.all;
+  }
+
+  private index(): Map<string, Rule> {
+    const byImage = new Map<string, Rule>();
+    for (const rule of this.rules) for (const id of rule.imageIds) if (!byImage.has(id)) byImage.set(id, rule);
+    return byImage;
   }
 }
 

@@ -43,25 +43,41 @@ export interface Decision {
   settled: boolean;
 }
 
+export type BriefDecision = Pick<Decision, 'offers' | 'defaultImage' | 'prospects' | 'machine'>;
+
 export function isOffered({ reason }: Pick<TraceStep, 'reason'>): boolean {
   return reason === 'open' || reason === 'allowed' || reason === 'boot-once';
 }
 
 /** The one place that says who boots what. Every protocol, `explain` and the impact preview ask here. */
 export function decide(facts: Facts, snapshot: IndexedSnapshot, now: number): Decision {
+  return judge(facts, snapshot, now, true);
+}
+
+/** The same answer without its reasons, which cost more than the answer does. */
+export function decideBriefly(facts: Facts, snapshot: IndexedSnapshot, now: number): BriefDecision {
+  const { offers, defaultImage, prospects, machine } = judge(facts, snapshot, now, false);
+  return { offers, defaultImage, prospects, machine };
+}
+
+function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons: boolean): Decision {
   const { machine, ambiguous, subject, once, installed, spent } = situationOf(facts, snapshot, now);
   const matches = snapshot.rules.matching(subject, now);
   const accessTo = accessUnder(matches, once?.imageId);
+
+  const trials = machine && Object.keys(machine.trials).length > 0 ? machine.trials : undefined;
 
   const offers: PolicyImage[] = [];
   const prospects: PolicyImage[] = [];
   const trace: TraceStep[] = [];
   let refusal: Refusal = 'not-entitled';
   for (const current of snapshot.images) {
-    const tried = machine?.trials[current.id];
+    const tried = trials?.[current.id];
     const image = (tried !== undefined && current.others[tried]) || current;
     const limit = limitAgainst(image, facts);
+    if (limit && !withReasons) continue;
     const standing = accessTo(image);
+    if (standing.reason === 'restricted' && !withReasons) continue;
     const offered = isOffered(standing);
     const undecided = standing.reason === 'allow-undecided' || standing.reason === 'deny-undecided';
     let hold: Hold | undefined;
@@ -105,7 +121,7 @@ export function decide(facts: Facts, snapshot: IndexedSnapshot, now: number): De
 }
 
 /** DHCP does not reveal Secure Boot, so it is a setting: the machine's, else its likeliest image's, else the network's. */
-export function chainFor({ machine, defaultImage, prospects }: Decision, networkChain: Chain): Chain {
+export function chainFor({ machine, defaultImage, prospects }: BriefDecision, networkChain: Chain): Chain {
   const image = defaultImage ?? prospects[0];
   return machine?.chain ?? (image?.kind === 'nbi' ? undefined : image?.chain) ?? networkChain;
 }

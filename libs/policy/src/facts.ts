@@ -28,6 +28,8 @@ export interface Facts {
   labels?: string[];
   /** What the workers have seen it do, which the snapshot may not say yet. */
   lately?: { spentArmedAt?: number; installed?: boolean };
+  /** The workers have given out more installers than the brake allows, which the snapshot may not say yet. */
+  overLimit?: boolean;
   /** This boot was given a boot-once, and keeps it for a retry although it is spent. */
   retrying?: { imageId: string; armedAt: number };
   firmware: Firmware;

@@ -1,4 +1,4 @@
-import { chainFor, decide, type Decision } from './decide.ts';
+import { type BriefDecision, chainFor, decide, decideBriefly, type Decision } from './decide.ts';
 import type { Chain, Facts } from './facts.ts';
 import type { IndexedSnapshot } from './indexed-snapshot.ts';
 import { DEFAULT_NETWORK_SETTINGS } from './network.ts';
@@ -6,14 +6,23 @@ import { situationOf } from './situation.ts';
 
 export type Outcome = Pick<Decision, 'offers' | 'defaultImage'>;
 
-const MAX_REMEMBERED_OUTCOMES = 30_000;
+const MAX_REMEMBERED_OUTCOMES = 50_000;
 
 /** The decision for a machine that is not asking now, through the loader that it would be sent. */
 export function foresee(facts: Facts, snapshot: IndexedSnapshot, now: number): Decision {
-  const decision = decide(facts, snapshot, now);
-  if (!facts.firmware.startsWith('uefi')) return decision;
-  const chain = chainFor(decision, networkChain(facts, snapshot));
-  return chain === 'secure-boot' ? decide({ ...facts, chain }, snapshot, now) : decision;
+  return throughLoader(decide, facts, snapshot, now);
+}
+
+function throughLoader<Answer extends BriefDecision>(
+  ask: (facts: Facts, snapshot: IndexedSnapshot, now: number) => Answer,
+  facts: Facts,
+  snapshot: IndexedSnapshot,
+  now: number,
+): Answer {
+  const answer = ask(facts, snapshot, now);
+  if (!facts.firmware.startsWith('uefi')) return answer;
+  const chain = chainFor(answer, networkChain(facts, snapshot));
+  return chain === 'secure-boot' ? ask({ ...facts, chain }, snapshot, now) : answer;
 }
 
 function networkChain({ networkId }: Facts, snapshot: IndexedSnapshot): Chain {
@@ -43,7 +52,7 @@ export class Foresight {
     let outcome = this.outcomes.get(likeness);
     if (!outcome) {
       if (this.outcomes.size >= MAX_REMEMBERED_OUTCOMES) this.outcomes.clear();
-      const { offers, defaultImage } = foresee(facts, this.snapshot, this.now);
+      const { offers, defaultImage } = throughLoader(decideBriefly, facts, this.snapshot, this.now);
       this.outcomes.set(likeness, (outcome = { offers, defaultImage }));
     }
     return outcome;

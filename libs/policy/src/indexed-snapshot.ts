@@ -23,6 +23,7 @@ export class IndexedSnapshot {
   private readonly adaptersById = new Map<string, Collections['adapters']>();
   private readonly brakeById = new Map<string, Collections['brake']>();
   private readonly machinesByAddress = new Map<string, KnownMachine>();
+  private readonly installedByBoard = new Map<string, KnownMachine[]>();
   private readonly machinesByMac = new Map<string, KnownMachine[]>();
   private imagesBySerial = new Map<number, PolicyImage>();
   private networksByCidr = new Map<string, PolicyNetwork>();
@@ -32,8 +33,12 @@ export class IndexedSnapshot {
     this.apply({ revision, edits: Object.fromEntries(edits) as SnapshotChange['edits'] });
   }
 
+  get brake(): Collections['brake'] | undefined {
+    return this.brakeById.get(BRAKE_ID);
+  }
+
   get installersPaused(): boolean {
-    return this.brakeById.get(BRAKE_ID)?.paused ?? false;
+    return this.brake?.paused ?? false;
   }
 
   apply({ revision, edits }: SnapshotChange): void {
@@ -55,6 +60,8 @@ export class IndexedSnapshot {
       this.forgetMachine(machine.id);
       this.machinesById.set(machine.id, machine);
       if (machine.address) this.machinesByAddress.set(machine.address, machine);
+      const board = machine.installed ? boardOf(machine) : undefined;
+      if (board) addTo(this.installedByBoard, board, machine);
       for (const mac of machine.macs) addTo(this.machinesByMac, mac, machine);
     }
   }
@@ -77,6 +84,11 @@ export class IndexedSnapshot {
 
   machinesLike(mac: string, identity: Identity = {}): readonly KnownMachine[] {
     return possibleSenders(this.machinesByMac.get(mac) ?? [], identity, this.isSharedAdapter(mac));
+  }
+
+  /** An installed PC's other network port is a machine that we do not know, and must not install it again. */
+  isInstalledBoard(identity: Identity): boolean {
+    return this.installedByBoard.size > 0 && this.installedByBoard.has(boardOf(identity) ?? '');
   }
 
   isSharedAdapter(mac: string): boolean {
@@ -107,8 +119,14 @@ export class IndexedSnapshot {
     // Within one change, another machine may already have taken the address over.
     if (machine.address && this.machinesByAddress.get(machine.address) === machine)
       this.machinesByAddress.delete(machine.address);
+    removeFrom(this.installedByBoard, boardOf(machine) ?? '', machine);
     for (const mac of machine.macs) removeFrom(this.machinesByMac, mac, machine);
   }
+}
+
+/** Boards can share a UUID, or a placeholder serial. Both together are taken for one board. */
+function boardOf({ uuid, serial }: Identity): string | undefined {
+  return uuid && serial ? `${uuid} ${serial}`.toLowerCase() : undefined;
 }
 
 function edit<Item extends { id: string }>(

@@ -54,6 +54,7 @@ export interface PresentLoader {
 }
 
 export const BRAKE_ID = 'brake';
+export const BRAKE_WINDOW_MS = 10 * 60 * 1000;
 
 export interface Collections {
   images: PolicyImage;
@@ -63,7 +64,8 @@ export interface Collections {
   loaders: PresentLoader;
   /** MAC addresses that move between machines. */
   adapters: { id: string };
-  brake: { id: string; paused: boolean };
+  /** Installs from before `releasedAt` do not count towards `limit`. */
+  brake: { id: string; paused: boolean; limit?: number | null; releasedAt?: number };
 }
 export type CollectionName = keyof Collections;
 

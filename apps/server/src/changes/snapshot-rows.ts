@@ -31,7 +31,10 @@ export const SNAPSHOT_READERS: { [Name in CollectionName]: Reader<Collections[Na
 
   adapters: (db, where) => db.adapter.findMany({ where }),
 
-  brake: (db, where) => db.brake.findMany({ where, select: { id: true, paused: true } }),
+  async brake(db, where) {
+    const rows = await db.brake.findMany({ where });
+    return rows.map(({ id, paused, limit, releasedAt }) => ({ id, paused, limit, releasedAt: releasedAt?.getTime() }));
+  },
 
   async networks(db, where) {
     const rows = await db.network.findMany({ where });

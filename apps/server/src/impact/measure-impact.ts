@@ -23,7 +23,7 @@ export interface Comparison {
   assumed: Assumptions;
 }
 
-const MACHINES_PER_TURN = 500;
+const MACHINES_PER_TURN = 250;
 
 export async function measureImpact(db: Transaction, { snapshot, edits, editedMachines }: Rehearsal): Promise<Impact> {
   const now = Date.now();
@@ -36,14 +36,16 @@ export async function measureImpact(db: Transaction, { snapshot, edits, editedMa
   };
 
   const edited = new Map(editedMachines.map((machine) => [machine.id, machine]));
+  const reached = portsReached(snapshot, edits);
   const tally = new Tally();
   let known = 0;
   for await (const page of readFleet(db)) {
     for (const machine of page) {
+      if (++known % MACHINES_PER_TURN === 0) await letOthersRun();
+      if (reached && !edited.has(machine.id) && !machine.macs.some((mac) => reached.has(mac))) continue;
       // One that is forgotten keeps its facts: it will boot again, as a stranger.
       const changed = compare(machine, edited.get(machine.id) ?? machine, comparison);
       if (changed) tally.add(changed);
-      if (++known % MACHINES_PER_TURN === 0) await letOthersRun();
     }
   }
 
@@ -52,6 +54,14 @@ export async function measureImpact(db: Transaction, { snapshot, edits, editedMa
   const { warnings, ...totals } = tally.summary();
   warnings.push(...strangerWarnings(rules, comparison), ...windowWarnings(rules, now));
   return { dryRun: true, known, warnings, ...totals };
+}
+
+/** An edit to machines alone can reach only those that share a MAC address with one. Undefined means anyone. */
+function portsReached(snapshot: Snapshot, { machines: edit, ...others }: SnapshotEdits): Set<string> | undefined {
+  if (Object.keys(others).length > 0) return undefined;
+  const { put = [], remove = [] } = edit ?? {};
+  const ids = new Set([...remove, ...put.map(({ id }) => id)]);
+  return new Set([...put, ...snapshot.machines.filter(({ id }) => ids.has(id))].flatMap(({ macs }) => macs));
 }
 
 async function copyOf({ machines, ...rest }: Snapshot): Promise<IndexedSnapshot> {
