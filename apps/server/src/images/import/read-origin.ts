@@ -15,6 +15,8 @@ export interface Reading {
 }
 
 const MAX_NAME_BYTES = 255;
+/** The one refusal that is no fault of the source. */
+const NO_ROOM = /^Unpacking needs /;
 
 /** Finds out what an origin is. `stored` holds the files that it names. */
 export async function readOrigin(
@@ -31,6 +33,7 @@ export async function readOrigin(
     return { whole, recognised: await recognise(whole.path, { name: whole.name, workDir, signal }) };
   } catch (error) {
     if (!(error instanceof SourceError)) throw error;
+    if (NO_ROOM.test(error.message)) throw new Problem(507, error.message);
     throw new Problem(400, error.message, [{ field: fieldOf(origin), message: error.message }]);
   }
 }
