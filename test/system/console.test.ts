@@ -160,6 +160,7 @@ it('names a machine, and then forgets it', async () => {
 
 it('adds, moves and deletes a rule, and explains its effect', async () => {
   await goTo('Entitlements');
+  await page.getByRole('link', { name: 'Explain a machine' }).click();
   await page.getByLabel('MAC address').fill('0200.0000.0102');
   await button('Explain').click();
   const explanation = page.getByRole('region', { name: 'What would this machine boot' });
@@ -172,6 +173,7 @@ it('adds, moves and deletes a rule, and explains its effect', async () => {
   // No Enter: what is still being typed must count, though adding it moves the button.
   await dialog.getByRole('combobox', { name: 'Models' }).fill('Macmini*');
   await button('Add rule').click();
+  await button('Apply the change').click();
   await expectText(explanation, /the rule "No minis" denies it/);
 
   const rules = page.getByRole('list', { name: 'Rules' });
@@ -183,6 +185,7 @@ it('adds, moves and deletes a rule, and explains its effect', async () => {
 
   await button('Delete No minis').click();
   await button('Delete rule').click();
+  await button('Apply the change').click();
   await expectText(explanation, /"Everyday" is the default/);
 });
 

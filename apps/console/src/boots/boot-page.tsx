@@ -75,7 +75,14 @@ function BootFacts({ boot }: { boot: Boot }): ReactNode {
           )}
         </Fact>
         {boot.vendor && <Fact label="Vendor">{boot.vendor}</Fact>}
-        <Fact label="Model">{boot.model}</Fact>
+        <Fact label="Model">
+          {boot.model && (
+            <>
+              {boot.model}
+              <span className="block text-xs text-faint">{boot.modelName}</span>
+            </>
+          )}
+        </Fact>
         {boot.serial && <Fact label="Serial number">{codeLines([boot.serial])}</Fact>}
         {boot.uuid && <Fact label="UUID">{codeLines([boot.uuid])}</Fact>}
         <Fact label="Firmware">{firmwareName(boot.firmware)}</Fact>

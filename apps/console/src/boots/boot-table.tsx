@@ -16,7 +16,14 @@ const COLUMNS: Column<Boot>[] = [
   {
     heading: 'Machine',
     cell: (boot) => (
-      <Stacked below={<code>{boot.mac}</code>}>
+      <Stacked
+        below={
+          <span title={boot.modelName ?? undefined}>
+            <code>{boot.mac}</code>
+            {boot.modelName && ` · ${boot.modelName}`}
+          </span>
+        }
+      >
         <TextLink plain href={bootPath(boot.id)} className="truncate font-medium">
           {bootTitle(boot)}
         </TextLink>

@@ -1,47 +1,38 @@
-import type { Entitlement, Image, NewEntitlement } from '@bootline/contract/client';
+import type { Entitlement, Image } from '@bootline/contract/client';
 import { useState, type ReactNode } from 'react';
-import { api } from '../api/client.ts';
-import { useChange } from '../api/use-change.ts';
 import { useAllImages } from '../images/queries.ts';
-import { useModelSuggestions } from '../machines/queries.ts';
+import { useGatedChange } from '../impact/use-gated-change.ts';
 import { Callout } from '../ui/callout.tsx';
 import { DialogForm } from '../ui/dialog.tsx';
 import { Choice, Field, Input, Select, textIn } from '../ui/field.tsx';
-import { ListInput } from '../ui/list-input.tsx';
 import { InstallerWarning } from './installer-warning.tsx';
-import { withoutEmptyLists } from './rule-words.ts';
+import { MatchFields } from './match-fields.tsx';
+import { withoutEmptyConditions } from './rule-words.ts';
 
 /** Edits the rule, or adds one if none is given. */
 export function RuleForm({ rule }: { rule?: Entitlement }): ReactNode {
   const [effect, setEffect] = useState(rule?.effect ?? 'allow');
-  const [models, setModels] = useState(rule?.match.models ?? []);
-  const [macs, setMacs] = useState(rule?.match.macs ?? []);
-  const [labels, setLabels] = useState(rule?.match.labels ?? []);
+  const [conditions, setConditions] = useState(rule?.match ?? {});
   const [imageIds, setImageIds] = useState(rule?.imageIds ?? []);
   const [defaultId, setDefaultId] = useState(rule?.defaultImageId ?? '');
   const images = useAllImages().data ?? [];
-  const suggestions = useModelSuggestions();
-  const save = useChange({
-    resource: 'entitlements',
-    send: (body: NewEntitlement) =>
-      rule ? api('PATCH /entitlements/:id', { params: { id: rule.id }, body }) : api('POST /entitlements', { body }),
-    done: ({ name }) => `${rule ? 'Saved' : 'Added'} ${name}`,
-  });
+  const change = useGatedChange('entitlements');
 
-  const match = withoutEmptyLists({ models, macs, labels });
+  const match = withoutEmptyConditions(conditions);
   const defaultImageId = (effect === 'allow' && defaultId) || null;
   const chooseImages = (ids: string[]): void => {
     setImageIds(ids);
     if (!ids.includes(defaultId)) setDefaultId('');
   };
+  const save = (form: FormData): Promise<boolean> => {
+    const body = { name: textIn(form, 'name') ?? '', effect, match, imageIds, defaultImageId };
+    return rule
+      ? change.apply('PATCH /entitlements/:id', { params: { id: rule.id }, body }, `Saved ${body.name}`)
+      : change.apply('POST /entitlements', { body }, `Added ${body.name}`);
+  };
 
   return (
-    <DialogForm
-      submitLabel={rule ? 'Save' : 'Add rule'}
-      onSubmit={(form) =>
-        save.mutateAsync({ name: textIn(form, 'name') ?? '', effect, match, imageIds, defaultImageId })
-      }
-    >
+    <DialogForm submitLabel={rule ? 'Save' : 'Add rule'} onSubmit={save}>
       <div className="grid grid-cols-[1fr_7rem] gap-3">
         <Field label="Name" name="name">
           <Input name="name" defaultValue={rule?.name} placeholder="Such as Studio iMacs" required />
@@ -53,19 +44,7 @@ export function RuleForm({ rule }: { rule?: Entitlement }): ReactNode {
           </Select>
         </Field>
       </div>
-      <Field
-        label="Models"
-        name="match.models"
-        hint="Press Enter after each. A * stands for anything, as in MacBookPro11,*"
-      >
-        <ListInput values={models} onChange={setModels} suggestions={suggestions} placeholder="Any model" />
-      </Field>
-      <Field label="MAC addresses" name="match.macs">
-        <ListInput values={macs} onChange={setMacs} placeholder="Any address" />
-      </Field>
-      <Field label="Labels" name="match.labels">
-        <ListInput values={labels} onChange={setLabels} placeholder="Any label, or none" />
-      </Field>
+      <MatchFields match={conditions} onChange={setConditions} />
       <ImageChoices images={images} chosen={imageIds} onChange={chooseImages} />
       {effect === 'allow' && (
         <Field label="Default image" optional>
@@ -88,6 +67,7 @@ export function RuleForm({ rule }: { rule?: Entitlement }): ReactNode {
           {Object.keys(match).length > 0 ? 'these machines.' : 'every machine: nothing could boot.'}
         </Callout>
       )}
+      {change.dialog}
     </DialogForm>
   );
 }

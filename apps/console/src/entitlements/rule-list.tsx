@@ -1,9 +1,10 @@
 import type { Entitlement, Image, Page } from '@bootline/contract/client';
 import { ArrowDown, ArrowUp, Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { api } from '../api/client.ts';
-import { useChange } from '../api/use-change.ts';
+import { toast } from 'sonner';
+import { api, describeError } from '../api/client.ts';
 import { useHasRole } from '../auth/session.ts';
+import { useGatedChange } from '../impact/use-gated-change.ts';
 import { IconButton } from '../ui/button.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
 import { RuleForm } from './rule-form.tsx';
@@ -18,20 +19,18 @@ interface RuleListProps {
 
 export function RuleList({ page: { items: rules, next }, images, numbered }: RuleListProps): ReactNode {
   const canChange = useHasRole('admin');
-  const swap = useChange({
-    resource: 'entitlements',
-    // The API moves a rule in front of another, so moving one down is moving the next one up.
-    send: async (index: number) => {
-      const upper = rules[index];
-      const lower =
-        rules[index + 1] ?? (next && (await api('GET /entitlements', { query: { cursor: next, limit: 1 } })).items[0]);
-      if (!upper || !lower) return;
-      await api('PATCH /entitlements/:id', { params: { id: lower.id }, body: { position: upper.position } });
-    },
-    toastErrors: true,
-  });
+  const change = useGatedChange('entitlements');
+  // The API moves a rule in front of another, so moving one down is moving the next one up.
+  const swap = async (index: number): Promise<void> => {
+    const upper = rules[index];
+    const lower =
+      rules[index + 1] ?? (next && (await api('GET /entitlements', { query: { cursor: next, limit: 1 } })).items[0]);
+    if (!upper || !lower) return;
+    const request = { params: { id: lower.id }, body: { position: upper.position } };
+    await change.apply('PATCH /entitlements/:id', request, `${lower.name} now comes before ${upper.name}`);
+  };
   const swapWithNext = (index: number): void => {
-    if (!swap.isPending) swap.mutate(index);
+    if (!change.busy) swap(index).catch((error: Error) => toast.error(describeError(error)));
   };
 
   return (
@@ -56,7 +55,7 @@ export function RuleList({ page: { items: rules, next }, images, numbered }: Rul
               />
               <Dialog
                 title="Edit rule"
-                description="A machine must match every list that you fill in."
+                description="A machine must match every condition that you fill in."
                 trigger={<IconButton icon={Pencil} label={`Edit ${rule.name}`} />}
               >
                 <RuleForm rule={rule} />
@@ -66,16 +65,15 @@ export function RuleList({ page: { items: rules, next }, images, numbered }: Rul
           )}
         </li>
       ))}
+      {change.dialog}
     </ol>
   );
 }
 
 function DeleteRule({ rule }: { rule: Entitlement }): ReactNode {
-  const remove = useChange({
-    resource: 'entitlements',
-    send: () => api('DELETE /entitlements/:id', { params: { id: rule.id } }),
-    done: () => `Deleted ${rule.name}`,
-  });
+  const change = useGatedChange('entitlements');
+  const remove = (): Promise<boolean> =>
+    change.apply('DELETE /entitlements/:id', { params: { id: rule.id } }, `Deleted ${rule.name}`);
   return (
     <Dialog
       title={`Delete ${rule.name}?`}
@@ -86,7 +84,9 @@ function DeleteRule({ rule }: { rule: Entitlement }): ReactNode {
       }
       trigger={<IconButton icon={Trash2} label={`Delete ${rule.name}`} />}
     >
-      <DialogForm submitLabel="Delete rule" variant="danger" onSubmit={() => remove.mutateAsync()} />
+      <DialogForm submitLabel="Delete rule" variant="danger" onSubmit={remove}>
+        {change.dialog}
+      </DialogForm>
     </Dialog>
   );
 }

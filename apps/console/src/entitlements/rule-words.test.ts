@@ -1,6 +1,6 @@
 import type { Entitlement } from '@bootline/contract/client';
 import { expect, it } from 'vitest';
-import { describeRule, withoutEmptyLists } from './rule-words.ts';
+import { describeRule, withoutEmptyConditions } from './rule-words.ts';
 
 const RULE: Entitlement = {
   id: 'rule',
@@ -23,10 +23,26 @@ it.each<[Partial<Entitlement>, string]>([
     { imageIds: ['a'], match: { models: ['iMac*', 'Macmini7,1'], labels: ['lab'] } },
     'A machine of model iMac* or Macmini7,1 and labelled lab may boot A.',
   ],
+  [
+    { imageIds: ['a'], match: { vendors: ['Dell*'], serials: ['SN1'], networks: ['n'], firmware: ['bios'] } },
+    'A machine made by Dell* and with serial number SN1 and on network n and starting as BIOS may boot A.',
+  ],
+  [
+    { effect: 'deny', match: { window: { weekly: { days: [7, 1], start: '08:00', end: '17:00', timeZone: 'UTC' } } } },
+    'Every machine is denied all images. This holds on Mon and Sun from 08:00 to 17:00 (UTC).',
+  ],
 ])('puts %j into words', (changes, sentence) => {
-  expect(describeRule({ ...RULE, ...changes }, (id) => id.toUpperCase())).toBe(sentence);
+  expect(
+    describeRule(
+      { ...RULE, ...changes },
+      (id) => id.toUpperCase(),
+      (id) => `network ${id}`,
+    ),
+  ).toBe(sentence);
 });
 
-it('leaves empty lists out of a match', () => {
-  expect(withoutEmptyLists({ models: ['iMac*'], macs: [], labels: [] })).toStrictEqual({ models: ['iMac*'] });
+it('leaves empty conditions out of a match', () => {
+  expect(
+    withoutEmptyConditions({ models: ['iMac*'], macs: [], labels: undefined, window: { from: undefined } }),
+  ).toStrictEqual({ models: ['iMac*'] });
 });

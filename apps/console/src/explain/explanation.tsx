@@ -7,17 +7,23 @@ import { Loaded } from '../ui/loaded.tsx';
 import { Trace } from './trace.tsx';
 
 /** What a machine would boot now, and why. It follows changes to images and rules. */
-export function Explanation({ mac, model, firmware }: ExplainRequest): ReactNode {
+export function Explanation(body: ExplainRequest): ReactNode {
   const explanation = useQuery({
-    queryKey: ['explain', mac, model, firmware],
-    queryFn: ({ signal }) => api('POST /explain', { body: { mac, model, firmware }, signal }),
+    queryKey: ['explain', body],
+    queryFn: ({ signal }) => api('POST /explain', { body, signal }),
   });
   return (
     <Loaded query={explanation}>
       {({ offers, summary, trace, defaultImageId }) => (
         <>
           <div className="border-b p-4 last:border-b-0">
-            <Callout tone={offers.length > 0 ? 'good' : 'warn'}>{summary}</Callout>
+            {offers.length > 0 && defaultImageId === null ? (
+              <Callout tone="neutral" title="Its default is its own disk">
+                {summary}
+              </Callout>
+            ) : (
+              <Callout tone={offers.length > 0 ? 'good' : 'warn'}>{summary}</Callout>
+            )}
           </div>
           {trace.length > 0 && <Trace steps={trace} marked={{ imageId: defaultImageId, label: 'Default' }} />}
         </>

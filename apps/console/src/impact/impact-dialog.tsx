@@ -37,7 +37,10 @@ export function ImpactDialog({ impact, onAnswer }: ImpactDialogProps): ReactNode
             </header>
             <div className="flex flex-col gap-3 px-5 pt-4">
               {dangerous && (
-                <Callout tone="bad" title={`An installer becomes the default of ${plural(installerDefaults, 'machine')}`}>
+                <Callout
+                  tone="bad"
+                  title={`An installer becomes the default of ${plural(installerDefaults, 'machine')}`}
+                >
                   Started from the network, {installerDefaults === 1 ? 'it goes' : 'each goes'} straight into the
                   installer, which can erase the disk without asking.
                 </Callout>

@@ -4,6 +4,7 @@ import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
 import { ChainSelect } from '../firmware/selects.tsx';
 import { asChain } from '../firmware/vocabulary.ts';
+import { useGatedChange } from '../impact/use-gated-change.ts';
 import { DialogForm } from '../ui/dialog.tsx';
 import { Field, FieldPair, Input, textIn } from '../ui/field.tsx';
 import { ListInput } from '../ui/list-input.tsx';
@@ -14,20 +15,26 @@ import { ModelInput } from './model-input.tsx';
 export function MachineForm({ machine }: { machine?: Machine }): ReactNode {
   const [macs, setMacs] = useState(machine?.macs ?? []);
   const [labels, setLabels] = useState(machine?.labels ?? []);
-  const save = useChange({
+  const change = useGatedChange('machines');
+  const add = useChange({
     resource: 'machines',
-    send: (body: NewMachine) =>
-      machine ? api('PATCH /machines/:id', { params: { id: machine.id }, body }) : api('POST /machines', { body }),
-    done: (saved) => `${machine ? 'Saved' : 'Added'} ${machineTitle(saved)}`,
+    send: (body: NewMachine) => api('POST /machines', { body }),
+    done: (added) => `Added ${machineTitle(added)}`,
   });
+  const save = (body: NewMachine): Promise<unknown> =>
+    machine
+      ? change.apply('PATCH /machines/:id', { params: { id: machine.id }, body }, `Saved ${body.name ?? 'the machine'}`)
+      : add.mutateAsync(body);
 
   return (
     <DialogForm
       submitLabel={machine ? 'Save' : 'Add machine'}
       onSubmit={(form) =>
-        save.mutateAsync({
+        save({
           name: textIn(form, 'name') ?? null,
           model: textIn(form, 'model') ?? null,
+          vendor: textIn(form, 'vendor') ?? null,
+          serial: textIn(form, 'serial') ?? null,
           uuid: textIn(form, 'uuid') ?? null,
           address: textIn(form, 'address') ?? null,
           chain: asChain(textIn(form, 'chain')) ?? null,
@@ -45,6 +52,14 @@ export function MachineForm({ machine }: { machine?: Machine }): ReactNode {
       <Field label="Model" name="model" optional>
         <ModelInput defaultValue={machine?.model ?? ''} />
       </Field>
+      <FieldPair>
+        <Field label="Vendor" name="vendor" optional>
+          <Input name="vendor" defaultValue={machine?.vendor ?? ''} />
+        </Field>
+        <Field label="Serial number" name="serial" optional>
+          <Input name="serial" defaultValue={machine?.serial ?? ''} />
+        </Field>
+      </FieldPair>
       <Field label="Labels" name="labels" optional hint="Rules can match on these, such as a room or a team.">
         <ListInput values={labels} onChange={setLabels} placeholder="Such as room-101" />
       </Field>
@@ -59,6 +74,7 @@ export function MachineForm({ machine }: { machine?: Machine }): ReactNode {
           <ChainSelect blank="As its image and network" chain={machine?.chain} />
         </Field>
       </FieldPair>
+      {change.dialog}
     </DialogForm>
   );
 }

@@ -16,10 +16,14 @@ import { Dialog, DialogForm } from '../ui/dialog.tsx';
 import { codeLines, Fact, Facts } from '../ui/facts.tsx';
 import { Columns, DetailPage, PageHeader } from '../ui/page.tsx';
 import { FullTime } from '../ui/relative-time.tsx';
+import { BootOnceDialog } from './boot-once-dialog.tsx';
+import { ClashesCard } from './clashes-card.tsx';
 import { MachineDhcpCard } from './machine-dhcp-card.tsx';
 import { MachineForm } from './machine-form.tsx';
+import { MachineNotices } from './machine-notices.tsx';
 import { machineTitle } from './machine-title.ts';
 import { NextBoot } from './next-boot.tsx';
+import { PowerCard } from './power-card.tsx';
 import { useMachine } from './queries.ts';
 
 export function MachinePage(): ReactNode {
@@ -37,19 +41,24 @@ export function MachinePage(): ReactNode {
           <>
             <PageHeader
               title={name}
-              description={machine.name === null ? 'This machine has no name yet.' : machine.model}
+              description={
+                machine.modelName ?? (machine.name === null ? 'This machine has no name yet.' : machine.model)
+              }
               actions={
                 canEdit && <Actions machine={machine} onForget={() => forget.mutateAsync({ id: machine.id, name })} />
               }
             />
+            <MachineNotices machine={machine} />
             <Columns
               aside={
                 <>
                   <MachineFacts machine={machine} />
+                  {canEdit && <PowerCard machine={machine} />}
                   <MachineDhcpCard machine={machine} />
                 </>
               }
             >
+              <ClashesCard machine={machine} />
               {mac && <NextBoot machine={machine} mac={mac} />}
               <BootHistory
                 of={{ machineId: machine.id }}
@@ -66,6 +75,7 @@ export function MachinePage(): ReactNode {
 function Actions({ machine, onForget }: { machine: Machine; onForget: () => Promise<unknown> }): ReactNode {
   return (
     <>
+      <BootOnceDialog machines={[machine]} />
       <Dialog
         title="Edit machine"
         description="Rules see the change at its next request."
@@ -88,7 +98,9 @@ function MachineFacts({ machine }: { machine: Machine }): ReactNode {
   return (
     <Card title="Details">
       <Facts>
+        {machine.vendor && <Fact label="Vendor">{machine.vendor}</Fact>}
         <Fact label="Model">{machine.model}</Fact>
+        {machine.serial && <Fact label="Serial number">{codeLines([machine.serial])}</Fact>}
         <Fact label={machine.macs.length === 1 ? 'MAC address' : 'MAC addresses'}>{codeLines(machine.macs)}</Fact>
         {machine.uuid && (
           <Fact label="UUID">

@@ -15,12 +15,14 @@ import { Absent } from '../ui/facts.tsx';
 import { PageHeader } from '../ui/page.tsx';
 import { Pager } from '../ui/pager.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
-import { SearchBox } from '../ui/search-box.tsx';
 import { Stacked, Table, type Column } from '../ui/table.tsx';
 import { TextLink } from '../ui/text-link.tsx';
+import { BulkBar } from './bulk-bar.tsx';
+import { clearMachineFilter, MachineFilters, useMachineFilter } from './machine-filters.tsx';
 import { MachineForm } from './machine-form.tsx';
 import { machineTitle } from './machine-title.ts';
 import { useMachines } from './queries.ts';
+import { useSelection } from './use-selection.tsx';
 
 const LABELS_SHOWN = 3;
 
@@ -32,10 +34,19 @@ const COLUMNS: Column<Machine>[] = [
         <TextLink plain href={machinePath(machine.id)} className="truncate font-medium">
           {machineTitle(machine)}
         </TextLink>
+        {machine.bootOnce && <Badge tone="accent">Armed</Badge>}
+        {machine.installedAt && !machine.bootOnce && <Badge>Installed</Badge>}
+        {machine.clashes.some(({ sharedAdapter }) => !sharedAdapter) && <Badge tone="warn">Clash</Badge>}
       </Stacked>
     ),
   },
-  { heading: 'Model', from: 'medium', cell: (machine) => machine.model ?? <Absent /> },
+  {
+    heading: 'Model',
+    from: 'medium',
+    cell: ({ model, modelName, vendor }) => (
+      <Stacked below={modelName ?? vendor}>{model ? <span className="truncate">{model}</span> : <Absent />}</Stacked>
+    ),
+  },
   {
     heading: 'Labels',
     from: 'medium',
@@ -43,7 +54,15 @@ const COLUMNS: Column<Machine>[] = [
       <div className="flex gap-1 overflow-hidden" title={labels.join(', ')}>
         {labels.length === 0 && <Absent />}
         {labels.slice(0, LABELS_SHOWN).map((label) => (
-          <Badge key={label}>{label}</Badge>
+          <button
+            key={label}
+            type="button"
+            aria-label={`Show only ${label}`}
+            onClick={() => setFilters({ label })}
+            className="flex rounded-sm -outline-offset-2"
+          >
+            <Badge>{label}</Badge>
+          </button>
         ))}
         {labels.length > LABELS_SHOWN && <Badge>+{labels.length - LABELS_SHOWN}</Badge>}
       </div>
@@ -57,7 +76,7 @@ const COLUMNS: Column<Machine>[] = [
   },
   {
     heading: 'Last seen',
-    width: 'w-30',
+    width: 'w-24 @xl:w-30',
     alignRight: true,
     cell: ({ lastSeenAt }) => (
       <span className="text-muted">{lastSeenAt ? <RelativeTime at={lastSeenAt} /> : 'Never'}</span>
@@ -66,12 +85,13 @@ const COLUMNS: Column<Machine>[] = [
 ];
 
 export function MachinesPage(): ReactNode {
-  const q = useUrlParameter('q');
-  const machines = useMachines({ q, cursor: useUrlParameter('cursor') });
-  const canAdd = useHasRole('operator');
+  const filter = useMachineFilter();
+  const machines = useMachines({ ...filter, cursor: useUrlParameter('cursor') });
+  const canEdit = useHasRole('operator');
+  const { selected, column, clear } = useSelection(machines.data?.items ?? []);
 
-  const empty = q ? (
-    <NoMatches things="machines" onClear={() => setFilters({ q: undefined })} />
+  const empty = Object.values(filter).some(Boolean) ? (
+    <NoMatches things="machines" onClear={clearMachineFilter} />
   ) : (
     <EmptyState icon={Monitor} title="No machines yet">
       A machine is recorded the first time it asks to boot. You can also add one now by its MAC address.
@@ -83,20 +103,19 @@ export function MachinesPage(): ReactNode {
       <PageHeader
         title="Machines"
         description="Everything that has asked to boot, and whatever you have added."
-        actions={canAdd && <AddMachine />}
+        actions={canEdit && <AddMachine />}
       />
-      <div className="flex">
-        <SearchBox label="Search machines" placeholder="Name, model, MAC or label" />
-      </div>
+      <MachineFilters filter={filter} />
       <Card>
         <Table
           label="Machines"
           query={machines}
-          columns={COLUMNS}
+          columns={canEdit ? [column, ...COLUMNS] : COLUMNS}
           rowPath={({ id }) => machinePath(id)}
           empty={empty}
         />
       </Card>
+      {canEdit && selected.length > 0 && <BulkBar machines={selected} onClear={clear} />}
       <Pager query={machines} />
     </>
   );

@@ -25,7 +25,15 @@ export function NextBoot({ machine, mac }: { machine: Machine; mac: string }): R
   return (
     <Card title="What it would boot next" note={machine.macs.length > 1 && <code>{mac}</code>} action={select}>
       <Loaded query={latest}>
-        {() => <Explanation mac={mac} model={machine.model ?? undefined} firmware={chosen ?? lastUsed} />}
+        {() => (
+          <Explanation
+            mac={mac}
+            model={machine.model ?? undefined}
+            uuid={machine.uuid ?? undefined}
+            serial={machine.serial ?? undefined}
+            firmware={chosen ?? lastUsed}
+          />
+        )}
       </Loaded>
     </Card>
   );

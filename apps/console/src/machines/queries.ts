@@ -1,10 +1,10 @@
-import type { Machine, ModelCount, Page } from '@bootline/contract/client';
+import type { Machine, MachineQuery, ModelCount, Page } from '@bootline/contract/client';
 import { keepPreviousData, skipToken, useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { api, LARGEST_PAGE, PAGE_SIZE } from '../api/client.ts';
 import { plural } from '../text/format.ts';
 import type { Suggestion } from '../ui/list-input.tsx';
 
-export function useMachines(filter: { q?: string; cursor?: string }): UseQueryResult<Page<Machine>> {
+export function useMachines(filter: Omit<MachineQuery, 'limit'>): UseQueryResult<Page<Machine>> {
   return useQuery({
     queryKey: ['machines', 'list', filter],
     queryFn: ({ signal }) => api('GET /machines', { query: { ...filter, limit: PAGE_SIZE }, signal }),
@@ -20,9 +20,9 @@ export function useMachine(id: string | undefined, enabled: boolean): UseQueryRe
   });
 }
 
-const toSuggestion = ({ model, machines }: ModelCount): Suggestion => ({
+const toSuggestion = ({ model, modelName, machines }: ModelCount): Suggestion => ({
   value: model,
-  note: plural(machines, 'machine'),
+  note: modelName ?? plural(machines, 'machine'),
 });
 
 /** The models of known machines, to save typing. */

@@ -11,13 +11,24 @@ export function ToneIcon({ tone }: { tone: Tone }): ReactNode {
   return <Icon className={clsx('mt-0.5', TONE_TEXT[tone])} />;
 }
 
-export function Callout({ tone, title, children }: { tone: Tone; title?: string; children: ReactNode }): ReactNode {
+interface CalloutProps {
+  tone: Tone;
+  title?: string;
+  /** A button that deals with it. */
+  action?: ReactNode;
+  children: ReactNode;
+}
+
+export function Callout({ tone, title, action, children }: CalloutProps): ReactNode {
   return (
     <div role={tone === 'bad' ? 'alert' : 'note'} className={clsx('flex gap-2.5 rounded-lg p-3', TONE_WASH[tone])}>
       <ToneIcon tone={tone} />
-      <div className="min-w-0 space-y-1 wrap-anywhere">
-        {title && <p className="font-semibold">{title}</p>}
-        <div>{children}</div>
+      <div className="flex min-w-0 flex-1 flex-wrap items-center gap-x-4 gap-y-2">
+        <div className="min-w-0 flex-1 basis-64 space-y-1 wrap-anywhere">
+          {title && <p className="font-semibold">{title}</p>}
+          <div>{children}</div>
+        </div>
+        {action}
       </div>
     </div>
   );

@@ -118,7 +118,7 @@ export function ListInput({ values, onChange, placeholder, suggestions = [], req
             className="flex h-7 cursor-pointer items-center justify-between gap-3 rounded-sm px-2 hover:bg-fill aria-selected:bg-fill"
           >
             <span className="truncate">{value}</span>
-            <span className="shrink-0 text-xs text-faint">{note}</span>
+            <span className="max-w-3/5 shrink-0 truncate text-xs text-faint">{note}</span>
           </li>
         ))}
       </ul>

@@ -11,6 +11,8 @@ const SHOWN_FROM = { medium: 'hidden @xl:table-cell', wide: 'hidden @4xl:table-c
 
 export interface Column<Row> {
   heading: string;
+  /** Shown in place of the heading's text. */
+  head?: ReactNode;
   cell: (row: Row) => ReactNode;
   /** A width class. Widths are fixed so that live changes move nothing; columns with none share the rest. */
   width?: string;
@@ -37,7 +39,7 @@ export function Table<Row extends { id: string }>({
   const router = useRouter();
 
   const open = (event: MouseEvent, row: Row): void => {
-    const onControl = (event.target as Element).closest('a, button');
+    const onControl = (event.target as Element).closest('a, button, label');
     if (rowPath && !onControl && !getSelection()?.toString()) router.push(rowPath(row));
   };
   const cells = (content: (column: Column<Row>) => ReactNode): ReactNode =>
@@ -53,7 +55,7 @@ export function Table<Row extends { id: string }>({
           <tr>
             {columns.map((column) => (
               <th key={column.heading} scope="col" className={clsx('h-8 font-medium', cellClass(column), column.width)}>
-                {column.heading}
+                {column.head ?? column.heading}
               </th>
             ))}
           </tr>

@@ -2,4 +2,4 @@ import type { Metadata } from 'next';
 
 export const metadata: Metadata = { title: 'Entitlements' };
 
-export { EntitlementsPage as default } from '../../../entitlements/entitlements-page.tsx';
+export { GridPage as default } from '../../../grid/grid-page.tsx';

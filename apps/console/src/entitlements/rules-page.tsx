@@ -12,13 +12,14 @@ import { Card } from '../ui/card.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { Loaded } from '../ui/loaded.tsx';
-import { Columns, PageHeader } from '../ui/page.tsx';
+import { Columns } from '../ui/page.tsx';
 import { Pager } from '../ui/pager.tsx';
+import { EntitlementsHeader } from './entitlements-header.tsx';
 import { useEntitlements } from './queries.ts';
 import { RuleForm } from './rule-form.tsx';
 import { RuleList } from './rule-list.tsx';
 
-export function EntitlementsPage(): ReactNode {
+export function RulesPage(): ReactNode {
   const cursor = useUrlParameter('cursor');
   const rules = useEntitlements({ cursor, limit: PAGE_SIZE });
   const images = useAllImages();
@@ -26,11 +27,7 @@ export function EntitlementsPage(): ReactNode {
 
   return (
     <>
-      <PageHeader
-        title="Entitlements"
-        description="Who may boot what. A deny beats every allow, and the first matching rule with a default decides it."
-        actions={canChange && <AddRule />}
-      />
+      <EntitlementsHeader view="rules" actions={canChange && <AddRule />} />
       <Columns aside={<ExplainCard />}>
         <Card title="Rules" note="in order">
           <Loaded query={rules}>
@@ -56,7 +53,7 @@ function AddRule(): ReactNode {
   return (
     <Dialog
       title="Add a rule"
-      description="A machine must match every list that you fill in."
+      description="A machine must match every condition that you fill in."
       trigger={
         <Button variant="primary" icon={Plus}>
           Add a rule

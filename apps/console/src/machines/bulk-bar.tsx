@@ -1,0 +1,96 @@
+import type { Machine } from '@bootline/contract/client';
+import { AlarmClock, CircleOff, Tag, Trash2, X } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import { api } from '../api/client.ts';
+import { useChange } from '../api/use-change.ts';
+import { useGatedChange } from '../impact/use-gated-change.ts';
+import { formatCount } from '../text/format.ts';
+import { Button, IconButton } from '../ui/button.tsx';
+import { Dialog, DialogForm } from '../ui/dialog.tsx';
+import { Field } from '../ui/field.tsx';
+import { ListInput } from '../ui/list-input.tsx';
+import { BootOnceDialog } from './boot-once-dialog.tsx';
+import { machinesTitle } from './machine-title.ts';
+import { usePower } from './use-power.ts';
+
+/** What can be done to the selected machines. It follows the list, so that its arrival moves no row. */
+export function BulkBar({ machines, onClear }: { machines: Machine[]; onClear: () => void }): ReactNode {
+  const title = machinesTitle(machines);
+  const armed = machines.filter(({ bootOnce }) => bootOnce);
+  const change = useGatedChange('machines');
+  const power = usePower();
+  const forget = useChange({
+    resource: 'machines',
+    send: (gone: Machine[]) => api('POST /machines/bulk', { body: { ids: gone.map(({ id }) => id), forget: true } }),
+    done: (_, gone) => `Forgot ${machinesTitle(gone)}`,
+  });
+  const disarm = (): void => {
+    const body = { ids: armed.map(({ id }) => id), set: { bootOnce: null } };
+    change.attempt('POST /machines/bulk', { body }, `Disarmed ${machinesTitle(armed)}`);
+  };
+
+  return (
+    <section
+      aria-label="Selection"
+      className="sticky bottom-4 z-10 flex flex-wrap items-center gap-2 self-start rounded-lg border border-line-strong bg-raised p-2 shadow-float"
+    >
+      <div className="flex items-center gap-1 pr-2 font-medium">
+        <IconButton icon={X} label="Clear the selection" onClick={onClear} />
+        {formatCount(machines.length)} selected
+      </div>
+      <Dialog
+        title={`Labels of ${title}`}
+        description="Labels that you do not name stay as they are."
+        trigger={<Button icon={Tag}>Labels</Button>}
+      >
+        <LabelsForm machines={machines} />
+      </Dialog>
+      <BootOnceDialog machines={machines} />
+      <Button icon={CircleOff} disabled={armed.length === 0} busy={change.busy} onClick={disarm}>
+        Disarm
+      </Button>
+      <Button
+        icon={AlarmClock}
+        busy={power.isPending}
+        onClick={() => power.mutate({ machines, body: { action: 'wake' } })}
+      >
+        Wake
+      </Button>
+      <Dialog
+        title={`Forget ${title}?`}
+        description="Names, labels and reserved addresses are removed, and boots stay. One that asks to boot again is recorded as a new machine."
+        trigger={<Button icon={Trash2}>Forget</Button>}
+      >
+        <DialogForm submitLabel="Forget machines" variant="danger" onSubmit={() => forget.mutateAsync(machines)} />
+      </Dialog>
+      {change.dialog}
+    </section>
+  );
+}
+
+function LabelsForm({ machines }: { machines: Machine[] }): ReactNode {
+  const [addLabels, setAddLabels] = useState<string[]>([]);
+  const [removeLabels, setRemoveLabels] = useState<string[]>([]);
+  const change = useGatedChange('machines');
+  const held = [...new Set(machines.flatMap(({ labels }) => labels))].map((value) => ({ value }));
+  const body = { ids: machines.map(({ id }) => id), addLabels, removeLabels };
+  return (
+    <DialogForm
+      submitLabel="Save"
+      onSubmit={() => change.apply('POST /machines/bulk', { body }, `Saved the labels of ${machinesTitle(machines)}`)}
+    >
+      <Field label="Add" name="addLabels" hint="Press Enter after each.">
+        <ListInput
+          values={addLabels}
+          onChange={setAddLabels}
+          placeholder="Such as room-101"
+          required={removeLabels.length === 0}
+        />
+      </Field>
+      <Field label="Remove" name="removeLabels">
+        <ListInput values={removeLabels} onChange={setRemoveLabels} suggestions={held} />
+      </Field>
+      {change.dialog}
+    </DialogForm>
+  );
+}
