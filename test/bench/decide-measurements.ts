@@ -137,6 +137,8 @@ async function measurePreviews(api: Client, pid: number, imageIds: string[]) {
   const previews = {
     'a first rule for everyone': () => api.preview('POST /entitlements', { body: forAll as never }),
     'an image opened': () => api.preview('PATCH /images/:id', { params: { id: installer }, body: { access: 'open' } }),
+    'a grid click': () =>
+      api.preview('PATCH /grid', { body: { model: 'Box 1', imageId: installer, state: 'default' } }),
     'a label': () => api.preview('PATCH /machines/:id', { params: fleet[1]!, body: { labels: ['room 7'] } }),
   };
   for (const [name, preview] of Object.entries(previews)) {

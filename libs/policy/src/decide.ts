@@ -83,7 +83,7 @@ function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons
     let hold: Hold | undefined;
     if (image.installer && (offered || undecided)) {
       if (installed && image.id !== once?.imageId) hold = 'installed';
-      else if (snapshot.installersPaused) hold = 'paused';
+      else if (snapshot.installersPaused || facts.overLimit) hold = 'paused';
     }
 
     // Plain literals: spreading a shared part was the largest cost of answering a LIST.

@@ -29,7 +29,9 @@ export function situationOf(facts: Facts, snapshot: IndexedSnapshot, now: number
     subject: { mac, model, uuid, vendor: isMac ? 'Apple Inc.' : facts.vendor, serial, networkId, firmware, labels },
     once: facts.retrying ?? (live ? armed : undefined),
     // A Mac boots from the network only when someone tells it to, so it cannot loop.
-    installed: !isMac && (candidates.some(({ installed }) => installed) || snapshot.isInstalledBoard(facts) || lately?.installed === true),
+    installed:
+      !isMac &&
+      (candidates.some(({ installed }) => installed) || snapshot.isInstalledBoard(facts) || lately?.installed === true),
     spent: !isMac && (machine?.spentBootOnce === true || lately?.spentArmedAt !== undefined),
   };
 }

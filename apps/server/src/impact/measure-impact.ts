@@ -5,6 +5,7 @@ import { Foresight, IndexedSnapshot, type Snapshot, type SnapshotEdits } from '@
 import { type Assumptions, assumptionsFrom, factsOf } from '../explain/machine-facts.ts';
 import { differenceBetween } from './difference.ts';
 import { type FleetMachine, readFleet } from './fleet.ts';
+import { reachOf } from './reach.ts';
 import { type ChangedMachine, Tally } from './tally.ts';
 import { strangerWarnings, windowWarnings } from './warnings.ts';
 
@@ -36,13 +37,14 @@ export async function measureImpact(db: Transaction, { snapshot, edits, editedMa
   };
 
   const edited = new Map(editedMachines.map((machine) => [machine.id, machine]));
-  const reached = portsReached(snapshot, edits);
+  const reaches = reachOf(snapshot, edits, before, now);
   const tally = new Tally();
   let known = 0;
   for await (const page of readFleet(db)) {
     for (const machine of page) {
       if (++known % MACHINES_PER_TURN === 0) await letOthersRun();
-      if (reached && !edited.has(machine.id) && !machine.macs.some((mac) => reached.has(mac))) continue;
+      if (!edited.has(machine.id) && !machine.macs.some((mac) => reaches(factsOf(mac, machine, comparison.assumed))))
+        continue;
       // One that is forgotten keeps its facts: it will boot again, as a stranger.
       const changed = compare(machine, edited.get(machine.id) ?? machine, comparison);
       if (changed) tally.add(changed);
@@ -54,14 +56,6 @@ export async function measureImpact(db: Transaction, { snapshot, edits, editedMa
   const { warnings, ...totals } = tally.summary();
   warnings.push(...strangerWarnings(rules, comparison), ...windowWarnings(rules, now));
   return { dryRun: true, known, warnings, ...totals };
-}
-
-/** An edit to machines alone can reach only those that share a MAC address with one. Undefined means anyone. */
-function portsReached(snapshot: Snapshot, { machines: edit, ...others }: SnapshotEdits): Set<string> | undefined {
-  if (Object.keys(others).length > 0) return undefined;
-  const { put = [], remove = [] } = edit ?? {};
-  const ids = new Set([...remove, ...put.map(({ id }) => id)]);
-  return new Set([...put, ...snapshot.machines.filter(({ id }) => ids.has(id))].flatMap(({ macs }) => macs));
 }
 
 async function copyOf({ machines, ...rest }: Snapshot): Promise<IndexedSnapshot> {
