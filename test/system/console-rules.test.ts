@@ -91,6 +91,8 @@ it('adds a rule with a MAC prefix and a time window, and explains it inside and 
   await field('Time zone').selectOption('UTC');
   await form.getByRole('checkbox', { name: 'Setup' }).check();
   await button('Add rule').click();
+  await expectText(impact(), /Before you go ahead.*Nights/s);
+  await button('Apply the change').click();
   await expectText(
     page.getByRole('list', { name: 'Rules' }),
     /02:aa:bb:\* may boot “Setup”\. This holds Mon to Sat from 18:00 to 06:00 the next day \(UTC\), from .*2090/,

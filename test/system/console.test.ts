@@ -93,6 +93,11 @@ it('assigns an image to a model, and shows that model booting it without a reloa
   await page.getByLabel('Only these machines').check();
   await expectText(page.getByRole('dialog'), /makes an installer the default/);
   await button('Assign').click();
+  await expectText(page.getByRole('alertdialog'), /would also be the default of new machines/);
+  await button('Apply the change').click();
+  // Restricting it is a second change, which takes it from the Mac of the test boot.
+  await expectText(page.getByRole('alertdialog'), /Loses Studio/);
+  await button('Apply the change').click();
   await expectText(
     page.getByRole('region', { name: 'Who can boot it' }),
     /Only machines.*MacPro6,1 may boot “Studio”/s,

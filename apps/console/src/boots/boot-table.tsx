@@ -16,14 +16,7 @@ const COLUMNS: Column<Boot>[] = [
   {
     heading: 'Machine',
     cell: (boot) => (
-      <Stacked
-        below={
-          <span title={boot.modelName ?? undefined}>
-            <code>{boot.mac}</code>
-            {boot.modelName && ` · ${boot.modelName}`}
-          </span>
-        }
-      >
+      <Stacked below={<code>{boot.mac}</code>}>
         <TextLink plain href={bootPath(boot.id)} className="truncate font-medium">
           {bootTitle(boot)}
         </TextLink>
@@ -34,9 +27,13 @@ const COLUMNS: Column<Boot>[] = [
   { heading: 'Image', from: 'medium', cell: (boot) => boot.imageName ?? <Absent /> },
   {
     heading: 'Firmware',
-    width: 'w-32',
+    width: 'w-46',
     from: 'wide',
-    cell: (boot) => <span className="text-muted">{firmwareName(boot.firmware)}</span>,
+    cell: (boot) => (
+      <Stacked below={boot.modelName && <span title={boot.modelName}>{boot.modelName}</span>}>
+        <span className="text-muted">{firmwareName(boot.firmware)}</span>
+      </Stacked>
+    ),
   },
   { heading: 'State', width: 'w-24 @xl:w-26', cell: (boot) => <StateBadge boot={boot} /> },
   {

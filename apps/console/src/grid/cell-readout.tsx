@@ -1,4 +1,4 @@
-import { useState, type ReactNode, type SyntheticEvent } from 'react';
+import { useState, useSyncExternalStore, type ReactNode, type SyntheticEvent } from 'react';
 
 /**
  * Says why the cell under the pointer or the focus stands as it does: a phone shows no tooltips.
@@ -6,6 +6,15 @@ import { useState, type ReactNode, type SyntheticEvent } from 'react';
  */
 export function CellReadout({ idle, children }: { idle: string; children: ReactNode }): ReactNode {
   const [cell, setCell] = useState<HTMLElement | null>(null);
+  // An edit changes the reason while the pointer stays where it is.
+  const why = useSyncExternalStore(
+    (notify) => {
+      const observer = new MutationObserver(notify);
+      if (cell) observer.observe(cell, { attributeFilter: ['data-why'] });
+      return () => observer.disconnect();
+    },
+    () => cell?.dataset.why,
+  );
   const follow = (event: SyntheticEvent): void => setCell((event.target as Element).closest<HTMLElement>('[data-why]'));
   return (
     <div onMouseOver={follow} onFocus={follow} onMouseLeave={() => setCell(null)}>
@@ -13,7 +22,7 @@ export function CellReadout({ idle, children }: { idle: string; children: ReactN
       <p className="sticky bottom-0 z-30 min-h-10 border-t bg-subtle px-4 py-2.5 wrap-anywhere text-muted">
         {cell?.isConnected ? (
           <>
-            <span className="font-medium text-ink">{cell.dataset.about}.</span> {cell.dataset.why}
+            <span className="font-medium text-ink">{cell.dataset.about}.</span> {why}
           </>
         ) : (
           idle

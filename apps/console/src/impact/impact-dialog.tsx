@@ -36,20 +36,22 @@ export function ImpactDialog({ impact, onAnswer }: ImpactDialogProps): ReactNode
               </AlertDialog.Description>
             </header>
             <div className="flex flex-col gap-3 px-5 pt-4">
-              {dangerous && (
+              {(dangerous || warnings.length > 0) && (
                 <Callout
-                  tone="bad"
-                  title={`An installer becomes the default of ${plural(installerDefaults, 'machine')}`}
+                  tone={dangerous ? 'bad' : 'warn'}
+                  title={
+                    dangerous
+                      ? `An installer becomes the default of ${plural(installerDefaults, 'machine')}`
+                      : undefined
+                  }
                 >
-                  Started from the network, {installerDefaults === 1 ? 'it goes' : 'each goes'} straight into the
-                  installer, which can erase the disk without asking.
+                  {warnings.map((warning) => (
+                    <p key={warning} className="not-first:mt-1.5">
+                      {warning}
+                    </p>
+                  ))}
                 </Callout>
               )}
-              {warnings.map((warning) => (
-                <Callout key={warning} tone="warn">
-                  {warning}
-                </Callout>
-              ))}
               {machines.length > 0 && (
                 <ul
                   aria-label="Machines that change"
@@ -89,17 +91,21 @@ function MachineChange({ machine }: { machine: AffectedMachine }): ReactNode {
       </p>
     );
   return (
-    <li className="grid gap-x-3 gap-y-1 px-3 py-2 sm:grid-cols-[10rem_minmax(0,1fr)]">
+    <li className="grid gap-x-3 gap-y-1 px-3 py-2 sm:grid-cols-[12rem_minmax(0,1fr)]">
       <div className="min-w-0">
-        <p className="truncate font-medium">{machine.name ?? machine.model ?? 'Unnamed machine'}</p>
+        <p className="flex items-center gap-2">
+          <span className="truncate font-medium">{machine.name ?? machine.model ?? 'Unnamed machine'}</span>
+          {machine.installerBecomesDefault && <Badge tone="bad">Installer</Badge>}
+        </p>
         <code className="block text-muted">{machine.mac}</code>
       </div>
       <div className="wrap-anywhere">
         {starts && (
           <p>
-            <span className="font-medium text-accent">Starts</span> {starts.after}{' '}
-            <span className="text-muted">instead of {starts.before}</span>{' '}
-            {machine.installerBecomesDefault && <Badge tone="bad">Installer</Badge>}
+            <span className={clsx('font-medium', machine.installerBecomesDefault ? 'text-bad' : 'text-accent')}>
+              Starts
+            </span>{' '}
+            {starts.after} <span className="text-muted">instead of {starts.before}</span>
           </p>
         )}
         {line('Gains', 'text-good', gains)}

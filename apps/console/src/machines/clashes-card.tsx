@@ -29,7 +29,7 @@ export function ClashesCard({ machine }: { machine: Machine }): ReactNode {
   const canEdit = useHasRole('operator');
   if (machine.clashes.length === 0) return null;
   return (
-    <Card title="Shared with other machines" note="never merged unasked">
+    <Card title="Shared with other machines">
       <ul className="divide-y">
         {machine.clashes.map((clash) => (
           <li key={clash.value} className="space-y-3 p-4">

@@ -13,7 +13,7 @@ export function Toggles<Value extends string | number>({ options, chosen, onChan
       {options.map(({ value, label }) => (
         <label
           key={value}
-          className="relative flex h-7 max-w-full items-center rounded-md border border-line-strong bg-surface px-2.5 text-muted has-checked:border-accent has-checked:bg-accent-soft has-checked:text-accent has-focus-visible:outline-2"
+          className="relative flex h-7 max-w-full items-center rounded-md border border-line-strong bg-surface px-1.5 sm:px-2.5 text-muted has-checked:border-accent has-checked:bg-accent-soft has-checked:text-accent has-focus-visible:outline-2"
         >
           <input
             type="checkbox"
