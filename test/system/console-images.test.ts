@@ -108,7 +108,7 @@ it('tries a new version on one machine, promotes it and rolls back', async () =>
   const rule = { name: 'Benches', effect: 'allow' as const, match: { models: ['Bench'] }, imageIds: [id] };
   await server.api('POST /entitlements', { body: rule });
   await field('Files to upload').setInputFiles(liveIso('workshop-2.iso'));
-  await expectText(card('Uploads'), /Version 2 of/);
+  await expectText(card('Uploads'), /Open version 2 of/);
   await button('Dismiss workshop-2.iso').click();
   await expectText(version(1), /Current/);
 

@@ -1,13 +1,11 @@
 import type { Brake } from '@bootline/contract/client';
-import { OctagonPause } from 'lucide-react';
-import dynamic from 'next/dynamic';
+import { OctagonPause, Play } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
 import { formatExactTime } from '../text/format.ts';
+import { Button } from '../ui/button.tsx';
 import { useBrake } from './queries.ts';
-
-// Every page carries the banner, and few ever need the impact dialog behind this button.
-const ResumeButton = dynamic(() => import('./resume-button.tsx').then((module) => module.ResumeButton));
+import { useBrakeSwitch } from './use-brake-switch.ts';
 
 export function BrakeBanner(): ReactNode {
   const brake = useBrake().data;
@@ -27,6 +25,18 @@ export function BrakeBanner(): ReactNode {
       </div>
       {canChange && <ResumeButton />}
     </section>
+  );
+}
+
+function ResumeButton(): ReactNode {
+  const { setPaused, busy, dialog } = useBrakeSwitch();
+  return (
+    <>
+      <Button icon={Play} busy={busy} onClick={() => setPaused(false)}>
+        Resume installers
+      </Button>
+      {dialog}
+    </>
   );
 }
 

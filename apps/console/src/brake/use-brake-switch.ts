@@ -1,14 +1,18 @@
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
-import { useGatedChange } from '../api/use-gated-change.ts';
+import { useChange } from '../api/use-change.ts';
+import { useGatedChange } from '../impact/use-gated-change.ts';
 
 /** Pausing is for emergencies, and asks nothing. Resuming shows first who would be reinstalled. */
 export function useBrakeSwitch(): { setPaused: (paused: boolean) => void; busy: boolean; dialog: ReactNode } {
-  const { run, pending, dialog } = useGatedChange({
+  const { attempt, busy, dialog } = useGatedChange('brake');
+  const pause = useChange({
     resource: 'brake',
-    preview: (paused: boolean) => (paused ? undefined : api.preview('PATCH /brake', { body: { paused } })),
-    send: (paused) => api('PATCH /brake', { body: { paused } }),
-    done: ({ paused }) => `${paused ? 'Paused' : 'Resumed'} all installers`,
+    send: () => api('PATCH /brake', { body: { paused: true } }),
+    done: () => 'Paused all installers',
+    toastErrors: true,
   });
-  return { setPaused: run, busy: pending !== undefined, dialog };
+  const setPaused = (paused: boolean): void =>
+    paused ? pause.mutate() : attempt('PATCH /brake', { body: { paused } }, 'Resumed all installers');
+  return { setPaused, busy, dialog };
 }

@@ -1,11 +1,11 @@
 import type { Image } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
+import { useGatedChange } from '../impact/use-gated-change.ts';
 import { Callout } from '../ui/callout.tsx';
 import { Card } from '../ui/card.tsx';
 import { BoxedChoice } from '../ui/field.tsx';
 import { EnabledSwitch } from './image-status.tsx';
-import { useImagePatch } from './use-image-patch.ts';
 
 const CHOICES = [
   { value: 'open', label: 'Open', hint: 'Offered to every machine that it fits, unless a rule denies it.' },
@@ -17,8 +17,10 @@ const CHOICES = [
 ] as const;
 
 export function AccessCard({ image }: { image: Image }): ReactNode {
-  const patch = useImagePatch(image.id, ({ name, access }) => `${name} is now ${access}`);
-  const access = patch.pending?.access ?? image.access;
+  const { id, name, access } = image;
+  const change = useGatedChange('images');
+  const setAccess = (chosen: Image['access']): void =>
+    change.attempt('PATCH /images/:id', { params: { id }, body: { access: chosen } }, `${name} is now ${chosen}`);
   const enabled = (
     <label className="flex items-center gap-2.5 text-muted">
       Enabled
@@ -36,7 +38,7 @@ export function AccessCard({ image }: { image: Image }): ReactNode {
               {...choice}
               name="access"
               checked={access === choice.value}
-              onChange={() => patch.run({ access: choice.value })}
+              onChange={() => setAccess(choice.value)}
             />
           ))}
         </fieldset>
@@ -51,7 +53,7 @@ export function AccessCard({ image }: { image: Image }): ReactNode {
           </p>
         )}
       </div>
-      {patch.dialog}
+      {change.dialog}
     </Card>
   );
 }

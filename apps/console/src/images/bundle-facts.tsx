@@ -28,9 +28,17 @@ export function BundleFacts({ image }: { image: Image }): ReactNode {
         {image.nbi && <NbiFacts nbi={image.nbi} />}
         <Fact label="Size">{formatBytes(image.bytes)}</Fact>
         <Fact label="Version">{String(image.version)}</Fact>
-        <Fact label="Library">{image.library && <code>{image.library.root}</code>}</Fact>
-        <Fact label="Folder">{image.library && <code>{image.library.path}</code>}</Fact>
-        <Fact label="Found">
+        {image.library && (
+          <>
+            <Fact label="Library">
+              <code>{image.library.root}</code>
+            </Fact>
+            <Fact label="Folder">
+              <code>{image.library.path}</code>
+            </Fact>
+          </>
+        )}
+        <Fact label={image.library ? 'Found' : 'Added'}>
           <FullTime at={image.createdAt} />
         </Fact>
       </Facts>

@@ -7,7 +7,7 @@ import { Card } from '../ui/card.tsx';
 import { CodeBlock } from '../ui/code-block.tsx';
 import { codeLines, Fact, Facts } from '../ui/facts.tsx';
 import { FullTime } from '../ui/relative-time.tsx';
-import { filesOf, KINDS, treeOf } from './kinds.ts';
+import { filesOf, importedFiles, KINDS, treeOf } from './kinds.ts';
 
 const MOST_FILES = 6;
 
@@ -24,6 +24,7 @@ export function ContentsCard({ image }: { image: Image }): ReactNode {
           {url && <Fact label="Script URL">{codeLines([url])}</Fact>}
           {answerFiles.length > 0 && <Fact label="Answer files">{codeLines(answerFiles.map(({ name }) => name))}</Fact>}
           <FilesFact label={image.kind === 'file' ? 'Its tree' : 'Other files'} files={treeOf(image)} />
+          <FilesFact label="Imported" files={importedFiles(image)} />
         </Facts>
       )}
       {(cmdline || script) && (

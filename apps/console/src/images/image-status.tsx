@@ -2,10 +2,10 @@ import type { Image, Problem } from '@bootline/contract/client';
 import { Globe, Lock } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
+import { useGatedChange } from '../impact/use-gated-change.ts';
 import { plural } from '../text/format.ts';
 import { Badge } from '../ui/badge.tsx';
 import { Switch } from '../ui/switch.tsx';
-import { useImagePatch } from './use-image-patch.ts';
 
 export function firstError(image: Image): Problem | undefined {
   return image.problems.find((problem) => problem.severity === 'error');
@@ -29,17 +29,25 @@ export function AccessLabel({ image }: { image: Image }): ReactNode {
 }
 
 export function EnabledSwitch({ image }: { image: Image }): ReactNode {
-  const patch = useImagePatch(image.id, ({ name, enabled }) => `Switched ${name} ${enabled ? 'on' : 'off'}`);
+  const change = useGatedChange('images');
+  const setEnabled = (enabled: boolean): void =>
+    change.attempt(
+      'PATCH /images/:id',
+      { params: { id: image.id }, body: { enabled } },
+      `Switched ${image.name} ${enabled ? 'on' : 'off'}`,
+    );
   return (
     <>
       <Switch
         label={`${image.name} enabled`}
-        checked={patch.pending?.enabled ?? image.enabled}
+        checked={image.enabled}
         disabled={!useHasRole('admin')}
-        onChange={(enabled) => patch.run({ enabled })}
+        onChange={setEnabled}
       />
       {/* React passes a dialog's clicks up to the table row, which would open the image. */}
-      <span onClick={(event) => event.stopPropagation()}>{patch.dialog}</span>
+      <span className="contents" onClick={(event) => event.stopPropagation()}>
+        {change.dialog}
+      </span>
     </>
   );
 }

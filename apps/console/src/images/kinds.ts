@@ -30,3 +30,9 @@ export function treeOf(image: Image | undefined): Image['files'] {
   const sizes = new Map(image?.files.map(({ id, size }) => [id, size]));
   return image?.tree.map(({ path, fileId }) => ({ id: fileId, path, size: sizes.get(fileId) ?? 0 })) ?? [];
 }
+
+/** What came with a source and is no field of the image, such as the ISO itself. */
+export function importedFiles({ files, kernel, initrds, file, tree }: Image): Image['files'] {
+  const named = new Set([kernel, file, ...initrds, ...tree.map(({ fileId }) => fileId)]);
+  return files.filter(({ id }) => !named.has(id));
+}

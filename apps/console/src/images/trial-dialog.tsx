@@ -1,15 +1,14 @@
 import type { Image, ImageVersion } from '@bootline/contract/client';
-import { useQuery, keepPreviousData } from '@tanstack/react-query';
+import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { api, PAGE_SIZE } from '../api/client.ts';
-import { useChange } from '../api/use-change.ts';
-import { useImpactGate } from '../impact/use-impact-gate.tsx';
+import { useGatedChange } from '../impact/use-gated-change.ts';
 import { plural } from '../text/format.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
 import { Choice, Field, FieldGroup, Input } from '../ui/field.tsx';
 
-const ROUTE = 'PATCH /images/:id/versions/:number';
+type Candidate = ImageVersion['trial'][number] & { model?: string | null };
 
 interface TrialProps {
   image: Image;
@@ -29,27 +28,24 @@ export function TrialDialog({ image, version }: TrialProps): ReactNode {
 }
 
 function TrialForm({ image, version: { number, trial } }: TrialProps): ReactNode {
-  const [chosen, setChosen] = useState(trial);
+  const [chosen, setChosen] = useState<Candidate[]>(trial);
   const [search, setSearch] = useState('');
   const q = search.trim() || undefined;
   const found = useQuery({
     queryKey: ['machines', 'trial', q],
     queryFn: ({ signal }) => api('GET /machines', { query: { q, limit: PAGE_SIZE }, signal }),
     placeholderData: keepPreviousData,
-  }).data?.items.map(({ id, name, macs }) => ({ id, name, mac: macs[0] ?? '' }));
+  }).data?.items.map(({ id, name, model, macs }) => ({ id, name, model, mac: macs[0] ?? '' }));
   // Whatever is ticked stays in sight, whatever the search.
   const listed = [...chosen.filter(({ id }) => !found?.some((machine) => machine.id === id)), ...(found ?? [])];
 
-  const gate = useImpactGate();
+  const change = useGatedChange('images');
   const request = { params: { id: image.id, number }, body: { trialMachineIds: chosen.map(({ id }) => id) } };
-  const save = useChange({
-    resource: 'images',
-    send: () => api(ROUTE, request),
-    done: ({ trial: { length } }) =>
-      length ? `Trying version ${number} on ${plural(length, 'machine')}` : 'Ended the trial',
-  });
-  const submit = async (): Promise<unknown> =>
-    (await gate.confirm(() => api.preview(ROUTE, request))) && save.mutateAsync();
+  const done =
+    chosen.length > 0
+      ? `Trying version ${number} on ${plural(chosen.length, 'machine')}`
+      : `No machine tries version ${number}`;
+  const submit = (): Promise<boolean> => change.apply('PATCH /images/:id/versions/:number', request, done);
 
   return (
     <>
@@ -62,12 +58,13 @@ function TrialForm({ image, version: { number, trial } }: TrialProps): ReactNode
           />
         </Field>
         <FieldGroup label="Machines" name="trialMachineIds" hint={`${plural(chosen.length, 'machine')} chosen.`}>
-          <div className="flex h-52 flex-col gap-2.5 overflow-y-auto rounded-md border p-3">
+          <div className="flex h-64 flex-col gap-2.5 overflow-y-auto rounded-md border p-3">
             {listed.map((machine) => (
               <Choice
                 key={machine.id}
                 type="checkbox"
-                label={machine.name ? `${machine.name} · ${machine.mac}` : machine.mac}
+                label={machine.name ?? machine.mac}
+                hint={[machine.model, machine.name && machine.mac].filter(Boolean).join(' · ')}
                 checked={chosen.some(({ id }) => id === machine.id)}
                 onChange={({ target }) =>
                   setChosen(target.checked ? [...chosen, machine] : chosen.filter(({ id }) => id !== machine.id))
@@ -78,7 +75,7 @@ function TrialForm({ image, version: { number, trial } }: TrialProps): ReactNode
           </div>
         </FieldGroup>
       </DialogForm>
-      {gate.dialog}
+      {change.dialog}
     </>
   );
 }

@@ -5,6 +5,7 @@ import type { ReactNode } from 'react';
 import { api, readAll } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
 import { useHasRole } from '../auth/session.ts';
+import { useGatedChange } from '../impact/use-gated-change.ts';
 import { formatBytes, formatList } from '../text/format.ts';
 import { Badge } from '../ui/badge.tsx';
 import { Button, IconButton } from '../ui/button.tsx';
@@ -15,7 +16,6 @@ import { Problems } from '../ui/problems.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
 import { DropZone } from '../uploads/drop-zone.tsx';
 import { TrialDialog } from './trial-dialog.tsx';
-import { useImagePatch } from './use-image-patch.ts';
 
 export function VersionsCard({ image }: { image: Image }): ReactNode {
   const { id, previousVersion } = image;
@@ -24,16 +24,11 @@ export function VersionsCard({ image }: { image: Image }): ReactNode {
     queryFn: ({ signal }) => readAll((query) => api('GET /images/:id/versions', { params: { id }, query, signal })),
   });
   const canChange = useHasRole('admin');
-  const patch = useImagePatch(id, ({ name, version }) => `${name} is now at version ${version}`);
-  const busy = patch.pending !== undefined;
+  const { attempt, busy, dialog } = useGatedChange('images');
+  const makeCurrent = (version: number): void =>
+    attempt('PATCH /images/:id', { params: { id }, body: { version } }, `${image.name} is now at version ${version}`);
   const rollBack = canChange && previousVersion !== null && (
-    <Button
-      variant="quiet"
-      icon={Undo2}
-      busy={busy}
-      className="-mr-2"
-      onClick={() => patch.run({ version: previousVersion })}
-    >
+    <Button variant="quiet" icon={Undo2} busy={busy} className="-mr-2" onClick={() => makeCurrent(previousVersion)}>
       {previousVersion < image.version ? 'Roll back' : 'Return'} to version {previousVersion}
     </Button>
   );
@@ -48,7 +43,7 @@ export function VersionsCard({ image }: { image: Image }): ReactNode {
                 {canChange && !version.current && (
                   <div className="flex gap-2">
                     <TrialDialog image={image} version={version} />
-                    <Button busy={busy} onClick={() => patch.run({ version: version.number })}>
+                    <Button busy={busy} onClick={() => makeCurrent(version.number)}>
                       Promote
                     </Button>
                     <RemoveDialog id={id} number={version.number} />
@@ -60,7 +55,7 @@ export function VersionsCard({ image }: { image: Image }): ReactNode {
         )}
       </Loaded>
       {canChange && <DropZone target={image} />}
-      {patch.dialog}
+      {dialog}
     </Card>
   );
 }

@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { useBoots } from '../boots/queries.ts';
+import { useBrake } from '../brake/queries.ts';
 import { useAllImages } from '../images/queries.ts';
 import { useAllNetworks } from '../networks/queries.ts';
 import { Button } from '../ui/button.tsx';
@@ -35,12 +36,13 @@ export function Attention(): ReactNode {
 }
 
 function ConcernList({ concerns }: { concerns: Concern[] }): ReactNode {
+  const paused = useBrake().data?.paused;
   const [expanded, setExpanded] = useState(false);
   if (concerns.length === 0) {
     return (
       <p className="flex gap-2.5 px-4 py-3 text-muted">
-        <ToneIcon tone="good" />
-        Nothing. All is well.
+        <ToneIcon tone={paused ? 'warn' : 'good'} />
+        {paused ? 'Nothing but the emergency brake.' : 'Nothing. All is well.'}
       </p>
     );
   }

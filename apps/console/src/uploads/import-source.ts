@@ -77,7 +77,7 @@ async function read(body: Pick<NewVersion, 'source' | 'folder'>, target: Target)
     return { step: 'done', imageId: id, link: name, verdict, problem: errorIn(problems) };
   }
   const { number, verdict, problems } = await api('POST /images/:id/versions', { params: { id: target.id }, body });
-  const link = `Version ${number} of ${target.name}`;
+  const link = `version ${number} of ${target.name}`;
   return { step: 'done', imageId: target.id, link, verdict, problem: errorIn(problems) };
 }
 

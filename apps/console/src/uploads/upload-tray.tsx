@@ -8,7 +8,7 @@ import { isRunning, removeJob, useJobs, type Job } from './jobs.ts';
 import { describeProgress } from './pace.ts';
 import { TransferRow } from './transfer-row.tsx';
 
-/** Sticks to the foot of the window but keeps its own room, so it never hides the end of a page. */
+/** Sticks to the foot of the window, unless the page has a bar there. It keeps its own room, and so hides nothing. */
 export function UploadTray(): ReactNode {
   const jobs = useJobs();
   const running = jobs.some(isRunning);
@@ -21,7 +21,10 @@ export function UploadTray(): ReactNode {
 
   if (jobs.length === 0) return null;
   return (
-    <section aria-label="Uploads" className="sticky bottom-4 z-30 rounded-lg border bg-raised shadow-float">
+    <section
+      aria-label="Uploads"
+      className="sticky bottom-4 z-30 rounded-lg border bg-raised shadow-float [.sticky~&]:static"
+    >
       <ul className="max-h-[35vh] overflow-y-auto">
         {jobs.map((job) => (
           <JobRow key={job.key} job={job} />
@@ -57,8 +60,8 @@ function JobRow({ job }: { job: Job }): ReactNode {
       return (
         <TransferRow name={name} tone={state.problem ? 'bad' : 'good'} actions={remove('Dismiss')}>
           {state.verdict} {state.problem}
-          <TextLink href={imagePath(state.imageId)} className="block w-fit font-medium">
-            {state.link}
+          <TextLink href={imagePath(state.imageId)} className="block w-fit font-medium normal-nums">
+            Open {state.link}
           </TextLink>
         </TransferRow>
       );
