@@ -226,6 +226,52 @@ describe('a boot-once', () => {
   });
 });
 
+describe('an installed PC', () => {
+  async function install(mac: string, options: Options, smbios: object) {
+    await (await start(mac, options, smbios)).load();
+    await eventually(async () => {
+      const [boot] = await boots(mac);
+      expect((await machine({ id: boot!.machineId! })).installedAt).not.toBeNull();
+    });
+  }
+
+  test('is not installed again through its other network port', async () => {
+    const ports = [randomMac(), randomMac()];
+    await allow(installer, ports);
+    await install(ports[0]!, uuidOption(7), { serial: 'Two ports' });
+    expect((await start(ports[1]!, uuidOption(7), { serial: 'Two ports' })).script).toMatch(DISK);
+  });
+
+  test('is not installed again when its request could also be from another', async () => {
+    const mac = randomMac();
+    await allow(installer, [mac]);
+    for (const number of [8, 9]) await install(mac, uuidOption(number), {});
+    expect((await start(mac)).script).toMatch(DISK);
+  });
+});
+
+test('a script that calls home is spent by that call, not by being sent', async () => {
+  const script = '#!ipxe\nchain http://192.0.2.1/?done={{ done_url }}';
+  const image = await server.api('POST /images', { body: { name: 'Script', kind: 'ipxe', script } });
+  const pc = await armed(image);
+  await start(pc.macs[0]!);
+  await eventually(async () => expect(await boots(pc.macs[0]!)).toMatchObject([{ imageId: image.id }]));
+  const { done } = await start(pc.macs[0]!);
+  await get(done);
+  await eventually(async () => expect((await machine(pc)).bootOnce).toBeNull());
+});
+
+test("an address's next holder does not inherit the last one's grant, and a stale request takes none", async () => {
+  const mac = (await armed(rescue)).macs[0]!;
+  const { kernel } = await start(mac);
+  await eventually(async () => expect(await boots(mac)).toMatchObject([{ imageId: rescue.id }]));
+  await dhcp.briefly(mac, { 53: [3], ...UEFI, 50: [127, 0, 0, 77] });
+  expect((await get(kernel, '127.0.0.77')).status).toBe(403);
+
+  await dhcp.briefly(randomMac(), { 53: [3], 50: [127, 0, 0, 1], 54: [127, 0, 0, 2] });
+  await eventually(async () => expect((await get(kernel)).status).toBe(403));
+});
+
 describe('the emergency brake', () => {
   const brake = (body: object) => server.api('PATCH /brake', { body });
 
@@ -259,5 +305,17 @@ describe('the emergency brake', () => {
       expect(await server.api('GET /brake')).toMatchObject({ paused: true, trippedAt: expect.any(String) }),
     );
     expect(await brake({ paused: false })).toEqual({ paused: false, limit: 2, trippedAt: null, recentInstalls: 0 });
+  });
+
+  test('holds back a building that starts while the history is not being written', async () => {
+    const pcs = await Promise.all([1, 2, 3, 4, 5, 6].map(() => armed(installer)));
+    process.kill(server.pid, 'SIGSTOP');
+    const scripts: string[] = [];
+    try {
+      for (const pc of pcs) scripts.push((await start(pc.macs[0]!)).script);
+    } finally {
+      process.kill(server.pid, 'SIGCONT');
+    }
+    expect(scripts.filter((script) => script.includes('starting Installer'))).toHaveLength(3);
   });
 });

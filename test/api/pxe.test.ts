@@ -2,7 +2,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import type { NewImage } from '@bootline/contract';
 import { efiProgram, grubLoader, ipxeLoader, linuxKernel, shimLoader } from '@bootline/media/testing';
-import { decodePacket, encodePacket } from '@bootline/tftp';
+import { decodePacket, download, encodePacket } from '@bootline/tftp';
 import { afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { chain, get } from '../support/ipxe-steps.ts';
 import { randomMac, tftpGet } from '../support/loopback-mac.ts';
@@ -10,7 +10,7 @@ import { dhcpSender, DISCOVER, firmware, IPXE, IPXE_WITHOUT_HTTP, type Options }
 import { atEnd } from '../support/scratch.ts';
 import { eventually, freePort, startServer, type TestServer } from '../support/server.ts';
 
-const [BIOS, UEFI, UEFI_IA32, UEFI_HTTP] = [firmware(0), firmware(7), firmware(6), firmware(16, 'HTTPClient')];
+const [BIOS, UEFI, UEFI_HTTP] = [firmware(0), firmware(7), firmware(16, 'HTTPClient')];
 let server: TestServer;
 let dhcp: Awaited<ReturnType<typeof dhcpSender>>;
 let bootServer: typeof dhcp;
@@ -31,6 +31,12 @@ const bootOf = (mac: string, expected: object) =>
     expect(items).toMatchObject([expected]);
     return items[0]!;
   });
+
+/** By then the file workers have heard of it too. Real firmware takes longer to use its address than we do. */
+const addressKnown = (mac: string) =>
+  eventually(async () =>
+    expect((await server.api('GET /boots', { query: { mac } })).items[0]?.address).toBe('127.0.0.1'),
+  );
 
 async function scriptFor(mac: string, settings: Record<string, string> = {}) {
   const start = await get((await discover(mac, UEFI, IPXE)).file);
@@ -96,9 +102,14 @@ describe('who is answered', () => {
   });
 
   test('firmware whose loader is missing is not sent after it', async () => {
-    await addImage({ kernel: await upload('any', 'not a kernel that we know'), chain: 'secure-boot' });
+    await addImage({ kernel: await upload('any', 'not a kernel that we know') });
+    // Which ones are missing depends on what this computer has installed.
+    const { items } = await server.api('GET /loaders');
+    const missing = items.find(({ source, chain }) => source === 'missing' && chain === 'ipxe')!;
     const mac = randomMac();
-    expect(await dhcp.briefly(mac, { ...DISCOVER, ...UEFI_IA32 })).toBeUndefined();
+    expect(
+      await dhcp.briefly(mac, { ...DISCOVER, ...firmware(missing.firmware === 'uefi-ia32' ? 6 : 11) }),
+    ).toBeUndefined();
     await bootOf(mac, { cause: { code: 'loader-missing' } });
   });
 
@@ -133,6 +144,7 @@ describe('field cases', () => {
       { ciaddr: '127.0.0.1' },
     );
     expect([ack.option(53), ack.file, ack.siaddr]).toEqual([Buffer.of(5), 'undionly.kpxe', '127.0.0.1']);
+    await addressKnown(mac);
     expect(await tftpGet(server, ack.file)).toEqual(ipxeLoader('bios'));
     await discover(mac, BIOS, IPXE);
     await bootOf(mac, { state: 'active', stage: 'loader' });
@@ -181,6 +193,7 @@ describe('field cases', () => {
       '127.0.0.1',
     ]);
     await dhcp.briefly(pi, { 53: [3], ...BIOS, 50: [127, 0, 0, 1], 54: [127, 0, 0, 2] });
+    await addressKnown(pi);
     expect((await tftpGet(server, '1a2b3c4d/start4.elf')).toString()).toBe('firmware');
     expect((await tftpGet(server, 'config.txt')).toString()).toBe('arm_64bit=1');
   });
@@ -192,6 +205,7 @@ describe('field cases', () => {
     );
     const mac = randomMac();
     const { file } = await bootServer.ask(mac, { 53: [3], ...UEFI }, { ciaddr: '127.0.0.1' });
+    await addressKnown(mac);
     expect(await tftpGet(server, file)).toEqual(shimLoader('x64', []));
     await expect(tftpGet(server, 'revocations.efi')).rejects.toMatchObject({ code: 1 });
     expect(await tftpGet(server, '\\grubx64.efi')).toEqual(grubLoader('x64'));
@@ -221,6 +235,9 @@ describe('iPXE', () => {
     expect(await tftpGet(server, file)).toEqual(efiProgram());
     expect(await dhcp.briefly(mac, { ...DISCOVER, ...UEFI, ...IPXE })).toBeUndefined();
     await bootOf(mac, { state: 'served', stage: 'program' });
+
+    await discover(mac, UEFI);
+    await eventually(async () => expect((await server.api('GET /boots', { query: { mac } })).items).toHaveLength(2));
   });
 
   test('a PC that might match a model gets a loader, and is sent to its disk if it does not', async () => {
@@ -316,6 +333,23 @@ describe("a network's settings", () => {
     expect((await throughNat(chain((await throughNat(file)).body))).body).toMatch(
       /kernel http:\/\/192\.0\.2\.3:8000\/boot\/\w+\//,
     );
+  });
+
+  test('in mode watch, get no packet through ports that are open for another network', async () => {
+    await setNetwork({ mode: 'watch' });
+    const relayed = await server.api('POST /networks', { body: { cidr: '198.51.100.0/24', mode: 'proxy' } });
+    const fetching = download({
+      host: '127.0.0.1',
+      port: server.ports.tftp,
+      file: 'snponly.efi',
+      timeoutMs: 500,
+      onData: () => undefined,
+    });
+    await expect(fetching).rejects.toMatchObject({ origin: 'local' });
+    await expect(get(`http://127.0.0.1:${server.ports.http}/snponly.efi`)).rejects.toMatchObject({
+      code: 'ECONNRESET',
+    });
+    await server.api('DELETE /networks/:id', { params: relayed });
   });
 
   test('with HTTP off, close its port and send iPXE to TFTP', async () => {

@@ -34,6 +34,8 @@ export interface Assignment {
   imageVersion: number;
   bsdpId?: number;
   installer?: boolean;
+  /** We see none of its files, and it is known to call home, so only that shows that it started. */
+  callsHome?: boolean;
   /** Names the boot-once that it was given as. */
   armedAt?: number;
   /** The parts that it will fetch from us, in order, with `initrd` once for each. What another server holds, we cannot see. */
@@ -82,7 +84,7 @@ export type PxeAnswer =
   | { kind: 'unknown-firmware'; architecture: number | null };
 
 export type ScriptResult =
-  | { kind: 'menu'; entries: number }
+  | { kind: 'menu'; entries: number; seconds?: number }
   | { kind: 'image'; assignment: Assignment }
   /** `chosen` at the menu; else it is the machine's default, or there was nothing to offer. */
   | { kind: 'disk'; chosen: boolean; isDefault?: boolean }

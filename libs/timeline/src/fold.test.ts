@@ -147,6 +147,11 @@ describe('a PC', () => {
     });
   });
 
+  test('is not stalled while its menu counts down', () => {
+    const events = eventsOf([...running, script({ kind: 'menu', entries: 2, seconds: 120 })]);
+    expect([100_000, 130_000].map((quietSince) => foldBoot(events, quietSince)?.state)).toEqual(['active', 'stalled']);
+  });
+
   test('that chooses its disk has not failed', () => {
     const boot = judged(...running, script({ kind: 'menu', entries: 2 }), script({ kind: 'disk', chosen: true }));
     expect(boot).toMatchObject({ state: 'served', cause: null, assignment: null });

@@ -31,6 +31,8 @@ export interface FoldedBoot {
   cause: Cause | null;
   /** There is evidence that it started its image, which spends a boot-once and marks a PC as installed. */
   started: boolean;
+  /** It took up an installer. A DHCP offer alone does not count: it may go to a machine that boots something else. */
+  installing: boolean;
   bytes: number;
   startedAt: number;
   lastEventAt: number;
@@ -59,7 +61,7 @@ export function foldBoot(unordered: readonly BootEvent[], quietSince: number): F
     if (eventsOfType(events, 'call-home').length > 0) return ['booted', null];
     if (refusal) return ['refused', refusal];
     if (toDisk || (assignment && !lacking)) return ['served', null];
-    if (lastEventAt > quietSince) return ['active', null];
+    if (Math.max(lastEventAt, assignment ? 0 : menuEnd(events)) > quietSince) return ['active', null];
     const hasAddress = client.address !== null;
     return [
       'stalled',
@@ -72,8 +74,10 @@ export function foldBoot(unordered: readonly BootEvent[], quietSince: number): F
     assignment,
     state,
     cause,
-    started:
-      assignment !== null && (state === 'booted' || (!client.watched && showsStart(assignment.parts, delivered))),
+    started: assignment !== null && (state === 'booted' || (!client.watched && showsStart(assignment, delivered))),
+    installing:
+      assignment?.installer === true &&
+      (transfers.some(({ bytes }) => bytes > 0) || eventsOfType(events, 'script', 'bsdp-select').length > 0),
     stage: assignment ? (assignment.parts.findLast(delivered) ?? 'chosen') : delivered('loader') ? 'loader' : 'asked',
     bytes: transfers.reduce((sum, { bytes }) => sum + bytes, 0),
     startedAt: Math.min(...events.map(({ at }) => at)),
@@ -82,8 +86,15 @@ export function foldBoot(unordered: readonly BootEvent[], quietSince: number): F
 }
 
 /** For a Mac, the first read of its root image. For a PC, the last of its files: a cut transfer shows nothing. */
-export function showsStart(parts: readonly Part[], delivered: (part: Part) => number): boolean {
+export function showsStart({ parts, callsHome }: Assignment, delivered: (part: Part) => number): boolean {
+  if (callsHome) return false;
   return parts.includes('root') ? delivered('root') > 0 : firstLacking(parts, delivered) === undefined;
+}
+
+/** A machine that is counting down a menu is silent, and not stalled. */
+function menuEnd(events: readonly BootEvent[]): number {
+  const { lastAt = 0, detail } = eventsOfType(events, 'script').at(-1) ?? {};
+  return detail?.result.kind === 'menu' ? lastAt + (detail.result.seconds ?? 0) * 1000 : 0;
 }
 
 function firstLacking(parts: readonly Part[], delivered: (part: Part) => number): Part | undefined {

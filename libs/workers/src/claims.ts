@@ -1,6 +1,7 @@
-import type { Facts } from '@bootline/policy';
+import { BRAKE_WINDOW_MS, type Facts, type IndexedSnapshot } from '@bootline/policy';
 import { type Assignment, type Client, type Part, showsStart, withLater } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
+import { startOfBoot } from './boot-id.ts';
 
 export const MAX_CLAIMS = 20_000;
 /** How long a boot that has spent a boot-once may still ask for the same image again. */
@@ -19,10 +20,12 @@ export interface Claim {
   /** The boot file image that it was given. Such programs ask for their other files by plain names. */
   tree?: { imageSerial: number; imageVersion: number };
   /** Its image, when starting it changes what the machine boots next. `revision` is the snapshot's at the time. */
-  given?: (Assignment & { revision: number }) | null;
+  given?: (Assignment & { revision: number; chosen: boolean }) | null;
   /** Which of that image's files it has received, and what each is. */
   received?: Record<string, Part>;
   calledHome?: true;
+  /** In place of a boot: DHCP has given the address to this MAC address, so whoever had it before has left. */
+  leasedTo?: string;
 }
 
 export class Claims {
@@ -31,11 +34,16 @@ export class Claims {
   /** By MAC address: the last boot that started its `given` image. */
   private readonly starts = new LRUCache<string, { bootId: string; at: number }>({ max: MAX_CLAIMS });
 
+  private readonly leases = new LRUCache<string, Claim>({ max: MAX_CLAIMS });
+  /** By MAC address: when it was last told to start an installer. */
+  private readonly installs = new LRUCache<string, number>({ max: MAX_CLAIMS });
+
   constructor(claims: Iterable<Claim> = []) {
     for (const claim of claims) this.add(claim);
   }
 
   add(claim: Claim): void {
+    if (claim.leasedTo) return void this.leases.set(claim.address, claim);
     const earlier = this.byBoot.get(claim.bootId);
     const newest = earlier && earlier.at > claim.at ? earlier : claim;
     const merged: Claim = {
@@ -48,6 +56,8 @@ export class Claims {
       calledHome: claim.calledHome ?? earlier?.calledHome,
     };
     this.byBoot.set(claim.bootId, merged);
+    if (merged.client && isInstalling(merged) && !(earlier && isInstalling(earlier)))
+      this.installs.set(merged.client.mac, claim.at);
     if (merged.client && hasStarted(merged) && !(earlier && hasStarted(earlier))) {
       this.starts.set(merged.client.mac, { bootId: claim.bootId, at: merged.at });
     }
@@ -61,7 +71,27 @@ export class Claims {
   /** The boot that a request from this address belongs to, if it was claimed lately. */
   at(address: string, now: number): Claim | undefined {
     const claim = this.byAddress.get(address);
-    return claim && now - claim.at < CLAIM_LIFE_MS ? this.byBoot.get(claim.bootId) : undefined;
+    const live = claim && now - claim.at < CLAIM_LIFE_MS && !this.hasLost(claim.bootId, address);
+    return live ? this.byBoot.get(claim.bootId) : undefined;
+  }
+
+  /** Whether a lease of this address could take it from a boot, and so is worth telling the other workers. */
+  isKnown(address: string): boolean {
+    return this.byAddress.has(address);
+  }
+
+  /** Whether DHCP has given this address to another machine since that boot began. */
+  hasLost(bootId: string, address: string): boolean {
+    const lease = this.leases.get(address);
+    const mac = this.byBoot.get(bootId)?.client?.mac;
+    return lease !== undefined && mac !== undefined && lease.leasedTo !== mac && lease.at > startOfBoot(bootId);
+  }
+
+  /** The brake trips from the history, a moment late. This holds back a building that starts within that moment. */
+  isOverLimit({ brake }: IndexedSnapshot, now: number): boolean {
+    if (!brake?.limit || this.installs.size <= brake.limit) return false;
+    const since = Math.max(now - BRAKE_WINDOW_MS, brake.releasedAt ?? 0);
+    return [...this.installs.values()].filter((at) => at > since).length > brake.limit;
   }
 
   /**
@@ -86,17 +116,22 @@ export class Claims {
   }
 
   all(): Claim[] {
-    return [...this.byBoot.values()].reverse();
+    return [...this.byBoot.values(), ...this.leases.values()].reverse();
   }
+}
+
+/** A DHCP offer alone is no install, here as in the history's count. */
+function isInstalling({ given, received }: Claim): boolean {
+  return given?.installer === true && (given.chosen || received !== undefined);
 }
 
 function hasStarted({ given, received = {}, calledHome }: Claim): boolean {
   const count = (part: Part): number => Object.values(received).filter((other) => other === part).length;
-  return !!given && (calledHome ?? showsStart(given.parts, count));
+  return !!given && (calledHome ?? showsStart(given, count));
 }
 
 /** The `given` of a claim. A test spends nothing here, since the probe may borrow a real machine's MAC address. */
-export function givenOf(assignment: Assignment, client: Client, revision: number): Claim['given'] {
+export function givenOf(assignment: Assignment, client: Client, revision: number, chosen: boolean): Claim['given'] {
   const matters = assignment.installer || assignment.armedAt !== undefined;
-  return matters && !client.test && !client.watched ? { ...assignment, revision } : null;
+  return matters && !client.test && !client.watched ? { ...assignment, revision, chosen } : null;
 }

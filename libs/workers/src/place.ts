@@ -80,6 +80,12 @@ export function placeOf(context: Context, link: Link, near: string | undefined, 
   const remote = value && networksOf(context).relayed.find(({ first, last }) => value >= first && value <= last);
   if (remote) return placeAt(context, link, link.addresses[0], remote.network);
 
+  const elsewhere =
+    relayed &&
+    near !== undefined &&
+    context.config.links.flatMap(({ addresses }) => addresses).find(({ cidr }) => cidrContains(cidr, near));
+  if (elsewhere) return placeAt(context, link, link.addresses[0], networkOfLink(context, elsewhere));
+
   // Of several subnets on one wire, a machine with no address belongs to the one that can give it one.
   const local = link.addresses.find((own) => handsOutAddresses(networkOfLink(context, own).mode)) ?? link.addresses[0];
   const network = networkOfLink(context, local);

@@ -33,7 +33,7 @@ export async function saveSelections(db: Transaction, selections: Selection[]): 
 
 export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<void> {
   const rows = boots.map(
-    ({ id, machineId, client, assignment, state, stage, cause, bytes, startedAt, lastEventAt }) => ({
+    ({ id, machineId, client, assignment, installing, state, stage, cause, bytes, startedAt, lastEventAt }) => ({
       ...{ id, state, stage, bytes },
       mac: client.mac,
       model: client.model,
@@ -46,7 +46,7 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
       machine_id: machineId,
       network_id: client.networkId,
       image_id: assignment?.imageId,
-      installer: assignment?.installer ?? false,
+      installer: installing,
       settled: false,
       image_name: assignment?.imageName,
       image_version: assignment?.imageVersion,

@@ -1,12 +1,10 @@
 import type { Brake, BrakePatch } from '@bootline/contract';
 import { type Brake as BrakeRow, PrismaClient, type Transaction } from '@bootline/database';
-import { BRAKE_ID } from '@bootline/policy';
+import { BRAKE_ID, BRAKE_WINDOW_MS } from '@bootline/policy';
 import { Injectable } from '@nestjs/common';
 import { type Actor, SYSTEM } from '../auth/caller.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';
 import { log } from '../common/log.ts';
-
-const WINDOW_MS = 10 * 60 * 1000;
 
 type State = Pick<BrakeRow, 'paused' | 'limit' | 'trippedAt' | 'releasedAt'>;
 const UNTOUCHED: State = { paused: false, limit: null, trippedAt: null, releasedAt: null };
@@ -68,7 +66,7 @@ async function isOverLimit(db: Transaction): Promise<boolean> {
 }
 
 async function countInstalls(db: Transaction, { releasedAt }: State): Promise<number> {
-  const since = new Date(Math.max(Date.now() - WINDOW_MS, releasedAt?.getTime() ?? 0));
+  const since = new Date(Math.max(Date.now() - BRAKE_WINDOW_MS, releasedAt?.getTime() ?? 0));
   const [row] = await db.$queryRaw<{ machines: number }[]>`
     SELECT count(DISTINCT coalesce(machine_id, mac))::int AS machines FROM boots
     WHERE started_at > ${since} AND installer AND NOT test AND state <> 'observed'`;

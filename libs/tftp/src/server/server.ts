@@ -115,7 +115,7 @@ export class TftpServer {
   }
 
   #receive(listener: Listener, bytes: Buffer, client: Endpoint): void {
-    if (this.#closed) return;
+    if (this.#closed || this.#options.ignores?.(client.address)) return;
     const verdict = admit(bytes, listener.limits);
     if (verdict.kind === 'reject') return this.#drop(listener, client, verdict);
 

@@ -66,6 +66,8 @@ export interface TftpServerOptions {
   /** Exactly once for every request that reached `open`. */
   onEnd?(transfer: Transfer, outcome: TransferOutcome, error?: Error): void;
   onDrop?(drop: Drop): void;
+  /** A client for which this is true gets no packet at all, not even an error. */
+  ignores?(address: string): boolean;
   /** Default 1460. Over IPv6 the limit is 20 bytes lower, for the longer header. */
   maxBlockSize?: number;
   /** Default 64. */

@@ -12,6 +12,8 @@ export interface AddressNews {
   outcome: EventOf<'address'>['detail']['outcome'] | 'offered';
   /** The request came from firmware or a loader, not from a running system. */
   booting: boolean;
+  /** It only asked to keep an address that it once had, which may be someone else's by now. */
+  unconfirmed?: boolean;
 }
 
 /** Tells a boot which address its machine has now, so that its grants follow the machine. */
@@ -23,6 +25,10 @@ export function noteAddress(
   now: number,
 ): void {
   const { mac, address, outcome, booting } = news;
+  if (address && news.unconfirmed && (booting || context.claims.at(address, now))) return;
+  if (address && !news.unconfirmed && outcome !== 'offered' && context.claims.isKnown(address)) {
+    context.claim({ bootId: '', address, at: now, leasedTo: mac });
+  }
   const boot = tracker.latest(mac);
   if (!boot || now - boot.lastAt > (booting ? context.config.stallAfterMs : FOLLOW_MS)) return;
   // An offer is claimed too, so that the file workers have heard of the address by the time it is used.

@@ -66,11 +66,14 @@ export class BootTracker {
     const boot = this.boots.get(client.mac);
     if (!boot || !isSameMachine(boot.client, sign)) return undefined;
     const patience = step === 'select' && !boot.chose ? MENU_WAIT_MS : this.context.config.stallAfterMs;
-    if (now - boot.lastAt >= patience) return undefined;
+    const claim = this.context.claims.of(boot.id);
+    // A slow download of its loader is a sign of life too.
+    const heardAt = Math.max(boot.lastAt, claim?.received && !claim.pastFirmware ? claim.at : 0);
+    if (now - heardAt >= patience) return undefined;
 
     // Startup Disk repeats its LIST seven times, even after it has selected, and each keeps its transaction id.
     if (step !== 'follow-up' && !boot.xids.includes(xid)) {
-      if (this.context.claims.of(boot.id)?.pastFirmware) return undefined;
+      if (claim?.pastFirmware || hasRestarted(boot, programOf(claim), sign)) return undefined;
       if (step === 'list' && boot.chose) return undefined;
       if (boot.client.test && (step === 'list' || step === 'restart')) return undefined;
       if (boot.refused && !sign.refused) return undefined;
@@ -93,4 +96,17 @@ function isSameMachine(first: Client, { client, step }: Sign): boolean {
   const otherUuid = first.uuid !== null && client.uuid !== null && first.uuid !== client.uuid;
   const otherSender = first.test !== client.test && (client.test || (step !== 'loader' && step !== 'follow-up'));
   return first.model === client.model && !otherUuid && !otherSender;
+}
+
+/** The boot file that this boot has received, if its image is one. */
+export function programOf(claim: Claim | undefined): string | undefined {
+  return Object.entries(claim?.received ?? {}).find(([, part]) => part === 'program')?.[0];
+}
+
+/** After a boot file has arrived, a new round is either the machine starting again, or that file being iPXE. */
+function hasRestarted(boot: TrackedBoot, program: string | undefined, { client, step }: Sign): boolean {
+  // BOOTP loaders, U-Boot and a Pi ask again for each stage of one boot.
+  if (program === undefined || !/^(bios|uefi)/.test(client.firmware)) return false;
+  // Where the card's own firmware is iPXE, only the file's name can tell the two apart.
+  return step === 'restart' || (boot.tree === undefined && !/ipxe|snponly|\.k+pxe$/i.test(program));
 }

@@ -56,7 +56,12 @@ export class Dispatcher {
       return { reason: 'not-a-request', message: `The packet's op is ${packet.op}, not 1.` };
 
     const relay = given(packet.giaddr);
-    const place = placeOf(this.context, this.endpoint.link, relay ?? given(packet.ciaddr), relay !== undefined);
+    const place = placeOf(
+      this.context,
+      this.endpoint.link,
+      relay ?? given(packet.ciaddr) ?? given(source.address),
+      relay !== undefined,
+    );
     if (place.network.mode === 'off') return undefined;
     if (relay && !isOneHost(relay, place.network.cidr)) {
       return {
@@ -145,10 +150,16 @@ export class Dispatcher {
     this.context.addresses?.overhear(packet, place.network, ourIds);
     if (messageTypeOf(packet) !== MessageType.Request) return;
     const address = addressIn(packet, Option.RequestedAddress);
-    const toUs =
-      handsOutAddresses(place.network.mode) &&
-      ourIds.includes(addressIn(packet, Option.ServerIdentifier) ?? place.serverId);
-    if (address && !toUs) this.note(incoming, { mac: packet.chaddr, address, outcome: 'overheard', booting });
+    const server = addressIn(packet, Option.ServerIdentifier);
+    const toUs = handsOutAddresses(place.network.mode) && ourIds.includes(server ?? place.serverId);
+    if (!address || toUs) return;
+    this.note(incoming, {
+      mac: packet.chaddr,
+      address,
+      outcome: 'overheard',
+      booting,
+      unconfirmed: server === undefined,
+    });
   }
 
   private note({ place }: Incoming, news: AddressNews): void {

@@ -45,8 +45,9 @@ export class Exchange {
       test,
       watched: mode === 'watch',
     };
+    const overLimit = context.claims.isOverLimit(context.snapshot, now);
     const lately = context.claims.factsOf(facts, context.snapshot.revision, now);
-    this.decision = decide({ ...facts, networkId: id, ...lately }, context.snapshot, now);
+    this.decision = decide({ ...facts, networkId: id, overLimit, ...lately }, context.snapshot, now);
     const refused = this.decision.verdict.kind === 'refusal' && this.decision.prospects.length === 0;
     this.sign = { client: this.client, xid, step, refused };
     this.tracked = tracker.continued(this.sign, now);
@@ -87,7 +88,7 @@ export class Exchange {
   /** Notes on the boot what it was told to start, and gives the same with its boot-once named. */
   give(assignment: Assignment): Assignment {
     const named = withBootOnce(assignment, this.decision);
-    this.boot.given = givenOf(named, this.client, this.context.snapshot.revision);
+    this.boot.given = givenOf(named, this.client, this.context.snapshot.revision, this.question.step === 'select');
     return named;
   }
 }

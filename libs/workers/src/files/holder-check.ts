@@ -16,6 +16,7 @@ export function whyNotHolder(
   lifeMs: number,
 ): string | undefined {
   if (now - startOfBoot(bootId) > lifeMs) return 'its grant has expired.';
+  if (context.claims.hasLost(bootId, address)) return `${address} has been given to another machine since.`;
   const claimed = context.claims.of(bootId)?.address;
   if (claimed === address || holder === context.grants.holderOf(address)) return undefined;
   if (claimed ?? holder) return `it was granted to another address than ${address}.`;

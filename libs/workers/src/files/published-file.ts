@@ -1,5 +1,5 @@
 import { isIPv6 } from 'node:net';
-import { placeOf, reachedAt } from '../place.ts';
+import { type Place, placeOf, reachedAt } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Endpoint } from '../runtime/endpoints.ts';
 import type { Content } from './content.ts';
@@ -23,11 +23,19 @@ export interface PublishedFile {
   record: TransferRecord;
 }
 
+function placeOfClient(context: WorkerContext, { link, address: local }: Endpoint, address: string): Place {
+  return reachedAt(context, placeOf(context, link, isIPv6(address) ? link.addresses[0].address : address), local);
+}
+
+/** A port that is open for one network can be reached from another that we only watch. */
+export function isWatched(context: WorkerContext, endpoint: Endpoint, address: string): boolean {
+  return placeOfClient(context, endpoint, address).network.mode === 'watch';
+}
+
 /** The one way from a requested name to its bytes, for TFTP and HTTP alike. A refusal is counted and thrown. */
 export async function openPublished(context: WorkerContext, request: FileRequest): Promise<PublishedFile> {
   const { protocol, address, endpoint } = request;
-  const near = isIPv6(address) ? endpoint.link.addresses[0].address : address;
-  const place = reachedAt(context, placeOf(context, endpoint.link, near), endpoint.address);
+  const place = placeOfClient(context, endpoint, address);
   let location: Location | undefined;
   const name = (): string => printable(location?.file ?? request.name);
   const record = (size: number | null, part = location?.part ?? null): TransferRecord =>

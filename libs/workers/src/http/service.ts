@@ -1,5 +1,6 @@
 import { createServer } from 'node:http';
 import { listenTcp } from '@bootline/os';
+import { isWatched } from '../files/published-file.ts';
 import type { Service, WorkerContext } from '../runtime/context.ts';
 import { type Endpoint, fileEndpoints } from '../runtime/endpoints.ts';
 import { type CloseListener, Listeners } from '../runtime/listeners.ts';
@@ -61,6 +62,9 @@ async function listen(context: WorkerContext, endpoint: Endpoint): Promise<Close
   Object.assign(server, { httpAllowHalfOpen: true });
   server.maxConnections = MAX_CONNECTIONS;
   server.timeout = STALLED_CLIENT_MS;
+  server.on('connection', (socket) => {
+    if (isWatched(context, endpoint, socket.remoteAddress ?? '')) socket.destroy();
+  });
   server.on('drop', (client) => {
     drops.add('too-many-connections', `${client?.remoteAddress} came when ${MAX_CONNECTIONS} connections were open.`);
   });

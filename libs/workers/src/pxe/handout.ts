@@ -3,7 +3,9 @@ import type { Assignment, Part } from '@bootline/timeline';
 import { grantedFolder } from '../files/granted-folder.ts';
 
 export function assignmentOf({ id, name, version, installer, content }: StoredImage): Assignment {
+  const callsHome = content.boot.kind === 'ipxe' && content.boot.script.includes('done_url');
   return {
+    callsHome,
     imageId: id,
     imageName: name,
     imageVersion: version,

@@ -3,7 +3,7 @@ import { MAX_FILE_BYTES } from '@bootline/dhcp';
 import { chainFor, type StoredImage } from '@bootline/policy';
 import { loaderFor, type PxeRequest, startScriptPath } from '@bootline/pxe';
 import type { PxeAnswer } from '@bootline/timeline';
-import type { BootTracker } from '../dhcp/boot-tracker.ts';
+import { type BootTracker, programOf } from '../dhcp/boot-tracker.ts';
 import { Exchange } from '../dhcp/exchange.ts';
 import type { Place } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
@@ -50,7 +50,12 @@ export class PcBoot {
     const { answer, fileFor } = this.choose(request, exchange);
     const { client } = exchange;
     const asker = ipxe ? 'ipxe' : 'firmware';
-    exchange.note(`pxe ${asker} ${JSON.stringify(answer)}`, () => ({ type: 'pxe-request', client, asker, answer }));
+    exchange.note(`pxe ${asker} ${client.address} ${JSON.stringify(answer)}`, () => ({
+      type: 'pxe-request',
+      client,
+      asker,
+      answer,
+    }));
     if (!fileFor || client.watched) return undefined;
     exchange.claimAddress();
     return { test: exchange.boot.client.test, fileFor };
@@ -69,7 +74,8 @@ export class PcBoot {
     // Such firmware shows no menu and tells us nothing more, so it gets the default as things stand.
     if (!loaders) return image ? this.direct(request, exchange, image) : { answer: { kind: 'silence' } };
     // We gave this boot a program, and that program is iPXE. Giving it the same again would loop.
-    if (request.ipxe && exchange.boot.tree) return { answer: { kind: 'silence' } };
+    const hasProgram = exchange.boot.tree ?? programOf(this.context.claims.of(exchange.boot.id));
+    if (request.ipxe && hasProgram) return { answer: { kind: 'silence' } };
     if (request.ipxe?.capable) return this.script(exchange, place.network.services.http ? 'http' : 'tftp');
     if (!request.ipxe && image?.kind === 'file' && (offers.length === 1 || armedAt !== undefined) && settled)
       return this.direct(request, exchange, image);

@@ -56,7 +56,8 @@ function byAddress(
   { address, place, now }: Requester,
 ): { bootId: string; mac: string } {
   const claim = claims.at(address, now);
-  const takesItsWord = place.network.mode === 'off' || place.translated;
+  // Behind NAT, GRUB's address is not the one that DHCP saw, and it can carry no pass.
+  const takesItsWord = place.network.mode === 'off' || (place.translated && place.network.chain === 'secure-boot');
   const claimed = claim?.client?.mac;
   if (claim && claimed && (mac ?? claimed) === claimed && !(takesItsWord && claim.pastFirmware)) {
     return { bootId: claim.bootId, mac: claimed };

@@ -62,7 +62,7 @@ async function answerLoader(context: WorkerContext, request: Choose, requester: 
   const assignment = result.kind === 'image' ? result.assignment : undefined;
   // No kernel of ours will be fetched to show that this boot has left the firmware.
   const done = assignment ? assignment.parts.length === 0 : result.kind !== 'menu';
-  const given = assignment && givenOf(assignment, client, snapshot.revision);
+  const given = assignment && givenOf(assignment, client, snapshot.revision, true);
   context.claim({ bootId, address, at: now, given, pastFirmware: done || undefined });
   return text;
 }
@@ -81,6 +81,7 @@ function decideFor(
     vendor: client.vendor ?? undefined,
     serial: client.serial ?? undefined,
     networkId: client.networkId ?? undefined,
+    overLimit: claims.isOverLimit(snapshot, now),
   };
   const chain = loader === 'grub' ? 'secure-boot' : 'ipxe';
   const decision = decide({ ...facts, chain, ...claims.factsOf(facts, snapshot.revision, now, bootId) }, snapshot, now);
@@ -117,7 +118,7 @@ async function answer(
       defaultKey: defaultImage?.serial ?? DISK_KEY,
       seconds: network.menuSeconds,
     };
-    return { result: { kind: 'menu', entries: entries.length }, text: menuScript(loader, menu) };
+    return { result: { kind: 'menu', entries: entries.length, seconds: menu.seconds }, text: menuScript(loader, menu) };
   }
   try {
     const text = await imageScript(context, loader, image, boot, requester);

@@ -17,7 +17,7 @@ export interface WorkerContext {
   drops: Drops;
   /** In the DHCP worker only. */
   readonly addresses: AddressService;
-  claims: Pick<Claims, 'at' | 'of' | 'factsOf'>;
+  claims: Omit<Claims, 'add' | 'all'>;
   /** Takes effect here at once, and in the other workers a moment later. */
   claim(claim: Claim): void;
 }

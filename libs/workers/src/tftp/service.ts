@@ -1,6 +1,6 @@
 import { bindUdp } from '@bootline/os';
 import { ErrorCode, type ReadRequest, type ReadSource, TftpError, TftpServer } from '@bootline/tftp';
-import { openPublished, type PublishedFile } from '../files/published-file.ts';
+import { isWatched, openPublished, type PublishedFile } from '../files/published-file.ts';
 import { FileRefusal } from '../files/refusal.ts';
 import type { TransferRecord } from '../files/transfer-record.ts';
 import type { Service, WorkerContext } from '../runtime/context.ts';
@@ -38,10 +38,17 @@ async function listen(context: WorkerContext, endpoint: Endpoint): Promise<Close
     },
     onEnd({ request, stats }, outcome, error) {
       const record = records.get(request);
+      // Nobody repeats the last ACK. Taking its loss for a failure would leave a boot-once armed, and install twice.
+      const unacknowledged = (stats.size ?? Infinity) - stats.bytes;
+      if (outcome === 'stalled' && unacknowledged < stats.blockSize * stats.windowSize) {
+        record?.progress(stats.bytes + unacknowledged, stats.retransmissions);
+        return record?.end('complete');
+      }
       record?.progress(stats.bytes, stats.retransmissions);
       const failed = outcome === 'refused' || outcome === 'failed';
       record?.end(failed ? 'failed' : outcome, failed ? error?.message : undefined);
     },
+    ignores: (client) => isWatched(context, endpoint, client),
     onDrop: ({ reason, message }) => context.drops.add(reason, message),
   });
   await server.listen({
