@@ -43,6 +43,7 @@ beforeAll(async () => {
 });
 
 const uuidOption = (last: number): Options => ({ 97: [0, 1, ...Array(14).fill(0), last] });
+const uuidText = (last: number) => `00000001-0000-0000-0000-00000000000${last}`;
 const machine = (params: { id: string }) => server.api('GET /machines/:id', { params });
 const armed = (image: Image, mac = randomMac()) =>
   server.api('POST /machines', { body: { macs: [mac], bootOnce: image.id } });
@@ -238,14 +239,14 @@ describe('an installed PC', () => {
   test('is not installed again through its other network port', async () => {
     const ports = [randomMac(), randomMac()];
     await allow(installer, ports);
-    await install(ports[0]!, uuidOption(7), { serial: 'Two ports' });
-    expect((await start(ports[1]!, uuidOption(7), { serial: 'Two ports' })).script).toMatch(DISK);
+    await install(ports[0]!, uuidOption(7), { serial: 'Two ports', uuid: uuidText(7) });
+    expect((await start(ports[1]!, uuidOption(7), { serial: 'Two ports', uuid: uuidText(7) })).script).toMatch(DISK);
   });
 
   test('is not installed again when its request could also be from another', async () => {
     const mac = randomMac();
     await allow(installer, [mac]);
-    for (const number of [8, 9]) await install(mac, uuidOption(number), {});
+    for (const number of [8, 9]) await install(mac, uuidOption(number), { uuid: uuidText(number) });
     expect((await start(mac)).script).toMatch(DISK);
   });
 });

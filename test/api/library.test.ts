@@ -88,7 +88,7 @@ test('a copy with the same index is reported, and does not displace the bundle b
 test('a restricted image stays restricted when its folder is renamed, or goes away and comes back', async () => {
   await writeBundle(at('Wipe.nbi'), { plist: { Index: 4, IsInstall: true } });
   await scan();
-  const { id } = await imageNamed(server, 'Wipe');
+  const { id, version } = await imageNamed(server, 'Wipe');
   await server.api('PATCH /images/:id', { params: { id }, body: { access: 'restricted' } });
   await expect(server.api('DELETE /images/:id', { params: { id } })).rejects.toMatchObject({ status: 409 });
 
@@ -102,7 +102,7 @@ test('a restricted image stays restricted when its folder is renamed, or goes aw
     id,
     access: 'restricted',
     problems: [],
-    version: 1,
+    version,
     library: { path: 'Wipe 2.nbi' },
   });
   expect(await listed()).toEqual(['Lab']);
@@ -192,4 +192,35 @@ test('a running Mac gets its root image back after the library was away for a sc
   renameSync(at('.away'), at('Lab'));
   await scan();
   expect(await status()).toBe(200);
+});
+
+test('a bundle that a machine is armed with can leave the library without stopping the scan', async () => {
+  await writeBundle(at('Armed.nbi'), { plist: { Index: 31 } });
+  await scan();
+  await server.api('POST /machines', {
+    body: { macs: ['02:00:00:00:00:31'], bootOnce: (await imageNamed(server, 'Armed')).id },
+  });
+  rmSync(at('Armed.nbi'), { recursive: true });
+  await scan();
+  expect(await imageNamed(server, 'Armed')).toMatchObject({ gone: true });
+});
+
+test("a bundle cannot take an uploaded image's id", async () => {
+  const { files } = await writeBundle(join(scratchFolder(), 'Uploaded.nbi'), { plist: { Index: 32 } });
+  const folder = [];
+  for (const [path, bytes] of Object.entries(files)) {
+    folder.push({
+      path,
+      fileId: (await server.api('POST /files', { query: { name: 'part' }, upload: new Blob([bytes]) })).id,
+    });
+  }
+  const uploaded = await server.api('POST /images', { body: { folder } });
+  await writeBundle(at('Late.nbi'), { plist: { Index: 32 } });
+  await scan();
+  expect((await imageNamed(server, 'Late')).problems).toMatchObject([
+    { message: expect.stringContaining('uploaded image') },
+  ]);
+  await server.api('DELETE /images/:id', { params: uploaded });
+  await scan();
+  expect((await imageNamed(server, 'Late')).problems).toEqual([]);
 });

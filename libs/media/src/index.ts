@@ -16,5 +16,5 @@ export { judgeTrust, type Trust, trustWarning } from './program/trust.ts';
 export { readVendorCertificates } from './program/vendor-certificates.ts';
 export { SOURCE_LIMITS } from './source/limits.ts';
 export { recognise, recogniseFolder } from './source/recognise.ts';
-export { SourceError } from './source/source-error.ts';
+export { NoRoomError, SourceError } from './source/source-error.ts';
 export { type DiscIndex, ISO_PATH, type Recognised, type RecogniseOptions, type SourceFile } from './source/types.ts';

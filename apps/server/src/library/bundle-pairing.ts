@@ -23,7 +23,11 @@ type Traits = Record<'place' | 'id' | 'name', string | number | null | undefined
 const EVIDENCE: (keyof Traits)[][] = [['place', 'id'], ['id', 'name'], ['place', 'name'], ['place'], ['id']];
 
 /** Says which bundle is which image. An image keeps its access and its rules when its folder is renamed or moved. */
-export function pairBundles(bundles: LibraryBundle[], rows: ImageRow[]): Pairing {
+export function pairBundles(
+  bundles: LibraryBundle[],
+  rows: ImageRow[],
+  uploaded: Pick<ImageRow, 'name' | 'bsdpId'>[],
+): Pairing {
   const present: Pairing['present'] = bundles.map((bundle) => ({ bundle, row: undefined }));
   const unclaimed = new Set(rows);
   for (const needed of EVIDENCE) {
@@ -58,7 +62,14 @@ export function pairBundles(bundles: LibraryBundle[], rows: ImageRow[]): Pairing
     const serving = row && hasId(row, bundle) && isSound(row);
     return (bundle.info.enabled ? 0 : 2) + (serving ? 0 : 1);
   };
-  const clashes = findClashes(present.toSorted((a, b) => precedence(a) - precedence(b)).map(({ bundle }) => bundle));
+  const clashes = findClashes<Pick<FoundBundle, 'bsdpId' | 'path' | 'problems'>>([
+    ...uploaded.map(({ name, bsdpId }) => ({
+      bsdpId: Number(bsdpId),
+      path: `the uploaded image "${name}"`,
+      problems: [],
+    })),
+    ...present.toSorted((a, b) => precedence(a) - precedence(b)).map(({ bundle }) => bundle),
+  ]);
   return {
     present: present.map(({ bundle, row }) => {
       const clash = clashes.get(bundle);

@@ -21,7 +21,8 @@ export async function syncLibrary(change: Change, bundles: LibraryBundle[], sawE
     orderBy: { serial: 'asc' },
     include: WITH_VERSION,
   });
-  const { present, gone, superseded } = pairBundles(bundles, rows);
+  const uploaded = await change.db.image.findMany({ where: { kind: 'nbi', libraryRoot: null } });
+  const { present, gone, superseded } = pairBundles(bundles, rows, uploaded);
   for (const row of gone) await retire(change, row, superseded.has(row) || (sawEverything && isAsFound(row)));
   for (const { bundle, row } of present) {
     if (row) await refresh(change, row, bundle);
@@ -114,7 +115,11 @@ function isAsFound(row: ImageRow): boolean {
 
 /** An image that holds anyone's decision is kept: if its bundle came back as a new image, it would be open to all. */
 async function retire({ db, record }: Change, row: ImageRow, disposable: boolean): Promise<void> {
-  if (disposable && (await db.entitlement.count({ where: namingImage(row.id) })) === 0) {
+  const isNamed = async (): Promise<boolean> =>
+    (await db.entitlement.count({ where: namingImage(row.id) })) +
+      (await db.machine.count({ where: { bootOnceId: row.id } })) >
+    0;
+  if (disposable && !(await isNamed())) {
     await db.image.delete({ where: { id: row.id } });
     await setSerialAside(db, specOf(row)?.fingerprint ?? '', row.serial);
     record('images', toImage(row), null);

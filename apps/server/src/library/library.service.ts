@@ -32,7 +32,7 @@ export class LibraryService {
     const { libraries } = this.settings;
     if (libraries.length === 0) return;
     this.watcher = new LibraryWatcher(libraries, () => {
-      this.scan().catch((error: unknown) => logFault('Reading the library', error));
+      this.scanning.run().catch((error: unknown) => logFault('Reading the library', error));
     });
   }
 
@@ -40,7 +40,9 @@ export class LibraryService {
     await this.watcher?.close();
   }
 
+  /** Also when the folders are as they were: a clash with an uploaded image may have ended. */
   scan(): Promise<void> {
+    this.lastSynced = undefined;
     return this.scanning.run();
   }
 

@@ -7,7 +7,7 @@ import type { Actor } from '../auth/caller.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';
 import { FetchError } from '../files/address-guard.ts';
 import { fetchBytes, type FetchLimits } from '../files/fetch-bytes.ts';
-import { lostFile, unknownFile } from '../files/file-row.ts';
+import { findFile, lostFile, unknownFile } from '../files/file-row.ts';
 import { FileStore } from '../files/file-store.ts';
 import { FilesService } from '../files/files.service.ts';
 import { readCursor, toPage } from '../http/paging.ts';

@@ -1,5 +1,5 @@
 import { statfs } from 'node:fs/promises';
-import { SourceError } from './source-error.ts';
+import { NoRoomError, SourceError } from './source-error.ts';
 
 const MIB = 1024 * 1024;
 
@@ -35,7 +35,7 @@ export async function freeBytes(folder: string): Promise<number> {
 
 export function requireRoom(needed: number, free: number): void {
   if (needed <= free) return;
-  throw new SourceError(
+  throw new NoRoomError(
     `Unpacking needs at least ${describeSize(needed)}, and the disk has ${describeSize(free)} free. Make room, and try again.`,
   );
 }

@@ -2,3 +2,6 @@
 export class SourceError extends Error {
   override readonly name = 'SourceError';
 }
+
+/** The one refusal that is no fault of the source. */
+export class NoRoomError extends SourceError {}

@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { TreeFile } from '@bootline/contract';
-import { recognise, type Recognised, recogniseFolder, SourceError } from '@bootline/media';
+import { recognise, type Recognised, recogniseFolder, NoRoomError, SourceError } from '@bootline/media';
 import { lostFile, unknownFile } from '../../files/file-row.ts';
 import type { Arrival } from '../../files/files.service.ts';
 import { invalidField, Problem } from '../../http/problem.ts';
@@ -15,8 +15,6 @@ export interface Reading {
 }
 
 const MAX_NAME_BYTES = 255;
-/** The one refusal that is no fault of the source. */
-const NO_ROOM = /^Unpacking needs /;
 
 /** Finds out what an origin is. `stored` holds the files that it names. */
 export async function readOrigin(
@@ -33,7 +31,7 @@ export async function readOrigin(
     return { whole, recognised: await recognise(whole.path, { name: whole.name, workDir, signal }) };
   } catch (error) {
     if (!(error instanceof SourceError)) throw error;
-    if (NO_ROOM.test(error.message)) throw new Problem(507, error.message);
+    if (error instanceof NoRoomError) throw new Problem(507, error.message);
     throw new Problem(400, error.message, [{ field: fieldOf(origin), message: error.message }]);
   }
 }
