@@ -119,7 +119,9 @@ it('assigns it to a label, and shows a PC booting it', async () => {
   await button('Assign to machines').click();
   await field('Choose them by').selectOption('Label');
   await dialog().getByRole('combobox', { name: 'Labels' }).fill('room=101');
-  await saveDialog('Assign');
+  await button('Assign').click();
+  await expectText(page.getByRole('alertdialog'), /bench-1.*Gains Rescue/s);
+  await button('Apply the change').click();
   await expectText(card('Who can boot it'), /labelled room=101 may boot “Rescue”/);
   expect(await page.getByText('No machine boots this image yet').count()).toBe(0);
 

@@ -7,7 +7,8 @@ export const MODES: Record<NetworkMode, { label: string; tone: Tone; meaning: st
   off: {
     label: 'Off',
     tone: 'neutral',
-    meaning: 'Answers no DHCP and only serves files. Your own DHCP server sends machines here.',
+    meaning:
+      'Answers no DHCP and only serves files. Your own DHCP server sends machines here, and each is taken at its word for its MAC address.',
   },
   proxy: {
     label: 'Proxy',

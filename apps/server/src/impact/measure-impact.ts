@@ -1,7 +1,7 @@
 import { setImmediate as letOthersRun } from 'node:timers/promises';
 import type { Impact } from '@bootline/contract';
 import type { Transaction } from '@bootline/database';
-import { Foresight, IndexedSnapshot, type Snapshot, type SnapshotEdits } from '@bootline/policy';
+import { type Facts, Foresight, IndexedSnapshot, type Snapshot, type SnapshotEdits } from '@bootline/policy';
 import { type Assumptions, assumptionsFrom, factsOf } from '../explain/machine-facts.ts';
 import { differenceBetween } from './difference.ts';
 import { type FleetMachine, readFleet } from './fleet.ts';
@@ -43,8 +43,7 @@ export async function measureImpact(db: Transaction, { snapshot, edits, editedMa
   for await (const page of readFleet(db)) {
     for (const machine of page) {
       if (++known % MACHINES_PER_TURN === 0) await letOthersRun();
-      if (!edited.has(machine.id) && !machine.macs.some((mac) => reaches(factsOf(mac, machine, comparison.assumed))))
-        continue;
+      if (!edited.has(machine.id) && !waysToAsk(machine, comparison.assumed).some(reaches)) continue;
       // One that is forgotten keeps its facts: it will boot again, as a stranger.
       const changed = compare(machine, edited.get(machine.id) ?? machine, comparison);
       if (changed) tally.add(changed);
@@ -78,13 +77,20 @@ function compare(
   { before, after, assumed }: Comparison,
 ): ChangedMachine | undefined {
   let changed: ChangedMachine | undefined;
-  for (const mac of machine.macs) {
-    const facts = factsOf(mac, machine, assumed);
-    const oldFacts =
-      was === machine ? facts : factsOf(was.macs.includes(mac) ? mac : (was.macs[0] ?? mac), was, assumed);
+  for (const facts of waysToAsk(machine, assumed)) {
+    const { mac, firmware } = facts;
+    const oldMac = was.macs.includes(mac) ? mac : (was.macs[0] ?? mac);
+    const oldFacts = was === machine ? facts : factsOf(oldMac, { ...was, firmware: was.firmware ?? firmware }, assumed);
     const difference = differenceBetween(before.outcomeFor(oldFacts), after.outcomeFor(facts));
     if (difference?.installer) return { machine, mac, difference };
     changed ??= difference && { machine, mac, difference };
   }
   return changed;
+}
+
+/** By each of its ports. A PC that has never booted may have either firmware. */
+function waysToAsk(machine: FleetMachine, assumed: Assumptions): Facts[] {
+  const ways = machine.macs.map((mac) => factsOf(mac, machine, assumed));
+  if (machine.firmware !== null || ways[0]?.firmware !== 'uefi-x64') return ways;
+  return [...ways, ...ways.map((facts): Facts => ({ ...facts, firmware: 'bios' }))];
 }
