@@ -3,6 +3,9 @@ import type { Query, QueryClient, QueryFilters } from '@tanstack/react-query';
 const GATHER_MS = 30;
 const REST_MS = 500;
 
+/** Nothing is read again while a mutation with this key is pending. */
+export const HOLDS_REFRESHES = ['holds-refreshes'];
+
 /**
  * Reads queries again, at most twice a second however often it is asked.
  * One that is being fetched waits its turn: that answer may predate the change, and cancelling it
@@ -28,6 +31,7 @@ export class Refresher {
 
   private run(): void {
     this.timer = this.outdated.size > 0 ? setTimeout(() => this.run(), REST_MS) : undefined;
+    if (this.client.isMutating({ mutationKey: HOLDS_REFRESHES }) > 0) return;
     for (const query of this.outdated) {
       if (query.state.fetchStatus === 'fetching') continue;
       this.outdated.delete(query);

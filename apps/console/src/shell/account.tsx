@@ -1,9 +1,10 @@
-import { useMutation } from '@tanstack/react-query';
+import { useMutation, useQueryClient } from '@tanstack/react-query';
 import { Contrast, LogOut, Moon, Sun } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { toast } from 'sonner';
 import { api, describeError } from '../api/client.ts';
 import { ROLE_NAMES, useUser } from '../auth/session.ts';
+import { HOLDS_REFRESHES } from '../live/refresher.ts';
 import { IconButton } from '../ui/button.tsx';
 import { applyTheme, currentTheme } from './theme.ts';
 
@@ -15,11 +16,17 @@ const THEMES = {
 
 export function Account(): ReactNode {
   const user = useUser();
+  const client = useQueryClient();
   const signOut = useMutation({
-    mutationFn: () => api('POST /auth/sign-out'),
-    // A full load, so that nothing of this sign-in stays in memory.
-    onSuccess: () => location.assign('/sign-in'),
-    onError: (error) => toast.error(describeError(error)),
+    // A read that overlapped the sign-out would be refused.
+    mutationKey: HOLDS_REFRESHES,
+    mutationFn: () => client.cancelQueries().then(() => api('POST /auth/sign-out')),
+    // A full load, so that nothing of this sign-in stays in memory. It stays pending until the page is gone.
+    onSuccess: () => new Promise<never>(() => location.assign('/sign-in')),
+    onError: (error) => {
+      toast.error(describeError(error));
+      void client.invalidateQueries();
+    },
   });
 
   return (
