@@ -8,6 +8,18 @@ CREATE TABLE "installation" (
 );
 
 -- CreateTable
+CREATE TABLE "brake" (
+    "id" TEXT NOT NULL,
+    "paused" BOOLEAN NOT NULL DEFAULT false,
+    "limit" INTEGER,
+    "tripped_at" TIMESTAMPTZ(3),
+    "released_at" TIMESTAMPTZ(3),
+    "row_version" INTEGER NOT NULL DEFAULT 1,
+
+    CONSTRAINT "brake_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
 CREATE TABLE "nodes" (
     "id" TEXT NOT NULL,
     "name" TEXT NOT NULL,
@@ -84,8 +96,18 @@ CREATE TABLE "images" (
     "row_version" INTEGER NOT NULL DEFAULT 1,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
     "current_version_id" TEXT,
+    "previous_version" INTEGER,
 
     CONSTRAINT "images_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "retired_serials" (
+    "serial" INTEGER NOT NULL,
+    "fingerprint" TEXT NOT NULL,
+    "retired_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "retired_serials_pkey" PRIMARY KEY ("serial")
 );
 
 -- CreateTable
@@ -100,14 +122,43 @@ CREATE TABLE "image_versions" (
 );
 
 -- CreateTable
+CREATE TABLE "trials" (
+    "image_id" TEXT NOT NULL,
+    "machine_id" TEXT NOT NULL,
+    "version" INTEGER NOT NULL,
+
+    CONSTRAINT "trials_pkey" PRIMARY KEY ("image_id","machine_id")
+);
+
+-- CreateTable
+CREATE TABLE "downloads" (
+    "id" TEXT NOT NULL,
+    "state" TEXT NOT NULL,
+    "details" JSONB NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "downloads_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
 CREATE TABLE "files" (
     "id" TEXT NOT NULL,
     "sha256" TEXT NOT NULL,
     "size" BIGINT NOT NULL,
     "name" TEXT NOT NULL,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "used_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "files_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "uploads" (
+    "id" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "file_id" TEXT NOT NULL,
+
+    CONSTRAINT "uploads_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -127,6 +178,16 @@ CREATE TABLE "machines" (
     "model" TEXT,
     "labels" TEXT[] DEFAULT ARRAY[]::TEXT[],
     "address" TEXT,
+    "vendor" TEXT,
+    "serial" TEXT,
+    "firmware" TEXT,
+    "network_id" TEXT,
+    "boot_once_id" TEXT,
+    "boot_once_armed_at" TIMESTAMPTZ(3),
+    "boot_once_expires_at" TIMESTAMPTZ(3),
+    "installed_at" TIMESTAMPTZ(3),
+    "boot_once_spent_at" TIMESTAMPTZ(3),
+    "bmc" JSONB,
     "chain" TEXT,
     "dhcp" JSONB NOT NULL DEFAULT '{}',
     "last_seen_at" TIMESTAMPTZ(3),
@@ -142,6 +203,13 @@ CREATE TABLE "machine_macs" (
     "mac" TEXT NOT NULL,
 
     CONSTRAINT "machine_macs_pkey" PRIMARY KEY ("machine_id","mac")
+);
+
+-- CreateTable
+CREATE TABLE "adapters" (
+    "id" TEXT NOT NULL,
+
+    CONSTRAINT "adapters_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -192,6 +260,8 @@ CREATE TABLE "boots" (
     "image_name" TEXT,
     "image_version" INTEGER,
     "state" TEXT NOT NULL,
+    "installer" BOOLEAN NOT NULL DEFAULT false,
+    "settled" BOOLEAN NOT NULL DEFAULT false,
     "stage" TEXT NOT NULL,
     "cause_code" TEXT,
     "cause_message" TEXT,
@@ -277,13 +347,22 @@ CREATE UNIQUE INDEX "images_current_version_id_key" ON "images"("current_version
 CREATE UNIQUE INDEX "image_versions_image_id_number_key" ON "image_versions"("image_id", "number");
 
 -- CreateIndex
+CREATE INDEX "trials_machine_id_idx" ON "trials"("machine_id");
+
+-- CreateIndex
 CREATE UNIQUE INDEX "files_sha256_key" ON "files"("sha256");
+
+-- CreateIndex
+CREATE INDEX "uploads_file_id_idx" ON "uploads"("file_id");
 
 -- CreateIndex
 CREATE INDEX "version_files_file_id_idx" ON "version_files"("file_id");
 
 -- CreateIndex
 CREATE UNIQUE INDEX "machines_address_key" ON "machines"("address");
+
+-- CreateIndex
+CREATE INDEX "machines_boot_once_id_idx" ON "machines"("boot_once_id");
 
 -- CreateIndex
 CREATE INDEX "machines_uuid_idx" ON "machines"("uuid");
@@ -349,10 +428,22 @@ ALTER TABLE "images" ADD CONSTRAINT "images_current_version_id_fkey" FOREIGN KEY
 ALTER TABLE "image_versions" ADD CONSTRAINT "image_versions_image_id_fkey" FOREIGN KEY ("image_id") REFERENCES "images"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
+ALTER TABLE "trials" ADD CONSTRAINT "trials_image_id_fkey" FOREIGN KEY ("image_id") REFERENCES "images"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "trials" ADD CONSTRAINT "trials_machine_id_fkey" FOREIGN KEY ("machine_id") REFERENCES "machines"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "uploads" ADD CONSTRAINT "uploads_file_id_fkey" FOREIGN KEY ("file_id") REFERENCES "files"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
 ALTER TABLE "version_files" ADD CONSTRAINT "version_files_version_id_fkey" FOREIGN KEY ("version_id") REFERENCES "image_versions"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "version_files" ADD CONSTRAINT "version_files_file_id_fkey" FOREIGN KEY ("file_id") REFERENCES "files"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "machines" ADD CONSTRAINT "machines_boot_once_id_fkey" FOREIGN KEY ("boot_once_id") REFERENCES "images"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "machine_macs" ADD CONSTRAINT "machine_macs_machine_id_fkey" FOREIGN KEY ("machine_id") REFERENCES "machines"("id") ON DELETE CASCADE ON UPDATE CASCADE;

@@ -1,2 +1,0 @@
--- AlterTable
-ALTER TABLE "boots" ADD COLUMN     "settled" BOOLEAN NOT NULL DEFAULT false;
