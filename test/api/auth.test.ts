@@ -78,7 +78,7 @@ describe('routes', () => {
     for (const [path, operations] of Object.entries(paths)) {
       for (const method of Object.keys(operations)) {
         const short = path.replace('/api/v1', '').replace('{id}', 'x');
-        const { status } = await send(method.toUpperCase(), short, method === 'get' ? undefined : {});
+        const { status } = await send(method.toUpperCase(), short, ['get', 'head'].includes(method) ? undefined : {});
         if (status !== 401) open.push(`${method} ${short}`);
       }
     }
