@@ -71,13 +71,14 @@ function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons
   const prospects: PolicyImage[] = [];
   const trace: TraceStep[] = [];
   let refusal: Refusal = 'not-entitled';
-  for (const current of snapshot.images) {
+  for (const current of withReasons
+    ? snapshot.images
+    : snapshot.imageIndex.withinReach(subject, matches, once?.imageId)) {
     const tried = trials?.[current.id];
     const image = (tried !== undefined && current.others[tried]) || current;
     const limit = limitAgainst(image, facts);
     if (limit && !withReasons) continue;
     const standing = accessTo(image);
-    if (standing.reason === 'restricted' && !withReasons) continue;
     const offered = isOffered(standing);
     const undecided = standing.reason === 'allow-undecided' || standing.reason === 'deny-undecided';
     let hold: Hold | undefined;
@@ -95,13 +96,14 @@ function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons
       else if (limit && offered && refusal === 'not-entitled' && isHardwareLimit(limit, image, facts))
         refusal = 'model-unsupported';
     } else {
-      trace.push({
-        imageId,
-        imageName,
-        reason: standing.reason,
-        ruleId: standing.rule?.id,
-        ruleName: standing.rule?.name,
-      });
+      if (withReasons)
+        trace.push({
+          imageId,
+          imageName,
+          reason: standing.reason,
+          ruleId: standing.rule?.id,
+          ruleName: standing.rule?.name,
+        });
       if (offered) offers.push(image);
       else if (undecided) prospects.push(image);
     }

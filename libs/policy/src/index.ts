@@ -1,6 +1,7 @@
 export * from './decide.ts';
 export * from './facts.ts';
 export * from './foresight.ts';
+export * from './likeness.ts';
 export * from './identity.ts';
 export { fitsHardware } from './image-limits.ts';
 export * from './image.ts';

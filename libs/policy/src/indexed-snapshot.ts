@@ -1,6 +1,7 @@
 import { type Identity, possibleSenders } from './identity.ts';
 import type { PolicyImage } from './image.ts';
-import { addTo, removeFrom } from './multimap.ts';
+import { ImageIndex } from './image-index.ts';
+import { MachineIndex } from './machine-index.ts';
 import type { PolicyNetwork } from './network.ts';
 import { RuleIndex } from './rule-index.ts';
 import { BRAKE_ID } from './snapshot.ts';
@@ -11,20 +12,20 @@ export class IndexedSnapshot {
   revision = 0;
   /** In menu order, which also settles which image is the default when no rule says. */
   images: readonly PolicyImage[] = [];
+  imageIndex = new ImageIndex([]);
   rules = new RuleIndex([]);
   /** A new list after every change to a network. */
   networks: readonly PolicyNetwork[] = [];
 
   private readonly imagesById = new Map<string, PolicyImage>();
   private readonly rulesById = new Map<string, Rule>();
-  private readonly machinesById = new Map<string, KnownMachine>();
   private readonly networksById = new Map<string, PolicyNetwork>();
   private readonly loadersById = new Map<string, PresentLoader>();
   private readonly adaptersById = new Map<string, Collections['adapters']>();
   private readonly brakeById = new Map<string, Collections['brake']>();
-  private readonly machinesByAddress = new Map<string, KnownMachine>();
-  private readonly installedByBoard = new Map<string, KnownMachine[]>();
-  private readonly machinesByMac = new Map<string, KnownMachine[]>();
+  private machines = new MachineIndex();
+  /** A copy has the same index, so it is copied before it is changed. */
+  private machinesAreShared = false;
   private imagesBySerial = new Map<number, PolicyImage>();
   private networksByCidr = new Map<string, PolicyNetwork>();
 
@@ -45,6 +46,7 @@ export class IndexedSnapshot {
     this.revision = revision;
     if (edits.images) {
       this.images = [...edit(this.imagesById, edits.images)].sort(inMenuOrder);
+      this.imageIndex = new ImageIndex(this.images);
       this.imagesBySerial = new Map(this.images.map((image) => [image.serial, image]));
     }
     if (edits.rules) this.rules = new RuleIndex(edit(this.rulesById, edits.rules));
@@ -55,15 +57,23 @@ export class IndexedSnapshot {
     if (edits.loaders) edit(this.loadersById, edits.loaders);
     if (edits.adapters) edit(this.adaptersById, edits.adapters);
     if (edits.brake) edit(this.brakeById, edits.brake);
-    for (const id of edits.machines?.remove ?? []) this.forgetMachine(id);
-    for (const machine of edits.machines?.put ?? []) {
-      this.forgetMachine(machine.id);
-      this.machinesById.set(machine.id, machine);
-      if (machine.address) this.machinesByAddress.set(machine.address, machine);
-      const board = machine.installed ? boardOf(machine) : undefined;
-      if (board) addTo(this.installedByBoard, board, machine);
-      for (const mac of machine.macs) addTo(this.machinesByMac, mac, machine);
+    if (edits.machines) {
+      if (this.machinesAreShared) [this.machines, this.machinesAreShared] = [this.machines.copy(), false];
+      for (const id of edits.machines.remove) this.machines.forget(id);
+      for (const machine of edits.machines.put) this.machines.put(machine);
     }
+  }
+
+  /** Quick at any size of fleet. A later change to either does not show in the other. */
+  copy(): IndexedSnapshot {
+    const copy = new IndexedSnapshot(this.withMachines([]));
+    copy.machines = this.machines;
+    copy.machinesAreShared = this.machinesAreShared = true;
+    return copy;
+  }
+
+  machine(id: string): KnownMachine | undefined {
+    return this.machines.withId(id);
   }
 
   imageWithSerial(serial: number): PolicyImage | undefined {
@@ -83,12 +93,12 @@ export class IndexedSnapshot {
   }
 
   machinesLike(mac: string, identity: Identity = {}): readonly KnownMachine[] {
-    return possibleSenders(this.machinesByMac.get(mac) ?? [], identity, this.isSharedAdapter(mac));
+    return possibleSenders(this.machines.owning(mac), identity, this.isSharedAdapter(mac));
   }
 
   /** An installed PC's other network port is a machine that we do not know, and must not install it again. */
   isInstalledBoard(identity: Identity): boolean {
-    return this.installedByBoard.size > 0 && this.installedByBoard.has(boardOf(identity) ?? '');
+    return this.machines.hasInstalledBoard(identity);
   }
 
   isSharedAdapter(mac: string): boolean {
@@ -96,37 +106,25 @@ export class IndexedSnapshot {
   }
 
   machineReserving(address: string): KnownMachine | undefined {
-    return this.machinesByAddress.get(address);
+    return this.machines.reserving(address);
   }
 
   toSnapshot(): Snapshot {
+    return this.withMachines(this.machines.all());
+  }
+
+  private withMachines(machines: KnownMachine[]): Snapshot {
     return {
       revision: this.revision,
       images: [...this.images],
       rules: [...this.rulesById.values()],
-      machines: [...this.machinesById.values()],
+      machines,
       networks: [...this.networks],
       loaders: [...this.loadersById.values()],
       adapters: [...this.adaptersById.values()],
       brake: [...this.brakeById.values()],
     };
   }
-
-  private forgetMachine(id: string): void {
-    const machine = this.machinesById.get(id);
-    if (!machine) return;
-    this.machinesById.delete(id);
-    // Within one change, another machine may already have taken the address over.
-    if (machine.address && this.machinesByAddress.get(machine.address) === machine)
-      this.machinesByAddress.delete(machine.address);
-    removeFrom(this.installedByBoard, boardOf(machine) ?? '', machine);
-    for (const mac of machine.macs) removeFrom(this.machinesByMac, mac, machine);
-  }
-}
-
-/** Boards can share a UUID, or a placeholder serial. Both together are taken for one board. */
-function boardOf({ uuid, serial }: Identity): string | undefined {
-  return uuid && serial ? `${uuid} ${serial}`.toLowerCase() : undefined;
 }
 
 function edit<Item extends { id: string }>(

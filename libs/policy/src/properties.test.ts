@@ -2,9 +2,10 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decide } from './decide.ts';
 import type { Facts, Firmware } from './facts.ts';
-import { foresee, Foresight, type Outcome } from './foresight.ts';
+import { foresee, foreseeBriefly, type Outcome } from './foresight.ts';
 import { globMatches } from './glob.ts';
-import type { KnownMachine, Rule } from './snapshot.ts';
+import { Likeness } from './likeness.ts';
+import type { KnownMachine, Rule, SnapshotEdits } from './snapshot.ts';
 import { image, MAC, machine, rule, snapshotOf, stored } from './testing/builders.ts';
 
 const RUN = { seed: 20_261, numRuns: 1500 };
@@ -149,14 +150,52 @@ test('the index, built by changes and asked repeatedly, gives what reading every
   );
 });
 
-test('machines that are decided together get what each would get alone', () => {
+test('a decision without its reasons is the same decision', () => {
   fc.assert(
     fc.property(anyWorld, (world) => {
       const snapshot = built(world);
-      const foresight = new Foresight(snapshot, NOON - 1);
-      for (const [facts] of world.requests)
-        expect(spell(foresight.outcomeFor(facts))).toBe(spell(foresee(facts, snapshot, NOON - 1)));
+      for (const [facts, now] of world.requests)
+        expect(spell(foreseeBriefly(facts, snapshot, now))).toBe(spell(foresee(facts, snapshot, now)));
     }),
     RUN,
+  );
+});
+
+const anyEdits: fc.Arbitrary<SnapshotEdits> = fc.oneof(
+  fc.array(anyRule, { maxLength: 3 }).map((put) => ({ rules: { put, remove: ['r1'] } })),
+  anyMachine(MACS[1]!).map((edited) => ({ machines: { put: [edited], remove: [MAC] } })),
+  fc.constant({ images: { put: [image('A', {}, { enabledMacs: [MACS[3]!], models: ['Box'] })], remove: ['E'] } }),
+);
+
+test('machines that are grouped get the same as each other, before a change and after it', () => {
+  fc.assert(
+    fc.property(anyWorld, anyEdits, (world, edits) => {
+      const before = built(world);
+      const after = before.copy();
+      after.apply({ revision: 2, edits });
+      const likeness = new Likeness(before, after, edits, NOON - 1);
+      const groups = new Map<string, string[]>();
+      for (const [facts] of world.requests) {
+        const outcomes = [before, after].map((side) => spell(foresee(facts, side, NOON - 1)));
+        const group = likeness.of(facts);
+        expect(outcomes).toEqual(groups.get(group) ?? outcomes);
+        groups.set(group, outcomes);
+      }
+    }),
+    RUN,
+  );
+});
+
+test('a change to a snapshot does not show in its copy, nor the other way round', () => {
+  fc.assert(
+    fc.property(anyWorld, anyEdits, fc.boolean(), (world, edits, changesCopy) => {
+      const original = built(world);
+      const copy = original.copy();
+      const [changed, kept] = changesCopy ? [copy, original] : [original, copy];
+      changed.apply({ revision: 2, edits });
+      for (const [facts, now] of world.requests)
+        expect(spell(decide(facts, kept, now))).toBe(spell(naively(world, facts, now)));
+    }),
+    { ...RUN, numRuns: 300 },
   );
 });

@@ -62,7 +62,7 @@ export class ChangesService {
         const { record, touch, touched } = new Declarations(actor);
         await work({ db, record, touch });
         return {
-          snapshot: this.snapshot.current.toSnapshot(),
+          before: this.snapshot.current.copy(),
           edits: await readEdits(db, touched),
           editedMachines: await readMachines(db, [...(touched.get('machines') ?? [])]),
         };

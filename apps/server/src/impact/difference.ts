@@ -1,17 +1,22 @@
 import type { Outcome, PolicyImage } from '@bootline/policy';
 
-export interface Difference {
-  before: Outcome;
-  after: Outcome;
+export interface Effect {
   /** The installer that becomes the default. */
   installer: PolicyImage | undefined;
+  leavesNothing: boolean;
+}
+
+export interface Difference extends Effect {
+  before: Outcome;
+  after: Outcome;
 }
 
 /** Undefined when nothing differs. Another version is a difference; another name, or order in the menu, is not. */
 export function differenceBetween(before: Outcome, after: Outcome): Difference | undefined {
   const newDefault = before.defaultImage?.id !== after.defaultImage?.id;
   if (!newDefault && sameOffers(before.offers, after.offers)) return undefined;
-  return { before, after, installer: newDefault && after.defaultImage?.installer ? after.defaultImage : undefined };
+  const installer = newDefault && after.defaultImage?.installer ? after.defaultImage : undefined;
+  return { before, after, installer, leavesNothing: before.offers.length > 0 && after.offers.length === 0 };
 }
 
 function sameOffers(before: PolicyImage[], after: PolicyImage[]): boolean {

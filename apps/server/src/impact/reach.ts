@@ -1,38 +1,26 @@
-import {
-  type Facts,
-  type IndexedSnapshot,
-  RuleIndex,
-  situationOf,
-  type Snapshot,
-  type SnapshotEdits,
-} from '@bootline/policy';
+import { type Facts, type IndexedSnapshot, RuleIndex, situationOf, type SnapshotEdits } from '@bootline/policy';
 
 /** With more, as when every rule moves down, asking costs as much as deciding. */
 const MAX_RULES_ASKED = 50;
 
 /** A quick test that is false only for machines that the edits cannot affect, unless they are edited themselves. */
-export function reachOf(
-  snapshot: Snapshot,
-  edits: SnapshotEdits,
-  before: IndexedSnapshot,
-  now: number,
-): (facts: Facts) => boolean {
+export function reachOf(before: IndexedSnapshot, edits: SnapshotEdits, now: number): (facts: Facts) => boolean {
   const editsOnly = (name: keyof SnapshotEdits): boolean => Object.keys(edits).every((each) => each === name);
   if (editsOnly('machines')) {
-    const macs = new Set(oldAndNew(snapshot.machines, edits.machines).flatMap((machine) => machine.macs));
+    const macs = new Set(oldAndNew((id) => before.machine(id), edits.machines).flatMap((machine) => machine.macs));
     return ({ mac }) => macs.has(mac);
   }
-  const rules = oldAndNew(snapshot.rules, edits.rules);
+  const oldRules = new Map(before.rules.all.map((rule) => [rule.id, rule]));
+  const rules = oldAndNew((id) => oldRules.get(id), edits.rules);
   if (!editsOnly('rules') || rules.length > MAX_RULES_ASKED) return () => true;
   const index = new RuleIndex(rules);
   return (facts) => index.matching(situationOf(facts, before, now).subject, now).length > 0;
 }
 
 function oldAndNew<Item extends { id: string }>(
-  items: Item[],
+  old: (id: string) => Item | undefined,
   edit: { put: Item[]; remove: string[] } | undefined,
 ): Item[] {
   const { put = [], remove = [] } = edit ?? {};
-  const ids = new Set([...remove, ...put.map(({ id }) => id)]);
-  return [...items.filter(({ id }) => ids.has(id)), ...put];
+  return [...[...remove, ...put.map(({ id }) => id)].flatMap((id) => old(id) ?? []), ...put];
 }

@@ -1,12 +1,15 @@
 import type { Impact } from '@bootline/contract';
+import type { Facts } from '@bootline/policy';
 import { showOutcome } from '../explain/shown-outcome.ts';
-import type { Difference } from './difference.ts';
+import type { Comparison } from './comparison.ts';
+import type { Effect } from './difference.ts';
 import type { FleetMachine } from './fleet.ts';
 
 export interface ChangedMachine {
   machine: FleetMachine;
-  mac: string;
-  difference: Difference;
+  oldFacts: Facts;
+  facts: Facts;
+  effect: Effect;
 }
 
 const MAX_LISTED = 1000;
@@ -23,15 +26,15 @@ export class Tally {
   private readonly others: ChangedMachine[] = [];
 
   add(changed: ChangedMachine): void {
-    const { before, after, installer } = changed.difference;
+    const { installer, leavesNothing } = changed.effect;
     this.changed++;
     if (installer) this.byInstaller.set(installer.name, (this.byInstaller.get(installer.name) ?? 0) + 1);
-    if (before.offers.length > 0 && after.offers.length === 0) this.leftWithNothing++;
+    if (leavesNothing) this.leftWithNothing++;
     const list = installer ? this.installing : this.others;
     if (list.length < MAX_LISTED) list.push(changed);
   }
 
-  summary(): Omit<Impact, 'dryRun' | 'known'> {
+  summary(comparison: Comparison): Omit<Impact, 'dryRun' | 'known'> {
     const warnings = [...this.byInstaller].map(
       ([name, count]) =>
         `The installer "${name}" would become the default of ${knownMachines(count)}. It can erase a disk at the next network boot.`,
@@ -41,16 +44,20 @@ export class Tally {
       changed: this.changed,
       installerDefaults: [...this.byInstaller.values()].reduce((sum, count) => sum + count, 0),
       warnings,
-      machines: [...this.installing, ...this.others].slice(0, MAX_LISTED).map(show),
+      machines: [...this.installing, ...this.others].slice(0, MAX_LISTED).map((each) => show(each, comparison)),
     };
   }
 }
 
-function show({ machine: { id, name, model }, mac, difference }: ChangedMachine): Impact['machines'][number] {
+function show(
+  { machine, oldFacts, facts, effect }: ChangedMachine,
+  comparison: Comparison,
+): Impact['machines'][number] {
+  const [before, after] = comparison.outcomes(oldFacts, facts);
   return {
-    ...{ id, name, mac, model },
-    before: showOutcome(difference.before),
-    after: showOutcome(difference.after),
-    installerBecomesDefault: difference.installer !== undefined,
+    ...{ id: machine.id, name: machine.name, mac: facts.mac, model: machine.model },
+    before: showOutcome(before),
+    after: showOutcome(after),
+    installerBecomesDefault: effect.installer !== undefined,
   };
 }

@@ -2,8 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { Firmware } from '@bootline/contract';
 import { isWithin, type PolicyImage, type Rule } from '@bootline/policy';
 import { strangerFacts, type Traits } from '../explain/machine-facts.ts';
-import { type Difference, differenceBetween } from './difference.ts';
-import type { Comparison } from './measure-impact.ts';
+import type { Comparison } from './comparison.ts';
+import type { Difference } from './difference.ts';
 
 type EditedRule = { rule: Rule; old: Rule | undefined };
 
@@ -57,10 +57,10 @@ function rewritten(rules: EditedRule[]): Rule[] {
     .map(({ rule }) => rule);
 }
 
-function differencesFor(traits: Traits, { before, after, assumed }: Comparison): Difference[] {
+function differencesFor(traits: Traits, comparison: Comparison): Difference[] {
   return Firmware.options.flatMap((firmware) => {
-    const facts = strangerFacts({ ...traits, vendor: traits.vendor ?? '', firmware }, assumed);
-    return differenceBetween(before.outcomeFor(facts), after.outcomeFor(facts)) ?? [];
+    const facts = strangerFacts({ ...traits, vendor: traits.vendor ?? '', firmware }, comparison.assumed);
+    return comparison.between(facts, facts) ?? [];
   });
 }
 
