@@ -1,5 +1,5 @@
 import { statfs } from 'node:fs/promises';
-import { NoRoomError, SourceError } from './source-error.ts';
+import { NoRoomError } from './source-error.ts';
 
 const MIB = 1024 * 1024;
 
