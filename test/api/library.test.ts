@@ -85,6 +85,17 @@ test('a copy with the same index is reported, and does not displace the bundle b
   await scan();
 });
 
+test('a bundle that a scan catches half deleted leaves nothing behind', async () => {
+  await writeBundle(at('Slow.nbi'), { plist: { Index: 6, Name: 'Slow to delete' } });
+  await scan();
+  rmSync(at('Slow.nbi/NBImageInfo.plist'));
+  await scan();
+  expect((await imageNamed(server, 'Slow to delete')).problems).not.toEqual([]);
+  rmSync(at('Slow.nbi'), { recursive: true });
+  await scan();
+  expect((await images()).map(({ name }) => name)).toEqual(['Lab']);
+});
+
 test('a restricted image stays restricted when its folder is renamed, or goes away and comes back', async () => {
   await writeBundle(at('Wipe.nbi'), { plist: { Index: 4, IsInstall: true } });
   await scan();

@@ -23,7 +23,8 @@ export async function syncLibrary(change: Change, bundles: LibraryBundle[], sawE
   });
   const uploaded = await change.db.image.findMany({ where: { kind: 'nbi', libraryRoot: null } });
   const { present, gone, superseded } = pairBundles(bundles, rows, uploaded);
-  for (const row of gone) await retire(change, row, superseded.has(row) || (sawEverything && isAsFound(row)));
+  for (const row of gone)
+    await retire(change, row, superseded.has(row) || (sawEverything && (await isAsFound(change, row))));
   for (const { bundle, row } of present) {
     if (row) await refresh(change, row, bundle);
     else
@@ -89,16 +90,21 @@ async function refresh(change: Change, row: ImageRow, bundle: LibraryBundle): Pr
  * The later of an edit in the console and an edit of the plist wins. A plist that cannot be read is no edit:
  * saving it half-way must not switch on an image that an administrator switched off.
  */
-async function editedFlags({ db }: Change, row: ImageRow, bundle: LibraryBundle): Promise<Prisma.ImageUpdateInput> {
+async function editedFlags(change: Change, row: ImageRow, bundle: LibraryBundle): Promise<Prisma.ImageUpdateInput> {
   if (bundle.bsdpId === null) return {};
+  const now = flagsFrom(bundle);
+  const then = await lastReadFlags(change, row);
+  return Object.fromEntries(Object.entries(now).filter(([key, value]) => value !== then[key as keyof typeof then]));
+}
+
+/** From the last plist that could be read: a scan can catch a bundle while it is being saved or deleted. */
+async function lastReadFlags({ db }: Change, row: ImageRow): Promise<ReturnType<typeof flagsFrom>> {
   const lastReadable = await db.imageVersion.findFirst({
     where: { imageId: row.id, spec: { path: ['bsdpId'], gt: 0 } },
     orderBy: { number: 'desc' },
   });
-  const now = flagsFrom(bundle);
   const { info } = (lastReadable?.spec ?? specOf(row)) as NbiSpec;
-  const then = flagsFrom({ info, path: row.libraryPath ?? '' });
-  return Object.fromEntries(Object.entries(now).filter(([key, value]) => value !== then[key as keyof typeof then]));
+  return flagsFrom({ info, path: row.libraryPath ?? '' });
 }
 
 function newVersion(imageId: string, number: number, bundle: LibraryBundle): Prisma.ImageUpdateInput {
@@ -107,10 +113,8 @@ function newVersion(imageId: string, number: number, bundle: LibraryBundle): Pri
 }
 
 /** Nobody has restricted, renamed or switched it. */
-function isAsFound(row: ImageRow): boolean {
-  const info = specOf(row)?.info;
-  const found = info && { ...row, ...flagsFrom({ info, path: row.libraryPath ?? '' }), access: 'open' };
-  return isDeepStrictEqual(found, row);
+async function isAsFound(change: Change, row: ImageRow): Promise<boolean> {
+  return isDeepStrictEqual({ ...row, ...(await lastReadFlags(change, row)), access: 'open' }, row);
 }
 
 /** An image that holds anyone's decision is kept: if its bundle came back as a new image, it would be open to all. */
