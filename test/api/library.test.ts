@@ -194,6 +194,20 @@ test('a restricted bundle that is set aside for a new build stays restricted, an
   ]);
 });
 
+test('an old build of a restricted bundle that is put back beside the new one is restricted', async () => {
+  const { id } = await addRestricted('Erase.nbi', { Index: 24, Name: 'Erase all' });
+  const fresh = await writeBundle(at('.new'), { plist: { Index: 25, Name: 'Erase all' } });
+  renameSync(at('Erase.nbi'), at('.old'));
+  renameSync(fresh.directory, at('Erase.nbi'));
+  await scan();
+  renameSync(at('.old'), at('Erase old.nbi'));
+  await scan();
+  expect(await named('Erase all')).toMatchObject([
+    { id, access: 'restricted', nbi: { index: 25 } },
+    { access: 'restricted', nbi: { index: 24 } },
+  ]);
+});
+
 test('a running Mac gets its root image back after the library was away for a scan', async () => {
   const { rootPath } = await (await loopbackMac(server)).select(0x010003e9);
   const status = async () => (await fetch(rootPath!, { method: 'HEAD' })).status;

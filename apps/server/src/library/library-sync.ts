@@ -27,13 +27,17 @@ export async function syncLibrary(change: Change, bundles: LibraryBundle[], sawE
     await retire(change, row, superseded.has(row) || (sawEverything && (await isAsFound(change, row))));
   for (const { bundle, row } of present) {
     if (row) await refresh(change, row, bundle);
-    else
-      await add(
-        change,
-        bundle,
-        rows.filter((other) => isKin(other, bundle)),
-      );
+    else await add(change, bundle, await kinOf(change, bundle, rows));
   }
+}
+
+/** With the images that once had its id: an old build that is put back is as guarded as the one that replaced it. */
+async function kinOf({ db }: Change, bundle: LibraryBundle, rows: ImageRow[]): Promise<ImageRow[]> {
+  const where = { spec: { path: ['bsdpId'], equals: bundle.bsdpId ?? 0 } };
+  const former = new Set(
+    (await db.imageVersion.findMany({ where, select: { imageId: true } })).map(({ imageId }) => imageId),
+  );
+  return rows.filter((row) => isKin(row, bundle) || former.has(row.id));
 }
 
 function specFrom({ info, bsdpId, booters, root, loadBalanceAddress, bytes, fingerprint }: LibraryBundle): NbiSpec {

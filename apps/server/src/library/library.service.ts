@@ -12,6 +12,7 @@ import { Settings } from '../settings.ts';
 import type { LibraryBundle } from './bundle-pairing.ts';
 import { syncLibrary } from './library-sync.ts';
 import { LibraryWatcher } from './library-watcher.ts';
+import { steadyScan } from './steady-scan.ts';
 
 /** Keeps the images in step with the `--library` folders. */
 @Injectable()
@@ -48,7 +49,7 @@ export class LibraryService {
 
   private async scanAndSync(): Promise<void> {
     const scans = await Promise.all(
-      this.settings.libraries.map(async (root) => ({ root, ...(await scanLibrary(root)) })),
+      this.settings.libraries.map(async (root) => ({ root, ...(await steadyScan(() => scanLibrary(root))) })),
     );
     this.report(scans.map(({ root, bundles, problems }) => ({ path: root, bundles: bundles.length, problems })));
 
