@@ -1,11 +1,12 @@
 import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useAllImages } from '../images/queries.ts';
+import { ImageSelect } from '../images/image-select.tsx';
 import { useGatedChange } from '../impact/use-gated-change.ts';
 import { ModelInput } from '../machines/model-input.tsx';
 import { Button } from '../ui/button.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
-import { Choice, Field, Select, textIn } from '../ui/field.tsx';
+import { Choice, Field, textIn } from '../ui/field.tsx';
 
 export function AddModel(): ReactNode {
   return (
@@ -38,14 +39,7 @@ function ModelForm(): ReactNode {
         <ModelInput />
       </Field>
       <Field label="Image" name="imageId">
-        <Select name="imageId" required>
-          <option value="">Choose an image</option>
-          {images.map(({ id, name, installer }) => (
-            <option key={id} value={id}>
-              {installer ? `${name} (installer)` : name}
-            </option>
-          ))}
-        </Select>
+        <ImageSelect name="imageId" images={images} />
       </Field>
       <Choice type="checkbox" name="default" label="Make it their default" />
       {change.dialog}

@@ -2,6 +2,7 @@ import type { Machine, PowerRequest } from '@bootline/contract/client';
 import { Crosshair } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { useAllImages } from '../images/queries.ts';
+import { ImageSelect } from '../images/image-select.tsx';
 import { useGatedChange } from '../impact/use-gated-change.ts';
 import { formatSeconds, TIME_UNITS } from '../text/format.ts';
 import { Button } from '../ui/button.tsx';
@@ -61,14 +62,7 @@ function BootOnceForm({ machines }: { machines: Machine[] }): ReactNode {
       onSubmit={arm}
     >
       <Field label="Image" name="set.bootOnce">
-        <Select name="image" required>
-          <option value="">Choose an image</option>
-          {images.map(({ id, name, installer }) => (
-            <option key={id} value={id}>
-              {installer ? `${name} (installer)` : name}
-            </option>
-          ))}
-        </Select>
+        <ImageSelect name="image" images={images} />
       </Field>
       <FieldPair>
         <Field label="Expires in" name="set.bootOnceExpiresAt">
