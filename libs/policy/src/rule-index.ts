@@ -1,4 +1,3 @@
-import { addTo } from './multimap.ts';
 import { isGlob, matchIndividual, matchKind, type RuleMatch, type Subject, tellsApart } from './rule-match.ts';
 import type { Rule } from './snapshot.ts';
 
@@ -14,7 +13,11 @@ class Shelf {
 
   add(rule: Rule, values: string[]): void {
     this.all.push(rule);
-    for (const value of values) addTo(this.byValue, value, rule);
+    for (const value of values) {
+      const filed = this.byValue.get(value);
+      if (filed) filed.push(rule);
+      else this.byValue.set(value, [rule]);
+    }
   }
 
   collect(values: readonly string[] | undefined, into: Set<Rule>): void {
