@@ -1,11 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { join } from 'node:path';
 import type { BulkEdit, Machine, MachinePatch, MachineQuery } from '@bootline/contract';
-import { writeBundle } from '@bootline/media/testing';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { imageNamed, loopbackMac, randomMac } from '../support/loopback-mac.ts';
-import { scratchFolder } from '../support/scratch.ts';
-import { eventually, startServer, type TestServer } from '../support/server.ts';
+import { loopbackMac, randomMac } from '../support/loopback-mac.ts';
+import { eventually, type TestServer } from '../support/server.ts';
+import { startWithTwoImages } from '../support/two-image-server.ts';
 
 const HOUR_MS = 3_600_000;
 
@@ -14,13 +12,7 @@ let rescue: string;
 let installer: string;
 
 beforeAll(async () => {
-  const library = scratchFolder();
-  await writeBundle(join(library, 'Rescue.nbi'), { plist: { IsDefault: true } });
-  await writeBundle(join(library, 'Installer.nbi'), { plist: { Index: 2, IsInstall: true } });
-  server = await startServer({ library });
-  rescue = (await imageNamed(server, 'Rescue')).id;
-  installer = (await imageNamed(server, 'Installer')).id;
-  await server.api('PATCH /images/:id', { params: { id: installer }, body: { access: 'restricted' } });
+  ({ server, rescue, installer } = await startWithTwoImages());
 });
 
 const add = (body: MachinePatch = {}) => server.api('POST /machines', { body: { macs: [randomMac()], ...body } });

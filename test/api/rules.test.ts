@@ -1,10 +1,8 @@
-import { join } from 'node:path';
 import { routes } from '@bootline/contract';
-import { writeBundle } from '@bootline/media/testing';
 import { afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { imageNamed, loopbackMac, randomMac } from '../support/loopback-mac.ts';
-import { scratchFolder } from '../support/scratch.ts';
-import { ADMIN_TOKEN, eventually, startServer, type TestServer } from '../support/server.ts';
+import { loopbackMac, randomMac } from '../support/loopback-mac.ts';
+import { ADMIN_TOKEN, eventually, type TestServer } from '../support/server.ts';
+import { startWithTwoImages } from '../support/two-image-server.ts';
 
 const NOON = '2030-01-07T12:00:00Z';
 const NIGHTS = { days: [1], start: '22:00', end: '06:00', timeZone: 'Asia/Tokyo' };
@@ -14,13 +12,7 @@ let rescue: string;
 let installer: string;
 
 beforeAll(async () => {
-  const library = scratchFolder();
-  await writeBundle(join(library, 'Rescue.nbi'), { plist: { IsDefault: true } });
-  await writeBundle(join(library, 'Installer.nbi'), { plist: { Index: 2, IsInstall: true } });
-  server = await startServer({ library });
-  rescue = (await imageNamed(server, 'Rescue')).id;
-  installer = (await imageNamed(server, 'Installer')).id;
-  await server.api('PATCH /images/:id', { params: { id: installer }, body: { access: 'restricted' } });
+  ({ server, rescue, installer } = await startWithTwoImages());
 });
 
 const rules = async () => (await server.api('GET /entitlements')).items;

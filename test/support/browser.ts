@@ -47,6 +47,15 @@ export async function openPage(browser: Browser, origin: string): Promise<Watche
   return { page, faults };
 }
 
+/** Follows the set-up link on the page's own origin, which need not be the one that the server printed. */
+export async function createAdministrator(page: Page, setupUrl: string): Promise<void> {
+  const { pathname, hash } = new URL(setupUrl);
+  await page.goto(pathname + hash);
+  await page.getByLabel('Username', { exact: true }).fill('admin');
+  await page.getByLabel('Password', { exact: true }).fill('a password for tests');
+  await page.getByRole('button', { name: 'Create administrator', exact: true }).click();
+}
+
 /** Waits until the text of whatever the locator finds matches. */
 export function expectText(locator: Locator, text: RegExp): Promise<void> {
   return eventually(async () => expect((await locator.allInnerTexts()).join('\n')).toMatch(text));

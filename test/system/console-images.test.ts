@@ -7,7 +7,14 @@ import { join } from 'node:path';
 import { isoBytes, linuxKernel, writeBundle } from '@bootline/media/testing';
 import type { CDPSession, Page } from 'playwright-core';
 import { afterEach, beforeAll, expect, it } from 'vitest';
-import { expectText, launchBrowser, openPage, openSection, PLAIN_HOST } from '../support/browser.ts';
+import {
+  createAdministrator,
+  expectText,
+  launchBrowser,
+  openPage,
+  openSection,
+  PLAIN_HOST,
+} from '../support/browser.ts';
 import { atEnd, scratchFolder } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
 
@@ -30,10 +37,7 @@ beforeAll(async () => {
   devtools = await page.context().newCDPSession(page);
   await devtools.send('Network.enable');
 
-  await page.goto(server.setupUrl!.replace(server.url, ''));
-  await page.getByLabel('Username').fill('admin');
-  await page.getByLabel('Password').fill('a password for tests');
-  await button('Create administrator').click();
+  await createAdministrator(page, server.setupUrl!);
   await openSection(page, 'Images');
 });
 

@@ -1,6 +1,6 @@
 import type { Page } from 'playwright-core';
 import { afterEach, beforeAll, expect, it } from 'vitest';
-import { expectText, launchBrowser, openPage, openSection } from '../support/browser.ts';
+import { createAdministrator, expectText, launchBrowser, openPage, openSection } from '../support/browser.ts';
 import { BMC_USER, startRedfish } from '../support/redfish-server.ts';
 import { atEnd } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
@@ -19,10 +19,7 @@ beforeAll(async () => {
   const browser = await launchBrowser();
   atEnd(() => browser.close());
   ({ page, faults } = await openPage(browser, server.url));
-  await page.goto(server.setupUrl!);
-  await field('Username').fill('admin');
-  await field('Password').fill('a password for tests');
-  await button('Create administrator').click();
+  await createAdministrator(page, server.setupUrl!);
   await expectText(page.getByRole('status', { name: 'Connection' }), /Live/);
 });
 

@@ -6,7 +6,14 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { afterEach, beforeAll, expect, it } from 'vitest';
-import { expectText, launchBrowser, openPage, openSection, PLAIN_HOST } from '../support/browser.ts';
+import {
+  createAdministrator,
+  expectText,
+  launchBrowser,
+  openPage,
+  openSection,
+  PLAIN_HOST,
+} from '../support/browser.ts';
 import { bootline } from '../support/command.ts';
 import { dhcpSender, DISCOVER } from '../support/pc-packets.ts';
 import { atEnd, scratchFolder } from '../support/scratch.ts';
@@ -29,10 +36,7 @@ beforeAll(async () => {
   atEnd(() => browser.close());
   ({ page, faults } = await openPage(browser, server.url.replace('127.0.0.1', PLAIN_HOST)));
 
-  await page.goto(server.setupUrl!.replace(server.url, ''));
-  await page.getByLabel('Username').fill('admin');
-  await page.getByLabel('Password').fill('a password for tests');
-  await button('Create administrator').click();
+  await createAdministrator(page, server.setupUrl!);
   await expectText(page.getByRole('status', { name: 'Connection' }), /Live/);
 });
 

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { writeBundle } from '@bootline/media/testing';
 import type { Page } from 'playwright-core';
 import { afterEach, beforeAll, expect, it } from 'vitest';
-import { expectText, launchBrowser, openPage, openSection } from '../support/browser.ts';
+import { createAdministrator, expectText, launchBrowser, openPage, openSection } from '../support/browser.ts';
 import { imageNamed } from '../support/loopback-mac.ts';
 import { atEnd, scratchFolder } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
@@ -32,10 +32,7 @@ beforeAll(async () => {
   const browser = await launchBrowser();
   atEnd(() => browser.close());
   ({ page, faults } = await openPage(browser, server.url));
-  await page.goto(server.setupUrl!);
-  await field('Username').fill('admin');
-  await field('Password').fill('a password for tests');
-  await button('Create administrator').click();
+  await createAdministrator(page, server.setupUrl!);
   await expectText(page.getByRole('status', { name: 'Connection' }), /Live/);
 });
 

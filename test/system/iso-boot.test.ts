@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { expectText, launchBrowser, openPage, openSection } from '../support/browser.ts';
+import { createAdministrator, expectText, launchBrowser, openPage, openSection } from '../support/browser.ts';
 import { digest, httpGet } from '../support/lab-fetch.ts';
 import { succeed } from '../support/lab-host.ts';
 import { BOOT_TEST, KERNEL, runPc, SERIAL_CONSOLE } from '../support/lab-pc.ts';
@@ -37,10 +37,7 @@ it('boots a live ISO that was uploaded in the browser and assigned by model', BO
   const button = (name: string) => page.getByRole('button', { name, exact: true });
   const card = (name: string) => page.getByRole('region', { name, exact: true });
 
-  await page.goto(server.setupUrl!.replace(/^.*(?=\/setup)/, ''));
-  await page.getByLabel('Username').fill('admin');
-  await page.getByLabel('Password').fill('a password for tests');
-  await button('Create administrator').click();
+  await createAdministrator(page, server.setupUrl!);
   await openSection(page, 'Images');
   await page.getByLabel('Files to upload').setInputFiles(await makeLiveIso(lab));
   await expectText(card('Uploads'), /Debian live system/);
