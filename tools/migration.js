@@ -42,7 +42,10 @@ function write(migrationsDir, name, sql) {
 const { check, folder, name } = readArguments();
 const migrationsDir = join(folder, 'migrations');
 try {
-  const schema = readFileSync(join(folder, 'schema.prisma'), 'utf8');
+  const schema = readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith('.prisma'))
+    .map((name) => readFileSync(join(folder, name), 'utf8'))
+    .join('\n');
   mkdirSync(migrationsDir, { recursive: true });
   const sql = await missingSql(schema, migrationsDir);
   if (sql === undefined) console.log('The migrations match the schema.');
