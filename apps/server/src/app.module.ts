@@ -11,6 +11,7 @@ import { DataFolder } from './data-folder.ts';
 import { EntitlementsModule } from './entitlements/entitlements.module.ts';
 import { ExplainModule } from './explain/explain.module.ts';
 import { FilesModule } from './files/files.module.ts';
+import { HistoryModule } from './history/history.module.ts';
 import { ProblemFilter } from './http/problem.filter.ts';
 import { ImagesModule } from './images/images.module.ts';
 import { LibraryModule } from './library/library.module.ts';
@@ -19,7 +20,9 @@ import { LiveModule } from './live/live.module.ts';
 import { LoadersModule } from './loaders/loaders.module.ts';
 import { MachinesModule } from './machines/machines.module.ts';
 import { NetworksModule } from './networks/networks.module.ts';
+import { ReadinessModule } from './readiness/readiness.module.ts';
 import { Settings } from './settings.ts';
+import { SignalsModule } from './signals/signals.module.ts';
 import { StatusModule } from './status/status.module.ts';
 import { TestBootsModule } from './test-boots/test-boots.module.ts';
 import { WorkersModule } from './workers/workers.module.ts';
@@ -28,6 +31,8 @@ import { WorkersModule } from './workers/workers.module.ts';
   imports: [
     AuditModule,
     AuthModule,
+    // Before `BootsModule`, whose `/boots/:id` would take `/boots/export` for an id.
+    HistoryModule,
     BootsModule,
     ChangesModule,
     EntitlementsModule,
@@ -39,6 +44,8 @@ import { WorkersModule } from './workers/workers.module.ts';
     LoadersModule,
     MachinesModule,
     NetworksModule,
+    ReadinessModule,
+    SignalsModule,
     StatusModule,
     TestBootsModule,
     WorkersModule,

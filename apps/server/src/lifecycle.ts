@@ -5,9 +5,11 @@ import { Readiness } from './common/readiness.ts';
 import { DownloadQueue } from './downloads/download-queue.ts';
 import { FileStore } from './files/file-store.ts';
 import { StorageService } from './files/storage.service.ts';
+import { Retention } from './history/retention.ts';
 import { LibraryService } from './library/library.service.ts';
 import { LoaderSearch } from './loaders/loader-search.ts';
 import { NetworksService } from './networks/networks.service.ts';
+import { Signals } from './signals/signals.ts';
 import { WorkersService } from './workers/workers.service.ts';
 
 /** Running transfers get this long to finish, which leaves time to store their events within ten seconds in all. */
@@ -26,6 +28,8 @@ export class Lifecycle {
     private readonly loaders: LoaderSearch,
     private readonly workers: WorkersService,
     private readonly recorder: BootRecorder,
+    private readonly retention: Retention,
+    private readonly signals: Signals,
     private readonly readiness: Readiness,
   ) {}
 
@@ -33,9 +37,11 @@ export class Lifecycle {
     await this.snapshot.load();
     await this.networks.addThoseOfLinks();
     await Promise.all([this.library.start(), this.loaders.start(), this.files.sweep()]);
+    await this.signals.start();
     await this.workers.start();
     await this.recorder.start();
     this.storage.start();
+    await this.retention.start();
     await this.downloads.start();
     this.readiness.state = 'ready';
   }
@@ -45,11 +51,12 @@ export class Lifecycle {
     await Promise.all([
       this.downloads.stop(),
       this.storage.stop(),
+      this.retention.stop(),
       this.library.stop(),
       this.loaders.stop(),
       this.workers.stop(TRANSFER_GRACE_MS),
     ]);
     await this.recorder.stop();
-    await this.snapshot.saveNow();
+    await Promise.all([this.signals.stop(), this.snapshot.saveNow()]);
   }
 }

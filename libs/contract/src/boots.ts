@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Id, MacInput, Model, Name, SearchQuery, Timestamp } from './common.ts';
+import { Model, Name, Timestamp } from './common.ts';
 import { TraceStep } from './explain.ts';
 
 export const BootState = z.enum(['active', 'served', 'booted', 'stalled', 'refused', 'observed']);
@@ -44,7 +44,7 @@ export type Boot = z.infer<typeof Boot>;
 export const BootEvent = z.object({
   id: z.string(),
   type: z.string(),
-  protocol: z.enum(['bsdp', 'dhcp', 'loader', 'tftp', 'http']),
+  protocol: z.enum(['bsdp', 'dhcp', 'loader', 'tftp', 'http', 'syslog']),
   level: z.enum(['info', 'warning', 'error']),
   /** The event as a sentence. */
   message: z.string(),
@@ -70,14 +70,6 @@ export const BootWithEvents = Boot.extend({
   trace: z.array(TraceStep),
 });
 export type BootWithEvents = z.infer<typeof BootWithEvents>;
-
-export const BootQuery = SearchQuery.extend({
-  mac: MacInput.optional(),
-  state: BootState.optional(),
-  machineId: Id.optional(),
-  imageId: Id.optional(),
-});
-export type BootQuery = z.infer<typeof BootQuery>;
 
 export const TestBootRequest = z.strictObject({
   /** Left out, a Mac if some image is offered to one, and otherwise a PC. */

@@ -2,7 +2,7 @@
 import { API_PREFIX, splitRouteKey } from './address.ts';
 import type { ProblemDocument } from './common.ts';
 import type { Impact } from './impact.ts';
-import type { PreviewKey, RouteKey, RouteRequest, RouteResponse } from './routes.ts';
+import type { DownloadKey, PreviewKey, RouteKey, RouteRequest, RouteResponse } from './routes.ts';
 
 export type * from './index.ts';
 
@@ -25,6 +25,10 @@ type Arguments<Key extends RouteKey> =
 
 export interface Client {
   <Key extends RouteKey>(key: Key, ...request: Arguments<Key>): Promise<RouteResponse<Key>>;
+  /** For a route that answers with a file. The body has not been read yet. */
+  download<Key extends DownloadKey>(key: Key, ...request: Arguments<Key>): Promise<Response>;
+  /** Where that file is, for a link. */
+  urlOf<Key extends DownloadKey>(key: Key, ...request: Arguments<Key>): string;
   /** What that call would change for the known machines, without making it. */
   preview<Key extends PreviewKey>(key: Key, ...request: Arguments<Key>): Promise<Impact>;
 }
@@ -39,11 +43,12 @@ interface AnyRequest {
 
 /** With no options it suits a browser: the same origin, and the sign-in cookie. */
 export function createClient({ origin = '', token }: { origin?: string; token?: string } = {}): Client {
-  const call = async (key: string, request: AnyRequest = {}): Promise<unknown> => {
-    const { method, path } = splitRouteKey(key);
+  const urlOf = (key: string, request: AnyRequest = {}): string =>
+    origin + API_PREFIX + fillIn(splitRouteKey(key).path, request);
+  const send = async (key: string, request: AnyRequest = {}): Promise<Response> => {
     const hasBody = request.body !== undefined;
-    const response = await fetch(origin + API_PREFIX + fillIn(path, request), {
-      method,
+    const response = await fetch(urlOf(key, request), {
+      method: splitRouteKey(key).method,
       headers: {
         ...(hasBody && { 'content-type': 'application/json' }),
         ...(token && { authorization: `Bearer ${token}` }),
@@ -52,11 +57,15 @@ export function createClient({ origin = '', token }: { origin?: string; token?: 
       signal: request.signal,
     });
     if (!response.ok) throw new ApiError(await problemOf(response));
+    return response;
+  };
+  const call = async (key: string, request?: AnyRequest): Promise<unknown> => {
+    const response = await send(key, request);
     return response.status === 204 ? undefined : response.json();
   };
   const preview = (key: string, request: AnyRequest = {}): Promise<unknown> =>
     call(key, { ...request, query: { ...request.query, dryRun: true } });
-  return Object.assign(call, { preview }) as Client;
+  return Object.assign(call, { preview, download: send, urlOf }) as Client;
 }
 
 function fillIn(path: string, { params = {}, query = {} }: AnyRequest): string {

@@ -12,6 +12,8 @@ export type ChangedResource =
   | 'adapters'
   | 'brake'
   | 'users'
+  | 'webhooks'
+  | 'settings'
   | 'status';
 
 /** What the server sends over socket.io. Clients send nothing. */

@@ -61,6 +61,7 @@ function operation(route: RouteDefinition): Json {
       [successStatus(route)]: {
         description: 'Success',
         ...(route.response && { content: content(route.response, 'output') }),
+        ...(route.download && { content: Object.fromEntries(route.download.map((type) => [type, {}])) }),
       },
       ...(route.previews && { 200: previewResponse(route) }),
       default: ERROR_RESPONSE,

@@ -1,4 +1,5 @@
 import type { Firmware, Refusal, TraceStep, Verdict } from '@bootline/policy';
+import type { SyslogDetail } from './syslog.ts';
 
 /** Who sent a request, and where it was heard. */
 export interface Client {
@@ -103,7 +104,8 @@ export type EventDetail =
   | { type: 'bsdp-select'; client: Client; assignment: Assignment }
   | { type: 'bsdp-failed'; client: Client; failure: SelectFailure; message: string }
   | { type: 'bsdp-other-server'; client: Client; server: string }
-  | TransferDetail;
+  | TransferDetail
+  | SyslogDetail;
 
 /**
  * A worker sends the same event again, with a higher revision, when it repeats or advances.

@@ -119,9 +119,9 @@ function clientOf(events: readonly BootEvent[]): Client | undefined {
   let client: Client | undefined;
   let fetchedFrom: string | undefined;
   for (const { detail } of events) {
-    if (detail.type !== 'transfer') {
+    if ('client' in detail) {
       client = withLater(client, detail.client);
-    } else if (detail.bytes > 0) {
+    } else if (detail.type === 'transfer' && detail.bytes > 0) {
       // Only a fetch that was let in counts: after a restart, the boot's address vouches for its grant.
       fetchedFrom ??= detail.address;
     }

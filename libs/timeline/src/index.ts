@@ -3,3 +3,4 @@ export * from './events.ts';
 export * from './fold.ts';
 export * from './selection.ts';
 export * from './sentences.ts';
+export * from './syslog.ts';

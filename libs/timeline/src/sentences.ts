@@ -1,15 +1,18 @@
 import { describeVerdict } from '@bootline/policy';
 import type { Assignment, EventDetail, EventOf, PxeAnswer, TransferDetail } from './events.ts';
+import { describeSyslog } from './syslog.ts';
 
 export interface EventDescription {
-  protocol: 'bsdp' | 'dhcp' | 'loader' | 'tftp' | 'http';
+  protocol: 'bsdp' | 'dhcp' | 'loader' | 'tftp' | 'http' | 'syslog';
   level: 'info' | 'warning' | 'error';
   message: string;
 }
 
+type RequestDetail = Extract<EventDetail, { client: unknown }>;
 type Line = [EventDescription['level'], string];
 
 export function describeEvent(detail: EventDetail): EventDescription {
+  if (detail.type === 'syslog') return describeSyslog(detail);
   if (detail.type === 'transfer') {
     const [level, message] = describeTransfer(detail);
     return { protocol: detail.protocol, level, message };
@@ -23,7 +26,7 @@ export function describeEvent(detail: EventDetail): EventDescription {
   };
 }
 
-function protocolOf({ type, client }: Exclude<EventDetail, TransferDetail>): EventDescription['protocol'] {
+function protocolOf({ type, client }: RequestDetail): EventDescription['protocol'] {
   if (type === 'script') return 'loader';
   if (type === 'call-home') return 'http';
   if (type === 'decision') return client.firmware.startsWith('mac') ? 'bsdp' : client.model ? 'loader' : 'dhcp';
@@ -35,7 +38,7 @@ const images = (count: number): string => (count === 1 ? '1 image' : `${count} i
 const named = ({ imageName, rootElsewhere }: Assignment): string =>
   rootElsewhere ? `"${imageName}", whose root image is at ${rootElsewhere}` : `"${imageName}"`;
 
-function describeRequest(detail: Exclude<EventDetail, TransferDetail>): Line {
+function describeRequest(detail: RequestDetail): Line {
   switch (detail.type) {
     case 'pxe-request':
       return describePxe(detail.asker === 'ipxe' ? 'iPXE' : 'Its firmware', detail.answer);

@@ -27,7 +27,7 @@ export class Narrator {
   }
 
   private tell({ id, bootId, detail }: BootEvent): void {
-    if (detail.type !== 'transfer') this.macs.set(bootId, detail.client.mac);
+    if ('client' in detail) this.macs.set(bootId, detail.client.mac);
     // With one open image, the decision says nothing new unless it is a refusal.
     if (detail.type === 'decision' ? detail.offers > 0 : detail.type === 'transfer' && detail.outcome === 'running')
       return;

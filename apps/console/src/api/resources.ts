@@ -1,7 +1,8 @@
 import type { ChangedResource } from '@bootline/contract/client';
 
 /** The first part of every query key. */
-export type Topic = Exclude<ChangedResource, 'users'> | 'boots' | 'overview' | 'explain' | 'grid' | 'session';
+export type Topic =
+  Exclude<ChangedResource, 'users'> | 'boots' | 'overview' | 'explain' | 'grid' | 'session' | 'readiness' | 'history';
 
 /** What has to be read again when a resource changes. */
 export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
@@ -20,5 +21,7 @@ export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
   adapters: ['adapters', 'machines', 'explain'],
   brake: ['brake', 'explain', 'grid'],
   users: ['session'],
+  webhooks: ['webhooks'],
+  settings: ['settings'],
   status: ['status'],
 };

@@ -67,6 +67,7 @@ export class BootRecorder {
         if (batch) {
           if (batch.damaged > 0) log('warn', `${batch.damaged} spooled events were cut short and are lost.`);
           for await (const update of this.history.add(batch.events)) await this.announce(update);
+          this.announcements.emit('events', batch.events);
           await batch.commit();
         }
         if (batch?.more) continue;
@@ -98,7 +99,7 @@ export class BootRecorder {
     if (starts.length > 0) await this.changes.commit(SYSTEM, (change) => settleStarts(change, starts));
     if (installing) await this.brake.tripIfOverLimit();
     for (const { boot, earlierState } of boots) {
-      this.announcements.emit('boot', boot);
+      this.announcements.emit('boot', boot, earlierState);
       if (boot.state !== earlierState && boot.state !== 'active') log('info', describeOutcome(boot));
     }
     if (boots.some(({ earlierState }) => earlierState === undefined)) this.announcements.emit('change', 'machines');

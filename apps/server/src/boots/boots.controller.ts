@@ -6,11 +6,6 @@ import { BootsService } from './boots.service.ts';
 export class BootsController {
   constructor(private readonly boots: BootsService) {}
 
-  @Route('GET /boots')
-  list({ query }: Call<'GET /boots'>): Answer<'GET /boots'> {
-    return this.boots.list(query);
-  }
-
   @Route('GET /boots/:id')
   get({ params }: Call<'GET /boots/:id'>): Answer<'GET /boots/:id'> {
     return this.boots.get(params.id);

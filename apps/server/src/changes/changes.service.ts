@@ -25,6 +25,8 @@ const MIRRORS = {
   files: undefined,
   leases: undefined,
   users: undefined,
+  webhooks: undefined,
+  settings: undefined,
 } as const satisfies Record<string, CollectionName | undefined>;
 type Resource = keyof typeof MIRRORS;
 /** The API only adds and removes these, so they have no row version. */

@@ -1,9 +1,13 @@
 import { EventEmitter } from 'node:events';
 import type { Boot, ChangedResource } from '@bootline/contract';
+import type { BootEvent } from '@bootline/timeline';
 
 /** News from the features, for whoever passes it on to browsers. */
 export class Announcements extends EventEmitter<{
-  boot: [boot: Boot];
+  /** `earlierState` is undefined for a new boot. */
+  boot: [boot: Boot, earlierState: string | undefined];
+  /** Events that have just been stored. One that was stored before comes again when it repeats or advances. */
+  events: [events: BootEvent[]];
   change: [resource: ChangedResource];
   signedOut: [sessionId: string];
 }> {}

@@ -1,5 +1,6 @@
 import {
   API_PREFIX,
+  type DownloadKey,
   type RouteDefinition,
   type RouteInput,
   type RouteKey,
@@ -15,6 +16,7 @@ import {
   RequestMapping,
   RequestMethod,
   SetMetadata,
+  type StreamableFile,
 } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
@@ -31,8 +33,11 @@ export type Call<Key extends RouteKey> = RouteInput<Key> & {
   request: Request;
 };
 
-export type Answer<Key extends RouteKey> =
-  RouteResponse<Key> extends undefined ? Promise<void> : Promise<RouteResponse<Key>>;
+export type Answer<Key extends RouteKey> = Key extends DownloadKey
+  ? Promise<StreamableFile>
+  : RouteResponse<Key> extends undefined
+    ? Promise<void>
+    : Promise<RouteResponse<Key>>;
 
 const NO_QUERY = z.strictObject({});
 

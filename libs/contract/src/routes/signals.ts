@@ -1,0 +1,3 @@
+import type { RouteTable } from './definition.ts';
+
+export const signalRoutes = {} as const satisfies RouteTable;
