@@ -3,6 +3,7 @@ export * from './audit.ts';
 export * from './auth.ts';
 export * from './boots.ts';
 export * from './brake.ts';
+export * from './causes.ts';
 export * from './common.ts';
 export * from './dhcp-options.ts';
 export * from './downloads.ts';
