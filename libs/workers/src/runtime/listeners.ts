@@ -7,6 +7,9 @@ export type CloseListener = (graceMs: number) => Promise<void>;
 /** The message is for the administrator, and says how to fix it. */
 export class ListenError extends Error {}
 
+/** An endpoint that could not be opened, with the system's reason. */
+export type Unbound = Endpoint & { code: string | undefined; message: string };
+
 const RETRY_MS = 5000;
 
 /** Keeps one listener open for each endpoint that the networks' settings call for. */
