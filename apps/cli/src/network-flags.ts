@@ -4,7 +4,7 @@ import { parseIpv4 } from '@bootline/dhcp';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { BOOT_PORTS, portNumber, wholeNumber } from './values.ts';
 
-const SERVICES = ['bsdp', 'pxe', 'bootp', 'dhcpv6', 'tftp', 'http'] as const;
+const SERVICES = ['bsdp', 'pxe', 'bootp', 'dhcpv6', 'tftp', 'http', 'syslog'] as const;
 export type ServiceName = (typeof SERVICES)[number];
 
 /** What `serve` and `boot` have in common: where and how the workers listen. */
@@ -19,6 +19,7 @@ export interface NetworkFlags {
   httpPort?: number;
   pxePort?: number;
   dhcpv6Port?: number;
+  syslogPort?: number;
   stallAfter: number;
   tftpMaxBlksize: number;
 }
@@ -62,6 +63,10 @@ export function networkOptions(modeHelp: string): Option[] {
       portNumber,
     ),
     new Option('--dhcpv6-port <PORT>', 'UDP port for DHCPv6 (default: 547 if DHCP is on 67)').argParser(portNumber),
+    new Option(
+      '--syslog-port <PORT>',
+      "UDP and TCP port for booting machines' logs (default: 514, or 5514 with no interface; none if DHCP is moved)",
+    ).argParser(portNumber),
     new Option('--stall-after <SECONDS>', 'judge a boot that has gone quiet within this time')
       .argParser(wholeNumber(1, 86_400))
       .default(60),

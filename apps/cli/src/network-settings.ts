@@ -61,13 +61,19 @@ function portsFrom(flags: NetworkFlags, loopbackOnly: boolean): WorkerConfig['po
     http: flags.httpPort ?? usual.http,
     pxe: flags.pxePort ?? (forFirmware ? PXE_PORT : undefined),
     dhcpv6: flags.dhcpv6Port ?? (forFirmware ? DHCPV6_PORT : undefined),
+    // A second server on one computer, with its other ports moved, leaves this one to the first.
+    syslog: flags.syslogPort ?? (dhcp === usual.dhcp ? usual.syslog : undefined),
   };
   for (const [one, other] of [
     ['dhcp', 'tftp'],
     ['dhcp', 'pxe'],
     ['tftp', 'pxe'],
+    ['dhcp', 'syslog'],
+    ['tftp', 'syslog'],
+    ['pxe', 'syslog'],
+    ['http', 'syslog'],
   ] as const) {
-    if (ports[one] === ports[other])
+    if (ports[one] !== undefined && ports[one] === ports[other])
       throw new UsageError(`--${one}-port and --${other}-port are both ${ports[one]}. Give each its own.`);
   }
   return ports;

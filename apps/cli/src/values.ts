@@ -5,8 +5,8 @@ import { UsageError } from './errors.ts';
 
 /** The standard ports, and those used when no interface is named, which need no privilege. */
 export const BOOT_PORTS = {
-  standard: { dhcp: 67, tftp: 69, http: 80 },
-  loopback: { dhcp: 6767, tftp: 6969, http: 8081 },
+  standard: { dhcp: 67, tftp: 69, http: 80, syslog: 514 },
+  loopback: { dhcp: 6767, tftp: 6969, http: 8081, syslog: 5514 },
 } as const;
 
 export function wholeNumber(least: number, most: number): (text: string) => number {

@@ -12,6 +12,7 @@ const Services = z.strictObject({
   dhcpv6: z.boolean(),
   tftp: z.boolean(),
   http: z.boolean(),
+  syslog: z.boolean(),
 });
 
 /** What machines are told in place of our own address, for NAT and outside servers. */

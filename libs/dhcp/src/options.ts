@@ -6,6 +6,7 @@ export const Option = {
   SubnetMask: 1,
   Router: 3,
   DomainNameServer: 6,
+  LogServer: 7,
   HostName: 12,
   DomainName: 15,
   RootPath: 17,

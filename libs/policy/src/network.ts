@@ -24,7 +24,7 @@ export interface NetworkSettings extends DhcpOptions {
   conflictCheck: boolean;
   chain: Chain;
   menuSeconds: number;
-  services: Record<'bsdp' | 'pxe' | 'bootp' | 'dhcpv6' | 'tftp' | 'http', boolean>;
+  services: Record<'bsdp' | 'pxe' | 'bootp' | 'dhcpv6' | 'tftp' | 'http' | 'syslog', boolean>;
   advertise: { serverId: string | null; tftpAddress: string | null; httpUrl: string | null };
 }
 
@@ -47,7 +47,7 @@ export const DEFAULT_NETWORK_SETTINGS: NetworkSettings = {
   conflictCheck: true,
   chain: 'ipxe',
   menuSeconds: 10,
-  services: { bsdp: true, pxe: true, bootp: true, dhcpv6: true, tftp: true, http: true },
+  services: { bsdp: true, pxe: true, bootp: true, dhcpv6: true, tftp: true, http: true, syslog: true },
   advertise: { serverId: null, tftpAddress: null, httpUrl: null },
 };
 

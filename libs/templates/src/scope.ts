@@ -10,6 +10,9 @@ export interface TemplateScope {
   name: string | null;
   labels: string[];
   server: { address: string; url: string };
+  /** Where an installer can send its log. Null while the receiver is off. */
+  syslog_host: string | null;
+  syslog_port: number | null;
   /** Name to URL. */
   answers: Record<string, string>;
   /** Path to URL. */
@@ -27,6 +30,7 @@ export type Variables = TemplateScope & { label: Record<string, string | null> }
 export const VARIABLE_NAMES: readonly (keyof Variables)[] = [
   ...(['mac', 'firmware', 'address', 'uuid', 'vendor', 'model', 'serial', 'name', 'labels', 'label'] as const),
   ...(['server', 'answers', 'answers_url', 'files', 'tree_url', 'done_url'] as const),
+  ...(['syslog_host', 'syslog_port'] as const),
 ];
 
 /** Adds `label.KEY`. Of two labels with one key, the first counts. */

@@ -10,9 +10,14 @@ export interface SyslogDetail {
   severity: number;
   program: string | null;
   text: string;
+  /** Its place among the boot's lines, many of which arrive within one millisecond. */
+  line?: number;
+  /** It stands for all the lines that were not kept, and its event's count says how many. */
+  omitted?: true;
 }
 
-export function describeSyslog({ severity, program, text }: SyslogDetail): EventDescription {
+export function describeSyslog({ severity, program, text, omitted }: SyslogDetail): EventDescription {
+  if (omitted) return { protocol: 'syslog', level: 'info', message: 'Other log lines were counted and not kept.' };
   const level = severity <= 3 ? 'error' : severity === 4 ? 'warning' : 'info';
   return { protocol: 'syslog', level, message: program ? `${program}: ${text}` : text };
 }

@@ -41,8 +41,8 @@ export interface WorkerConfig {
   links: Link[];
   /** No interface was named: the only link is loopback, and no packet may be addressed beyond it. */
   loopbackOnly: boolean;
-  /** `pxe` and `dhcpv6` are undefined when they are not listened on. */
-  ports: Record<WorkerName, number> & { pxe: number | undefined; dhcpv6: number | undefined };
+  /** `pxe`, `dhcpv6` and `syslog` are undefined when they are not listened on. */
+  ports: Record<WorkerName, number> & Record<'pxe' | 'dhcpv6' | 'syslog', number | undefined>;
   /** Services that are off on every network, whatever is stored. */
   disabled: (keyof NetworkSettings['services'])[];
   /** What makes a lease durable: a synced append in the spool folder, or a commit on a PostgreSQL server. */

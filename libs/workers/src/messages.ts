@@ -5,12 +5,14 @@ import type { Claim } from './claims.ts';
 import type { WorkerConfig } from './config.ts';
 import type { Refusal } from './leases/commit-queue.ts';
 import type { ServerSighting } from './leases/other-servers.ts';
+import type { Unbound } from './runtime/listeners.ts';
 
 /** What a new worker needs in order to carry on where the last one stopped. */
 export interface WorkerState {
   snapshot: Snapshot;
   selections: Selection[];
   claims: Claim[];
+  syslogAddresses?: string[];
   /** Given to the worker that hands out addresses, and to no other. */
   leases?: Lease[];
 }
@@ -27,12 +29,19 @@ export type LeaseMessage =
   /** It was changed in the database, not by the worker. */
   | { type: 'lease-changed'; lease: Lease };
 
+/** Our addresses on which the syslog receiver listens now. */
+export interface SyslogMessage {
+  type: 'syslog-addresses';
+  addresses: string[];
+}
+
 export type ToWorker =
   | { type: 'start'; config: WorkerConfig; stream: string; state: WorkerState }
   | { type: 'change'; change: SnapshotChange }
   | { type: 'selections'; selections: Selection[] }
   | { type: 'claims'; claims: Claim[] }
   | LeaseMessage
+  | SyslogMessage
   /** Answered with `pong`, once every earlier message has been obeyed. */
   | { type: 'ping' }
   | { type: 'stop'; graceMs: number };
@@ -43,6 +52,9 @@ export type FromWorker =
   | { type: 'applied'; revision: number }
   | { type: 'failed'; message: string }
   | { type: 'claims'; claims: Claim[] }
+  | SyslogMessage
+  /** The endpoints that it cannot open now; sent when they change. */
+  | { type: 'unbound'; endpoints: Unbound[] }
   | { type: 'spooled' }
   | { type: 'commit-leases'; batch: number; writes: LeaseWrite[] }
   | { type: 'other-server'; sighting: ServerSighting }

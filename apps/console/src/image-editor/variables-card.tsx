@@ -18,6 +18,8 @@ const OF_THE_MACHINE: [variable: string, meaning: string][] = [
   ['label.KEY', 'From a label KEY=VALUE'],
   ['server.url', 'URL of this server'],
   ['server.address', 'Address of this server'],
+  ['syslog_host', 'Where an installer sends its log'],
+  ['syslog_port', 'The port for that log'],
   ['answers_url', 'Folder of the answer files'],
 ];
 

@@ -14,6 +14,7 @@ const SERVICES: Record<Service, { label: string; purpose: string }> = {
   dhcpv6: { label: 'DHCPv6', purpose: 'Boots PCs over IPv6' },
   tftp: { label: 'TFTP', purpose: 'Serves loaders and booters' },
   http: { label: 'HTTP', purpose: 'Serves scripts and images' },
+  syslog: { label: 'Syslog', purpose: 'Keeps the logs of boots' },
 };
 
 export function ServicesCard({ network }: { network: Network }): ReactNode {

@@ -29,6 +29,8 @@ export const EXAMPLE_MACHINE: MachineScope = {
   name: 'example',
   labels: [],
   server: { address: '192.0.2.10', url: 'http://192.0.2.10' },
+  syslog_host: '192.0.2.10',
+  syslog_port: 514,
 };
 
 /** Checks an image's templates and fills them in. Throws a `Problem` that names each faulty one, after `fieldPrefix`. */

@@ -4,6 +4,8 @@ export interface StartOptions {
   /** `http://host[:port][/prefix]` or `tftp://host`. Only iPXE uses it; the others stay with the server they came from. */
   base: string;
   pass?: string;
+  /** An IPv4 address for iPXE to send its console to, unless DHCP has named another. */
+  syslog?: string;
 }
 
 export interface MenuOptions extends StartOptions {

@@ -69,6 +69,11 @@ function ask({ base, pass }: StartOptions, choice: string): string[] {
   return handOver(urlOf(base, choosePath('ipxe', pass, choice, FACTS)));
 }
 
+/** A proxy's DHCP reply carries no option 7. To a build without syslog, this is a variable like any other. */
+function logTo({ syslog }: StartOptions): string[] {
+  return syslog ? [`isset \${syslog} || set syslog ${percentEncode(syslog, /[^\d.]/gu)} ||`] : [];
+}
+
 /** A UEFI kernel opens each initrd by name, without regard to case. */
 function initrdNames(paths: string[]): string[] {
   const taken = new Set([KERNEL_NAME]);
@@ -134,7 +139,7 @@ function load(base: string, boot: BootSpec): string[] {
 }
 
 export const ipxe: Dialect = {
-  start: (options) => [MAGIC, ...ask(options, 'menu')],
+  start: (options) => [MAGIC, ...logTo(options), ...ask(options, 'menu')],
 
   menu: ({ entries, defaultKey, seconds, ...options }) => {
     const preferred = entries.some(({ key }) => key === defaultKey) ? defaultKey : 'disk';

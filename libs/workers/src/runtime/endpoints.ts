@@ -10,6 +10,7 @@ const SERVICES = {
   dhcpv6: { service: 'DHCPv6', protocol: 'UDP', flag: '--dhcpv6-port' },
   tftp: { service: 'TFTP', protocol: 'UDP', flag: '--tftp-port' },
   http: { service: 'boot HTTP', protocol: 'TCP', flag: '--http-port' },
+  syslog: { service: 'syslog', protocol: 'UDP', flag: '--syslog-port' },
 } as const;
 
 /** A socket that the networks' settings call for. */
@@ -18,7 +19,7 @@ export interface Endpoint extends BindAttempt {
   link: Link;
   /** Undefined on loopback, where the address alone keeps traffic in. */
   device: string | undefined;
-  /** The server starts without it: another program often holds IPv6's ports, and nobody asked for them by name. */
+  /** The server starts without it: another program often holds IPv6's ports or syslog's, and nobody asked for them by name. */
   optional: boolean;
 }
 
@@ -43,13 +44,19 @@ function isNeeded(context: Context, addresses: LinkAddress[], need: Need): boole
 }
 
 /** In mode `watch`, not even a refusal is sent, so the port is closed. */
-export function fileEndpoints(context: Context, kind: 'tftp' | 'http'): Endpoint[] {
+export function fileEndpoints(context: Context, kind: 'tftp' | 'http' | 'syslog'): Endpoint[] {
   const need: Need = ({ mode, services }) => mode !== 'watch' && services[kind];
   return context.config.links.flatMap((link) => {
     const addresses = link.addresses.filter((own) => isNeeded(context, [own], need));
     const addresses6 = need(networkOfLink(context, link.addresses[0])) ? link.addresses6 : [];
     return [...addresses, ...addresses6].flatMap(({ address }) => endpoint(context, kind, link, address));
   });
+}
+
+export function syslogEndpoints(context: Context, protocol: Endpoint['protocol']): Endpoint[] {
+  return fileEndpoints(context, 'syslog')
+    .filter(({ address }) => !address.includes(':'))
+    .map((each) => ({ ...each, protocol, optional: true }));
 }
 
 /** Mode `off` leaves the ports free for another server. */

@@ -36,11 +36,16 @@ export class Journal {
     let events = this.boots.get(bootId);
     if (!events) this.boots.set(bootId, (events = new Map()));
     if (events.size >= MAX_EVENTS_PER_BOOT) return undefined;
-    const id = `${this.stream}-${(this.sequence++).toString(36).padStart(8, '0')}`;
-    const event = { id, bootId, revision: 0, at: now, lastAt: now, count: 1, detail };
+    const event = this.mint(bootId, detail, now);
     events.set(key, event);
     this.writeSoon(event);
     return event;
+  }
+
+  /** An event that is not written yet, and does not count towards its boot's limit: the caller keeps one of its own. */
+  mint<Detail extends EventDetail>(bootId: string, detail: Detail, now: number): BootEvent<Detail> {
+    const id = `${this.stream}-${(this.sequence++).toString(36).padStart(8, '0')}`;
+    return { id, bootId, revision: 0, at: now, lastAt: now, count: 1, detail };
   }
 
   /** Adds the event, or counts one more of it. */
@@ -67,7 +72,11 @@ export class Journal {
   }
 
   writeSoon(event: BootEvent): void {
-    this.dueAt.set(event, 0);
+    this.writeBy(event, 0);
+  }
+
+  writeBy(event: BootEvent, time: number): void {
+    this.dueAt.set(event, Math.min(time, this.dueAt.get(event) ?? time));
     this.onDirty();
   }
 
