@@ -11,8 +11,8 @@ export interface TemplateScope {
   labels: string[];
   server: { address: string; url: string };
   /** Where an installer can send its log. Null while the receiver is off. */
-  syslog_host: string | null;
-  syslog_port: number | null;
+  syslog_host?: string | null;
+  syslog_port?: number | null;
   /** Name to URL. */
   answers: Record<string, string>;
   /** Path to URL. */
@@ -40,5 +40,5 @@ export function variablesOf(scope: TemplateScope): Variables {
     return equals > 0 ? [[label.slice(0, equals).trim(), label.slice(equals + 1).trim()] as const] : [];
   });
   // Liquid would answer a missing `label.size` with the number of labels.
-  return { ...scope, label: { size: null, ...Object.fromEntries(pairs.reverse()) } };
+  return { syslog_host: null, syslog_port: null, ...scope, label: { size: null, ...Object.fromEntries(pairs.reverse()) } };
 }

@@ -8,8 +8,6 @@ const scope = (changes: Partial<TemplateScope> = {}): TemplateScope => ({
   ...{ mac: '52:54:00:12:34:56', firmware: 'uefi-x64', address: '192.0.2.50', uuid: null },
   ...{ vendor: 'Acme', model: 'Box 9', serial: null, name: 'web-1', labels: ['lab', 'role=web', 'role=db'] },
   server: { address: '192.0.2.10', url: 'http://192.0.2.10' },
-  syslog_host: null,
-  syslog_port: null,
   ...imageUrls('http://192.0.2.10/grant/label', names),
   ...changes,
 });

@@ -35,8 +35,10 @@ export class ImagePreviews {
   private async scopeOf({ mac, model, firmware }: PreviewRequest, { fits }: Image): Promise<MachineScope> {
     const likely = fits.includes('uefi-x64') ? 'uefi-x64' : (fits[0] ?? 'bios');
     const server = this.server();
+    const port = this.settings.disabled.includes('syslog') ? undefined : this.settings.ports.syslog;
+    const ours = { server, syslog_host: port ? server.address : null, syslog_port: port ?? null };
     if (!mac)
-      return { ...EXAMPLE_MACHINE, server, model: model ?? EXAMPLE_MACHINE.model, firmware: firmware ?? likely };
+      return { ...EXAMPLE_MACHINE, ...ours, model: model ?? EXAMPLE_MACHINE.model, firmware: firmware ?? likely };
 
     const owners = await this.prisma.machine.findMany({ where: owningAny([mac]), take: MAX_OWNERS });
     const [only, another] = possibleSenders(owners, { model });
@@ -46,7 +48,7 @@ export class ImagePreviews {
       (await this.prisma.boot.findFirst({ where: { machineId: machine.id }, orderBy: { startedAt: 'desc' } }));
     return {
       mac,
-      server,
+      ...ours,
       firmware: firmware ?? boot?.firmware ?? likely,
       address: machine?.address ?? boot?.address ?? null,
       uuid: machine?.uuid ?? null,
