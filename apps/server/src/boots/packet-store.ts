@@ -1,0 +1,48 @@
+import type { SpooledPacket } from '@bootline/capture';
+import type { PrismaClient } from '@bootline/database';
+import { logFault } from '../common/log.ts';
+
+/** Packets outweigh the rest of a boot's history, and are wanted only while somebody is still asking why. */
+export const KEEP_PACKETS_DAYS = 14;
+const DAY_MS = 86_400_000;
+/** Keeps each statement short, since on the embedded database everything else waits for it. */
+const ROWS_PER_STATEMENT = 500;
+
+/** Stores spooled packets, and makes room for them by deleting expired ones. Storing a line twice changes nothing. */
+export function packetStore(prisma: PrismaClient): (packets: SpooledPacket[]) => Promise<void> {
+  let failing = false;
+  return async (packets) => {
+    try {
+      for (let at = 0; at < packets.length; at += ROWS_PER_STATEMENT) {
+        await save(prisma, packets.slice(at, at + ROWS_PER_STATEMENT));
+        await deleteExpired(prisma);
+      }
+      failing = false;
+    } catch (error) {
+      if (!failing) logFault('Storing packets', error);
+      failing = true;
+      throw error;
+    }
+  };
+}
+
+async function save(prisma: PrismaClient, lines: SpooledPacket[]): Promise<void> {
+  // A worker's lines are in order, so a later one has the higher count.
+  const packets = new Map<string, SpooledPacket>();
+  for (const line of lines) packets.set(line.id, { ...packets.get(line.id), ...line });
+  await prisma.$executeRaw`
+    INSERT INTO boot_packets (boot_id, id, at, last_at, count, route, bytes)
+    SELECT "bootId", id, to_timestamp(at / 1000), to_timestamp("lastAt" / 1000), count, route, decode(bytes, 'base64')
+    FROM json_to_recordset(${JSON.stringify([...packets.values()])}::text::json)
+      AS given("bootId" text, id text, at numeric, "lastAt" numeric, count bigint, route jsonb, bytes text)
+    ON CONFLICT (boot_id, id) DO UPDATE SET last_at = excluded.last_at, count = excluded.count
+      WHERE excluded.count > boot_packets.count`;
+}
+
+async function deleteExpired(prisma: PrismaClient): Promise<void> {
+  await prisma.$executeRaw`
+    DELETE FROM boot_packets WHERE ctid = ANY(ARRAY(
+      SELECT ctid FROM boot_packets WHERE at < ${new Date(Date.now() - KEEP_PACKETS_DAYS * DAY_MS)}
+      ORDER BY at LIMIT ${2 * ROWS_PER_STATEMENT}
+    ))`;
+}

@@ -1,0 +1,113 @@
+import { networkInterfaces } from 'node:os';
+import { VENDOR_CLASS } from '@bootline/bsdp';
+import type { PacketService, SocketAddress } from '@bootline/capture';
+import {
+  BROADCAST_ADDRESS,
+  cidrContains,
+  DHCP6_SERVERS_GROUP,
+  formatHardwareAddress,
+  NO_ADDRESS,
+} from '@bootline/dhcp';
+import { readPxe6Request } from '@bootline/pxe';
+import type { BootTracker } from '../dhcp/boot-tracker.ts';
+import type { WorkerContext } from '../runtime/context.ts';
+import type { Endpoint } from '../runtime/endpoints.ts';
+
+/** An installer's own DHCP round still belongs to the boot. Next day's renewal does not. */
+const FOLLOW_MS = 10 * 60 * 1000;
+const Offset = { ciaddr: 12, giaddr: 24, chaddr: 28 };
+const MAC_BYTES = 6;
+
+interface Request {
+  bytes: Buffer;
+  source: SocketAddress;
+  at: number;
+  mac: string | undefined;
+  logged: boolean;
+}
+
+/** Credits the packets of one DHCP socket to their machines' boots. */
+export class DhcpTap {
+  private readonly service: PacketService;
+  private readonly linkLocal: string | undefined;
+  private current: Request | undefined;
+
+  constructor(
+    private readonly context: WorkerContext,
+    private readonly tracker: Pick<BootTracker, 'latest'>,
+    private readonly endpoint: Endpoint,
+  ) {
+    const { kind, link } = endpoint;
+    this.service = kind === 'pxe' || kind === 'dhcpv6' ? kind : 'dhcp';
+    const own = kind === 'dhcpv6' ? networkInterfaces()[link.name] : undefined;
+    this.linkLocal = own?.find(({ address }) => address.startsWith('fe80:'))?.address;
+  }
+
+  /** A request is logged once it is handled, or just before its answer: until then its boot may not exist. */
+  receive(bytes: Buffer, source: SocketAddress, at: number, handle: () => void): void {
+    const mac = this.service === 'dhcpv6' ? macOfDhcp6(bytes, source) : macOfDhcp(bytes);
+    this.current = { bytes, source, at, mac, logged: false };
+    try {
+      handle();
+    } finally {
+      this.logRequest();
+      this.current = undefined;
+    }
+  }
+
+  sent(bytes: Buffer, to: SocketAddress): void {
+    this.logRequest();
+    const now = Date.now();
+    // Only an IPv4 ACK, which waits for its lease, leaves after its request has been handled.
+    this.log(this.current?.mac ?? macOfDhcp(bytes), 'out', bytes, to, this.addressFacing(to.address), now);
+  }
+
+  private logRequest(): void {
+    if (!this.current || this.current.logged) return;
+    this.current.logged = true;
+    const { mac, bytes, source, at } = this.current;
+    if (mac) this.log(mac, 'in', bytes, source, this.destinationOf(bytes, source), at);
+  }
+
+  private log(
+    mac: string | undefined,
+    direction: 'in' | 'out',
+    bytes: Buffer,
+    { address, port }: SocketAddress,
+    own: string,
+    at: number,
+  ): void {
+    const boot = mac === undefined ? undefined : this.tracker.latest(mac);
+    if (!boot || at - boot.lastAt > FOLLOW_MS) return;
+    const server = { address: own, port: this.endpoint.port };
+    this.context.packets.add(boot.id, { service: this.service, direction, client: { address, port }, server }, bytes, at);
+  }
+
+  /** Node does not say where a datagram on a wildcard socket was sent, so this is what the protocol prescribes. */
+  private destinationOf(bytes: Buffer, { address }: SocketAddress): string {
+    const { service, endpoint } = this;
+    if (service === 'dhcpv6' && endpoint.port !== this.context.config.ports.pxe) return DHCP6_SERVERS_GROUP;
+    if (service !== 'dhcp' || endpoint.address !== NO_ADDRESS) return this.addressFacing(address);
+    const relayed = bytes.readUInt32BE(Offset.giaddr) !== 0;
+    const renewing = bytes.readUInt32BE(Offset.ciaddr) !== 0 && !bytes.includes(VENDOR_CLASS);
+    return relayed || renewing ? this.addressFacing(address) : BROADCAST_ADDRESS;
+  }
+
+  private addressFacing(peer: string): string {
+    const { address, link } = this.endpoint;
+    if (this.service === 'dhcpv6')
+      return (peer.startsWith('fe80:') ? this.linkLocal : undefined) ?? link.addresses6[0]?.address ?? address;
+    if (address !== NO_ADDRESS) return address;
+    const facing = link.addresses.length > 1 ? link.addresses.find(({ cidr }) => cidrContains(cidr, peer)) : undefined;
+    return (facing ?? link.addresses[0]).address;
+  }
+}
+
+function macOfDhcp(bytes: Buffer): string | undefined {
+  return bytes.length < Offset.chaddr + MAC_BYTES ? undefined : formatHardwareAddress(bytes, Offset.chaddr, MAC_BYTES);
+}
+
+function macOfDhcp6(bytes: Buffer, { address }: SocketAddress): string | undefined {
+  const reading = readPxe6Request(bytes, address);
+  return reading.kind === 'boot' ? reading.request.mac : undefined;
+}
