@@ -5,6 +5,7 @@ import type { Impact } from './impact.ts';
 import type { DownloadKey, PreviewKey, RouteKey, RouteRequest, RouteResponse } from './routes.ts';
 
 export type * from './index.ts';
+export { CAUSE_CODES, causeTitle } from './causes.ts';
 
 /** The server answered with an error. The message is the problem document's `detail`. */
 export class ApiError extends Error {

@@ -1,7 +1,15 @@
 import { Module } from '@nestjs/common';
+import { StoredSettingsModule } from '../stored-settings/stored-settings.module.ts';
+import { BootExport } from './boot-export.ts';
 import { HistoryController } from './history.controller.ts';
 import { HistoryService } from './history.service.ts';
 import { Retention } from './retention.ts';
+import { StatisticsService } from './statistics.service.ts';
 
-@Module({ controllers: [HistoryController], providers: [HistoryService, Retention], exports: [Retention] })
+@Module({
+  imports: [StoredSettingsModule],
+  controllers: [HistoryController],
+  providers: [HistoryService, BootExport, StatisticsService, Retention],
+  exports: [Retention],
+})
 export class HistoryModule {}

@@ -1,40 +1,34 @@
 import { type Boot, type BootQuery, Id, type Page, Timestamp } from '@bootline/contract';
-import { type Prisma, PrismaClient } from '@bootline/database';
+import { PrismaClient, type Transaction } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { toBoot, WITH_MACHINE } from '../boots/boot-row.ts';
-import { containing, containingMac } from '../common/search.ts';
 import { readCursor, toPage } from '../http/paging.ts';
+import { findBoots } from './boot-search.ts';
 
-const CURSOR = z.tuple([Timestamp.startsWith('2'), Id]);
+const CURSOR = z
+  .tuple([Timestamp.startsWith('2'), Id])
+  .transform(([startedAt, id]) => ({ startedAt: new Date(startedAt), id }));
 
 @Injectable()
 export class HistoryService {
   constructor(private readonly prisma: PrismaClient) {}
 
-  async list({ q, limit, cursor, ...filters }: BootQuery): Promise<Page<Boot>> {
-    const after = readCursor(cursor, CURSOR);
-    const rows = await this.prisma.boot.findMany({
-      where: {
-        ...filters,
-        OR: q ? searching(q) : undefined,
-        // The plain bound lets the index start at the cursor; NOT then drops the ties that were already shown.
-        ...(after && { startedAt: { lte: after[0] }, NOT: { startedAt: after[0], id: { gte: after[1] } } }),
-      },
-      orderBy: [{ startedAt: 'desc' }, { id: 'desc' }],
-      take: limit + 1,
-      include: WITH_MACHINE,
-    });
-    return toPage(rows, limit, ({ startedAt, id }) => [startedAt, id], toBoot);
+  async list({ limit, cursor, ...filter }: BootQuery): Promise<Page<Boot>> {
+    const keys = await findBoots(this.prisma, filter, readCursor(cursor, CURSOR), limit + 1);
+    const { items: ids, next } = toPage(
+      keys,
+      limit,
+      ({ startedAt, id }) => [startedAt, id],
+      ({ id }) => id,
+    );
+    const boots = await readBoots(this.prisma, ids);
+    return { items: ids.flatMap((id) => boots.get(id) ?? []), next };
   }
 }
 
-function searching(text: string): Prisma.BootWhereInput[] {
-  return [
-    { mac: containingMac(text) },
-    { model: containing(text) },
-    { imageName: containing(text) },
-    { address: containing(text) },
-    { machine: { name: containing(text) } },
-  ];
+/** Retention may have deleted one since its id was read. */
+export async function readBoots(db: Transaction, ids: string[]): Promise<Map<string, Boot>> {
+  const rows = await db.boot.findMany({ where: { id: { in: ids } }, include: WITH_MACHINE });
+  return new Map(rows.map((row) => [row.id, toBoot(row)]));
 }

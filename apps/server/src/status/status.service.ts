@@ -1,13 +1,12 @@
-import { BootState, type Overview, type Status } from '@bootline/contract';
+import type { Overview, Status } from '@bootline/contract';
 import { PrismaClient } from '@bootline/database';
 import { isUsable } from '@bootline/media';
 import { Injectable } from '@nestjs/common';
+import { countLastDay } from '../history/statistics.service.ts';
 import { problemsOf } from '../images/image-row.ts';
 import { LibraryService } from '../library/library.service.ts';
 import { Settings } from '../settings.ts';
 import { WorkersService } from '../workers/workers.service.ts';
-
-const DAY_MS = 24 * 60 * 60 * 1000;
 
 @Injectable()
 export class StatusService {
@@ -40,16 +39,10 @@ export class StatusService {
   }
 
   async overview(): Promise<Overview> {
-    const where = { startedAt: { gt: new Date(Date.now() - DAY_MS) } };
-    const groups = await this.prisma.boot.groupBy({ by: 'state', where, _count: true });
-    const counts = BootState.options.map((state) => [
-      state,
-      groups.find((group) => group.state === state)?._count ?? 0,
-    ]);
     const images = await this.prisma.image.findMany({ select: { enabled: true, problems: true } });
     const usable = images.filter((image) => isUsable({ problems: problemsOf(image) }));
     return {
-      lastDay: Object.fromEntries(counts) as Overview['lastDay'],
+      lastDay: await countLastDay(this.prisma),
       machines: await this.prisma.machine.count(),
       images: {
         total: images.length,
