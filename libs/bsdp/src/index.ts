@@ -8,4 +8,4 @@ export { MAX_NAME_BYTES, listReply, type ImageList, type ListReply } from './lis
 export { failedReply, type BsdpServer } from './reply.ts';
 export { readBsdpRequest, type BsdpRequest, type RequestFault, type RequestReading } from './request.ts';
 export { httpRootPath, nfsRootPath } from './root-path.ts';
-export { PROBE_USER_CLASS, SubOption, VENDOR_CLASS, Version } from './vocabulary.ts';
+export { BsdpMessage, PROBE_USER_CLASS, SubOption, VENDOR_CLASS, Version } from './vocabulary.ts';

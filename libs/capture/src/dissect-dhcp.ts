@@ -80,7 +80,8 @@ function headerOf(packet: DhcpPacket): Field[] {
 function summarise(packet: DhcpPacket, options: Field[]): string {
   const labelled = (label: string, value: string | undefined): string | undefined =>
     value && value !== NO_ADDRESS ? `${label}${value}` : undefined;
-  const option = (code: number): string | undefined => options.find((each) => !each.nested && each.code === code)?.value;
+  const option = (code: number): string | undefined =>
+    options.find((each) => !each.nested && each.code === code)?.value;
   const bsdp = (code: number): string | undefined =>
     options.find((each) => each.nested && each.name === BSDP_OPTIONS[code]?.[0])?.value;
 

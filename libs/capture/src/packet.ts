@@ -34,6 +34,10 @@ export interface SpooledPacket extends Pick<CapturedPacket, 'at' | 'lastAt' | 'c
   bytes?: string;
 }
 
-export function endsOf({ direction, client, server }: PacketRoute): [source: SocketAddress, destination: SocketAddress] {
+export function endsOf({
+  direction,
+  client,
+  server,
+}: PacketRoute): [source: SocketAddress, destination: SocketAddress] {
   return direction === 'in' ? [client, server] : [server, client];
 }

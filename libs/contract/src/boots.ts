@@ -55,6 +55,8 @@ export const BootEvent = z.object({
   transfer: z
     .object({
       file: z.string(),
+      /** Null for a file that the boot is not known to need. */
+      part: z.string().nullable(),
       size: z.number().nullable(),
       bytes: z.number(),
       retransmissions: z.int(),
@@ -68,8 +70,41 @@ export const BootWithEvents = Boot.extend({
   events: z.array(BootEvent),
   /** Why each image was offered or withheld, as things stood at the time. */
   trace: z.array(TraceStep),
+  /** The rule that allowed its image or made it the default, by the name that it had then. */
+  entitlement: z.object({ id: z.string(), name: z.string() }).nullable(),
 });
 export type BootWithEvents = z.infer<typeof BootWithEvents>;
+
+const SocketAddress = z.object({ address: z.string(), port: z.int() });
+
+export const BootPacket = z.object({
+  id: z.string(),
+  at: Timestamp,
+  lastAt: Timestamp,
+  /** How many copies there were between `at` and `lastAt`. */
+  count: z.int(),
+  /** `in` is towards this server. */
+  direction: z.enum(['in', 'out']),
+  source: SocketAddress,
+  destination: SocketAddress,
+  /** `pxe` is DHCP on the boot server port, 4011. */
+  protocol: z.enum(['dhcp', 'bootp', 'bsdp', 'pxe', 'dhcpv6', 'tftp']),
+  /** Bytes of UDP payload. */
+  length: z.int(),
+  summary: z.string(),
+  /** `code` is an option's number. A `nested` field is a sub-option of the option above it. */
+  fields: z.array(z.object({ name: z.string(), value: z.string(), code: z.int().nullable(), nested: z.boolean() })),
+});
+export type BootPacket = z.infer<typeof BootPacket>;
+
+export const BootPackets = z.object({
+  items: z.array(BootPacket),
+  /** A boot's packets are limited, and always come as one page. */
+  next: z.null(),
+  /** How many more there were, past the limits. */
+  leftOut: z.int(),
+});
+export type BootPackets = z.infer<typeof BootPackets>;
 
 export const TestBootRequest = z.strictObject({
   /** Left out, a Mac if some image is offered to one, and otherwise a PC. */

@@ -1,7 +1,7 @@
 export { decodeDhcp, type DecodeFault, type DecodeResult } from './decode.ts';
 export { encodeDhcp, encodedLength } from './encode.ts';
 export { BROADCAST_ADDRESS, NO_ADDRESS, cidrContains, formatIpv4, networkOf, parseIpv4 } from './ipv4.ts';
-export { parseMac } from './mac.ts';
+export { formatHardwareAddress, parseMac } from './mac.ts';
 export { MessageType, Option, addressOption, messageTypeOf, optionData } from './options.ts';
 export {
   BROADCAST_FLAG,

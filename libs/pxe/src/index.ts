@@ -12,4 +12,6 @@ export {
   type ScriptRequest,
 } from './scripts/paths.ts';
 export { bootScript, diskScript, menuScript, startScript } from './scripts/scripts.ts';
+export { PxeSubOption } from './sub-options.ts';
+export { uuidFromSmbios } from './uuid.ts';
 export * from './v6/index.ts';

@@ -1,8 +1,10 @@
 export { download, type DownloadOptions } from './download.ts';
 export { ErrorCode, TftpError } from './protocol/errors.ts';
 export { decodePacket, encodePacket, type Malformed, type Options, type Packet } from './protocol/packet.ts';
+export { readableText } from './protocol/text.ts';
 export { TftpServer } from './server/server.ts';
 export type {
+  ControlPacket,
   Drop,
   DropReason,
   ListenOptions,

@@ -48,6 +48,6 @@ export function showEvent({ id, at, lastAt, count, detail }: BootEvent): ShownEv
     count,
   };
   if (detail.type !== 'transfer') return { ...shown, transfer: null };
-  const { file, size, bytes, retransmissions, outcome } = detail;
-  return { ...shown, transfer: { file, size, bytes, retransmissions, outcome } };
+  const { file, part, size, bytes, retransmissions, outcome } = detail;
+  return { ...shown, transfer: { file, part, size, bytes, retransmissions, outcome } };
 }

@@ -7,11 +7,12 @@ import { BootHistory } from './boot-history.ts';
 import { BootRecorder } from './boot-recorder.ts';
 import { BootsController } from './boots.controller.ts';
 import { BootsService } from './boots.service.ts';
+import { PacketsService } from './packets.service.ts';
 
 @Module({
   imports: [BrakeModule, ChangesModule, MachinesModule, WorkersModule],
   controllers: [BootsController],
-  providers: [BootsService, BootHistory, BootRecorder],
+  providers: [BootsService, PacketsService, BootHistory, BootRecorder],
   exports: [BootRecorder],
 })
 export class BootsModule {}

@@ -79,6 +79,8 @@ export function encodeError({ code, message }: Pick<TftpError, 'code' | 'message
   return encodePacket({ type: 'error', code, message });
 }
 
+export const isData = (bytes: Buffer): boolean => bytes[0] === 0 && bytes[1] === Opcode.data;
+
 /** For laying many DATA packets out in one buffer. */
 export function writeDataHeader(target: Buffer, offset: number, block: number): void {
   target.writeUInt16BE(Opcode.data, offset);

@@ -12,11 +12,12 @@ import {
 
 /** One transfer's path to its client. A transfer knows nothing else about sockets. */
 export interface Channel {
+  readonly port: number;
   send(packets: Buffer[]): void;
   close(lastPacket?: Buffer): Promise<void>;
 }
 
-export type PacketHandler = (packet: Packet | Malformed) => void;
+export type PacketHandler = (packet: Packet | Malformed, bytes: Buffer) => void;
 
 /**
  * A channel on a port of its own. It is bound to the address that got the request, because firmware drops data
@@ -31,10 +32,11 @@ export async function openChannel(
   const socket = await bind(localAddress, 0);
   treatErrorsAsLoss(socket);
   socket.on('message', (bytes, from) => {
-    if (sameEndpoint(from, client)) onPacket(decodePacket(bytes));
+    if (sameEndpoint(from, client)) onPacket(decodePacket(bytes), bytes);
     else turnAwayStranger(socket, decodePacket(bytes), from);
   });
   return {
+    port: socket.address().port,
     send(packets) {
       for (const packet of packets) send(socket, packet, client);
     },

@@ -1,11 +1,11 @@
 import { asError, ErrorCode, errorForPeer, TftpError } from '../protocol/errors.ts';
 import { grantedOptions } from '../protocol/options.ts';
-import { encodeError, encodePacket, type Malformed, type Packet } from '../protocol/packet.ts';
+import { encodeError, encodePacket, isData, type Malformed, type Packet } from '../protocol/packet.ts';
 import { GIVE_UP_MS, Sender } from '../protocol/sender.ts';
 import type { AdmittedRead } from './admission.ts';
 import type { Channel, PacketHandler } from './channel.ts';
 import { ReadAhead } from './read-ahead.ts';
-import type { ReadRequest, ReadSource, Transfer, TransferOutcome, TransferStats } from './types.ts';
+import type { ControlPacket, ReadRequest, ReadSource, Transfer, TransferOutcome, TransferStats } from './types.ts';
 
 /** What a transfer needs from its server. */
 export interface TransferHost {
@@ -14,6 +14,7 @@ export interface TransferHost {
   /** Answers from the listening port, so that a refusal needs no socket. */
   refuse(packet: Buffer): void;
   onStart(): void;
+  onPacket(packet: ControlPacket): void;
   /** `released` resolves when the socket and the source are closed. */
   onEnd(outcome: TransferOutcome, error: Error | undefined, released: Promise<void>): void;
 }
@@ -33,6 +34,7 @@ export class ReadTransfer implements Transfer {
   #channel: Channel | undefined;
   #readAhead: ReadAhead | undefined;
   #sender: Sender | undefined;
+  #acknowledged = false;
   #ended = false;
 
   constructor(request: ReadRequest, read: AdmittedRead, host: TransferHost) {
@@ -57,7 +59,7 @@ export class ReadTransfer implements Transfer {
       this.#host.onStart();
 
       refusal = 'The server is busy';
-      const channel = await this.#host.openChannel((packet) => this.#receive(packet));
+      const channel = await this.#host.openChannel((packet, bytes) => this.#receive(packet, bytes));
       if (this.#ended) return await channel.close();
       this.#channel = channel;
       this.#startSending(source);
@@ -108,20 +110,33 @@ export class ReadTransfer implements Transfer {
     this.#transmit(sender.start(performance.now()));
   }
 
-  #receive(packet: Packet | Malformed): void {
-    if (this.#sender && !this.#ended) this.#transmit(this.#sender.receive(packet, performance.now()));
+  #receive(packet: Packet | Malformed, bytes: Buffer): void {
+    if (!this.#sender || this.#ended) return;
+    const answer = this.#sender.receive(packet, performance.now());
+    const isAck = packet.type === 'ack';
+    if (!isAck || !this.#acknowledged || this.#sender.result) this.#report('in', bytes);
+    this.#acknowledged ||= isAck;
+    this.#transmit(answer);
+  }
+
+  #report(direction: ControlPacket['direction'], bytes: Buffer | undefined): void {
+    if (!bytes || isData(bytes)) return;
+    const { client, local } = this.request;
+    this.#host.onPacket({ direction, client, local: { ...local, port: this.#channel?.port ?? local.port }, bytes });
   }
 
   #transmit(packets: Buffer[]): void {
     const result = this.#sender?.result;
-    if (result) this.#end(result.outcome, result.error, packets[0]);
-    else this.#channel?.send(packets);
+    if (result) return this.#end(result.outcome, result.error, packets[0]);
+    this.#channel?.send(packets);
+    this.#report('out', packets[0]);
   }
 
   #end(outcome: TransferOutcome, error?: Error, lastPacket?: Buffer): void {
     if (this.#ended) return;
     this.#ended = true;
     if (lastPacket && !this.#channel) this.#host.refuse(lastPacket);
+    this.#report('out', lastPacket);
     this.#host.onEnd(outcome, error, this.#release(lastPacket));
   }
 

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:dgram';
 import { ErrorCode, TftpError } from '../protocol/errors.ts';
 import { BLOCK_SIZE_RANGE, type Limits, PLAIN_SETTINGS, rangeProblem, WINDOW_SIZE_RANGE } from '../protocol/options.ts';
-import { encodeError } from '../protocol/packet.ts';
+import { encodeError, isData } from '../protocol/packet.ts';
 import { readableText } from '../protocol/text.ts';
 import {
   bindSocket,
@@ -17,7 +17,7 @@ import { openChannel } from './channel.ts';
 import { callHook } from './hooks.ts';
 import { ReadTransfer } from './read-transfer.ts';
 import { Ticker } from './ticker.ts';
-import type { ListenOptions, ReadRequest, TftpServerOptions, Transfer } from './types.ts';
+import type { ControlPacket, ListenOptions, ReadRequest, TftpServerOptions, Transfer } from './types.ts';
 
 interface Listener {
   socket: Socket;
@@ -117,30 +117,44 @@ export class TftpServer {
   #receive(listener: Listener, bytes: Buffer, client: Endpoint): void {
     if (this.#closed || this.#options.ignores?.(client.address)) return;
     const verdict = admit(bytes, listener.limits);
-    if (verdict.kind === 'reject') return this.#drop(listener, client, verdict);
+    const packet: ControlPacket = { direction: 'in', client, local: listener.local, bytes };
+    if (verdict.kind === 'reject') return this.#drop(listener, packet, verdict);
 
     // Firmware reuses its port for the next file, so only the very same bytes count as a repeat.
     const key = `${client.address} ${client.port} ${bytes.toString('latin1')}`;
-    if (listener.requests.get(key)?.absorbRepeat(performance.now())) return;
+    const running = listener.requests.get(key);
+    if (running?.absorbRepeat(performance.now())) return this.#report(packet, running.request);
     if (this.#transfers.size >= this.#limits.maxTransfers) {
       const message = `The server is busy with ${this.#transfers.size} transfers`;
-      return this.#drop(listener, client, reject('busy', message, ErrorCode.NotDefined));
+      return this.#drop(listener, packet, reject('busy', message, ErrorCode.NotDefined));
     }
-    this.#startRead(listener, client, key, verdict);
+    this.#startRead(listener, packet, key, verdict);
   }
 
-  #drop({ socket }: Listener, client: Endpoint, { reason, message, code }: Rejection): void {
-    if (code !== undefined) send(socket, encodeError({ code, message }), client);
+  #report(packet: ControlPacket, request?: ReadRequest): void {
+    callHook(() => this.#options.onPacket?.(packet, request));
+  }
+
+  #drop({ socket }: Listener, packet: ControlPacket, { reason, message, code }: Rejection): void {
+    const { client } = packet;
+    if (!isData(packet.bytes)) this.#report(packet);
+    if (code !== undefined) {
+      const bytes = encodeError({ code, message });
+      send(socket, bytes, client);
+      this.#report({ ...packet, direction: 'out', bytes });
+    }
     callHook(() => this.#options.onDrop?.({ reason, message, address: client.address }));
   }
 
-  #startRead({ socket, local, bind, requests }: Listener, client: Endpoint, key: string, read: AdmittedRead): void {
+  #startRead({ socket, local, bind, requests }: Listener, first: ControlPacket, key: string, read: AdmittedRead): void {
+    const { client } = first;
     const request: ReadRequest = { file: readableText(read.file), rawFile: read.file, client, local: { ...local } };
     const transfer: ReadTransfer = new ReadTransfer(request, read, {
       open: () => this.#options.open(request),
       openChannel: (onPacket) => openChannel(bind, local.address, client, onPacket),
       refuse: (packet) => send(socket, packet, client),
       onStart: () => callHook(() => this.#options.onStart?.(transfer)),
+      onPacket: (packet) => this.#report(packet, request),
       onEnd: (outcome, error, released) => {
         requests.delete(key);
         this.#forget(transfer, released);
@@ -150,6 +164,7 @@ export class TftpServer {
     requests.set(key, transfer);
     this.#transfers.add(transfer);
     this.#ticker.start();
+    this.#report(first, request);
     void transfer.start();
   }
 

@@ -58,6 +58,14 @@ export interface Drop {
   address: string;
 }
 
+/** Any packet but DATA and the ACKs between a transfer's first and last. */
+export interface ControlPacket {
+  direction: 'in' | 'out';
+  client: Endpoint;
+  local: Endpoint;
+  bytes: Buffer;
+}
+
 export interface TftpServerOptions {
   /** Throw a TftpError to refuse. Any other throw becomes error 0, and its text stays off the wire. */
   open(request: ReadRequest): Promise<ReadSource>;
@@ -66,6 +74,8 @@ export interface TftpServerOptions {
   /** Exactly once for every request that reached `open`. */
   onEnd?(transfer: Transfer, outcome: TransferOutcome, error?: Error): void;
   onDrop?(drop: Drop): void;
+  /** `request` is the object that `open` gets, and is undefined for a packet that was dropped and for its answer. */
+  onPacket?(packet: ControlPacket, request: ReadRequest | undefined): void;
   /** A client for which this is true gets no packet at all, not even an error. */
   ignores?(address: string): boolean;
   /** Default 1460. Over IPv6 the limit is 20 bytes lower, for the longer header. */

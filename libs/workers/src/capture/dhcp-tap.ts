@@ -80,7 +80,12 @@ export class DhcpTap {
     const boot = mac === undefined ? undefined : this.tracker.latest(mac);
     if (!boot || at - boot.lastAt > FOLLOW_MS) return;
     const server = { address: own, port: this.endpoint.port };
-    this.context.packets.add(boot.id, { service: this.service, direction, client: { address, port }, server }, bytes, at);
+    this.context.packets.add(
+      boot.id,
+      { service: this.service, direction, client: { address, port }, server },
+      bytes,
+      at,
+    );
   }
 
   /** Node does not say where a datagram on a wildcard socket was sent, so this is what the protocol prescribes. */

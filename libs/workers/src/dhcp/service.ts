@@ -1,5 +1,6 @@
 import { glanceAtSender, looksLikeList } from '@bootline/bsdp';
 import { bindUdp } from '@bootline/os';
+import { DhcpTap } from '../capture/dhcp-tap.ts';
 import { ALL_DHCP_SERVERS, answerDhcp6 } from '../dhcp6/answer.ts';
 import { PcBoot } from '../pxe/pc-boot.ts';
 import type { Service, WorkerContext } from '../runtime/context.ts';
@@ -31,6 +32,8 @@ async function listen(context: WorkerContext, responders: Responders, endpoint: 
   const reach = isV6 ? { join: ALL_DHCP_SERVERS } : { broadcast: device !== undefined };
   const socket = await bindUdp({ address, port, device, receiveBuffer: RECEIVE_BUFFER_BYTES, ...reach });
 
+  const tap = new DhcpTap(context, responders.tracker, endpoint);
+
   // A fault of ours in one packet must not cost every other machine its answer.
   const guarded = (work: () => void): void => {
     try {
@@ -41,27 +44,31 @@ async function listen(context: WorkerContext, responders: Responders, endpoint: 
   };
   // Guarded too, because an ACK that waited for its lease may find the socket closed.
   const send = (reply: Buffer, to: Peer): void =>
-    guarded(() =>
+    guarded(() => {
       socket.send(reply, to.port, to.address, (error) => {
         if (error) drops.add('send-failed', `An answer to ${to.address} failed: ${error.message}`);
+      });
+      tap.sent(reply, to);
+    });
+  const dispatcher = new Dispatcher(context, responders, endpoint, send);
+  const receive = (bytes: Buffer, source: Peer, at: number): void =>
+    guarded(() =>
+      tap.receive(bytes, source, at, () => {
+        const rejection = isV6
+          ? answerDhcp6(context, responders.pcs, endpoint.link, bytes, source, send)
+          : dispatcher.receive(bytes, source);
+        if (rejection) drops.add(rejection.reason, `From ${source.address}: ${rejection.message}`);
       }),
     );
-  const dispatcher = new Dispatcher(context, responders, endpoint, send);
-  const receive = (bytes: Buffer, source: Peer): void =>
-    guarded(() => {
-      const rejection = isV6
-        ? answerDhcp6(context, responders.pcs, endpoint.link, bytes, source, send)
-        : dispatcher.receive(bytes, source);
-      if (rejection) drops.add(rejection.reason, `From ${source.address}: ${rejection.message}`);
-    });
 
   const lists = new ListQueue();
   socket.on('message', (bytes, source) => {
+    const at = Date.now();
     const sender = glanceAtSender(bytes);
     if (isV6 || !looksLikeList(bytes)) {
       lists.flush(sender);
-      receive(bytes, source);
-    } else if (!lists.add(sender, () => receive(bytes, source))) {
+      receive(bytes, source, at);
+    } else if (!lists.add(sender, () => receive(bytes, source, at))) {
       drops.add('list-flood', `${source.address} sent a LIST while ${MAX_WAITING_LISTS} others were waiting.`);
     }
   });

@@ -3,6 +3,7 @@ import { mkdir } from 'node:fs/promises';
 import type { Lease, LeaseWrite } from '@bootline/dhcp';
 import type { IndexedSnapshot, SnapshotChange } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
+import { PacketDrain, type PacketStore } from '../capture/packet-drain.ts';
 import { type Claim, Claims } from '../claims.ts';
 import { WORKER_NAMES, type WorkerConfig, type WorkerName } from '../config.ts';
 import { type LeaseDatabase, LeaseKeeper } from '../leases/lease-keeper.ts';
@@ -22,12 +23,15 @@ export interface DataPlaneOptions {
   claims: Claim[];
   /** Without this, leases last as long as the data plane. */
   leases?: { stored: Lease[]; database: LeaseDatabase };
+  /** Without this, captured packets are discarded. */
+  storePackets?: PacketStore;
 }
 
 interface DataPlaneEvents {
   /** There are new events in the spool. */
   spooled: [];
   status: [];
+  message: [sender: WorkerName, message: FromWorker];
   crash: [reason: string];
   /** Leases have reached the database. */
   leases: [];
@@ -39,6 +43,9 @@ interface DataPlaneEvents {
 /** The control side of the workers: it runs them, hands them changes, and passes claims between them. */
 export class DataPlane extends EventEmitter<DataPlaneEvents> {
   readonly spool: SpoolReader;
+  /** Our addresses on which the syslog receiver listens. */
+  syslogAddresses: string[] = [];
+  readonly packets: PacketDrain;
   private readonly workers: WorkerProcess[];
   private readonly selections: Selections;
   private readonly claims: Claims;
@@ -49,7 +56,9 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
     const { script, config, snapshot } = options;
     this.selections = new Selections(options.selections);
     this.claims = new Claims(options.claims);
-    this.spool = new SpoolReader(config.spoolDir, (stream) => this.workers.some((worker) => worker.stream === stream));
+    const isLive = (stream: string): boolean => this.workers.some((worker) => worker.stream === stream);
+    this.spool = new SpoolReader(config.spoolDir, isLive);
+    this.packets = new PacketDrain(config.spoolDir, isLive, options.storePackets);
     this.leases = new LeaseKeeper({
       spoolDir: config.spoolDir,
       stored: options.leases?.stored ?? [],
@@ -65,6 +74,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
             snapshot: snapshot.toSnapshot(),
             selections: name === 'dhcp' ? this.selections.all() : [],
             claims: this.claims.all(),
+            syslogAddresses: name === 'http' ? [] : this.syslogAddresses,
             leases: name === 'dhcp' ? this.leases.current(this.networkIds) : undefined,
           }),
           onMessage: (message) => this.receive(name, message),
@@ -82,9 +92,10 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   async start(): Promise<void> {
     await mkdir(this.options.config.spoolDir, { recursive: true, mode: 0o700 });
     await this.leases.start();
+    await this.packets.prepare();
     const results = await Promise.allSettled(this.workers.map((worker) => worker.start()));
     const failure = results.find((result) => result.status === 'rejected');
-    if (!failure) return;
+    if (!failure) return this.packets.start();
     await this.stop(0);
     throw failure.reason;
   }
@@ -115,6 +126,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   }
 
   async stop(graceMs: number): Promise<void> {
+    this.packets.stop();
     await Promise.all(this.workers.map((worker) => worker.stop(graceMs)));
     await this.leases.stop();
   }
@@ -135,11 +147,13 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   }
 
   private receive(sender: WorkerName, message: FromWorker): void {
+    this.emit('message', sender, message);
     if (message.type === 'spooled') this.emit('spooled');
     if (message.type === 'other-server') this.emit('otherServer', message.sighting);
     if (message.type === 'commit-leases') void this.commitLeases(message.batch, message.writes);
-    if (message.type !== 'claims') return;
-    for (const claim of message.claims) this.claims.add(claim);
+    if (message.type === 'syslog-addresses') this.syslogAddresses = message.addresses;
+    else if (message.type === 'claims') for (const claim of message.claims) this.claims.add(claim);
+    else return;
     for (const worker of this.workers) if (worker.name !== sender) worker.send(message);
   }
 }

@@ -1,8 +1,10 @@
 import type { IndexedSnapshot } from '@bootline/policy';
+import type { PacketLog } from '../capture/packet-log.ts';
 import type { Claim, Claims } from '../claims.ts';
 import type { WorkerConfig } from '../config.ts';
 import type { Grants } from '../files/grants.ts';
 import type { AddressService } from '../leases/address-service.ts';
+import type { FromWorker } from '../messages.ts';
 import type { Selections } from '../selections.ts';
 import type { Drops } from './drops.ts';
 import type { Journal } from './journal.ts';
@@ -14,12 +16,16 @@ export interface WorkerContext {
   selections: Selections;
   grants: Grants;
   journal: Journal;
+  packets: PacketLog;
   drops: Drops;
   /** In the DHCP worker only. */
   readonly addresses: AddressService;
   claims: Omit<Claims, 'add' | 'all'>;
+  /** Our addresses on which the syslog receiver listens. The worker that runs it announces them to the others. */
+  syslog: { addresses: string[]; announce(addresses: string[]): void };
   /** Takes effect here at once, and in the other workers a moment later. */
   claim(claim: Claim): void;
+  tell(message: FromWorker): void;
 }
 
 export interface Service {

@@ -1,30 +1,30 @@
 import type { SpoolWriter } from '../spool/spool-writer.ts';
-import type { Drops } from './drops.ts';
-import { Journal } from './journal.ts';
 
 const FLUSH_MS = 20;
 
-/** Moves a journal's events to the spool in batches, after their packets have been answered. */
-export class JournalFlusher {
-  readonly journal: Journal;
+interface Flushable<Entry> {
+  readonly idle: boolean;
+  takeDue(now: number): Entry[];
+}
+
+/** Moves a journal's entries to the spool in batches, after their packets have been answered. */
+export class JournalFlusher<Entry> {
   private timer: NodeJS.Timeout | undefined;
   private writing: Promise<void> = Promise.resolve();
 
   constructor(
-    stream: string,
-    private readonly spool: SpoolWriter,
-    private readonly drops: Drops,
-    private readonly onSpooled: () => void,
-  ) {
-    this.journal = new Journal(stream, () => this.schedule());
-  }
+    private readonly journal: Flushable<Entry>,
+    private readonly spool: SpoolWriter<Entry>,
+    private readonly onLost: (count: number, error: Error) => void,
+    private readonly onSpooled?: () => void,
+  ) {}
 
   /** Writes everything, due or not. */
   finish(): Promise<void> {
     return this.flush(Infinity);
   }
 
-  private schedule(): void {
+  schedule(): void {
     this.timer ??= setTimeout(() => {
       void this.flush(Date.now()).then(() => {
         this.timer = undefined;
@@ -35,13 +35,13 @@ export class JournalFlusher {
 
   private flush(now: number): Promise<void> {
     this.writing = this.writing.then(async () => {
-      const events = this.journal.takeDue(now);
-      if (events.length === 0) return;
+      const entries = this.journal.takeDue(now);
+      if (entries.length === 0) return;
       try {
-        await this.spool.append(events);
-        this.onSpooled();
+        await this.spool.append(entries);
+        this.onSpooled?.();
       } catch (error) {
-        this.drops.add('history-lost', `${events.length} events could not be spooled: ${(error as Error).message}`);
+        this.onLost(entries.length, error as Error);
       }
     });
     return this.writing;

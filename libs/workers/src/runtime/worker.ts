@@ -1,4 +1,7 @@
+import type { SpooledPacket } from '@bootline/capture';
 import { IndexedSnapshot } from '@bootline/policy';
+import { packetSpoolDir } from '../capture/packet-drain.ts';
+import { PacketLog } from '../capture/packet-log.ts';
 import { type Claim, Claims } from '../claims.ts';
 import { Grants } from '../files/grants.ts';
 import type { AddressService } from '../leases/address-service.ts';
@@ -7,6 +10,7 @@ import { Selections } from '../selections.ts';
 import { SpoolWriter } from '../spool/spool-writer.ts';
 import type { Service, WorkerContext } from './context.ts';
 import { Drops } from './drops.ts';
+import { Journal } from './journal.ts';
 import { JournalFlusher } from './journal-flusher.ts';
 
 type Start = Extract<ToWorker, { type: 'start' }>;
@@ -15,7 +19,7 @@ type Start = Extract<ToWorker, { type: 'start' }>;
 export class Worker {
   private readonly context: WorkerContext;
   private readonly claims: Claims;
-  private readonly flusher: JournalFlusher;
+  private readonly flushers: JournalFlusher<unknown>[];
   private service: Service | undefined;
   private addresses: AddressService | undefined;
   private unsentClaims: Claim[] = [];
@@ -26,9 +30,18 @@ export class Worker {
     private readonly send: (message: FromWorker) => void,
   ) {
     const drops = new Drops();
-    const spool = new SpoolWriter(config.spoolDir, stream);
     this.claims = new Claims(state.claims);
-    this.flusher = new JournalFlusher(stream, spool, drops, () => send({ type: 'spooled' }));
+    const lost = (reason: string, noun: string) => (count: number, error: Error) =>
+      drops.add(reason, `${count} ${noun} could not be spooled: ${error.message}`);
+    const journal: Journal = new Journal(stream, () => eventFlusher.schedule());
+    const eventSpool = new SpoolWriter(config.spoolDir, stream);
+    const eventFlusher = new JournalFlusher(journal, eventSpool, lost('history-lost', 'events'), () =>
+      send({ type: 'spooled' }),
+    );
+    const packets: PacketLog = new PacketLog(stream, () => packetFlusher.schedule());
+    const packetSpool = new SpoolWriter<SpooledPacket>(packetSpoolDir(config.spoolDir), stream);
+    const packetFlusher = new JournalFlusher(packets, packetSpool, lost('capture-lost', 'packets'));
+    this.flushers = [eventFlusher, packetFlusher];
     const addresses = (): AddressService => {
       if (!this.addresses) throw new Error('Only the DHCP worker hands out addresses.');
       return this.addresses;
@@ -42,9 +55,18 @@ export class Worker {
       snapshot: new IndexedSnapshot(state.snapshot),
       selections: new Selections(state.selections),
       grants: new Grants(Buffer.from(config.grantKey, 'hex')),
-      journal: this.flusher.journal,
+      journal,
+      packets,
       claims: this.claims,
+      syslog: {
+        addresses: state.syslogAddresses ?? [],
+        announce: (addresses) => {
+          this.context.syslog.addresses = addresses;
+          send({ type: 'syslog-addresses', addresses });
+        },
+      },
       claim: (claim) => this.claim(claim),
+      tell: send,
     };
     setInterval(() => send({ type: 'heartbeat', drops: drops.take() }), HEARTBEAT_MS);
   }
@@ -63,13 +85,15 @@ export class Worker {
       case 'leases-committed':
       case 'lease-changed':
         return this.addresses?.receive(message);
+      case 'syslog-addresses':
+        return void (this.context.syslog.addresses = message.addresses);
       case 'ping':
         return this.send({ type: 'pong' });
       case 'stop':
         // While the sockets are still open, so that what it stores is also acknowledged.
         await this.addresses?.stop();
         await this.service?.close(message.graceMs);
-        return this.flusher.finish();
+        await Promise.all(this.flushers.map((flusher) => flusher.finish()));
     }
   }
 

@@ -7,7 +7,7 @@ const SEGMENT_BYTES = 1024 * 1024;
 const MAX_SEGMENTS = 256;
 
 /** Appends events to disk. One append at a time. */
-export class SpoolWriter {
+export class SpoolWriter<Entry = BootEvent> {
   private number = 0;
   private written = 0;
 
@@ -16,7 +16,7 @@ export class SpoolWriter {
     private readonly stream: string,
   ) {}
 
-  async append(events: BootEvent[]): Promise<void> {
+  async append(events: Entry[]): Promise<void> {
     if (this.written >= SEGMENT_BYTES) await this.startSegment();
     const lines = Buffer.from(events.map((event) => `${JSON.stringify(event)}\n`).join(''));
     // Until this append is known to be whole, the next one must not continue its line.

@@ -1,5 +1,6 @@
 import { bindUdp } from '@bootline/os';
 import { ErrorCode, type ReadRequest, type ReadSource, TftpError, TftpServer } from '@bootline/tftp';
+import { TftpTap } from '../capture/tftp-tap.ts';
 import { isWatched, openPublished, type PublishedFile } from '../files/published-file.ts';
 import { FileRefusal } from '../files/refusal.ts';
 import type { TransferRecord } from '../files/transfer-record.ts';
@@ -29,10 +30,13 @@ export function createService(context: WorkerContext): Service {
 async function listen(context: WorkerContext, endpoint: Endpoint): Promise<CloseListener> {
   const { address, port, device } = endpoint;
   const records = new WeakMap<ReadRequest, TransferRecord>();
+  const tap = new TftpTap(context, port);
   const server = new TftpServer({
     maxBlockSize: context.config.tftp.maxBlockSize,
     async open(request): Promise<ReadSource> {
-      const { content, record } = await openRequested(context, endpoint, request);
+      const { content, record } = await openRequested(context, endpoint, request, (bootId) =>
+        tap.credit(request, bootId),
+      );
       records.set(request, record);
       return content;
     },
@@ -48,6 +52,7 @@ async function listen(context: WorkerContext, endpoint: Endpoint): Promise<Close
       const failed = outcome === 'refused' || outcome === 'failed';
       record?.end(failed ? 'failed' : outcome, failed ? error?.message : undefined);
     },
+    onPacket: (packet, request) => tap.add(packet, request),
     ignores: (client) => isWatched(context, endpoint, client),
     onDrop: ({ reason, message }) => context.drops.add(reason, message),
   });
@@ -77,11 +82,13 @@ async function openRequested(
   context: WorkerContext,
   endpoint: Endpoint,
   { file, rawFile, client }: ReadRequest,
+  onBoot: (bootId: string) => void,
 ): Promise<PublishedFile> {
   // Older firmware reads its boot file's name on into DHCP's End option, so 0xFF comes with it. No UTF-8 name ends so.
   const name = rawFile.at(-1) === 0xff ? rawFile.subarray(0, -1).toString() : file;
+  const request = { protocol: 'tftp', name, address: client.address, endpoint, onBoot } as const;
   try {
-    return await openPublished(context, { protocol: 'tftp', name, address: client.address, endpoint });
+    return await openPublished(context, request);
   } catch (error) {
     throw error instanceof FileRefusal ? new TftpError(...REFUSALS[error.kind]) : error;
   }
