@@ -4,8 +4,8 @@ import { type BootEvent, foldBoot, type Selection, selectionIn } from '@bootline
 import { Injectable } from '@nestjs/common';
 import { lockInstallation } from '../changes/installation-lock.ts';
 import { isBorrowed, recordSightings, type Sightings } from '../machines/sightings.ts';
-import { toBoot, toEvent, WITH_MACHINE } from './boot-row.ts';
-import { markMachinesSeen, saveBoots, saveEvents, saveSelections } from './history-sql.ts';
+import { toBoot, WITH_MACHINE } from './boot-row.ts';
+import { eventsToFold, markMachinesSeen, saveBoots, saveEvents, saveSelections } from './history-sql.ts';
 import { type Start, startOf } from './starts.ts';
 
 /** Keeps each transaction short, since on the embedded database everything else waits for it. */
@@ -72,7 +72,7 @@ async function refold(db: Transaction, ids: string[], quietSince: number): Promi
     select: { id: true, state: true, lastEventAt: true, machineId: true, model: true, serial: true, settled: true },
   });
   const earlierById = new Map(earlier.map((boot) => [boot.id, boot]));
-  const events = (await db.bootEvent.findMany({ where: { bootId: { in: ids } } })).map(toEvent);
+  const events = await eventsToFold(db, ids);
   const folded = [...groupByBoot(events)].flatMap(([id, own]) => {
     // A boot that was judged stays so until the machine itself is heard from again.
     const before = earlierById.get(id);

@@ -17,8 +17,19 @@ export async function saveEvents(db: Transaction, events: BootEvent[]): Promise<
       AS given(id text, "bootId" text, revision int, at numeric, "lastAt" numeric, count int, detail jsonb)
     ORDER BY id, revision DESC
     ON CONFLICT (id) DO UPDATE
-      SET revision = excluded.revision, last_at = excluded.last_at, count = excluded.count, detail = excluded.detail
+      SET revision = excluded.revision, at = excluded.at, last_at = excluded.last_at, count = excluded.count,
+        detail = excluded.detail
       WHERE excluded.revision > boot_events.revision`;
+}
+
+/** One line shows that a system runs, so the rest of its log is left unread. */
+export async function eventsToFold(db: Transaction, bootIds: string[]): Promise<BootEvent[]> {
+  return db.$queryRaw`
+    SELECT DISTINCT ON (boot_id, kind) id, boot_id AS "bootId", revision, count, detail,
+      (extract(epoch FROM at) * 1000)::float8 AS at, (extract(epoch FROM last_at) * 1000)::float8 AS "lastAt"
+    FROM boot_events, LATERAL (SELECT CASE WHEN detail->>'sender' = 'system' THEN '' ELSE id END AS kind) AS kinds
+    WHERE boot_id = ANY(${bootIds})
+    ORDER BY boot_id, kind, last_at DESC`;
 }
 
 export async function saveSelections(db: Transaction, selections: Selection[]): Promise<void> {

@@ -76,7 +76,10 @@ export class Dispatcher {
     const fault =
       bsdp.kind === 'bsdp' ? this.answerMac(incoming, bsdp.request) : bsdp.kind === 'invalid' ? bsdp : undefined;
     // BSDP's INFORMs are all its own. Its DISCOVER and REQUEST also ask for an address.
-    if (bsdp.kind !== 'other' && messageTypeOf(packet) === MessageType.Inform) return fault;
+    if (bsdp.kind !== 'other' && messageTypeOf(packet) === MessageType.Inform) {
+      this.overhear(incoming, true);
+      return fault;
+    }
 
     const pxe = bsdp.kind === 'other' ? this.pxeIn(incoming, 'dhcp') : undefined;
     const booting = pxe !== undefined || bsdp.kind === 'bsdp';

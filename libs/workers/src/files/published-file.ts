@@ -14,6 +14,8 @@ export interface FileRequest {
   name: string;
   address: string;
   endpoint: Endpoint;
+  /** Hears which boot the request is credited to, whether it is served or refused. */
+  onBoot?(bootId: string): void;
 }
 
 export interface PublishedFile {
@@ -46,6 +48,7 @@ export async function openPublished(context: WorkerContext, request: FileRequest
     if (!services[protocol] || mode === 'watch')
       throw new FileRefusal('forbidden', `${protocol.toUpperCase()} is off for its network.`);
     location = locate(context, request.name, { protocol, address, place, now: Date.now() });
+    if (location.bootId) request.onBoot?.(location.bootId);
     const content = await location.open();
     return { name: name(), content, record: record(content.size) };
   } catch (error) {
