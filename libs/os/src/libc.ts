@@ -8,6 +8,7 @@ export interface Libc {
   setsockopt(fd: number, level: number, name: number, value: Uint8Array | Int32Array, length: number): number;
   bind(fd: number, address: Uint8Array, length: number): number;
   listen(fd: number, backlog: number): number;
+  sendto(fd: number, data: Uint8Array, size: number, flags: number, address: Uint8Array, length: number): number;
   ioctl(fd: number, request: number): number;
   flock(fd: number, operation: number): number;
   close(fd: number): number;
@@ -37,6 +38,7 @@ function tryToLoad(): Libc | undefined {
       setsockopt: self.func('int setsockopt(int, int, int, const void *, uint32_t)'),
       bind: self.func('int bind(int, const void *, uint32_t)'),
       listen: self.func('int listen(int, int)'),
+      sendto: self.func('intptr_t sendto(int, const void *, size_t, int, const void *, uint32_t)'),
       ioctl: self.func('int ioctl(int, unsigned long)'),
       flock: self.func('int flock(int, int)'),
       close: self.func('int close(int)'),

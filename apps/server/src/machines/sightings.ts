@@ -12,6 +12,8 @@ type Owner = { id: string } & Record<(typeof TRAITS)[number], string | null>;
 
 export interface Sightings {
   machineIdOf(sighting: Sighting): string | undefined;
+  /** The machines that were added. */
+  newMachineIds: string[];
   /** What known machines have now said of themselves, by their ids. */
   learned: Map<string, Partial<Record<(typeof TRAITS)[number], string>>>;
 }
@@ -64,6 +66,7 @@ export async function recordSightings(db: Transaction, sightings: Sighting[]): P
 
   return {
     learned,
+    newMachineIds: newcomers.map(({ id }) => id),
     machineIdOf(sighting) {
       const [sender, rival] = sendersOf(sighting);
       return rival ? undefined : sender?.id;
