@@ -8,7 +8,13 @@ import { Worker } from './runtime/worker.ts';
 const SERVICES: Record<WorkerName, () => Promise<{ createService(context: WorkerContext): Service }>> = {
   dhcp: () => import('./dhcp/service.ts'),
   tftp: () => import('./tftp/service.ts'),
-  http: () => import('./http/service.ts'),
+  // A process for syslog alone would cost 50 MB. Here, a flood of lines delays no DHCP answer and no TFTP block.
+  http: async () => {
+    const [http, syslog] = await Promise.all([import('./http/service.ts'), import('./syslog/service.ts')]);
+    return {
+      createService: (context) => syslog.together([http.createService(context), syslog.createService(context)]),
+    };
+  },
 };
 
 const loading = SERVICES[process.argv[2] as WorkerName]();

@@ -1,4 +1,3 @@
-import type { Boot } from '@bootline/contract';
 import { Injectable } from '@nestjs/common';
 import { SYSTEM } from '../auth/caller.ts';
 import { BrakeService } from '../brake/brake.service.ts';
@@ -98,14 +97,7 @@ export class BootRecorder {
     }
     if (starts.length > 0) await this.changes.commit(SYSTEM, (change) => settleStarts(change, starts));
     if (installing) await this.brake.tripIfOverLimit();
-    for (const { boot, earlierState } of boots) {
-      this.announcements.emit('boot', boot, earlierState);
-      if (boot.state !== earlierState && boot.state !== 'active') log('info', describeOutcome(boot));
-    }
+    for (const { boot, earlierState } of boots) this.announcements.emit('boot', boot, earlierState);
     if (boots.some(({ earlierState }) => earlierState === undefined)) this.announcements.emit('change', 'machines');
   }
-}
-
-function describeOutcome({ mac, model, state, imageName, cause }: Boot): string {
-  return `${mac} (${model ?? 'unknown model'}) ${state}${imageName ? ` "${imageName}"` : ''}${cause ? `: ${cause.message}` : ''}`;
 }

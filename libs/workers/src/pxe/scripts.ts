@@ -6,6 +6,7 @@ import { contentOfText } from '../files/content.ts';
 import type { Location, Requester } from '../files/location.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { decisionEvent, withBootOnce } from '../runtime/decision-event.ts';
+import { ipxeLogServer } from '../syslog/advertise.ts';
 import { assignmentOf } from './handout.ts';
 import { imageScript } from './image-script.ts';
 import { bootOfLoader, type ScriptBoot } from './script-boot.ts';
@@ -31,7 +32,11 @@ export function locateScript(context: WorkerContext, name: string, requester: Re
   const claim = context.claims.at(address, now);
   const write = async (): Promise<string> =>
     request.step === 'start'
-      ? startScript(request.loader, { base: place.urls[protocol], pass: request.pass })
+      ? startScript(request.loader, {
+          base: place.urls[protocol],
+          pass: request.pass,
+          syslog: ipxeLogServer(context, place),
+        })
       : answerLoader(context, request, requester);
   return {
     // The script's own event says more than a transfer would.

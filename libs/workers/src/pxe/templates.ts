@@ -3,6 +3,7 @@ import type { TemplateKind } from '@bootline/templates';
 import type { Client } from '@bootline/timeline';
 import type { Place } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
+import { syslogVariables } from '../syslog/advertise.ts';
 
 export interface TemplateSubject {
   client: Client;
@@ -14,7 +15,7 @@ export interface TemplateSubject {
 
 /** Fills in one of an image's templates for one machine. Rejects with the reason if the template cannot be. */
 export async function fillIn(
-  { snapshot }: Pick<WorkerContext, 'snapshot'>,
+  context: Pick<WorkerContext, 'config' | 'snapshot' | 'syslog'>,
   kind: TemplateKind,
   source: string,
   { client, place, content, folder }: TemplateSubject,
@@ -22,7 +23,7 @@ export async function fillIn(
   // A site that boots only Macs never pays for the template engine.
   const { imageUrls, renderTemplate } = await import('@bootline/templates');
   const { mac, firmware, address, uuid, vendor, model, serial } = client;
-  const [machine, rival] = snapshot.machinesLike(mac, client);
+  const [machine, rival] = context.snapshot.machinesLike(mac, client);
   const known = rival ? undefined : machine;
   const names = { answers: content.answerFiles.map(({ name }) => name), files: content.files.map(({ path }) => path) };
   return renderTemplate(kind, source, {
@@ -30,6 +31,7 @@ export async function fillIn(
     name: known?.name ?? null,
     labels: known?.labels ?? [],
     server: { address: place.tftpAddress, url: place.urls.http },
+    ...syslogVariables(context, place),
     ...imageUrls(`${place.urls.http}/${folder}`, names),
   });
 }
