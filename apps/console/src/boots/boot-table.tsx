@@ -1,9 +1,9 @@
-import type { Boot, Page } from '@bootline/contract/client';
+import { causeTitle, type Boot, type Page } from '@bootline/contract/client';
 import type { UseQueryResult } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { firmwareName } from '../firmware/vocabulary.ts';
 import { bootPath } from '../navigation/paths.ts';
-import { formatBytes, formatCode } from '../text/format.ts';
+import { formatBytes } from '../text/format.ts';
 import { Absent } from '../ui/facts.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
 import { Stacked, Table, type Column } from '../ui/table.tsx';
@@ -43,7 +43,7 @@ const COLUMNS: Column<Boot>[] = [
     cell: (boot) => (
       <>
         <div className="mb-1.5 truncate text-xs text-muted" title={boot.cause?.message}>
-          {boot.cause ? formatCode(boot.cause.code) : progressOf(boot).summary}
+          {boot.cause ? causeTitle(boot.cause.code) : progressOf(boot).summary}
         </div>
         <StageProgress boot={boot} />
       </>

@@ -9,11 +9,14 @@ import { Refresher } from './refresher.ts';
 export type LiveState = 'connecting' | 'live' | 'reconnecting';
 
 const BATCH_MS = 100;
+/** Charts and groups cost more to read and to draw than a list, and nobody follows them boot by boot. */
+const SUMMARIES_REST_MS = 3000;
 const RETRY_AFTER_REFUSAL_MS = 2000;
 
 /** Feeds the cache from the server's socket until the returned function is called. */
 export function connect(client: QueryClient, onState: (state: LiveState) => void): () => void {
   const refresher = new Refresher(client);
+  const summaries = new Refresher(client, SUMMARIES_REST_MS);
   const socket: Socket<LiveEvents> = io({
     path: '/socket.io',
     transports: ['websocket', 'polling'],
@@ -48,6 +51,7 @@ export function connect(client: QueryClient, onState: (state: LiveState) => void
     batch ??= setTimeout(() => {
       batch = undefined;
       applyBoots(client, refresher, bootInbox.drain());
+      summaries.refresh({ queryKey: ['history'] });
     }, BATCH_MS);
   });
 
@@ -57,5 +61,6 @@ export function connect(client: QueryClient, onState: (state: LiveState) => void
     clearTimeout(retry);
     bootInbox.drain();
     refresher.stop();
+    summaries.stop();
   };
 }

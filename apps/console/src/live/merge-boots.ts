@@ -1,13 +1,8 @@
-import type { Boot, BootState, Page } from '@bootline/contract/client';
+import type { Boot, BootQuery, Page } from '@bootline/contract/client';
 
-export interface BootFilter {
-  limit: number;
-  cursor?: string;
-  q?: string;
-  state?: BootState;
-  machineId?: string;
-  imageId?: string;
-}
+export type BootFilter = BootQuery;
+
+const COMPARED = ['state', 'machineId', 'model', 'imageId', 'networkId'] as const;
 
 export interface Merged {
   page: Page<Boot>;
@@ -29,8 +24,8 @@ export function mergeBoots(page: Page<Boot>, updates: readonly Boot[], filter: B
     } else if (known) {
       rows.set(boot.id, boot);
     } else if (!isOnLaterPage(boot, page)) {
-      // The server alone knows what a search finds and where a cursor points.
-      if (filter.q === undefined && filter.cursor === undefined) rows.set(boot.id, boot);
+      // The server alone knows what a search finds, how a MAC address may be spelt, and where a cursor points.
+      if ((filter.q ?? filter.mac ?? filter.cursor) === undefined) rows.set(boot.id, boot);
       else exact = false;
     }
   }
@@ -40,7 +35,14 @@ export function mergeBoots(page: Page<Boot>, updates: readonly Boot[], filter: B
 }
 
 function matches(boot: Boot, filter: BootFilter): boolean {
-  return (['state', 'machineId', 'imageId'] as const).every((key) => !filter[key] || filter[key] === boot[key]);
+  const { cause, from, to } = filter;
+  const startedAt = Date.parse(boot.startedAt);
+  return (
+    COMPARED.every((key) => !filter[key] || filter[key] === boot[key]) &&
+    (!cause || cause === boot.cause?.code) &&
+    (!from || startedAt >= Date.parse(from)) &&
+    (!to || startedAt < Date.parse(to))
+  );
 }
 
 function isOnLaterPage(boot: Boot, page: Page<Boot>): boolean {

@@ -7,17 +7,19 @@ const REST_MS = 500;
 export const HOLDS_REFRESHES = ['holds-refreshes'];
 
 /**
- * Reads queries again, at most twice a second however often it is asked.
+ * Reads queries again, at most twice a second (or as slowly as told) however often it is asked.
  * One that is being fetched waits its turn: that answer may predate the change, and cancelling it
  * each time would leave a busy server's pages never loading.
  */
 export class Refresher {
   private readonly client: QueryClient;
   private readonly outdated = new Set<Query>();
+  private readonly restMs: number;
   private timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(client: QueryClient) {
+  constructor(client: QueryClient, restMs = REST_MS) {
     this.client = client;
+    this.restMs = restMs;
   }
 
   refresh(filters: QueryFilters = {}): void {
@@ -30,7 +32,7 @@ export class Refresher {
   }
 
   private run(): void {
-    this.timer = this.outdated.size > 0 ? setTimeout(() => this.run(), REST_MS) : undefined;
+    this.timer = this.outdated.size > 0 ? setTimeout(() => this.run(), this.restMs) : undefined;
     if (this.client.isMutating({ mutationKey: HOLDS_REFRESHES }) > 0) return;
     for (const query of this.outdated) {
       if (query.state.fetchStatus === 'fetching') continue;

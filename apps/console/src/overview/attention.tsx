@@ -1,5 +1,4 @@
 import { useState, type ReactNode } from 'react';
-import { useBoots } from '../boots/queries.ts';
 import { useBrake } from '../brake/queries.ts';
 import { useAllImages } from '../images/queries.ts';
 import { useAllNetworks } from '../networks/queries.ts';
@@ -10,24 +9,20 @@ import { Loaded } from '../ui/loaded.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
 import { TextLink } from '../ui/text-link.tsx';
 import { findConcerns, type Concern } from './concerns.ts';
-import { useStatus } from './queries.ts';
+import { failureConcerns } from './failures.ts';
+import { useFailures, useStatus } from './queries.ts';
 
-const FAILURES_READ = 10;
 const SHOWN_AT_FIRST = 4;
 
 export function Attention(): ReactNode {
   const status = useStatus();
   const images = useAllImages();
   const networks = useAllNetworks();
-  const stalled = useBoots({ state: 'stalled', limit: FAILURES_READ });
-  const refused = useBoots({ state: 'refused', limit: FAILURES_READ });
+  const failures = useFailures();
 
   // "All is well" may be said only once every source has answered.
-  const awaited = [status, images, networks, stalled, refused].find((query) => query.data === undefined);
-  const failures = [...(stalled.data?.items ?? []), ...(refused.data?.items ?? [])];
-  const concerns = status.data
-    ? findConcerns(status.data, images.data ?? [], failures, status.dataUpdatedAt, networks.data)
-    : [];
+  const awaited = [status, images, networks, failures].find((query) => query.data === undefined);
+  const concerns = [...(status.data ? findConcerns(status.data, images.data ?? [], networks.data) : []), ...(failures.data ? failureConcerns(failures.data) : [])];
   return (
     <Card title="Needs attention">
       <Loaded<unknown> query={awaited ?? status}>{() => <ConcernList concerns={concerns} />}</Loaded>
@@ -49,7 +44,7 @@ function ConcernList({ concerns }: { concerns: Concern[] }): ReactNode {
   return (
     <ul className="divide-y">
       {(expanded ? concerns : concerns.slice(0, SHOWN_AT_FIRST)).map((concern, index) => (
-        <ConcernRow key={concern.href ?? index} concern={concern} />
+        <ConcernRow key={index} concern={concern} />
       ))}
       {concerns.length > SHOWN_AT_FIRST && (
         <li className="p-1">

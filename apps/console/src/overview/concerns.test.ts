@@ -1,6 +1,6 @@
 import type { Image, Status, WorkerStatus } from '@bootline/contract/client';
 import { expect, it } from 'vitest';
-import { atSecond, sampleBoot } from '../live/sample-boot.ts';
+import { atSecond } from '../live/sample-boot.ts';
 import { findConcerns } from './concerns.ts';
 
 const WORKER: WorkerStatus = {
@@ -54,15 +54,15 @@ const IMAGE: Image = {
 
 it('reports an empty library and a broken image, but not a warning', () => {
   const having = (severity: 'error' | 'warning') => [{ ...IMAGE, problems: [{ severity, message: 'No booter.' }] }];
-  expect(findConcerns(STATUS, [], [], 0)).toMatchObject([{ title: 'No images yet' }]);
-  expect(findConcerns(STATUS, having('error'), [], 0)).toMatchObject([
+  expect(findConcerns(STATUS, [])).toMatchObject([{ title: 'No images yet' }]);
+  expect(findConcerns(STATUS, having('error'))).toMatchObject([
     { title: 'Lab is broken', detail: 'No booter.' },
   ]);
-  expect(findConcerns(STATUS, having('warning'), [], 0)).toEqual([]);
+  expect(findConcerns(STATUS, having('warning'))).toEqual([]);
 });
 
 it('finds nothing on a healthy server', () => {
-  expect(findConcerns(STATUS, [IMAGE], [], 0)).toEqual([]);
+  expect(findConcerns(STATUS, [IMAGE])).toEqual([]);
 });
 
 it('reports a worker that is down or was restarted', () => {
@@ -70,7 +70,7 @@ it('reports a worker that is down or was restarted', () => {
     { ...WORKER, name: 'http', state: 'stopped', lastError: 'Port 80 is in use.' },
     { ...WORKER, restarts: 2 },
   ];
-  expect(findConcerns({ ...STATUS, workers }, [IMAGE], [], 0)).toEqual([
+  expect(findConcerns({ ...STATUS, workers }, [IMAGE])).toEqual([
     { tone: 'bad', title: 'Boot HTTP is stopped', detail: 'Port 80 is in use.' },
     { tone: 'warn', title: 'TFTP was restarted 2 times', detail: null },
   ]);
@@ -81,16 +81,7 @@ it("passes on a network's warnings", () => {
     { id: 'a', name: 'Lab', warnings: ['The pool is full.'] },
     { id: 'b', name: 'Office', warnings: [] },
   ];
-  expect(findConcerns(STATUS, [IMAGE], [], 0, networks)).toEqual([
+  expect(findConcerns(STATUS, [IMAGE], networks)).toEqual([
     { tone: 'warn', title: 'Network Lab', detail: 'The pool is full.', href: '/networks/view?id=a' },
   ]);
-});
-
-it('lists a repeated failure once, and drops it after a day', () => {
-  const cause = { code: 'not-entitled', message: 'No image is allowed.', fix: 'Assign one.' };
-  const boots = [1, 2].map((second) => sampleBoot(second, { state: 'refused', cause }));
-  expect(findConcerns(STATUS, [IMAGE], boots, 3000)).toMatchObject([
-    { title: 'iMac14,2 was refused', at: atSecond(2) },
-  ]);
-  expect(findConcerns(STATUS, [IMAGE], boots, 86_403_000)).toEqual([]);
 });

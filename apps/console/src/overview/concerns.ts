@@ -1,6 +1,5 @@
-import type { Boot, Image, Network, Status, WorkerStatus } from '@bootline/contract/client';
-import { bootTitle } from '../boots/vocabulary.ts';
-import { bootPath, imagePath, networkPath } from '../navigation/paths.ts';
+import type { Image, Network, Status, WorkerStatus } from '@bootline/contract/client';
+import { imagePath, networkPath } from '../navigation/paths.ts';
 import { plural } from '../text/format.ts';
 
 export const WORKER_NAMES: Record<WorkerStatus['name'], string> = {
@@ -8,8 +7,6 @@ export const WORKER_NAMES: Record<WorkerStatus['name'], string> = {
   tftp: 'TFTP',
   http: 'Boot HTTP',
 };
-
-const DAY_MS = 86_400_000;
 
 export interface Concern {
   tone: 'bad' | 'warn';
@@ -30,8 +27,6 @@ const NO_IMAGES: Concern = {
 export function findConcerns(
   status: Status,
   images: Image[],
-  failedBoots: Boot[],
-  now: number,
   networks: Pick<Network, 'id' | 'name' | 'warnings'>[] = [],
 ): Concern[] {
   return [
@@ -43,7 +38,6 @@ export function findConcerns(
     ),
     ...status.libraries.flatMap(libraryConcerns),
     ...(images.length === 0 ? [NO_IMAGES] : images.flatMap(imageConcerns)),
-    ...bootConcerns(failedBoots, now),
   ];
 }
 
@@ -64,21 +58,4 @@ function libraryConcerns({ path, problems }: Status['libraries'][number]): Conce
 function imageConcerns({ id, name, problems }: Image): Concern[] {
   const error = problems.find(({ severity }) => severity === 'error');
   return error ? [{ tone: 'bad', title: `${name} is broken`, detail: error.message, href: imagePath(id) }] : [];
-}
-
-/** The last day's failures, newest first. A machine that keeps failing in the same way is listed once. */
-function bootConcerns(boots: Boot[], now: number): Concern[] {
-  const latest = new Map<string, Concern>();
-  for (const boot of boots.toSorted((a, b) => b.startedAt.localeCompare(a.startedAt))) {
-    const key = `${boot.mac} ${boot.cause?.code}`;
-    if (!boot.cause || latest.has(key) || now - Date.parse(boot.startedAt) > DAY_MS) continue;
-    latest.set(key, {
-      tone: 'warn',
-      title: `${bootTitle(boot)}${boot.test ? ' (test)' : ''} ${boot.state === 'refused' ? 'was refused' : 'stalled'}`,
-      detail: boot.cause.message,
-      href: bootPath(boot.id),
-      at: boot.startedAt,
-    });
-  }
-  return [...latest.values()];
 }

@@ -15,6 +15,7 @@ import { Attention } from './attention.tsx';
 import { BootingNow } from './booting-now.tsx';
 import { Services } from './services.tsx';
 import { Totals } from './totals.tsx';
+import { Trends } from './trends.tsx';
 import { Welcome } from './welcome.tsx';
 
 const RECENT_BOOTS = 8;
@@ -51,6 +52,7 @@ export function OverviewPage(): ReactNode {
               {hasBoots && (
                 <>
                   <BootingNow />
+                  <Trends />
                   <Card title="Recent boots" action={<TextLink href="/boots">All boots</TextLink>}>
                     <BootTable label="Recent boots" query={recent} empty={null} />
                   </Card>
