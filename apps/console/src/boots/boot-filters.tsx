@@ -40,7 +40,13 @@ export function BootFilters({ filter, sample }: { filter: BootFilter; sample: Bo
         <Chooser filter={filter} name="state" label="State" options={states} />
         <Chooser filter={filter} name="cause" label="Cause" options={causes} />
         <Chooser filter={filter} name="model" label="Model" options={models} />
-        <Chooser filter={filter} name="imageId" label="Image" options={images} other={sample?.imageName ?? 'One image'} />
+        <Chooser
+          filter={filter}
+          name="imageId"
+          label="Image"
+          options={images}
+          other={sample?.imageName ?? 'One image'}
+        />
         <Chooser filter={filter} name="networkId" label="Network" options={networks} other="One network" />
       </div>
       <div className="flex flex-wrap gap-2">
@@ -67,7 +73,13 @@ interface ControlProps {
 }
 
 /** `other` is what to call a value in the address that is not among the options. */
-function Chooser({ filter, name, label, options, other }: ControlProps & { options: Option[]; other?: string }): ReactNode {
+function Chooser({
+  filter,
+  name,
+  label,
+  options,
+  other,
+}: ControlProps & { options: Option[]; other?: string }): ReactNode {
   const chosen = filter[name] ?? '';
   const unlisted = chosen !== '' && !options.some(([value]) => value === chosen);
   return (
@@ -103,7 +115,9 @@ function Moment({ filter, name, label }: ControlProps): ReactNode {
         type="datetime-local"
         min="2000-01-01T00:00"
         max="9998-01-01T00:00"
-        onChange={({ target }) => setFilters({ [name]: target.validity.valid ? fromLocalInput(target.value) : undefined })}
+        onChange={({ target }) =>
+          setFilters({ [name]: target.validity.valid ? fromLocalInput(target.value) : undefined })
+        }
         className="sm:w-52"
       />
     </label>

@@ -7,9 +7,9 @@ import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { TestBootDialog } from '../test-boot/test-boot-dialog.tsx';
 import { TestBootReport } from '../test-boot/test-boot-report.tsx';
 import { useTestBoot } from '../test-boot/use-test-boot.ts';
-import { DownloadLink } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
 import { EmptyState, NoMatches } from '../ui/empty-state.tsx';
+import { ExportButtons } from '../ui/export-buttons.tsx';
 import { PageHeader } from '../ui/page.tsx';
 import { Pager } from '../ui/pager.tsx';
 import { BootFilters, clearBootFilter, useBootFilter } from './boot-filters.tsx';
@@ -21,22 +21,26 @@ export function BootsPage(): ReactNode {
   const boots = useBoots({ ...filter, cursor: useUrlParameter('cursor'), limit: PAGE_SIZE });
   const testBoot = useTestBoot();
 
-  const empty =
-    Object.values(filter).some(Boolean) ? (
-      <NoMatches things="boots" onClear={clearBootFilter} />
-    ) : (
-      <EmptyState icon={Activity} title="No boots yet">
-        Choose network boot in a PC&apos;s boot menu, start a Mac while holding N, or play a test boot. It appears here
-        as it happens.
-      </EmptyState>
-    );
+  const empty = Object.values(filter).some(Boolean) ? (
+    <NoMatches things="boots" onClear={clearBootFilter} />
+  ) : (
+    <EmptyState icon={Activity} title="No boots yet">
+      Choose network boot in a PC&apos;s boot menu, start a Mac while holding N, or play a test boot. It appears here as
+      it happens.
+    </EmptyState>
+  );
 
   return (
     <>
       <PageHeader
         title="Boots"
         description="Every attempt to start from the network, newest first."
-        actions={<>{(['csv', 'json'] as const).map((format) => (<DownloadLink key={format} href={api.urlOf('GET /boots/export', { query: { ...filter, format } })}>Export {format.toUpperCase()}</DownloadLink>))}<TestBootDialog testBoot={testBoot} /></>}
+        actions={
+          <>
+            <ExportButtons urlOf={(format) => api.urlOf('GET /boots/export', { query: { ...filter, format } })} />
+            <TestBootDialog testBoot={testBoot} />
+          </>
+        }
       />
       <TestBootReport testBoot={testBoot} />
       <BootFilters filter={filter} sample={boots.data?.items[0]} />

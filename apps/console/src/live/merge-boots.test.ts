@@ -23,15 +23,21 @@ it('ignores news that is older than the row', () => {
   expect(mergeBoots(page, [sampleBoot(1)], { limit: 10 }).page).toEqual(page);
 });
 
-it.each([{ state: 'served' }, { machineId: 'another' }, { imageId: 'another' }, { model: 'iMac14' }, { networkId: 'another' }, { cause: 'no-address' }, { from: atSecond(2) }, { to: atSecond(1) }] as const)(
-  'leaves out a boot that does not match %j',
-  (filter) => {
-    expect(mergeBoots(pageOf([]), [sampleBoot(1)], { limit: 10, ...filter })).toEqual({
-      page: pageOf([]),
-      exact: true,
-    });
-  },
-);
+it.each([
+  { state: 'served' },
+  { machineId: 'another' },
+  { imageId: 'another' },
+  { model: 'iMac14' },
+  { networkId: 'another' },
+  { cause: 'no-address' },
+  { from: atSecond(2) },
+  { to: atSecond(1) },
+] as const)('leaves out a boot that does not match %j', (filter) => {
+  expect(mergeBoots(pageOf([]), [sampleBoot(1)], { limit: 10, ...filter })).toEqual({
+    page: pageOf([]),
+    exact: true,
+  });
+});
 
 it('adds a boot that matches every filter', () => {
   const boot = sampleBoot(1, { networkId: 'lab', cause: { code: 'no-address', message: '', fix: '' } });
@@ -56,8 +62,11 @@ it('leaves a boot that belongs on a later page alone', () => {
   expect(mergeBoots(page, [sampleBoot(1)], { limit: 2 })).toEqual({ page, exact: true });
 });
 
-it.each([{ q: 'imac' }, { mac: '0200.0000.0001' }, { cursor: 'second-page' }])('updates rows but lets the server add them under %j', (filter) => {
-  const served = sampleBoot(1, { state: 'served' });
-  const merged = mergeBoots(pageOf([1]), [served, sampleBoot(2)], { limit: 10, ...filter });
-  expect(merged).toEqual({ page: { items: [served], next: null }, exact: false });
-});
+it.each([{ q: 'imac' }, { mac: '0200.0000.0001' }, { cursor: 'second-page' }])(
+  'updates rows but lets the server add them under %j',
+  (filter) => {
+    const served = sampleBoot(1, { state: 'served' });
+    const merged = mergeBoots(pageOf([1]), [served, sampleBoot(2)], { limit: 10, ...filter });
+    expect(merged).toEqual({ page: { items: [served], next: null }, exact: false });
+  },
+);

@@ -22,7 +22,10 @@ export function Attention(): ReactNode {
 
   // "All is well" may be said only once every source has answered.
   const awaited = [status, images, networks, failures].find((query) => query.data === undefined);
-  const concerns = [...(status.data ? findConcerns(status.data, images.data ?? [], networks.data) : []), ...(failures.data ? failureConcerns(failures.data) : [])];
+  const concerns = [
+    ...(status.data ? findConcerns(status.data, images.data ?? [], networks.data) : []),
+    ...(failures.data ? failureConcerns(failures.data) : []),
+  ];
   return (
     <Card title="Needs attention">
       <Loaded<unknown> query={awaited ?? status}>{() => <ConcernList concerns={concerns} />}</Loaded>

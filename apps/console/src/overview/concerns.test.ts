@@ -55,9 +55,7 @@ const IMAGE: Image = {
 it('reports an empty library and a broken image, but not a warning', () => {
   const having = (severity: 'error' | 'warning') => [{ ...IMAGE, problems: [{ severity, message: 'No booter.' }] }];
   expect(findConcerns(STATUS, [])).toMatchObject([{ title: 'No images yet' }]);
-  expect(findConcerns(STATUS, having('error'))).toMatchObject([
-    { title: 'Lab is broken', detail: 'No booter.' },
-  ]);
+  expect(findConcerns(STATUS, having('error'))).toMatchObject([{ title: 'Lab is broken', detail: 'No booter.' }]);
   expect(findConcerns(STATUS, having('warning'))).toEqual([]);
 });
 

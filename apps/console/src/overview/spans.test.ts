@@ -15,7 +15,11 @@ it('keeps empty hours, and sorts the states into outcomes', () => {
   const boots = { served: 1, booted: 2, stalled: 4, refused: 8, active: 16, observed: 32 };
   const given = statistics('2026-03-01T00:00Z', { '2026-03-01T01:00Z': boots });
   const spans = spansOf(given, 'hour', Date.parse('2026-03-01T02:30Z'));
-  expect(spans.map(({ succeeded, failed, other }) => [succeeded, failed, other])).toEqual([[0, 0, 0], [3, 12, 48], [0, 0, 0]]);
+  expect(spans.map(({ succeeded, failed, other }) => [succeeded, failed, other])).toEqual([
+    [0, 0, 0],
+    [3, 12, 48],
+    [0, 0, 0],
+  ]);
 });
 
 it('follows the local day across a change of the clocks', () => {

@@ -20,7 +20,7 @@ export function spansOf({ from, hours }: BootStatistics, step: 'hour' | 'day', n
   // The server's clock may be ahead of the browser's.
   const last = Math.max(now, counted.at(-1)?.at ?? 0);
   const spans: Span[] = [];
-  for (let start = Date.parse(from); start <= last; ) {
+  for (let start = Date.parse(from); start <= last;) {
     const end = step === 'hour' ? start + HOUR_MS : nextDay(start);
     const span = { from: start, to: end, succeeded: 0, failed: 0, other: 0 };
     for (const hour of counted.filter(({ at }) => at >= span.from && at < end)) {

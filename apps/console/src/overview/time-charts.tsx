@@ -64,7 +64,12 @@ export const TimeCharts = memo(function TimeCharts(props: { statistics: BootStat
         <LineChart data={spans} margin={MARGIN} aria-label="Success rate">
           {frame}
           <YAxis width={38} domain={[0, 100]} tickFormatter={percent} {...AXIS} />
-          <Tooltip {...TOOLTIP} labelFormatter={label} formatter={percent} cursor={{ stroke: 'var(--color-line-strong)' }} />
+          <Tooltip
+            {...TOOLTIP}
+            labelFormatter={label}
+            formatter={percent}
+            cursor={{ stroke: 'var(--color-line-strong)' }}
+          />
           <Line
             dataKey="rate"
             name="Succeeded"

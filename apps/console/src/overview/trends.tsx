@@ -56,7 +56,11 @@ function Charts({ statistics, now }: { statistics: BootStatistics; now: number }
         />
         <BootTimes
           title="Boot time by image"
-          rows={images.map(({ imageId, imageName, ...time }) => ({ ...time, name: imageName, href: bootsPath({ imageId, from }) }))}
+          rows={images.map(({ imageId, imageName, ...time }) => ({
+            ...time,
+            name: imageName,
+            href: bootsPath({ imageId, from }),
+          }))}
         />
       </div>
     </>

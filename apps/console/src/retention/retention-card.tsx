@@ -44,7 +44,10 @@ function RetentionForm({ days }: { days: number | null }): ReactNode {
     done: ({ bootRetentionDays }) => describe(bootRetentionDays),
   });
   return (
-    <DialogForm submitLabel="Save" onSubmit={(form) => change.mutateAsync(forEver ? null : Number(textIn(form, 'days')))}>
+    <DialogForm
+      submitLabel="Save"
+      onSubmit={(form) => change.mutateAsync(forEver ? null : Number(textIn(form, 'days')))}
+    >
       {!forEver && (
         <Field label="Days to keep" name="bootRetentionDays">
           <Input name="days" type="number" min={1} required defaultValue={days ?? ''} />

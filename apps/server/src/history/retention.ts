@@ -43,6 +43,7 @@ export class Retention {
   private async sweep(): Promise<void> {
     const boots = await this.repeat(deleteBoots);
     await this.repeat(deleteOrphanedEvents);
+    await this.repeat(deleteOrphanedPackets);
     await this.repeat(deleteEmptyTotals);
     await this.repeat(deleteUnusedTerms);
     if (boots > 0) log('info', `Deleted ${boots} boots that were older than the retention period.`);
@@ -76,6 +77,7 @@ const deleteBoots: Step = async (db, cutoff) => {
     )) RETURNING id`;
   const where = { bootId: { in: rows.map(({ id }) => id) } };
   await db.bootEvent.deleteMany({ where });
+  await db.bootPacket.deleteMany({ where });
   return rows.length;
 };
 
@@ -86,6 +88,12 @@ const deleteOrphanedEvents: Step = (db, cutoff) => db.$executeRaw`
     WHERE boot_id < coalesce((SELECT id FROM boots WHERE started_at >= ${cutoff} ORDER BY started_at LIMIT 1), 'z')
       AND last_at < ${cutoff} AND NOT EXISTS (SELECT FROM boots WHERE boots.id = boot_id)
     LIMIT ${ROWS_PER_BATCH}
+  ))`;
+
+const deleteOrphanedPackets: Step = (db, cutoff) => db.$executeRaw`
+  DELETE FROM boot_packets WHERE ctid = ANY(ARRAY(
+    SELECT ctid FROM boot_packets
+    WHERE at < ${cutoff} AND NOT EXISTS (SELECT FROM boots WHERE boots.id = boot_id) LIMIT ${ROWS_PER_BATCH}
   ))`;
 
 const deleteEmptyTotals: Step = (db, cutoff) => db.$executeRaw`
