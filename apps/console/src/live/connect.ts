@@ -25,6 +25,7 @@ export function connect(client: QueryClient, onState: (state: LiveState) => void
     reconnectionDelayMax: 3000,
   });
   let batch: ReturnType<typeof setTimeout> | undefined;
+  let appliedAt = -Infinity;
   let retry: ReturnType<typeof setTimeout> | undefined;
 
   const onLost = (): void => {
@@ -48,11 +49,16 @@ export function connect(client: QueryClient, onState: (state: LiveState) => void
   });
   socket.on('boot', (boot) => {
     bootInbox.receive(boot);
-    batch ??= setTimeout(() => {
-      batch = undefined;
-      applyBoots(client, refresher, bootInbox.drain());
-      summaries.refresh({ queryKey: ['history'] });
-    }, BATCH_MS);
+    // After a quiet spell the news is shown at once; only what follows it waits for a batch.
+    batch ??= setTimeout(
+      () => {
+        batch = undefined;
+        appliedAt = performance.now();
+        applyBoots(client, refresher, bootInbox.drain());
+        summaries.refresh({ queryKey: ['history'] });
+      },
+      Math.max(0, appliedAt + BATCH_MS - performance.now()),
+    );
   });
 
   return () => {
