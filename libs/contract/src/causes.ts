@@ -23,6 +23,7 @@ export const CAUSE_TITLES = {
   'kernel-not-fetched': 'Kernel not fetched',
   'initrd-not-fetched': 'Initrd not fetched',
   'root-not-fetched': 'Root image not opened',
+  'image-not-started': 'Image did not start',
   'boot-loop': 'Boot loop',
 } as const;
 

@@ -71,6 +71,33 @@ export interface TransferDetail {
   outcome: TransferOutcome;
   /** What went wrong on our side, for the outcomes `forbidden` and `failed`. */
   fault?: string;
+  /** It stands for all the requests beyond those that a boot lists by name. */
+  overflow?: true;
+}
+
+export interface AddressDetail {
+  type: 'address';
+  client: Client;
+  /** `overheard`: it asked another DHCP server for this address. */
+  outcome: 'offered' | 'bound' | 'overheard' | 'exhausted' | 'no-reservation';
+  offered?: string;
+  /** The other DHCP server. */
+  server?: string;
+  /** We give addresses here too, so our boot reply was in the offer that it turned down. */
+  rival?: boolean;
+  /** Our pool, when it is full. */
+  pool?: string;
+}
+
+/** The machine is in a loop. Each further start raises this event's count, and makes no new boot. */
+export interface RestartDetail {
+  type: 'restart';
+  client: Client;
+  /** How often it had started before this event's first time, and since when. */
+  earlier: number;
+  since: number;
+  /** It had all that we had to give before it started again. */
+  served: boolean;
 }
 
 export type SelectFailure = Refusal | 'unknown-image' | 'reply-too-large';
@@ -94,9 +121,12 @@ export type ScriptResult =
 export type EventDetail =
   /** `prospects` counts the images that wait for facts which only a loader can give. */
   | { type: 'decision'; client: Client; verdict: Verdict; offers: number; prospects: number; trace: TraceStep[] }
-  | { type: 'pxe-request'; client: Client; asker: 'firmware' | 'ipxe'; answer: PxeAnswer }
-  /** `overheard`: it asked another DHCP server for this address. */
-  | { type: 'address'; client: Client; outcome: 'bound' | 'overheard' | 'exhausted' | 'no-reservation' }
+  /** `via` is `boot-server` on port 4011, and `http` for UEFI HTTP boot. */
+  | { type: 'pxe-request'; client: Client; asker: 'firmware' | 'ipxe'; answer: PxeAnswer; via?: 'boot-server' | 'http' }
+  | AddressDetail
+  /** A request for an address that is not from firmware or a loader. */
+  | { type: 'system-dhcp'; client: Client }
+  | RestartDetail
   | { type: 'script'; client: Client; loader: 'ipxe' | 'grub' | 'u-boot'; result: ScriptResult }
   | { type: 'call-home'; client: Client }
   | { type: 'bsdp-discover'; client: Client; assignment: Assignment | null }

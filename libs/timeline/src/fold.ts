@@ -1,14 +1,9 @@
-import {
-  type Cause,
-  causeOfAddress,
-  causeOfFailedScript,
-  causeOfFailedSelect,
-  causeOfMissingPart,
-  causeOfNoChoice,
-  causeOfOtherServer,
-  causeOfPxeAnswer,
-  causeOfRefusal,
-} from './causes.ts';
+import { answerTo } from './answer.ts';
+import { causeOfNoAddress, causeOfOtherOffer } from './causes/addresses.ts';
+import type { Cause } from './causes/cause.ts';
+import { causeOfFailedStart, causeOfNoChoice, withIpxeError } from './causes/loaders.ts';
+import { causeOfServedLoop, withRestarts } from './causes/loops.ts';
+import { causeOfMissingPart } from './causes/transfers.ts';
 import {
   type Assignment,
   type BootEvent,
@@ -29,7 +24,10 @@ export interface FoldedBoot {
   state: BootState;
   stage: BootStage;
   cause: Cause | null;
-  /** There is evidence that it started its image, which spends a boot-once and marks a PC as installed. */
+  /**
+   * There is evidence that it started its image, which spends a boot-once and marks a PC as installed.
+   * A system's DHCP request or log line is none: the system on its disk sends those too.
+   */
   started: boolean;
   /** It took up an installer. A DHCP offer alone does not count: it may go to a machine that boots something else. */
   installing: boolean;
@@ -54,19 +52,27 @@ export function foldBoot(unordered: readonly BootEvent[], quietSince: number): F
   const delivered = (part: Part): number => countDelivered(part, transfers);
   const { assignment, refusal, toDisk } = answerTo(events);
   const lacking = assignment ? firstLacking(assignment.parts, delivered) : undefined;
-  const lastEventAt = Math.max(...events.map(({ lastAt }) => lastAt));
+  const calledHome = eventsOfType(events, 'call-home').length > 0;
+  const loop = eventsOfType(events, 'restart').at(-1);
+  const progressAt = progressOf(events);
 
   const judge = (): [BootState, Cause | null] => {
     if (client.watched) return ['observed', refusal ?? null];
-    if (eventsOfType(events, 'call-home').length > 0) return ['booted', null];
-    if (refusal) return ['refused', refusal];
-    if (toDisk || (assignment && !lacking)) return ['served', null];
-    if (Math.max(lastEventAt, assignment ? 0 : menuEnd(events)) > quietSince) return ['active', null];
-    const hasAddress = client.address !== null;
-    return [
-      'stalled',
-      lacking && hasAddress ? causeOfMissingPart(lacking, events) : causeOfNoChoice(events, hasAddress),
-    ];
+    if (calledHome) return ['booted', null];
+    if (refusal) return ['refused', withRestarts(refusal, loop)];
+    if (toDisk || (assignment && !lacking)) {
+      const handedOverAt = Math.max(handOverOf(events), loop?.lastAt ?? 0);
+      const failure = assignment && causeOfFailedStart(events, assignment, handedOverAt);
+      if (failure) return ['stalled', withRestarts(failure, loop)];
+      if (systemWasHeard(events, assignment, handedOverAt)) return ['booted', null];
+      return loop?.detail.served ? ['stalled', causeOfServedLoop(loop, assignment)] : ['served', null];
+    }
+    if (!loop && Math.max(progressAt, assignment ? 0 : menuEnd(events)) > quietSince) return ['active', null];
+    const cause =
+      causeOfNoAddress(events, client) ??
+      causeOfOtherOffer(events, client) ??
+      (lacking ? causeOfMissingPart(lacking, events) : causeOfNoChoice(events));
+    return ['stalled', withRestarts(withIpxeError(cause, events), loop)];
   };
   const [state, cause] = judge();
   return {
@@ -74,14 +80,15 @@ export function foldBoot(unordered: readonly BootEvent[], quietSince: number): F
     assignment,
     state,
     cause,
-    started: assignment !== null && (state === 'booted' || (!client.watched && showsStart(assignment, delivered))),
+    started: assignment !== null && !client.watched && (calledHome || showsStart(assignment, delivered)),
     installing:
       assignment?.installer === true &&
       (transfers.some(({ bytes }) => bytes > 0) || eventsOfType(events, 'script', 'bsdp-select').length > 0),
     stage: assignment ? (assignment.parts.findLast(delivered) ?? 'chosen') : delivered('loader') ? 'loader' : 'asked',
     bytes: transfers.reduce((sum, { bytes }) => sum + bytes, 0),
     startedAt: Math.min(...events.map(({ at }) => at)),
-    lastEventAt,
+    // Active boots are picked for judging by this time, which repeats must therefore not put off.
+    lastEventAt: state === 'active' ? progressAt : lastOwnEventOf(events),
   };
 }
 
@@ -89,6 +96,41 @@ export function foldBoot(unordered: readonly BootEvent[], quietSince: number): F
 export function showsStart({ parts, callsHome }: Assignment, delivered: (part: Part) => number): boolean {
   if (callsHome) return false;
   return parts.includes('root') ? delivered('root') > 0 : firstLacking(parts, delivered) === undefined;
+}
+
+/** A system goes on logging for hours, which is no part of the time that its boot took. */
+const isChatter = ({ detail: { type } }: BootEvent): boolean => type === 'syslog' || type === 'system-dhcp';
+
+function lastOwnEventOf(events: readonly BootEvent[]): number {
+  return Math.max(...events.map((event) => (isChatter(event) ? 0 : event.lastAt)));
+}
+
+/** Asking again for what it never got is no progress, so a machine that keeps asking is judged too. */
+function progressOf(events: readonly BootEvent[]): number {
+  const timeOf = ({ detail, at, lastAt }: BootEvent): number => {
+    if (detail.type === 'transfer') return detail.bytes > 0 ? lastAt : at;
+    return detail.type === 'pxe-request' || detail.type === 'bsdp-discover' || detail.type === 'address' ? at : lastAt;
+  };
+  const own = events.filter((event) => !isChatter(event));
+  // Each change to the rules brings a new decision, with no step by the machine.
+  const steps = own.filter(({ detail }) => detail.type !== 'decision');
+  return Math.max(...(steps.length > 0 ? steps : own).map(timeOf));
+}
+
+/** When the loader began on the last thing that it needs from us. */
+function handOverOf(events: readonly BootEvent[]): number {
+  const steps = eventsOfType(events, 'script', 'transfer').filter(
+    ({ detail }) => detail.type === 'script' || (detail.part !== null && detail.part !== 'root'),
+  );
+  return Math.max(0, ...steps.map(({ at }) => at));
+}
+
+function systemWasHeard(events: readonly BootEvent[], assignment: Assignment | null, since: number): boolean {
+  return eventsOfType(events, 'syslog', 'system-dhcp').some(
+    ({ detail, lastAt }) =>
+      // A script that calls home may be what asks for an address, or may have fallen through to the disk.
+      lastAt >= since && (detail.type === 'syslog' ? detail.sender === 'system' : !assignment?.callsHome),
+  );
 }
 
 /** A machine that is counting down a menu is silent, and not stalled. */
@@ -127,56 +169,4 @@ function clientOf(events: readonly BootEvent[]): Client | undefined {
     }
   }
   return client && { ...client, address: client.address ?? fetchedFrom ?? null };
-}
-
-interface Answer {
-  assignment: Assignment | null;
-  refusal?: Cause;
-  toDisk?: true;
-  /** The machine made a choice, so a later decision is about some other request. */
-  final?: true;
-}
-
-/** Our latest word to the machine: an image to boot, its disk, a refusal, or nothing yet. */
-function answerTo(events: readonly BootEvent[]): Answer {
-  let answer: Answer = { assignment: null };
-  let noAddress: Cause | undefined;
-  for (const event of events) {
-    const { detail } = event;
-    if (detail.type === 'address') noAddress = causeOfAddress({ ...event, detail });
-    else if (detail.type !== 'decision' || !answer.final) answer = answerIn(event) ?? answer;
-  }
-  return noAddress ? { ...answer, refusal: answer.refusal ?? noAddress } : answer;
-}
-
-function answerIn(event: BootEvent): Answer | undefined {
-  const { detail } = event;
-  const given = (assignment: Assignment): Answer => ({ assignment, final: true });
-  const refused = (refusal: Cause): Answer => ({ assignment: null, refusal, final: true });
-  switch (detail.type) {
-    case 'decision':
-      return { assignment: null, refusal: causeOfRefusal({ ...event, detail }) };
-    case 'bsdp-discover':
-    case 'bsdp-select':
-      return detail.assignment ? given(detail.assignment) : undefined;
-    case 'bsdp-failed':
-      return refused(causeOfFailedSelect({ ...event, detail }));
-    case 'bsdp-other-server':
-      return refused(causeOfOtherServer({ ...event, detail }));
-    case 'pxe-request': {
-      if (detail.answer.kind === 'image') return given(detail.answer.assignment);
-      const refusal = causeOfPxeAnswer(detail.answer);
-      return refusal && { assignment: null, refusal };
-    }
-    case 'script': {
-      const { result } = detail;
-      if (result.kind === 'image') return given(result.assignment);
-      if (result.kind === 'failed') return refused(causeOfFailedScript(result.message));
-      return result.kind === 'disk' && (result.chosen || result.isDefault)
-        ? { assignment: null, toDisk: true, final: true }
-        : undefined;
-    }
-    default:
-      return undefined;
-  }
 }

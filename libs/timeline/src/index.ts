@@ -1,6 +1,7 @@
-export type { Cause } from './causes.ts';
+export type { Cause } from './causes/cause.ts';
 export * from './events.ts';
 export * from './fold.ts';
+export * from './grounds.ts';
 export * from './selection.ts';
 export * from './sentences.ts';
 export * from './syslog.ts';

@@ -1,5 +1,5 @@
 import { describeVerdict } from '@bootline/policy';
-import type { Assignment, EventDetail, EventOf, PxeAnswer, TransferDetail } from './events.ts';
+import type { Assignment, Client, EventDetail, EventOf, TransferDetail } from './events.ts';
 import { describeSyslog } from './syslog.ts';
 
 export interface EventDescription {
@@ -18,7 +18,7 @@ export function describeEvent(detail: EventDetail): EventDescription {
     return { protocol: detail.protocol, level, message };
   }
   const [level, message] = describeRequest(detail);
-  const unsent = detail.client.watched && detail.type !== 'decision';
+  const unsent = detail.client.watched && !['decision', 'system-dhcp', 'restart'].includes(detail.type);
   return {
     protocol: protocolOf(detail),
     level,
@@ -29,6 +29,7 @@ export function describeEvent(detail: EventDetail): EventDescription {
 function protocolOf({ type, client }: RequestDetail): EventDescription['protocol'] {
   if (type === 'script') return 'loader';
   if (type === 'call-home') return 'http';
+  if (type === 'restart' && client.firmware.startsWith('mac')) return 'bsdp';
   if (type === 'decision') return client.firmware.startsWith('mac') ? 'bsdp' : client.model ? 'loader' : 'dhcp';
   return type.startsWith('bsdp') ? 'bsdp' : 'dhcp';
 }
@@ -41,9 +42,13 @@ const named = ({ imageName, rootElsewhere }: Assignment): string =>
 function describeRequest(detail: RequestDetail): Line {
   switch (detail.type) {
     case 'pxe-request':
-      return describePxe(detail.asker === 'ipxe' ? 'iPXE' : 'Its firmware', detail.answer);
+      return describePxe(detail);
     case 'call-home':
       return ['info', 'Its system called home.'];
+    case 'system-dhcp':
+      return ['info', 'A system on it asked for an address.'];
+    case 'restart':
+      return ['warning', `It started again, after ${detail.earlier} starts that came to nothing.`];
     case 'address':
       return describeAddress(detail);
     case 'script':
@@ -60,15 +65,18 @@ function describeRequest(detail: RequestDetail): Line {
         : ['info', `It may boot ${images(detail.offers)}. ${describeVerdict(detail.verdict)}`];
     case 'bsdp-discover':
       return detail.assignment
-        ? ['info', `Its firmware started, and was offered its last choice, ${named(detail.assignment)}.`]
+        ? [
+            'info',
+            `Its firmware started, and ${was(detail.client)} offered its last choice, ${named(detail.assignment)}.`,
+          ]
         : ['info', 'Its firmware started, with no earlier choice to resume.'];
     case 'bsdp-list':
-      if (detail.listed === 0) return ['warning', 'It asked for the image list, and got no answer.'];
+      if (detail.listed === 0) return ['warning', `It asked for the image list, and ${got(detail.client)} no answer.`];
       if (detail.omitted.length === 0)
-        return ['info', `It asked for the image list, and got ${images(detail.listed)}.`];
+        return ['info', `It asked for the image list, and ${got(detail.client)} ${images(detail.listed)}.`];
       return [
         'warning',
-        `It asked for the image list, and got ${images(detail.listed)}. These did not fit the reply size that it ` +
+        `It asked for the image list, and ${got(detail.client)} ${images(detail.listed)}. These did not fit the reply size that it ` +
           `accepts: ${detail.omitted.join(', ')}. Shorten the names, or offer it fewer images.`,
       ];
     case 'bsdp-select':
@@ -80,16 +88,21 @@ function describeRequest(detail: RequestDetail): Line {
   }
 }
 
-function describePxe(asker: string, answer: PxeAnswer): Line {
+/** In watch mode an answer is worked out and not given. */
+const was = ({ watched }: Client): string => (watched ? 'would have been' : 'was');
+const got = ({ watched }: Client): string => (watched ? 'would have got' : 'got');
+
+function describePxe({ client, answer, via, ...detail }: EventOf<'pxe-request'>['detail']): Line {
+  const asker = `${detail.asker === 'ipxe' ? 'iPXE' : 'Its firmware'}${via === 'boot-server' ? ', on the boot server port,' : ''}`;
   switch (answer.kind) {
     case 'loader':
-      return ['info', `${asker} asked what to boot, and was told to load ${answer.file}.`];
+      return ['info', `${asker} asked what to boot, and ${was(client)} told to load ${answer.file}.`];
     case 'script':
-      return ['info', `${asker} asked what to boot, and was told where its script is.`];
+      return ['info', `${asker} asked what to boot, and ${was(client)} told where its script is.`];
     case 'image':
-      return ['info', `${asker} asked what to boot, and was given ${named(answer.assignment)}.`];
+      return ['info', `${asker} asked what to boot, and ${was(client)} given ${named(answer.assignment)}.`];
     case 'silence':
-      return ['warning', `${asker} asked what to boot, and got no boot reply.`];
+      return ['warning', `${asker} asked what to boot, and ${got(client)} no boot reply.`];
     case 'loader-missing':
       return ['error', `${asker} asked what to boot, and needs ${answer.loaders.join(' and ')}, which is missing.`];
     case 'unknown-firmware':
@@ -100,12 +113,14 @@ function describePxe(asker: string, answer: PxeAnswer): Line {
   }
 }
 
-function describeAddress({ outcome, client }: EventOf<'address'>['detail']): Line {
+function describeAddress({ outcome, client, offered, server }: EventOf<'address'>['detail']): Line {
   switch (outcome) {
+    case 'offered':
+      return ['info', `We offered it the address ${offered}.`];
     case 'bound':
       return ['info', `We gave it the address ${client.address}.`];
     case 'overheard':
-      return ['info', `It took the address ${client.address} from another DHCP server.`];
+      return ['info', `It took the address ${client.address} from another DHCP server${server ? `, ${server}` : ''}.`];
     case 'exhausted':
       return ['error', 'It asked for an address, and our pool is full.'];
     case 'no-reservation':
@@ -129,7 +144,8 @@ function describeScript({ loader, result }: EventOf<'script'>['detail']): Line {
   }
 }
 
-function describeTransfer({ file, part, outcome, fault }: TransferDetail): Line {
+function describeTransfer({ file, part, outcome, fault, overflow }: TransferDetail): Line {
+  if (overflow) return ['info', `It asked for ${file}, too many to list.`];
   const severity = part ? 'error' : 'warning';
   switch (outcome) {
     case 'running':

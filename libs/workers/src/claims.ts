@@ -23,7 +23,13 @@ export interface Claim {
   given?: (Assignment & { revision: number; chosen: boolean }) | null;
   /** Which of that image's files it has received, and what each is. */
   received?: Record<string, Part>;
+  /** When it last received one. */
+  receivedAt?: number;
+  /** It is a Mac that is to read its root image from us. */
+  needsRoot?: boolean;
   calledHome?: true;
+  /** The machine has started again within this boot, and has nothing of what it had. */
+  afresh?: true;
   /** In place of a boot: DHCP has given the address to this MAC address, so whoever had it before has left. */
   leasedTo?: string;
 }
@@ -44,7 +50,7 @@ export class Claims {
 
   add(claim: Claim): void {
     if (claim.leasedTo) return void this.leases.set(claim.address, claim);
-    const earlier = this.byBoot.get(claim.bootId);
+    const earlier = claim.afresh ? undefined : this.byBoot.get(claim.bootId);
     const newest = earlier && earlier.at > claim.at ? earlier : claim;
     const merged: Claim = {
       ...newest,
@@ -53,6 +59,9 @@ export class Claims {
       tree: claim.tree ?? earlier?.tree,
       given: claim.given === undefined ? earlier?.given : claim.given,
       received: claim.received ? { ...earlier?.received, ...claim.received } : earlier?.received,
+      receivedAt: claim.receivedAt ?? earlier?.receivedAt,
+      needsRoot: claim.needsRoot ?? earlier?.needsRoot,
+      afresh: undefined,
       calledHome: claim.calledHome ?? earlier?.calledHome,
     };
     this.byBoot.set(claim.bootId, merged);
@@ -125,7 +134,7 @@ function isInstalling({ given, received }: Claim): boolean {
   return given?.installer === true && (given.chosen || received !== undefined);
 }
 
-function hasStarted({ given, received = {}, calledHome }: Claim): boolean {
+export function hasStarted({ given, received = {}, calledHome }: Claim): boolean {
   const count = (part: Part): number => Object.values(received).filter((other) => other === part).length;
   return !!given && (calledHome ?? showsStart(given, count));
 }

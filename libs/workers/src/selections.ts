@@ -21,6 +21,10 @@ export class Selections {
     return selection?.model === model ? (selection.bsdpId ?? undefined) : undefined;
   }
 
+  has(mac: string): boolean {
+    return this.byMac.has(mac);
+  }
+
   all(): Selection[] {
     return [...this.byMac.values()].reverse();
   }

@@ -1,15 +1,17 @@
 import type { Client } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
-import { mintBootId } from '../boot-id.ts';
-import type { Claim } from '../claims.ts';
+import { mintBootId, startOfBoot } from '../boot-id.ts';
+import { type Claim, hasStarted } from '../claims.ts';
 import type { WorkerContext } from '../runtime/context.ts';
+import { Admissions } from './admissions.ts';
+import { endingOf, isLoop, LOOP_GAP_MS, nextInStreak, type Streak } from './restarts.ts';
 
 const MAX_TRACKED_MACS = 20_000;
 /** Someone may leave the startup menu open for a while before choosing. */
 const MENU_WAIT_MS = 30 * 60 * 1000;
 const REMEMBERED_XIDS = 8;
-const NEW_BOOTS_AT_ONCE = 5000;
-const NEW_BOOTS_PER_SECOND = 200;
+/** A boot's passes expire a day after it began, so a machine that never stops asking gets a new one before that. */
+const MAX_BOOT_MS = 12 * 60 * 60 * 1000;
 
 /**
  * What a request can mean for a boot. `restart` is a firmware's DISCOVER, `loader` is iPXE's,
@@ -23,9 +25,15 @@ export interface Sign {
   step: Step;
   /** There is nothing to offer it. */
   refused: boolean;
+  /** Sums up the decision. A start that gets another is not part of a loop. */
+  answer: string;
+  /** Tells apart the programs that open a round in one start, such as PXE, HTTP boot and iPXE. */
+  opener: string;
+  /** The rules or a stored choice name it, so no flood keeps it out of the history. */
+  known: boolean;
 }
 
-export interface TrackedBoot {
+export interface TrackedBoot extends Pick<Sign, 'answer' | 'opener' | 'known'> {
   id: string;
   /** As its first request showed it. */
   client: Client;
@@ -38,26 +46,40 @@ export interface TrackedBoot {
   given?: Claim['given'];
   /** The round in which an iPXE that cannot run our scripts was sent for our own. */
   weakIpxeXid?: number;
+  /** The snapshot's, when it began. */
+  revision: number;
+  recorded?: boolean;
+  streak: Streak;
+  /** These three are about its latest start. */
+  startedAt: number;
+  tookAnswer?: true;
+  systemHeard?: true;
 }
 
-/** Tells a repeated request from a new boot, and mints the new boot's id. */
+/** Tells a repeated request from a new boot and from a loop, and mints the new boot's id. */
 export class BootTracker {
   private readonly boots = new LRUCache<string, TrackedBoot>({ max: MAX_TRACKED_MACS });
-  private allowance = NEW_BOOTS_AT_ONCE;
-  private allowanceAt = 0;
+  private readonly admissions: Admissions;
 
-  constructor(private readonly context: Pick<WorkerContext, 'config' | 'claims'>) {}
+  constructor(
+    private readonly context: Pick<WorkerContext, 'config' | 'claims' | 'claim' | 'journal' | 'drops' | 'snapshot'>,
+  ) {
+    this.admissions = new Admissions(context);
+  }
 
   latest(mac: string): TrackedBoot | undefined {
     return this.boots.get(mac);
   }
 
-  /** False while new boots arrive faster than is worth recording, as under a flood of made-up addresses. */
-  hasRoom(now: number): boolean {
-    const earned = (Math.max(0, now - this.allowanceAt) * NEW_BOOTS_PER_SECOND) / 1000;
-    this.allowance = Math.min(NEW_BOOTS_AT_ONCE, this.allowance + earned);
-    this.allowanceAt = now;
-    return this.allowance >= 1;
+  /** Writes to the boot's history: at once, or later or never under a flood of made-up addresses. */
+  record(boot: TrackedBoot, now: number, write: () => void): void {
+    boot.recorded ||= this.admissions.admit(boot.id, now, boot.known);
+    if (boot.recorded) return write();
+    this.admissions.hold(boot.id, () => ((boot.recorded = true), write()), boot.chose === true);
+    this.context.drops.add(
+      'history-flooded',
+      `${boot.client.mac} was answered, but new boots came too fast to record.`,
+    );
   }
 
   /** The boot that this request continues, if any. */
@@ -65,30 +87,87 @@ export class BootTracker {
     const { client, xid, step } = sign;
     const boot = this.boots.get(client.mac);
     if (!boot || !isSameMachine(boot.client, sign)) return undefined;
-    const patience = step === 'select' && !boot.chose ? MENU_WAIT_MS : this.context.config.stallAfterMs;
     const claim = this.context.claims.of(boot.id);
-    // A slow download of its loader is a sign of life too.
-    const heardAt = Math.max(boot.lastAt, claim?.received && !claim.pastFirmware ? claim.at : 0);
-    if (now - heardAt >= patience) return undefined;
+    const opensRound = step !== 'follow-up' && !boot.xids.includes(xid);
+    if (step !== 'follow-up' && step !== 'select' && now - startOfBoot(boot.id) > MAX_BOOT_MS) return undefined;
 
-    // Startup Disk repeats its LIST seven times, even after it has selected, and each keeps its transaction id.
-    if (step !== 'follow-up' && !boot.xids.includes(xid)) {
-      if (claim?.pastFirmware || hasRestarted(boot, programOf(claim), sign)) return undefined;
-      if (step === 'list' && boot.chose) return undefined;
-      if (boot.client.test && (step === 'list' || step === 'restart')) return undefined;
-      if (boot.refused && !sign.refused) return undefined;
-      boot.xids = [...boot.xids.slice(1 - REMEMBERED_XIDS), xid];
+    if (this.isOver(boot, claim, sign, now)) {
+      const streak = this.streakAfter(boot, sign, now);
+      // Under other rules it may get another image, and an image that was started must keep a boot of its own.
+      const same = boot.revision === this.context.snapshot.revision && !(claim && hasStarted(claim));
+      if (!streak || !isLoop(streak) || !same) return undefined;
+      if (claim)
+        this.context.claim({ bootId: boot.id, address: claim.address, at: now, client: claim.client, afresh: true });
+      Object.assign(boot, { chose: undefined, tree: undefined, given: undefined, weakIpxeXid: undefined });
+      this.restart(boot, streak, now);
+    } else if (opensRound && sign.opener === boot.opener && hasMoved(boot, claim)) {
+      this.restart(boot, this.streakAfter(boot, sign, now) ?? firstStart(now), now);
+      boot.answer = sign.answer;
     }
+    if (opensRound) boot.xids = [...boot.xids.slice(1 - REMEMBERED_XIDS), xid];
+    if (step === 'follow-up') boot.tookAnswer = true;
     boot.lastAt = now;
     return boot;
   }
 
-  begin({ client, xid, refused }: Sign, now: number): TrackedBoot {
-    this.allowance = Math.max(0, this.allowance - 1);
-    const boot = { id: mintBootId(now), client, lastAt: now, xids: [xid], refused };
+  begin(sign: Sign, now: number): TrackedBoot {
+    const { client, xid, refused, answer, known, opener } = sign;
+    const last = this.boots.get(client.mac);
+    const streak = (last && isSameMachine(last.client, sign) && this.streakAfter(last, sign, now)) || firstStart(now);
+    const { revision } = this.context.snapshot;
+    const boot = {
+      ...{ id: mintBootId(now), client, lastAt: now, xids: [xid], refused },
+      ...{ answer, known, opener, revision, streak, startedAt: now },
+    };
     this.boots.set(client.mac, boot);
     return boot;
   }
+
+  private isOver(boot: TrackedBoot, claim: Claim | undefined, sign: Sign, now: number): boolean {
+    const { xid, step } = sign;
+    const patience = step === 'select' && !boot.chose ? MENU_WAIT_MS : this.context.config.stallAfterMs;
+    // A slow download of its loader is a sign of life too.
+    const heardAt = Math.max(boot.lastAt, claim?.received && !claim.pastFirmware ? claim.at : 0);
+    if (now - heardAt >= patience) return true;
+    // Startup Disk repeats its LIST seven times, even after it has selected, and each keeps its transaction id.
+    if (step === 'follow-up' || boot.xids.includes(xid)) return false;
+    if (claim?.pastFirmware || hasRestarted(boot, programOf(claim), sign)) return true;
+    if (step === 'list' && boot.chose) return true;
+    if (boot.client.test && (step === 'list' || step === 'restart')) return true;
+    return boot.refused && !sign.refused;
+  }
+
+  /** Undefined when this start has nothing to do with the one before. */
+  private streakAfter(boot: TrackedBoot, { answer, client, step }: Sign, now: number): Streak | undefined {
+    if (client.test || answer !== boot.answer || now - boot.lastAt > LOOP_GAP_MS) return undefined;
+    // A Mac that lists without choosing is someone looking at Startup Disk, and a follow-up is no start.
+    if (step === 'follow-up' || (step === 'list' && !boot.chose && !boot.refused && !client.watched)) return undefined;
+    // A machine that we only watch, or turn away, is doing well if its own system comes up.
+    if (boot.systemHeard && (client.watched || boot.refused)) return undefined;
+    const ending = endingOf(
+      this.context.claims.of(boot.id),
+      client.firmware.startsWith('mac'),
+      boot.systemHeard === true,
+    );
+    return ending === 'finished' ? undefined : nextInStreak(boot.streak, ending === 'served', boot.startedAt);
+  }
+
+  private restart(boot: TrackedBoot, streak: Streak, now: number): void {
+    Object.assign(boot, { streak, startedAt: now, tookAnswer: undefined, systemHeard: undefined });
+    if (!isLoop(streak)) return;
+    const { starts, since, served } = streak;
+    const detail = { type: 'restart', client: boot.client, earlier: starts - 1, since, served } as const;
+    this.record(boot, now, () => this.context.journal.note(boot.id, `restart ${served}`, now, () => detail));
+  }
+}
+
+const firstStart = (now: number): Streak => ({ starts: 1, since: now, served: false });
+
+/** Asking once more is no new start, unless it had got somewhere with the last answer. */
+function hasMoved(boot: TrackedBoot, claim: Claim | undefined): boolean {
+  // BOOTP loaders, U-Boot and a Pi ask again for each stage of one boot.
+  if (!/^(bios|uefi|mac)/.test(boot.client.firmware)) return false;
+  return (boot.opener !== 'list' && boot.tookAnswer === true) || (claim?.receivedAt ?? 0) > boot.startedAt;
 }
 
 /** Some ROMs send their UUID in one round and not the next. The probe's own iPXE round may not say that it is one. */

@@ -18,7 +18,7 @@ import { type Place, placeOf } from '../place.ts';
 import type { PcBoot, PcPlan } from '../pxe/pc-boot.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Endpoint } from '../runtime/endpoints.ts';
-import { type AddressNews, noteAddress } from './address-notes.ts';
+import { type AddressNews, noteAddress, noteSystem } from './address-notes.ts';
 import { isOneHost, isOurs, type Peer, routeRequest } from './arrival.ts';
 import type { BootTracker } from './boot-tracker.ts';
 import type { NetBoot } from './netboot.ts';
@@ -84,6 +84,7 @@ export class Dispatcher {
     const pxe = bsdp.kind === 'other' ? this.pxeIn(incoming, 'dhcp') : undefined;
     const booting = pxe !== undefined || bsdp.kind === 'bsdp';
     this.overhear(incoming, booting);
+    if (isFromSystem(packet, bsdp.kind)) noteSystem(this.context, this.responders.tracker, packet.chaddr, incoming.now);
     // The probe takes no lease, so it is answered as a proxy would, whatever the mode.
     if (handsOutAddresses(place.network.mode) && !pxe?.plan?.test) this.giveAddress(incoming, pxe, booting);
     else if (bsdp.kind === 'other') return this.answerAsProxy(incoming, pxe);
@@ -160,6 +161,7 @@ export class Dispatcher {
       mac: packet.chaddr,
       address,
       outcome: 'overheard',
+      server: server && !ourIds.includes(server) ? server : undefined,
       booting,
       unconfirmed: server === undefined,
     });
@@ -180,6 +182,13 @@ interface Pxe {
   request: PxeRequest;
   /** Undefined when it gets no boot reply. */
   plan: PcPlan | undefined;
+}
+
+/** A renewal does not count: it may come from a management controller that shares the port, and never restarted. */
+function isFromSystem(packet: DhcpPacket, bsdp: string): boolean {
+  const type = messageTypeOf(packet);
+  const asks = type === MessageType.Discover || (type === MessageType.Request && !given(packet.ciaddr));
+  return asks && bsdp === 'other' && readPxeRequest(packet, 'dhcp') === undefined;
 }
 
 /** RFC 951: a BOOTP client may name its own file, and gets the full path back. */

@@ -4,6 +4,7 @@ import { givenOf } from '../claims.ts';
 import type { Place } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { decisionEvent, withBootOnce } from '../runtime/decision-event.ts';
+import { MAX_EVENTS_PER_BOOT } from '../runtime/journal.ts';
 import type { BootTracker, Sign, Step, TrackedBoot } from './boot-tracker.ts';
 
 export interface Question {
@@ -12,6 +13,8 @@ export interface Question {
   test: boolean;
   xid: number;
   step: Step;
+  /** Which program asks, where the step does not say. */
+  opener?: string;
 }
 
 /** One boot request being answered, in any protocol: the decision on it, and the boot whose history it goes into. */
@@ -19,8 +22,7 @@ export class Exchange {
   readonly client: Client;
   readonly decision: Decision;
   private readonly sign: Sign;
-  /** False under a flood. A SELECT always is recorded, because the Mac's choice is stored through it. */
-  private readonly recorded: boolean;
+  private needsRoot: boolean | undefined;
   private tracked: TrackedBoot | undefined;
 
   constructor(
@@ -49,9 +51,11 @@ export class Exchange {
     const lately = context.claims.factsOf(facts, context.snapshot.revision, now);
     this.decision = decide({ ...facts, networkId: id, overLimit, ...lately }, context.snapshot, now);
     const refused = this.decision.verdict.kind === 'refusal' && this.decision.prospects.length === 0;
-    this.sign = { client: this.client, xid, step, refused };
+    const { verdict, defaultImage, armedAt, machine } = this.decision;
+    const answer = `${verdict.kind} ${defaultImage?.id} ${defaultImage?.version} ${armedAt}`;
+    const known = machine !== undefined || context.selections.of(mac, model ?? '') !== undefined;
+    this.sign = { client: this.client, xid, step, refused, answer, known, opener: question.opener ?? step };
     this.tracked = tracker.continued(this.sign, now);
-    this.recorded = this.tracked !== undefined || step === 'select' || tracker.hasRoom(now);
   }
 
   /** Its boot, begun now if it has none. */
@@ -60,18 +64,20 @@ export class Exchange {
   }
 
   /** Records the event, or counts it if the boot has one with this key. The rest of a round is no repeat. */
-  note(key: string, detail: () => EventDetail): void {
-    const { journal, drops, snapshot } = this.context;
-    if (!this.recorded) {
-      return drops.add('history-flooded', `${this.client.mac} was answered, but new boots came too fast to record.`);
-    }
-    const { id } = this.boot;
+  note(key: string, detail: () => EventDetail, onRecorded?: () => void): void {
+    const { journal, snapshot } = this.context;
+    const { boot, now } = this;
     const { facts, step } = this.question;
     const filters = Array.isArray(facts.attributes) ? facts.attributes.join() : '';
-    journal.noteOnce(id, `decision ${snapshot.revision} ${filters}`, this.now, () =>
-      decisionEvent(this.client, this.decision),
-    );
-    if (step !== 'follow-up' || !journal.find(id, key)) journal.note(id, key, this.now, detail);
+    const decisionKey = `decision ${snapshot.revision} ${filters}`;
+    this.tracker.record(boot, now, () => {
+      const isRepeat = journal.find(boot.id, key) !== undefined;
+      // Each change to the rules adds a decision, and those must not crowd out the steps of a machine that keeps asking.
+      if (!isRepeat || journal.sizeOf(boot.id) < MAX_EVENTS_PER_BOOT / 2)
+        journal.noteOnce(boot.id, decisionKey, now, () => decisionEvent(this.client, this.decision));
+      if (step !== 'follow-up' || !isRepeat) journal.note(boot.id, key, now, detail);
+      onRecorded?.();
+    });
   }
 
   /** The address to bind a grant to. Null leaves it to the first that fetches. */
@@ -82,13 +88,23 @@ export class Exchange {
   claimAddress(): void {
     const { client, now, boot } = this;
     const address = this.holder(client.address);
-    if (address) this.context.claim({ bootId: boot.id, address, at: now, client, tree: boot.tree, given: boot.given });
+    if (address)
+      this.context.claim({
+        bootId: boot.id,
+        address,
+        at: now,
+        client,
+        tree: boot.tree,
+        given: boot.given,
+        needsRoot: this.needsRoot,
+      });
   }
 
   /** Notes on the boot what it was told to start, and gives the same with its boot-once named. */
   give(assignment: Assignment): Assignment {
     const named = withBootOnce(assignment, this.decision);
     this.boot.given = givenOf(named, this.client, this.context.snapshot.revision, this.question.step === 'select');
+    this.needsRoot = named.parts.includes('root');
     return named;
   }
 }

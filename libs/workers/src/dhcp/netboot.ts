@@ -12,6 +12,7 @@ import { describeStep, describeVerdict, macFirmwareOf, type NbiImage, type Polic
 import { type Assignment, type EventDetail, type SelectFailure, selectionIn } from '@bootline/timeline';
 import { stampOf } from '../files/grants.ts';
 import type { WorkerContext } from '../runtime/context.ts';
+import { Selections } from '../selections.ts';
 import type { Arrival } from './arrival.ts';
 import { bootTargetFor } from './boot-target.ts';
 import type { BootTracker } from './boot-tracker.ts';
@@ -25,6 +26,8 @@ const bundles = (images: readonly PolicyImage[]): NbiImage[] => images.filter((i
 export class NetBoot {
   /** The list encoder caches by object, so each image keeps one. */
   private readonly listed = new WeakMap<NbiImage, ListedImage>();
+  /** Choices made under a flood. They are kept apart, so that made-up ones cannot push out the stored ones. */
+  private readonly unstored = new Selections();
 
   constructor(
     private readonly context: WorkerContext,
@@ -164,14 +167,20 @@ export class NetBoot {
 
   private noteChoice(exchange: Exchange, key: string, detail: EventDetail): void {
     const selection = selectionIn({ detail, lastAt: exchange.now });
-    if (selection) this.context.selections.add(selection);
-    exchange.note(key, () => detail);
+    exchange.note(
+      key,
+      () => detail,
+      () => selection && this.context.selections.add(selection),
+    );
+    if (selection && !exchange.boot.recorded) this.unstored.add(selection);
   }
 
   /** Its boot-once; or its last choice, while it may still boot that. A Mac with no menu takes this over the default. */
   private remembered({ client, decision }: Exchange): NbiImage | undefined {
     if (decision.armedAt !== undefined && decision.defaultImage?.kind === 'nbi') return decision.defaultImage;
-    const bsdpId = this.context.selections.of(client.mac, client.model ?? '');
+    const [mac, model] = [client.mac, client.model ?? ''];
+    const stored = this.context.selections;
+    const bsdpId = (stored.has(mac) ? stored : this.unstored).of(mac, model);
     return bsdpId === undefined ? undefined : bundles(decision.offers).find(({ nbi }) => nbi.bsdpId === bsdpId);
   }
 

@@ -1,8 +1,10 @@
 import type { BootEvent, TransferDetail, TransferOutcome } from '@bootline/timeline';
 import type { WorkerContext } from '../runtime/context.ts';
 
-type Subject = Pick<TransferDetail, 'protocol' | 'address' | 'file' | 'part'>;
+type Subject = Pick<TransferDetail, 'protocol' | 'address' | 'file' | 'part' | 'overflow'>;
 type Context = Pick<WorkerContext, 'journal' | 'claim' | 'claims'>;
+
+export const MAX_NAMED_FILES = 100;
 
 /** One request's share of a boot's history. All of a boot's requests for one file make one event. */
 export class TransferRecord {
@@ -20,7 +22,18 @@ export class TransferRecord {
     if (bootId === undefined) return;
     const { journal } = context;
     const now = Date.now();
-    const key = `${subject.address} ${subject.part} ${subject.file}`;
+    const keyOf = ({ address, part, file }: Subject): string => `${address} ${part} ${file}`;
+    // Names that a client makes up must not use up the room for the files that its boot depends on.
+    const optional = subject.part === null || size === null;
+    const overflows = optional && journal.sizeOf(bootId) >= MAX_NAMED_FILES && !journal.find(bootId, keyOf(subject));
+    if (overflows)
+      subject = {
+        ...subject,
+        part: null,
+        overflow: true,
+        file: size === null ? 'more files that it did not get' : 'more files',
+      };
+    const key = overflows ? subject.file : keyOf(subject);
     const earlier = journal.find<TransferDetail>(bootId, key);
     if (!earlier) {
       const fresh = { ...subject, size, bytes: 0, retransmissions: 0 };
@@ -59,19 +72,32 @@ export class TransferRecord {
 
   end(outcome: Exclude<TransferOutcome, 'running'>, fault?: string): void {
     const { event } = this;
-    if (!event || event.detail.outcome === 'complete') return;
+    if (!event) return;
+    if (event.detail.outcome === 'complete') return outcome === 'complete' ? this.claimPart(event, true) : undefined;
     Object.assign(event.detail, { outcome, fault });
     if (outcome !== 'no-ack' && outcome !== 'stalled') this.context.journal.advance(event, Date.now());
     // A client that keeps failing costs a count, written at the usual pace.
     if (event.count === 1 || outcome === 'complete') this.context.journal.writeSoon(event);
     else this.context.journal.advance(event, event.lastAt);
+    if (outcome === 'complete') this.claimPart(event, false);
+  }
 
+  private claimPart(event: BootEvent<TransferDetail>, again: boolean): void {
     const { part, address, file } = event.detail;
+    // A machine in a loop fetches its files once for each start. A root image is read without end.
+    if (again && part === 'root' && this.context.claims.of(event.bootId)?.received?.[file]) return;
     // Anyone may use the grant of an open image, but that must not move its boot to their address.
     const own = (this.context.claims.of(event.bootId)?.address ?? address) === address;
-    if (outcome === 'complete' && own && part) {
+    if (own && part) {
       const pastFirmware = part === 'kernel' || part === 'root' || undefined;
-      this.context.claim({ bootId: event.bootId, address, at: event.lastAt, pastFirmware, received: { [file]: part } });
+      this.context.claim({
+        bootId: event.bootId,
+        address,
+        at: event.lastAt,
+        receivedAt: event.lastAt,
+        pastFirmware,
+        received: { [file]: part },
+      });
     }
   }
 }

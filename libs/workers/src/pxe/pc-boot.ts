@@ -17,6 +17,8 @@ export type PcRequest = Pick<
   xid: number;
   address: string | null;
   userClass?: string;
+  /** Over IPv6 only. */
+  clientDuid?: Buffer;
 };
 
 export interface PcPlan {
@@ -46,15 +48,18 @@ export class PcBoot {
       facts: { mac, uuid, firmware, model: undefined },
       test: request.userClass?.includes(PROBE_USER_CLASS) ?? false,
       step: opensRound ? (ipxe ? 'loader' : 'restart') : 'follow-up',
+      opener: `${request.transport} ${ipxe?.capable} ${request.clientDuid ? 6 : 4}`,
     });
     const { answer, fileFor } = this.choose(request, exchange);
     const { client } = exchange;
     const asker = ipxe ? 'ipxe' : 'firmware';
-    exchange.note(`pxe ${asker} ${client.address} ${JSON.stringify(answer)}`, () => ({
+    const via = step === 'boot-server' ? step : request.transport === 'http' ? 'http' : undefined;
+    exchange.note(`pxe ${asker} ${via} ${client.address} ${JSON.stringify(answer)}`, () => ({
       type: 'pxe-request',
       client,
       asker,
       answer,
+      via,
     }));
     if (!fileFor || client.watched) return undefined;
     exchange.claimAddress();

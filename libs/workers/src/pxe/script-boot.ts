@@ -4,7 +4,10 @@ import { mintBootId } from '../boot-id.ts';
 import { PASS_LIFE_MS, whyNotHolder } from '../files/holder-check.ts';
 import type { Requester } from '../files/location.ts';
 import { FileRefusal } from '../files/refusal.ts';
+import { Allowance, NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
+
+const bootsOnTrust = new Allowance(NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND);
 
 export interface ScriptBoot {
   bootId: string;
@@ -51,7 +54,7 @@ function byPass(context: WorkerContext, text: string, requester: Requester): { b
 }
 
 function byAddress(
-  { claims }: WorkerContext,
+  { claims, snapshot }: WorkerContext,
   { mac }: LoaderFacts,
   { address, place, now }: Requester,
 ): { bootId: string; mac: string } {
@@ -62,7 +65,10 @@ function byAddress(
   if (claim && claimed && (mac ?? claimed) === claimed && !(takesItsWord && claim.pastFirmware)) {
     return { bootId: claim.bootId, mac: claimed };
   }
-  if (takesItsWord && mac) return { bootId: mintBootId(now), mac };
+  if (takesItsWord && mac) {
+    if (snapshot.machinesLike(mac).length > 0 || bootsOnTrust.take(now)) return { bootId: mintBootId(now), mac };
+    throw new FileRefusal('forbidden', `over ${NEW_BOOTS_PER_SECOND} unknown machines a second are starting to boot.`);
+  }
   throw new FileRefusal(
     'forbidden',
     'no boot request was heard from that machine. If another DHCP server sends machines here, set the network to mode off.',
