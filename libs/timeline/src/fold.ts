@@ -14,6 +14,7 @@ import {
   type TransferDetail,
   withLater,
 } from './events.ts';
+import { handOverOf, lastOwnEventOf, menuEnd, progressOf, servedTimeOf } from './times.ts';
 
 export type BootState = 'active' | 'served' | 'booted' | 'stalled' | 'refused' | 'observed';
 export type BootStage = 'asked' | 'chosen' | Part;
@@ -33,6 +34,8 @@ export interface FoldedBoot {
   installing: boolean;
   bytes: number;
   startedAt: number;
+  /** When it had all of its image. Null for a failure, and for a machine that was sent to its disk. */
+  servedAt: number | null;
   lastEventAt: number;
 }
 
@@ -50,7 +53,7 @@ export function foldBoot(unordered: readonly BootEvent[], quietSince: number): F
 
   const transfers = eventsOfType(events, 'transfer').map(({ detail }) => detail);
   const delivered = (part: Part): number => countDelivered(part, transfers);
-  const { assignment, refusal, toDisk } = answerTo(events);
+  const { assignment, refusal, toDisk, givenAt = 0 } = answerTo(events);
   const lacking = assignment ? firstLacking(assignment.parts, delivered) : undefined;
   const calledHome = eventsOfType(events, 'call-home').length > 0;
   const loop = eventsOfType(events, 'restart').at(-1);
@@ -87,6 +90,7 @@ export function foldBoot(unordered: readonly BootEvent[], quietSince: number): F
     stage: assignment ? (assignment.parts.findLast(delivered) ?? 'chosen') : delivered('loader') ? 'loader' : 'asked',
     bytes: transfers.reduce((sum, { bytes }) => sum + bytes, 0),
     startedAt: Math.min(...events.map(({ at }) => at)),
+    servedAt: assignment && (state === 'served' || state === 'booted') ? servedTimeOf(events, givenAt) : null,
     // Active boots are picked for judging by this time, which repeats must therefore not put off.
     lastEventAt: state === 'active' ? progressAt : lastOwnEventOf(events),
   };
@@ -98,45 +102,12 @@ export function showsStart({ parts, callsHome }: Assignment, delivered: (part: P
   return parts.includes('root') ? delivered('root') > 0 : firstLacking(parts, delivered) === undefined;
 }
 
-/** A system goes on logging for hours, which is no part of the time that its boot took. */
-const isChatter = ({ detail: { type } }: BootEvent): boolean => type === 'syslog' || type === 'system-dhcp';
-
-function lastOwnEventOf(events: readonly BootEvent[]): number {
-  return Math.max(...events.map((event) => (isChatter(event) ? 0 : event.lastAt)));
-}
-
-/** Asking again for what it never got is no progress, so a machine that keeps asking is judged too. */
-function progressOf(events: readonly BootEvent[]): number {
-  const timeOf = ({ detail, at, lastAt }: BootEvent): number => {
-    if (detail.type === 'transfer') return detail.bytes > 0 ? lastAt : at;
-    return detail.type === 'pxe-request' || detail.type === 'bsdp-discover' || detail.type === 'address' ? at : lastAt;
-  };
-  const own = events.filter((event) => !isChatter(event));
-  // Each change to the rules brings a new decision, with no step by the machine.
-  const steps = own.filter(({ detail }) => detail.type !== 'decision');
-  return Math.max(...(steps.length > 0 ? steps : own).map(timeOf));
-}
-
-/** When the loader began on the last thing that it needs from us. */
-function handOverOf(events: readonly BootEvent[]): number {
-  const steps = eventsOfType(events, 'script', 'transfer').filter(
-    ({ detail }) => detail.type === 'script' || (detail.part !== null && detail.part !== 'root'),
-  );
-  return Math.max(0, ...steps.map(({ at }) => at));
-}
-
 function systemWasHeard(events: readonly BootEvent[], assignment: Assignment | null, since: number): boolean {
   return eventsOfType(events, 'syslog', 'system-dhcp').some(
     ({ detail, lastAt }) =>
       // A script that calls home may be what asks for an address, or may have fallen through to the disk.
       lastAt >= since && (detail.type === 'syslog' ? detail.sender === 'system' : !assignment?.callsHome),
   );
-}
-
-/** A machine that is counting down a menu is silent, and not stalled. */
-function menuEnd(events: readonly BootEvent[]): number {
-  const { lastAt = 0, detail } = eventsOfType(events, 'script').at(-1) ?? {};
-  return detail?.result.kind === 'menu' ? lastAt + (detail.result.seconds ?? 0) * 1000 : 0;
 }
 
 function firstLacking(parts: readonly Part[], delivered: (part: Part) => number): Part | undefined {

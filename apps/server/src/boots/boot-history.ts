@@ -4,6 +4,7 @@ import { type BootEvent, foldBoot, type Selection, selectionIn } from '@bootline
 import { Injectable } from '@nestjs/common';
 import { lockInstallation } from '../changes/installation-lock.ts';
 import { isBorrowed, recordSightings, type Sightings } from '../machines/sightings.ts';
+import { queueWebhooks } from '../signals/webhooks/queue-webhooks.ts';
 import { toBoot, WITH_MACHINE } from './boot-row.ts';
 import { eventsToFold, markMachinesSeen, saveBoots, saveEvents, saveSelections } from './history-sql.ts';
 import { type Start, startOf } from './starts.ts';
@@ -113,8 +114,10 @@ async function refold(db: Transaction, ids: string[], quietSince: number): Promi
     orderBy: { startedAt: 'asc' },
     include: WITH_MACHINE,
   });
+  const boots = rows.map((row) => ({ boot: toBoot(row), earlierState: earlierById.get(row.id)?.state }));
+  await queueWebhooks(db, boots, sightings?.newMachineIds ?? []);
   return {
-    boots: rows.map((row) => ({ boot: toBoot(row), earlierState: earlierById.get(row.id)?.state })),
+    boots,
     selections: [],
     starts: folded.flatMap((boot) =>
       earlierById.get(boot.id)?.settled ? [] : (startOf(boot, rows.find(({ id }) => id === boot.id)?.machineId) ?? []),

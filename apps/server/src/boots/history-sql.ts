@@ -44,7 +44,7 @@ export async function saveSelections(db: Transaction, selections: Selection[]): 
 
 export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<void> {
   const rows = boots.map(
-    ({ id, machineId, client, assignment, installing, state, stage, cause, bytes, startedAt, lastEventAt }) => ({
+    ({ id, machineId, client, assignment, installing, state, stage, cause, bytes, startedAt, servedAt, lastEventAt }) => ({
       ...{ id, state, stage, bytes },
       mac: client.mac,
       model: client.model,
@@ -65,6 +65,7 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
       cause_message: cause?.message,
       cause_fix: cause?.fix,
       started_at: new Date(startedAt),
+      served_at: servedAt && new Date(servedAt),
       last_event_at: new Date(lastEventAt),
     }),
   );
@@ -77,7 +78,8 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
       image_name = excluded.image_name, image_version = excluded.image_version, state = excluded.state,
       stage = excluded.stage, cause_code = excluded.cause_code, cause_message = excluded.cause_message,
       cause_fix = excluded.cause_fix, bytes = excluded.bytes, started_at = excluded.started_at,
-      last_event_at = excluded.last_event_at`;
+      last_event_at = excluded.last_event_at,
+      served_at = CASE WHEN excluded.served_at IS NOT NULL THEN least(boots.served_at, excluded.served_at) END`;
 }
 
 export async function markMachinesSeen(db: Transaction, bootIds: string[]): Promise<void> {

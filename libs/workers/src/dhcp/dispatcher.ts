@@ -199,5 +199,5 @@ function ownChoice({ file }: DhcpPacket): string | undefined {
 
 function addressIn(packet: DhcpPacket, code: number): string | undefined {
   const data = optionData(packet, code);
-  return data?.length === 4 ? formatIpv4(data.readUInt32BE()) : undefined;
+  return data?.length === 4 ? given(formatIpv4(data.readUInt32BE())) : undefined;
 }

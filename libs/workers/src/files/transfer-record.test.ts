@@ -1,15 +1,15 @@
 import { expect, test } from 'vitest';
 import { Claims } from '../claims.ts';
-import { Journal, MAX_EVENTS_PER_BOOT } from '../runtime/journal.ts';
-import { TransferRecord } from './transfer-record.ts';
+import { Journal } from '../runtime/journal.ts';
+import { MAX_NAMED_FILES, TransferRecord } from './transfer-record.ts';
 
 function recorder(protocol: 'tftp' | 'http') {
   const journal = new Journal('stream', () => undefined);
-  const request = (file = 'f') =>
+  const request = (file = 'f', part: 'kernel' | null = null) =>
     new TransferRecord(
       { journal, claims: new Claims(), claim: () => undefined },
       'boot',
-      { protocol, address: 'a', file, part: null },
+      { protocol, address: 'a', file, part },
       100,
     );
   return { request, written: () => journal.takeDue(Infinity) };
@@ -40,8 +40,12 @@ test('a thousand reads of a root image are one event', () => {
   expect(written()).toMatchObject([{ count: 1000, detail: { bytes: 10_000 } }]);
 });
 
-test('a client that asks for endless names fills its boot and no more', () => {
+test('a client that asks for endless names raises a count, and its kernel is still recorded', () => {
   const { request, written } = recorder('tftp');
-  for (let name = 0; name < 5000; name++) request(`${name}`).end('missing');
-  expect(written()).toHaveLength(MAX_EVENTS_PER_BOOT);
+  for (let name = 0; name < 500; name++) request(`${name}`).end('missing');
+  request('vmlinuz', 'kernel').end('complete');
+  expect(written().slice(MAX_NAMED_FILES)).toMatchObject([
+    { count: 500 - MAX_NAMED_FILES, detail: { overflow: true } },
+    { detail: { file: 'vmlinuz', outcome: 'complete' } },
+  ]);
 });
