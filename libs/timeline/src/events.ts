@@ -169,5 +169,7 @@ export function inOrder(events: readonly BootEvent[], time: 'at' | 'lastAt' = 'a
   const rank = ({ detail: { type } }: BootEvent): number =>
     type === 'syslog' ? 3 : type === 'transfer' ? 2 : Number(type === 'decision' && time === 'at');
   const line = ({ detail }: BootEvent): number => (detail.type === 'syslog' ? (detail.line ?? 0) : 0);
-  return events.toSorted((a, b) => a[time] - b[time] || rank(a) - rank(b) || line(a) - line(b) || (a.id < b.id ? -1 : 1));
+  return events.toSorted(
+    (a, b) => a[time] - b[time] || rank(a) - rank(b) || line(a) - line(b) || (a.id < b.id ? -1 : 1),
+  );
 }

@@ -41,4 +41,3 @@ export function menuEnd(events: readonly BootEvent[]): number {
   const { lastAt = 0, detail } = eventsOfType(events, 'script').at(-1) ?? {};
   return detail?.result.kind === 'menu' ? lastAt + (detail.result.seconds ?? 0) * 1000 : 0;
 }
-

@@ -44,7 +44,20 @@ export async function saveSelections(db: Transaction, selections: Selection[]): 
 
 export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<void> {
   const rows = boots.map(
-    ({ id, machineId, client, assignment, installing, state, stage, cause, bytes, startedAt, servedAt, lastEventAt }) => ({
+    ({
+      id,
+      machineId,
+      client,
+      assignment,
+      installing,
+      state,
+      stage,
+      cause,
+      bytes,
+      startedAt,
+      servedAt,
+      lastEventAt,
+    }) => ({
       ...{ id, state, stage, bytes },
       mac: client.mac,
       model: client.model,

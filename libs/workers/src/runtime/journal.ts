@@ -26,6 +26,10 @@ export class Journal {
     return (this.boots.get(bootId)?.get(key) ?? undefined) as BootEvent<Detail> | undefined;
   }
 
+  sizeOf(bootId: string): number {
+    return this.boots.get(bootId)?.size ?? 0;
+  }
+
   /** Undefined when the boot already has as many events as it may. */
   add<Detail extends EventDetail>(
     bootId: string,
