@@ -5,7 +5,7 @@ import { ChangesService } from '../changes/changes.service.ts';
 import { Announcements } from '../common/announcements.ts';
 import { log, logFault } from '../common/log.ts';
 import { Coalesced } from '../common/serial.ts';
-import { MachinesService } from '../machines/machines.service.ts';
+import { saveLearned } from '../machines/learned-facts.ts';
 import { Settings } from '../settings.ts';
 import { WorkersService } from '../workers/workers.service.ts';
 import { BootHistory, type HistoryUpdate } from './boot-history.ts';
@@ -28,7 +28,6 @@ export class BootRecorder {
     private readonly settings: Settings,
     private readonly workers: WorkersService,
     private readonly history: BootHistory,
-    private readonly machines: MachinesService,
     private readonly changes: ChangesService,
     private readonly brake: BrakeService,
     private readonly announcements: Announcements,
@@ -90,14 +89,21 @@ export class BootRecorder {
 
   private async announce({ boots, selections, learned, starts, installing }: HistoryUpdate): Promise<void> {
     if (selections.length > 0) this.workers.plane.remember(selections);
-    for (const [id, facts] of learned) {
-      await this.machines
-        .update(SYSTEM, id, facts)
+    const settling = new Set(starts.map(({ bootId }) => bootId));
+    const tell = (settled: boolean): void => {
+      for (const { boot, earlierState } of boots)
+        if (settling.has(boot.id) === settled) this.announcements.emit('boot', boot, earlierState);
+    };
+    // A change waits for every worker, so only a boot that alters what its machine boots next is held back for one.
+    tell(false);
+    if (starts.length > 0) await this.changes.commit(SYSTEM, (change) => settleStarts(change, starts));
+    tell(true);
+    if (installing) await this.brake.tripIfOverLimit();
+    if (learned.size > 0) {
+      await this.changes
+        .commit(SYSTEM, (change) => saveLearned(change, learned))
         .catch((error: unknown) => logFault('Noting what a machine is', error));
     }
-    if (starts.length > 0) await this.changes.commit(SYSTEM, (change) => settleStarts(change, starts));
-    if (installing) await this.brake.tripIfOverLimit();
-    for (const { boot, earlierState } of boots) this.announcements.emit('boot', boot, earlierState);
     if (boots.some(({ earlierState }) => earlierState === undefined)) this.announcements.emit('change', 'machines');
   }
 }
