@@ -25,7 +25,14 @@ export function startOf(boot: FoldedBoot & { id: string }, machineId: string | n
 
 /** Each boot is acted on once, so that its later events, or a replayed spool, cannot undo an administrator's change. */
 export async function settleStarts({ db, record }: Change, starts: Start[]): Promise<void> {
-  const select = { id: true, bootOnceId: true, bootOnceArmedAt: true, installedAt: true } as const;
+  const select = {
+    id: true,
+    bootOnceId: true,
+    bootOnceArmedAt: true,
+    bootOnceExpiresAt: true,
+    bootOnceSpentAt: true,
+    installedAt: true,
+  } as const;
   const shown = (row: {
     id: string;
     bootOnceId: string | null;
@@ -36,15 +43,31 @@ export async function settleStarts({ db, record }: Change, starts: Start[]): Pro
     installedAt: row.installedAt?.toISOString() ?? null,
   });
   await db.boot.updateMany({ where: { id: { in: starts.map(({ bootId }) => bootId) } }, data: { settled: true } });
+  const machines = await db.machine.findMany({
+    where: { id: { in: starts.map(({ machineId }) => machineId) } },
+    select,
+  });
+  const rows = new Map(machines.map((row) => [row.id, row]));
   for (const { machineId: id, at, armedAt, installs } of starts) {
-    const before = await db.machine.findUnique({ where: { id }, select });
+    const before = rows.get(id);
     if (!before) continue;
     // Someone may have armed it again since, and that one is for its next boot.
     const spends = armedAt !== undefined && before.bootOnceArmedAt?.getTime() === armedAt;
-    const data = {
+    const after = {
+      ...before,
       ...(spends && { ...DISARMED, bootOnceSpentAt: at }),
       ...(installs && { installedAt: at }),
     };
-    record('machines', shown(before), shown(await db.machine.update({ where: { id }, data, select })));
+    rows.set(id, after);
+    record('machines', shown(before), shown(after));
   }
+  // One statement, since a room of installers starts together and every boot's news waits for this.
+  await db.$executeRaw`
+    UPDATE machines
+    SET boot_once_id = "bootOnceId", boot_once_armed_at = "bootOnceArmedAt", boot_once_expires_at = "bootOnceExpiresAt",
+      boot_once_spent_at = "bootOnceSpentAt", installed_at = "installedAt"
+    FROM json_to_recordset(${JSON.stringify([...rows.values()])}::text::json) AS settled(
+      id text, "bootOnceId" text, "bootOnceArmedAt" timestamptz, "bootOnceExpiresAt" timestamptz,
+      "bootOnceSpentAt" timestamptz, "installedAt" timestamptz)
+    WHERE machines.id = settled.id`;
 }
