@@ -10,6 +10,7 @@ interface Agents {
   firmware: typeof import('./agents/firmware.ts');
   flood: typeof import('./agents/flood.ts');
   sockets: typeof import('./agents/sockets.ts');
+  storm: typeof import('./agents/storm.ts');
 }
 
 const repository = fileURLToPath(new URL('../..', import.meta.url));
