@@ -5,7 +5,7 @@ import { nestedOptions } from './values.ts';
 /** A grant has 43 digits and a pass 44. The last 12 are the signature, without which they admit nobody. */
 const SIGNATURE = /(?<=(?:^|[\\/])[\da-v]{31,32})[\da-v]{12}(?![\da-z])/gi;
 /** People write `@` and `/` into a password unescaped, so it is taken to reach the last `@`. */
-const CREDENTIALS = /(?<=:\/\/)(?:[^/:]*:(?!\d+\/).*|[^/]*)(?=@)/gs;
+const CREDENTIALS = /(?<=:\/\/)(?:(?![\d.]+:\d+\/|\[)[^/:]*:.*|[^/]*)(?=@)/gs;
 
 const SNAME = { start: 44, end: 108 };
 const FILE = { start: 108, end: 236 };

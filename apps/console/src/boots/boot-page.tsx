@@ -1,35 +1,41 @@
 'use client';
 
-import type { Boot, BootWithEvents } from '@bootline/contract/client';
+import type { BootWithEvents } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
+import { api } from '../api/client.ts';
 import { Trace } from '../explain/trace.tsx';
 import { firmwareName } from '../firmware/vocabulary.ts';
-import { imagePath, machinePath, networkPath } from '../navigation/paths.ts';
+import { imagePath, machinePath, networkPath, RULES_PATH } from '../navigation/paths.ts';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { useAllNetworks } from '../networks/queries.ts';
 import { formatBytes, formatDuration } from '../text/format.ts';
-import { Callout } from '../ui/callout.tsx';
+import { DownloadLink } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
 import { codeLines, Fact, Facts } from '../ui/facts.tsx';
 import { Columns, DetailPage, PageHeader } from '../ui/page.tsx';
 import { FullTime } from '../ui/relative-time.tsx';
 import { TextLink } from '../ui/text-link.tsx';
 import { StageProgress, StateBadge, TestBadge } from './boot-status.tsx';
+import { BootVerdict } from './boot-verdict.tsx';
+import { MachineLog } from './machine-log.tsx';
+import { Packets } from './packets.tsx';
 import { useBoot } from './queries.ts';
-import { bootTitle, leftForDisk, meaningOf, STATES } from './vocabulary.ts';
+import { bootTitle, leftForDisk, meaningOf } from './vocabulary.ts';
+import { isLogLine } from './waterfall-layout.ts';
 import { Waterfall } from './waterfall.tsx';
 
 export function BootPage(): ReactNode {
   const id = useUrlParameter('id');
   return (
     <DetailPage list={{ href: '/boots', label: 'Boots' }} id={id} query={useBoot(id)}>
-      {(boot) => <BootDetails boot={boot} />}
+      {(boot) => <BootDetails key={boot.id} boot={boot} />}
     </DetailPage>
   );
 }
 
 function BootDetails({ boot }: { boot: BootWithEvents }): ReactNode {
-  const { tone } = STATES[boot.state];
+  const log = boot.events.filter(isLogLine);
+  const duration = formatDuration(Date.parse(boot.lastEventAt) - Date.parse(boot.startedAt));
   return (
     <>
       <PageHeader
@@ -41,30 +47,33 @@ function BootDetails({ boot }: { boot: BootWithEvents }): ReactNode {
             <TestBadge boot={boot} />
           </>
         }
+        actions={
+          <DownloadLink href={api.urlOf('GET /boots/:id/pcap', { params: { id: boot.id } })}>Download pcap</DownloadLink>
+        }
       />
-      {boot.cause && (
-        <Callout tone={tone} title={boot.cause.message}>
-          {boot.cause.fix}
-        </Callout>
-      )}
+      <BootVerdict boot={boot} />
+      <Card title="Timeline" note={[boot.imageName, duration, boot.bytes > 0 && `${formatBytes(boot.bytes)} sent`].filter(Boolean).join(' · ')}>
+        {boot.state !== 'observed' && (
+          <div className="border-b p-4">
+            <StageProgress boot={boot} labelled />
+          </div>
+        )}
+        <Waterfall boot={boot} />
+      </Card>
       <Columns aside={<BootFacts boot={boot} />}>
-        <Card className="p-4">
-          <StageProgress boot={boot} labelled />
-        </Card>
-        <Card title="Timeline">
-          <Waterfall events={boot.events} />
-        </Card>
+        {log.length > 0 && <MachineLog lines={log} start={Date.parse(boot.startedAt)} />}
         {boot.trace.length > 0 && (
-          <Card title="What it was offered" note="as things stood then">
+          <Card title={boot.state === 'observed' ? 'What it would be offered' : 'What it was offered'} note="as things stood then">
             <Trace steps={boot.trace} marked={{ imageId: boot.imageId, label: 'Chosen' }} />
           </Card>
         )}
+        <Packets boot={boot} />
       </Columns>
     </>
   );
 }
 
-function BootFacts({ boot }: { boot: Boot }): ReactNode {
+function BootFacts({ boot }: { boot: BootWithEvents }): ReactNode {
   const network = useAllNetworks().data?.find(({ id }) => id === boot.networkId);
   return (
     <Card title="Details">
@@ -98,11 +107,14 @@ function BootFacts({ boot }: { boot: Boot }): ReactNode {
           )}
           {boot.imageVersion !== null && <span className="block text-xs text-faint">Version {boot.imageVersion}</span>}
         </Fact>
+        {boot.entitlement && (
+          <Fact label="Rule">
+            <TextLink href={RULES_PATH}>{boot.entitlement.name}</TextLink>
+          </Fact>
+        )}
         <Fact label="Started">
           <FullTime at={boot.startedAt} />
         </Fact>
-        <Fact label="Duration">{formatDuration(Date.parse(boot.lastEventAt) - Date.parse(boot.startedAt))}</Fact>
-        <Fact label="Sent">{formatBytes(boot.bytes)}</Fact>
       </Facts>
     </Card>
   );

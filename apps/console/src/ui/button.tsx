@@ -1,5 +1,5 @@
 import clsx from 'clsx';
-import { LoaderCircle, type LucideIcon } from 'lucide-react';
+import { Download, LoaderCircle, type LucideIcon } from 'lucide-react';
 import Link from 'next/link';
 import type { ComponentProps, ReactNode } from 'react';
 
@@ -47,6 +47,16 @@ interface ButtonLinkProps {
   variant?: ButtonVariant;
   icon?: LucideIcon;
   children: ReactNode;
+}
+
+/** A file from the API, which the router must not take for a page. */
+export function DownloadLink({ href, children }: Pick<ButtonLinkProps, 'href' | 'children'>): ReactNode {
+  return (
+    <a download href={href} className={clsx(BASE, VARIANTS.secondary, 'px-3')}>
+      <Download />
+      {children}
+    </a>
+  );
 }
 
 export function ButtonLink({ href, variant = 'secondary', icon: Icon, children }: ButtonLinkProps): ReactNode {

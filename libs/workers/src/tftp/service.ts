@@ -86,9 +86,8 @@ async function openRequested(
 ): Promise<PublishedFile> {
   // Older firmware reads its boot file's name on into DHCP's End option, so 0xFF comes with it. No UTF-8 name ends so.
   const name = rawFile.at(-1) === 0xff ? rawFile.subarray(0, -1).toString() : file;
-  const request = { protocol: 'tftp', name, address: client.address, endpoint, onBoot } as const;
   try {
-    return await openPublished(context, request);
+    return await openPublished(context, { protocol: 'tftp', name, address: client.address, endpoint, onBoot });
   } catch (error) {
     throw error instanceof FileRefusal ? new TftpError(...REFUSALS[error.kind]) : error;
   }
