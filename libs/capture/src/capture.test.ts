@@ -40,7 +40,12 @@ describe('dissect', () => {
 
   it("reads each of a Mac's option 43s on its own", () => {
     const images = Buffer.concat([Buffer.of(9, 9, 0x81, 0, 0, 2, 4), Buffer.from('Wipe')]);
-    const options: Options = [[53, [5]], [60, 'AAPLBSDPC'], [43, [1, 1, 1, 255]], [43, images]];
+    const options: Options = [
+      [53, [5]],
+      [60, 'AAPLBSDPC'],
+      [43, [1, 1, 1, 255]],
+      [43, images],
+    ];
     expect(dissect('dhcp', dhcp(options, { op: 2 }))).toMatchObject({
       protocol: 'bsdp',
       summary: 'ACK LIST: "Wipe" index 2 (installer)',
@@ -93,7 +98,13 @@ describe('maskSecrets', () => {
     ['http://10.0.0.1:8081/a@2x.dmg', 'http://10.0.0.1:8081/a@2x.dmg'],
   ])('shows %s as %s, and leaves its neighbours alone', (url, masked) => {
     const around = (text: string) =>
-      dhcp([[17, text], [43, Buffer.concat([nest(128, text), nest(130, 'mac@lab')])]], { file: text });
+      dhcp(
+        [
+          [17, text],
+          [43, Buffer.concat([nest(128, text), nest(130, 'mac@lab')])],
+        ],
+        { file: text },
+      );
     const original = around(url);
     expect(maskSecrets('dhcp', original)).toEqual(around(masked));
     expect(original).toEqual(around(url));
@@ -101,7 +112,13 @@ describe('maskSecrets', () => {
   });
 
   it('finds a password that is split between two options', () => {
-    const masked = maskSecrets('dhcp', dhcp([[17, 'http://nb:sec'], [17, 'ret@10.0.0.1/a']]));
+    const masked = maskSecrets(
+      'dhcp',
+      dhcp([
+        [17, 'http://nb:sec'],
+        [17, 'ret@10.0.0.1/a'],
+      ]),
+    );
     expect(valuesOf('dhcp', masked)['Root path']).toBe('http://*********@10.0.0.1/a');
   });
 });

@@ -21,11 +21,14 @@ import {
 export const IPXE_OPTION = 175;
 
 const dotted: Reader = (data) => data.join('.');
+const undi: Reader = (data) => (data.length === 3 && data[0] === 1 ? `UNDI ${data[1]}.${data[2]}` : undefined);
+const uuid: Reader = (data) => (data.length === 17 ? uuidFromSmbios(data.subarray(1)) : undefined);
+const prompt: Reader = (data) => (data.length > 0 ? `"${text(data.subarray(1))}" for ${data[0]} s` : undefined);
 const flag = number(1, (value) => (value ? 'yes' : 'no'));
 
 export const DHCP_OPTIONS: OptionTable = {
   [Option.SubnetMask]: ['Subnet mask', addresses],
-  2: ['Time offset', (data) => (data.length === 4 ? `${data.readInt32BE()} s` : undefined)],
+  2: ['Time offset', number(4, (value) => `${value | 0} s`)],
   [Option.Router]: ['Router', addresses],
   4: ['Time servers', addresses],
   5: ['Name servers', addresses],
@@ -57,11 +60,8 @@ export const DHCP_OPTIONS: OptionTable = {
   81: ['Client domain name', hex],
   [Option.RelayAgentInformation]: ['Relay information', hex],
   [Option.ClientArchitecture]: ['Architecture', architectures],
-  [Option.ClientNetworkInterface]: [
-    'Network interface',
-    (data) => (data.length === 3 && data[0] === 1 ? `UNDI ${data[1]}.${data[2]}` : undefined),
-  ],
-  [Option.ClientUuid]: ['Machine UUID', (data) => (data.length === 17 ? uuidFromSmbios(data.subarray(1)) : undefined)],
+  [Option.ClientNetworkInterface]: ['Network interface', undi],
+  [Option.ClientUuid]: ['Machine UUID', uuid],
   [Option.DomainSearch]: ['Domain search list', hex],
   121: ['Static routes', hex],
   150: ['TFTP servers', addresses],
@@ -120,10 +120,7 @@ export const PXE_OPTIONS: OptionTable = {
   ],
   8: ['Boot servers', hex],
   [PxeSubOption.BootMenu]: ['Boot menu', namedEntries(2, (type) => `type ${type}`)],
-  [PxeSubOption.MenuPrompt]: [
-    'Menu prompt',
-    (data) => (data.length > 0 ? `"${text(data.subarray(1))}" for ${data[0]} s` : undefined),
-  ],
+  [PxeSubOption.MenuPrompt]: ['Menu prompt', prompt],
   [PxeSubOption.BootItem]: ['Boot item', number(4, (item) => `type ${item >>> 16}, layer ${item & 0xffff}`)],
 };
 

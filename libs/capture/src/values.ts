@@ -22,7 +22,7 @@ export type Reader = (data: Buffer) => string | undefined;
 export type OptionTable = Record<number, [name: string, read: Reader]>;
 
 export const field = (name: string, value: string | number): Field => ({
-  name,
+  name: visible(name),
   value: visible(String(value)),
   code: null,
   nested: false,

@@ -71,7 +71,7 @@ export const BootWithEvents = Boot.extend({
   /** Why each image was offered or withheld, as things stood at the time. */
   trace: z.array(TraceStep),
   /** The rule that allowed its image or made it the default, by the name that it had then. */
-  entitlement: z.object({ id: z.string(), name: z.string() }).nullable(),
+  rule: z.object({ id: z.string(), name: z.string() }).nullable(),
 });
 export type BootWithEvents = z.infer<typeof BootWithEvents>;
 

@@ -48,11 +48,18 @@ function BootDetails({ boot }: { boot: BootWithEvents }): ReactNode {
           </>
         }
         actions={
-          <DownloadLink href={api.urlOf('GET /boots/:id/pcap', { params: { id: boot.id } })}>Download pcap</DownloadLink>
+          <DownloadLink href={api.urlOf('GET /boots/:id/pcap', { params: { id: boot.id } })}>
+            Download pcap
+          </DownloadLink>
         }
       />
       <BootVerdict boot={boot} />
-      <Card title="Timeline" note={[boot.imageName, duration, boot.bytes > 0 && `${formatBytes(boot.bytes)} sent`].filter(Boolean).join(' · ')}>
+      <Card
+        title="Timeline"
+        note={[boot.imageName, duration, boot.bytes > 0 && `${formatBytes(boot.bytes)} sent`]
+          .filter(Boolean)
+          .join(' · ')}
+      >
         {boot.state !== 'observed' && (
           <div className="border-b p-4">
             <StageProgress boot={boot} labelled />
@@ -63,7 +70,10 @@ function BootDetails({ boot }: { boot: BootWithEvents }): ReactNode {
       <Columns aside={<BootFacts boot={boot} />}>
         {log.length > 0 && <MachineLog lines={log} start={Date.parse(boot.startedAt)} />}
         {boot.trace.length > 0 && (
-          <Card title={boot.state === 'observed' ? 'What it would be offered' : 'What it was offered'} note="as things stood then">
+          <Card
+            title={boot.state === 'observed' ? 'What it would be offered' : 'What it was offered'}
+            note="as things stood then"
+          >
             <Trace steps={boot.trace} marked={{ imageId: boot.imageId, label: 'Chosen' }} />
           </Card>
         )}
@@ -107,9 +117,9 @@ function BootFacts({ boot }: { boot: BootWithEvents }): ReactNode {
           )}
           {boot.imageVersion !== null && <span className="block text-xs text-faint">Version {boot.imageVersion}</span>}
         </Fact>
-        {boot.entitlement && (
+        {boot.rule && (
           <Fact label="Rule">
-            <TextLink href={RULES_PATH}>{boot.entitlement.name}</TextLink>
+            <TextLink href={RULES_PATH}>{boot.rule.name}</TextLink>
           </Fact>
         )}
         <Fact label="Started">

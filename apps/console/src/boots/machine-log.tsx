@@ -27,10 +27,17 @@ export function MachineLog({ lines, start }: { lines: BootEvent[]; start: number
   return (
     <Card title="Machine's log" note={plural(linesIn(lines), 'line')} action={problems.length > 0 && filter}>
       {/* A reversed column starts scrolled to its end, and stays there as lines arrive. */}
-      <div id={LOG_ANCHOR} tabIndex={0} className="flex max-h-96 scroll-mt-16 flex-col-reverse overflow-y-auto -outline-offset-2">
+      <div
+        id={LOG_ANCHOR}
+        tabIndex={0}
+        className="flex max-h-96 scroll-mt-16 flex-col-reverse overflow-y-auto -outline-offset-2"
+      >
         <ol className="py-2">
           {(narrowed ? problems : lines).map(({ id, at, level, message, count }) => (
-            <li key={id} className="grid grid-cols-[4rem_minmax(0,1fr)] items-baseline gap-x-3 px-4 hover:bg-subtle sm:grid-cols-[5rem_minmax(0,1fr)]">
+            <li
+              key={id}
+              className="grid grid-cols-[4rem_minmax(0,1fr)] items-baseline gap-x-3 px-4 hover:bg-subtle sm:grid-cols-[5rem_minmax(0,1fr)]"
+            >
               <Offset at={Date.parse(at)} start={start} />
               <p className={clsx('wrap-anywhere', LEVEL_TEXT[level])}>
                 {level !== 'info' && <span className="sr-only">{level}: </span>}

@@ -7,7 +7,11 @@ export function Offset({ at, start, className }: { at: number; start: number; cl
   const offset = Math.max(0, at - start);
   const exact = new Date(at).toISOString();
   return (
-    <time dateTime={exact} title={formatExactTime(exact)} className={clsx('text-xs text-faint tabular-nums', className)}>
+    <time
+      dateTime={exact}
+      title={formatExactTime(exact)}
+      className={clsx('text-xs text-faint tabular-nums', className)}
+    >
       +{offset < 100_000 ? `${(offset / 1000).toFixed(3)} s` : formatDuration(offset)}
     </time>
   );

@@ -25,7 +25,9 @@ export function Waterfall({ boot }: { boot: BootWithEvents }): ReactNode {
         {rowsOf(boot).map((row) => {
           switch (row.kind) {
             case 'event':
-              return <EventRow key={row.key} event={row.event} harmless={row.harmless} axis={axis} live={!boot.cause} />;
+              return (
+                <EventRow key={row.key} event={row.event} harmless={row.harmless} axis={axis} live={!boot.cause} />
+              );
             case 'probes':
               return <ProbeRows key={row.key} events={row.events} axis={axis} />;
             case 'log':
@@ -81,7 +83,11 @@ function Line({ events, axis, tone, children }: LineProps): ReactNode {
       <div className="min-w-0 py-2">{children}</div>
       <div aria-hidden className={clsx(TRACK, 'min-h-4')}>
         {axis.ticks.map(({ offset }) => (
-          <div key={offset} className="absolute inset-y-0 hidden border-l @3xl:block" style={{ left: percent(offset, axis) }} />
+          <div
+            key={offset}
+            className="absolute inset-y-0 hidden border-l @3xl:block"
+            style={{ left: percent(offset, axis) }}
+          />
         ))}
         <div
           title={to > from ? formatDuration(to - from) : undefined}
@@ -91,7 +97,10 @@ function Line({ events, axis, tone, children }: LineProps): ReactNode {
             !solid && 'opacity-45',
             to > axis.span && 'mask-r-from-60%',
           )}
-          style={{ left: percent(from, axis), width: percent(Math.min(to, axis.span) - Math.min(from, axis.span), axis) }}
+          style={{
+            left: percent(from, axis),
+            width: percent(Math.min(to, axis.span) - Math.min(from, axis.span), axis),
+          }}
         />
       </div>
     </li>

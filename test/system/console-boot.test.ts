@@ -1,0 +1,101 @@
+import { join } from 'node:path';
+import { writeBundle } from '@bootline/media/testing';
+import type { Page } from 'playwright-core';
+import { afterEach, beforeAll, expect, it } from 'vitest';
+import { createAdministrator, expectText, launchBrowser, openPage } from '../support/browser.ts';
+import { imageNamed, kernelBeside, loopbackMac, tftpGet } from '../support/loopback-mac.ts';
+import { DISCOVER, dhcpSender } from '../support/pc-packets.ts';
+import { atEnd, scratchFolder } from '../support/scratch.ts';
+import { eventually, startServer, type TestServer } from '../support/server.ts';
+import { steppedRead } from '../support/stepped-tftp.ts';
+
+const HOSTILE = '<img src=x onerror=alert(1)>';
+const KERNEL_BLOCKS = 400;
+
+let server: TestServer;
+let page: Page;
+let faults: string[];
+
+beforeAll(async () => {
+  const library = scratchFolder();
+  const files = { 'i386/x86_64/kernelcache': Buffer.alloc(512 * KERNEL_BLOCKS) };
+  await writeBundle(join(library, 'Lab.nbi'), { files });
+  server = await startServer({ library });
+  const browser = await launchBrowser();
+  atEnd(() => browser.close());
+  ({ page, faults } = await openPage(browser, server.url));
+  await createAdministrator(page, server.setupUrl!);
+  await expectText(page.getByRole('status', { name: 'Connection' }), /Live/);
+});
+
+afterEach(() => {
+  expect(faults.splice(0)).toEqual([]);
+});
+
+const region = (name: string) => page.getByRole('region', { name, exact: true });
+
+async function openBootOf(mac: string) {
+  const id = await eventually(async () => (await server.api('GET /boots', { query: { mac } })).items[0]!.id);
+  await page.goto(`/boots/view?id=${id}`);
+  await expectText(page.getByRole('status', { name: 'Connection' }), /Live/);
+}
+
+it('follows a slow transfer, and keeps the rule after it is deleted', async () => {
+  const imageIds = [(await imageNamed(server, 'Lab')).id];
+  const body = { name: 'Art room', effect: 'allow' as const, match: {}, imageIds, defaultImageId: imageIds[0] };
+  const rule = await server.api('POST /entitlements', { body });
+  const mac = await loopbackMac(server);
+  await mac.list();
+  const { file, rootPath } = await mac.select();
+  await server.api('DELETE /entitlements/:id', { params: { id: rule.id } });
+  await tftpGet(server, file);
+  for (const name of ['a.plist', 'b.plist', 'c.efires'])
+    await steppedRead(server.ports.tftp, file.replace(/booter$/, name));
+  await openBootOf(mac.mac);
+
+  const kernel = await steppedRead(server.ports.tftp, kernelBeside(file));
+  await kernel.takeUpTo(KERNEL_BLOCKS / 4);
+  await expectText(region('Timeline'), /51\.2 kB of 205 kB · 25% · .*B\/s · about .* left/);
+  await kernel.takeUpTo(KERNEL_BLOCKS / 2);
+  await eventually(async () => expect(await page.getByRole('progressbar').getAttribute('aria-valuenow')).toBe('50'));
+  await expectText(region('Timeline'), /\d+ retransmission/);
+  await kernel.takeUpTo(Infinity);
+  await (await fetch(rootPath!)).arrayBuffer();
+  await expectText(page.getByRole('main'), /Served/);
+  await page.getByRole('button', { name: /probed for 3 files/ }).click();
+  await expectText(region('Timeline'), /b\.plist, which is not there\.\s+Harmless/);
+  await expectText(region('Details'), /Version 1\s+Rule\s+Art room/);
+
+  await region('Packets').getByText('ACK LIST').press('Enter');
+  await expectText(region('Packets'), /Default image 7\s+index \d+/);
+  const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Download pcap').click()]);
+  expect(download.suggestedFilename()).toMatch(/^boot-[\da-f]{12}-\w+\.pcapng$/);
+});
+
+it('puts the cause on top, and shows hostile text as text', async () => {
+  const mac = await loopbackMac(server, { model: HOSTILE });
+  await mac.list();
+  const { file } = await mac.select();
+  await (await dhcpSender(server.ports.dhcp)).briefly(mac.mac, { ...DISCOVER, 12: `host${HOSTILE}` });
+  await steppedRead(server.ports.tftp, file.replace(/booter$/, `file${HOSTILE}`));
+  await mac.briefly.select(undefined, '127.0.0.9');
+  await openBootOf(mac.mac);
+
+  await expectText(page.getByRole('alert'), /Chose another server\s+Evidence\s+.*127\.0\.0\.9.*\s+Fix\s+\w+/);
+  await expectText(page.getByRole('heading', { level: 1 }), /^<img src=x/);
+  await expectText(region('Timeline'), /file<img src=x/);
+  await region('Packets').getByText('host<img').first().click();
+  await expectText(region('Packets'), /Host name 12\s+host<img src=x onerror=alert\(1\)>/);
+  expect(await page.locator('main img').count()).toBe(0);
+});
+
+it('says what watch mode would have answered, and captures only the request', async () => {
+  const [network] = (await server.api('GET /networks')).items;
+  await server.api('PATCH /networks/:id', { params: { id: network!.id }, body: { mode: 'watch' } });
+  const mac = await loopbackMac(server);
+  await mac.briefly.list();
+  await openBootOf(mac.mac);
+  await expectText(page.getByRole('note'), /What Bootline would have answered.*"Lab" is the default/s);
+  await expectText(region('Packets'), /INFORM LIST/);
+  expect(await region('Packets').getByRole('listitem').count()).toBe(1);
+});
