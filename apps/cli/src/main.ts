@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { addBoot } from './boot/command.ts';
+import { addDoctor } from './doctor/command.ts';
 import { Failure, UsageError } from './errors.ts';
 import { addInspect } from './inspect/command.ts';
 import { version } from './package.ts';
@@ -15,6 +16,7 @@ addServe(program);
 addBoot(program);
 addProbe(program);
 addInspect(program);
+addDoctor(program);
 
 try {
   await program.parseAsync();

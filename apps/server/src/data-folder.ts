@@ -6,6 +6,9 @@ import { StartupError } from './startup-error.ts';
 
 const FORMAT = 1;
 
+export const lockFileIn = (folder: string): string => join(folder, 'lock');
+export const snapshotFileIn = (folder: string): string => join(folder, 'snapshot.json');
+
 /** The folder named by `--data`, held by this process alone. */
 export class DataFolder {
   constructor(
@@ -40,7 +43,7 @@ export class DataFolder {
   }
 
   get snapshotFile(): string {
-    return join(this.path, 'snapshot.json');
+    return snapshotFileIn(this.path);
   }
 
   /** Encrypts the passwords that the database holds. */
@@ -54,7 +57,7 @@ export class DataFolder {
 }
 
 function lockOrExplain(path: string): FileLock {
-  const lock = lockFile(join(path, 'lock'));
+  const lock = lockFile(lockFileIn(path));
   if ('release' in lock) return lock;
   const holder = lock.heldBy ? `another Bootline (process ${lock.heldBy})` : 'another Bootline';
   throw new StartupError(
@@ -68,6 +71,16 @@ function readNodeId(file: string): string {
     writeFileSync(`${file}.new`, `${JSON.stringify(marker)}\n`, { flush: true });
     renameSync(`${file}.new`, file);
   }
+  return nodeIdIn(file);
+}
+
+/** Throws what a start would, for a folder that has been used before. Writes nothing. */
+export function checkMarkerIn(folder: string): void {
+  const file = join(folder, 'bootline.json');
+  if (existsSync(file)) nodeIdIn(file);
+}
+
+function nodeIdIn(file: string): string {
   const { format, nodeId } = parseMarker(readFileSync(file, 'utf8'));
   if (format > FORMAT) {
     throw new StartupError(

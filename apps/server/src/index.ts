@@ -1,3 +1,4 @@
+import type { ReadinessReport } from '@bootline/contract';
 import { DatabaseError, openDatabase } from '@bootline/database';
 import { WorkerStartError } from '@bootline/workers';
 import type { RunningServer } from './application.ts';
@@ -7,6 +8,11 @@ import { StartupError } from './startup-error.ts';
 
 export type { RunningServer, Settings };
 export { StartupError };
+
+/** What can be told of a server with these settings without starting it. Changes nothing. */
+export async function checkOffline(settings: Settings): Promise<ReadinessReport> {
+  return (await import('./readiness/offline.ts')).offlineReport(settings);
+}
 
 /** Resolves once the server is migrated, scanned and listening. `onFatal` means that it can no longer work. */
 export async function startServer(settings: Settings, onFatal: (error: Error) => void): Promise<RunningServer> {

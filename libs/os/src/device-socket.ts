@@ -32,8 +32,9 @@ export class DeviceSocket {
   readonly #endpoint: Endpoint;
   readonly #family: Family;
 
-  static udp(endpoint: Endpoint): DeviceSocket {
-    return new DeviceSocket(SOCK_DGRAM, endpoint, (socket, { soSharePort }) => {
+  static udp(endpoint: Endpoint, shared = false): DeviceSocket {
+    return new DeviceSocket(SOCK_DGRAM, endpoint, (socket, { soSharePort, soReuseAddress }) => {
+      if (shared) socket.#setOption(soReuseAddress, 1);
       if (soSharePort !== undefined && endpoint.port !== 0) socket.#setOption(soSharePort, 1);
       socket.#bind();
     });

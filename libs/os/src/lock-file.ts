@@ -32,6 +32,11 @@ export function lockFile(path: string): FileLock | LockRefusal {
   return code === 'EAGAIN' ? { heldBy: readPids(path)[0] } : lockByPid(path);
 }
 
+/** The running process that a lock file names. Only a hint, since it takes no lock and so writes nothing. */
+export function lockHolder(path: string): number | undefined {
+  return readPids(process.platform === 'win32' ? `${path}.pid` : path).find((pid) => pid !== process.pid && isRunning(pid));
+}
+
 function lockByExclusiveOpen(path: string): FileLock | LockRefusal {
   // Nobody else can read the locked file, so the pid goes beside it.
   const pidPath = `${path}.pid`;

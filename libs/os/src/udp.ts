@@ -9,6 +9,8 @@ export interface UdpOptions {
   /** Hear and send on this device only. Ignored where `canBindToDevice()` is false. */
   device?: string;
   broadcast?: boolean;
+  /** Other sockets that ask for the same may use the port too, as DHCP clients do with port 68. */
+  shared?: boolean;
   /** An IPv6 multicast group to join on `device`, which must then be named. */
   join?: string;
   /** Bytes. A wish: the system may grant less. */
@@ -19,18 +21,18 @@ export interface UdpOptions {
 const lookup: SocketOptions['lookup'] = (address, _options, callback) => callback(null, address, familyOf(address));
 
 export async function bindUdp(options: UdpOptions): Promise<Socket> {
-  const { address, port, device, broadcast, join, receiveBuffer } = options;
+  const { address, port, device, broadcast, shared, join, receiveBuffer } = options;
   checkEndpoint(options);
   const ipv6 = familyOf(address) === 6;
   // With no device the system would pick one, and the join would be announced on a network that nobody named.
   if (join !== undefined && (!ipv6 || device === undefined)) throw socketError('EINVAL', 'addMembership', options);
-  const native = needsDeviceSocket(options) ? DeviceSocket.udp({ address, port, device }) : undefined;
-  const socket = createSocket({ type: ipv6 ? 'udp6' : 'udp4', ipv6Only: ipv6, lookup });
+  const native = needsDeviceSocket(options) ? DeviceSocket.udp({ address, port, device }, shared) : undefined;
+  const socket = createSocket({ type: ipv6 ? 'udp6' : 'udp4', ipv6Only: ipv6, reuseAddr: shared, lookup });
   let unadopted = native;
   try {
     await bind(socket, native ? { fd: native.fd } : { address, port, exclusive: true }, () => {
       unadopted = undefined;
-      native?.forbidAddressReuse();
+      if (!shared) native?.forbidAddressReuse();
     });
     if (broadcast) socket.setBroadcast(true);
     if (join !== undefined) socket.addMembership(join, `::%${device}`);

@@ -7,3 +7,8 @@ export { WorkerStartError, type WorkerStatus } from './host/worker-process.ts';
 export { modeOf } from './network-mode.ts';
 export { MAX_SELECTIONS } from './selections.ts';
 export type { SpoolBatch } from './spool/spool-reader.ts';
+export { subnetOf } from './leases/client-settings.ts';
+export { OfferListener } from './leases/offer-listener.ts';
+export type { ServerKind, ServerSighting } from './leases/other-servers.ts';
+export { dhcpEndpoints, type Endpoint, fileEndpoints } from './runtime/endpoints.ts';
+export type { Unbound } from './runtime/listeners.ts';

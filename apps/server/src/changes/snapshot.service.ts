@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { readFile, rename, writeFile } from 'node:fs/promises';
+import { rename, writeFile } from 'node:fs/promises';
 import { PrismaClient } from '@bootline/database';
 import { emptySnapshot, IndexedSnapshot, type Snapshot, type SnapshotChange } from '@bootline/policy';
 import { Injectable } from '@nestjs/common';
@@ -7,17 +7,10 @@ import { log } from '../common/log.ts';
 import { Coalesced } from '../common/serial.ts';
 import { DataFolder } from '../data-folder.ts';
 import { lockInstallation } from './installation-lock.ts';
+import { FILE_FORMAT, readSnapshotFile, type SnapshotFile } from './snapshot-file.ts';
 import { readSnapshot } from './snapshot-rows.ts';
 
-/** Raise this when the snapshot's shape changes. A file of another format is rebuilt from the database. */
-const FILE_FORMAT = 3;
 const SAVE_DELAY_MS = 1000;
-
-interface SnapshotFile {
-  format: number;
-  installation: string;
-  snapshot: Snapshot;
-}
 
 /** Holds this node's copy of the snapshot, and keeps it on disk so that a start need not read every table. */
 @Injectable()
@@ -88,11 +81,7 @@ export class SnapshotService {
   }
 
   private async readSaved(): Promise<Snapshot | undefined> {
-    try {
-      const file = JSON.parse(await readFile(this.folder.snapshotFile, 'utf8')) as SnapshotFile;
-      return file.format === FILE_FORMAT && file.installation === this.installation ? file.snapshot : undefined;
-    } catch {
-      return undefined;
-    }
+    const file = await readSnapshotFile(this.folder.snapshotFile);
+    return file?.installation === this.installation ? file.snapshot : undefined;
   }
 }

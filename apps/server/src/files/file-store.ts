@@ -1,19 +1,17 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, open, rename, rm, stat, statfs } from 'node:fs/promises';
+import { mkdir, open, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { MAX_FILE_BYTES } from '@bootline/contract';
 import { Injectable } from '@nestjs/common';
 import { DataFolder } from '../data-folder.ts';
 import { diskFull, explainDiskFault, type Received, receiveFile, tooLarge } from './receive-file.ts';
+import { freeBytesAt, RESERVED_BYTES } from './free-space.ts';
 import { storedPath } from './stored-path.ts';
 
 /** A whole file on disk that has not been stored yet. */
 export interface Incoming extends Received {
   path: string;
 }
-
-/** The database and the event spool share the disk, and must be able to go on. */
-const RESERVED_BYTES = 64 * 2 ** 20;
 
 /** The bytes of stored files, in the data folder. */
 @Injectable()
@@ -35,10 +33,8 @@ export class FileStore {
     if (bytes + RESERVED_BYTES > ((await this.freeBytes()) ?? Infinity)) throw diskFull();
   }
 
-  /** Undefined on the network file systems that report no size at all. */
-  async freeBytes(): Promise<number | undefined> {
-    const { bavail, bsize, blocks } = await statfs(this.folder.path);
-    return blocks > 0 ? bavail * bsize : undefined;
+  freeBytes(): Promise<number | undefined> {
+    return freeBytesAt(this.folder.path);
   }
 
   /** Lends an empty folder from which a rename reaches the store. */

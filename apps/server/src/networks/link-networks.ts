@@ -40,13 +40,14 @@ export function ignoredFlags(stored: PolicyNetwork, flags: Pick<Settings, 'mode'
   );
 }
 
-/** One sentence for each served subnet that cannot become a network because this one is in its way. */
-export function blockedBy(cidr: string, subnets: LinkSubnet[]): string[] {
+/** One finding for each served subnet that cannot become a network because this one is in its way. */
+export function blockedBy(cidr: string, subnets: LinkSubnet[]): { message: string; fix: string }[] {
   return subnets
     .filter((subnet) => subnet.cidr !== cidr && overlaps(subnet.cidr, cidr))
     .map(
-      (subnet) =>
-        `The subnet ${subnet.cidr} of ${subnet.name} gets no DHCP or PXE answers, because it overlaps the network ` +
-        `${cidr}. Change that network's subnet to ${subnet.cidr}, or remove it.`,
+      (subnet) => ({
+        message: `The subnet ${subnet.cidr} of ${subnet.name} gets no DHCP or PXE answers, because it overlaps the network ${cidr}.`,
+        fix: `Change that network's subnet to ${subnet.cidr}, or remove it.`,
+      }),
     );
 }

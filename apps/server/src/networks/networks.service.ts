@@ -41,7 +41,7 @@ export class NetworksService {
     for (const network of await this.changes.commit(SYSTEM, (change) => this.addMissing(change))) {
       const ignored = this.linkOf(network) && ignoredFlags(network, this.settings);
       if (ignored) log('warn', ignored);
-      for (const warning of blockedBy(network.cidr, this.subnets)) log('warn', warning);
+      for (const { message, fix } of blockedBy(network.cidr, this.subnets)) log('warn', `${message} ${fix}`);
     }
   }
 

@@ -1,4 +1,13 @@
 import { Module } from '@nestjs/common';
+import { ChangesModule } from '../changes/changes.module.ts';
+import { LibraryModule } from '../library/library.module.ts';
+import { WorkersModule } from '../workers/workers.module.ts';
+import { ReadinessController } from './readiness.controller.ts';
+import { ReadinessService } from './readiness.service.ts';
 
-@Module({})
+@Module({
+  imports: [ChangesModule, LibraryModule, WorkersModule],
+  controllers: [ReadinessController],
+  providers: [ReadinessService],
+})
 export class ReadinessModule {}

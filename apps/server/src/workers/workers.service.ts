@@ -3,7 +3,7 @@ import { PrismaClient } from '@bootline/database';
 import type { Lease } from '@bootline/dhcp';
 import type { NetworkMode } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
-import { DataPlane, MAX_SELECTIONS, modeOf, type WorkerConfig } from '@bootline/workers';
+import { DataPlane, MAX_SELECTIONS, modeOf, OfferListener, type ServerSighting, type Unbound, type WorkerConfig, type WorkerName } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { SnapshotService } from '../changes/snapshot.service.ts';
 import { Announcements } from '../common/announcements.ts';
@@ -21,6 +21,9 @@ const ANNOUNCE_EVERY_MS = 1000;
 @Injectable()
 export class WorkersService {
   private started: DataPlane | undefined;
+  private offers: OfferListener | undefined;
+  private readonly unboundBy = new Map<WorkerName, Unbound[]>();
+  private readonly announceNetworks = throttled(ANNOUNCE_EVERY_MS, () => this.announcements.emit('change', 'networks'));
 
   constructor(
     private readonly prisma: PrismaClient,
@@ -33,6 +36,16 @@ export class WorkersService {
   get plane(): DataPlane {
     if (!this.started) throw new Error('The workers have not been started.');
     return this.started;
+  }
+
+  /** The ports that the networks call for and the workers cannot open. */
+  get unbound(): Unbound[] {
+    return [...this.unboundBy.values()].flat();
+  }
+
+  /** Whether other servers' offers can be heard on this interface. */
+  hearsOffersOn(linkName: string): boolean {
+    return this.offers?.hears(linkName) ?? false;
   }
 
   async start(): Promise<void> {
@@ -57,12 +70,24 @@ export class WorkersService {
     this.followAddresses(plane);
     plane.on('status', () => this.announcements.emit('change', 'status'));
     plane.on('crash', (reason) => log('error', `${reason} Starting it again.`));
-    this.snapshot.follow((change) => plane.publish(change));
+    plane.on('message', (sender, message) => {
+      if (message.type !== 'unbound') return;
+      this.unboundBy.set(sender, message.endpoints);
+      this.announcements.emit('change', 'status');
+    });
+    const offers = new OfferListener({ config: this.config(), snapshot: this.snapshot.current }, (sighting) => this.noteServer(sighting));
+    this.snapshot.follow(async (change) => {
+      await plane.publish(change);
+      await offers.adjust();
+    });
+    this.offers = offers;
     this.started = plane;
     await plane.start();
+    await offers.adjust();
   }
 
   async stop(graceMs: number): Promise<void> {
+    await this.offers?.close();
     await this.started?.stop(graceMs);
   }
 
@@ -81,15 +106,14 @@ export class WorkersService {
 
   private followAddresses(plane: DataPlane): void {
     const announceLeases = throttled(ANNOUNCE_EVERY_MS, () => this.announcements.emit('change', 'leases'));
-    const announceNetworks = throttled(ANNOUNCE_EVERY_MS, () => this.announcements.emit('change', 'networks'));
     // A network shows how many leases it has.
-    plane.on('leases', announceLeases).on('leases', announceNetworks);
+    plane.on('leases', announceLeases).on('leases', this.announceNetworks);
     plane.on('leaseFault', (error) => logFault('Storing leases', error));
-    plane.on('otherServer', (sighting) => {
-      saveOtherServer(this.prisma, sighting).then(announceNetworks, (error: unknown) =>
-        logFault('Noting another DHCP server', error),
-      );
-    });
+    plane.on('otherServer', (sighting) => this.noteServer(sighting));
+  }
+
+  private noteServer(sighting: ServerSighting): void {
+    saveOtherServer(this.prisma, sighting).then(this.announceNetworks, (error: unknown) => logFault('Noting another server', error));
   }
 
   /** Asking for less is always obeyed, whatever is stored. */

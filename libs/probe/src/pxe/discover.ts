@@ -59,7 +59,9 @@ function describe({ serverId, address, file }: BootOffer, asker: Asker): { summa
 /** Bootline answers its own host at any port, so a local probe needs no root. Others hear a broadcast to port 68. */
 async function listen(at: { address: string; port: number }, { device }: PxeSettings): Promise<Socket> {
   try {
-    return await bindUdp({ ...at, device: at.port === CLIENT_PORT ? device?.name : undefined, broadcast: true });
+    // A Bootline on this host listens there too, for other servers' offers.
+    const shared = at.port === CLIENT_PORT;
+    return await bindUdp({ ...at, device: shared ? device?.name : undefined, broadcast: true, shared });
   } catch (error) {
     const fixes = new Map<unknown, string>([
       ['EACCES', "Run the probe with sudo, or on the server's own host."],

@@ -86,12 +86,12 @@ export class AddressService {
     else this.decide({ request, message, attempts: 0 });
   }
 
-  /** Notes the other DHCP servers that clients choose. */
+  /** Notes the other servers that clients choose. */
   overhear(packet: DhcpPacket, network: PolicyNetwork, ourIds: string[]): void {
-    const address = chosenServer(packet);
-    if (!address || ourIds.includes(address) || this.ownAddresses.includes(address)) return;
-    if (this.sightings.admit(network.id, address))
-      this.tell({ type: 'other-server', sighting: { networkId: network.id, address, at: Date.now() } });
+    const server = chosenServer(packet);
+    if (!server || ourIds.includes(server.address) || this.ownAddresses.includes(server.address)) return;
+    if (this.sightings.admit(network.id, server))
+      this.tell({ type: 'other-server', sighting: { networkId: network.id, ...server, at: Date.now() } });
   }
 
   receive(message: LeaseMessage): void {

@@ -1,36 +1,72 @@
-import { type DhcpPacket, formatIpv4, MessageType, messageTypeOf, Option, optionData } from '@bootline/dhcp';
+import { readBsdpRequest } from '@bootline/bsdp';
+import { type DhcpPacket, formatIpv4, MessageType, messageTypeOf, NO_ADDRESS, Op, Option, optionData } from '@bootline/dhcp';
 
 export const MAX_OTHER_SERVERS = 16;
 const REPORT_EVERY_MS = 60_000;
 
-export interface ServerSighting {
-  networkId: string;
+/** `boot-file` is a DHCP server whose leases name something to boot. */
+export type ServerKind = 'dhcp' | 'boot-file' | 'proxy-dhcp' | 'bsdp';
+
+export interface HeardServer {
+  kind: ServerKind;
   address: string;
+}
+
+export interface ServerSighting extends HeardServer {
+  networkId: string;
   at: number;
 }
 
-/** The server that a client's REQUEST has chosen. */
-export function chosenServer(packet: DhcpPacket): string | undefined {
-  if (messageTypeOf(packet) !== MessageType.Request) return undefined;
+/** The server that a client's REQUEST or a Mac's SELECT has chosen. */
+export function chosenServer(packet: DhcpPacket): HeardServer | undefined {
+  const type = messageTypeOf(packet);
+  if (type === MessageType.Inform) {
+    const reading = readBsdpRequest(packet);
+    const address = reading.kind === 'bsdp' && reading.request.serverId;
+    return address ? { kind: 'bsdp', address } : undefined;
+  }
+  const address = type === MessageType.Request && serverIdOf(packet);
+  return address ? { kind: 'dhcp', address } : undefined;
+}
+
+/** What an OFFER or an ACK shows its sender to be. Sending machines to one of `ours` makes it no rival boot server. */
+export function answeringServer(packet: DhcpPacket, ours: string[]): HeardServer[] {
+  const type = messageTypeOf(packet);
+  const address = serverIdOf(packet);
+  if (packet.op !== Op.Reply || (type !== MessageType.Offer && type !== MessageType.Ack)) return [];
+  if (!address || ours.includes(address)) return [];
+  const vendorClass = optionData(packet, Option.VendorClass)?.toString('latin1') ?? '';
+  const leases = packet.yiaddr !== NO_ADDRESS;
+  const file = packet.file || optionData(packet, Option.BootFileName)?.toString('latin1').replaceAll('\0', '');
+  const sendsHere = ours.includes(packet.siaddr) || ours.some((own) => file?.includes(`//${own}/`) || file?.includes(`//${own}:`));
+  const kinds: ServerKind[] = leases ? ['dhcp'] : [];
+  if (vendorClass.startsWith('AAPLBSDPC')) kinds.push('bsdp');
+  else if (!sendsHere && leases && file) kinds.push('boot-file');
+  else if (!sendsHere && !leases && /^(PXE|HTTP)Client/.test(vendorClass)) kinds.push('proxy-dhcp');
+  return kinds.map((kind) => ({ kind, address }));
+}
+
+function serverIdOf(packet: DhcpPacket): string | undefined {
   const option = optionData(packet, Option.ServerIdentifier);
   const address = option?.length === 4 ? option.readUInt32BE() : 0;
   return address ? formatIpv4(address) : undefined;
 }
 
-/** Lets through one sighting a minute for each server, and a bounded number of servers for each network. */
+/** Lets through one sighting a minute for each server, and a bounded number of servers for each network and kind. */
 export class SightingFilter {
   private readonly reported = new Map<string, Set<string>>();
   private since = -Infinity;
 
-  admit(networkId: string, address: string): boolean {
+  admit(networkId: string, { kind, address }: HeardServer): boolean {
     const now = performance.now();
     if (now - this.since >= REPORT_EVERY_MS) {
       this.reported.clear();
       this.since = now;
     }
-    const servers = this.reported.get(networkId) ?? new Set();
+    const key = `${networkId} ${kind}`;
+    const servers = this.reported.get(key) ?? new Set();
     if (servers.has(address) || servers.size >= MAX_OTHER_SERVERS) return false;
-    this.reported.set(networkId, servers.add(address));
+    this.reported.set(key, servers.add(address));
     return true;
   }
 }

@@ -18,6 +18,7 @@ export class Listeners implements Service {
   private last: Promise<void> = Promise.resolve();
   private retry: NodeJS.Timeout | undefined;
   private started = false;
+  private reported = '[]';
 
   constructor(
     private readonly context: WorkerContext,
@@ -44,6 +45,7 @@ export class Listeners implements Service {
       this.open.delete(key);
       await close(0);
     }
+    const unbound: Unbound[] = [];
     for (const [key, endpoint] of wanted) {
       if (this.open.has(key)) continue;
       try {
@@ -53,9 +55,18 @@ export class Listeners implements Service {
         if (!this.started && !endpoint.optional) throw new ListenError(message);
         // A port that a change calls for may be taken. That must not cost the other networks their service.
         this.context.drops.add('cannot-listen', message);
+        unbound.push({ ...endpoint, code: (error as NodeJS.ErrnoException).code, message });
       }
     }
+    this.report(unbound);
     this.started = true;
     if (this.open.size < wanted.size) this.retry = setTimeout(() => void this.adjust(), RETRY_MS);
+  }
+
+  private report(endpoints: Unbound[]): void {
+    const text = JSON.stringify(endpoints);
+    if (this.started && text === this.reported) return;
+    this.reported = text;
+    this.context.tell({ type: 'unbound', endpoints });
   }
 }

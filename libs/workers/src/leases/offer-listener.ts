@@ -1,0 +1,80 @@
+import type { Socket } from 'node:dgram';
+import { BROADCAST_ADDRESS, CLIENT_PORT, decodeDhcp, SERVER_PORT } from '@bootline/dhcp';
+import { bindUdp } from '@bootline/os';
+import type { Link } from '../config.ts';
+import { networkOfLink, placeOf } from '../place.ts';
+import type { WorkerContext } from '../runtime/context.ts';
+import { answeringServer, type ServerSighting, SightingFilter } from './other-servers.ts';
+
+/** A server shows itself in every answer, so reading a few of them is enough. */
+const MAX_READ_PER_SECOND = 200;
+
+/**
+ * Hears the answers that other servers broadcast to clients, which is the only sign of a proxyDHCP server. It never
+ * sends. Bound to the broadcast address and shared, it takes no packet and no port from this host's own DHCP client.
+ */
+export class OfferListener {
+  private readonly sockets = new Map<string, Socket>();
+  private readonly sightings = new SightingFilter();
+  private readonly ownAddresses: string[];
+  private last: Promise<void> = Promise.resolve();
+  private closed = false;
+  private second = 0;
+  private read = 0;
+
+  constructor(
+    private readonly context: Pick<WorkerContext, 'config' | 'snapshot'>,
+    private readonly onSighting: (sighting: ServerSighting) => void,
+  ) {
+    this.ownAddresses = context.config.links.flatMap(({ addresses }) => addresses.map(({ address }) => address));
+  }
+
+  hears(linkName: string): boolean {
+    return this.sockets.has(linkName);
+  }
+
+  adjust(): Promise<void> {
+    return (this.last = this.last.then(() => this.openAndClose()));
+  }
+
+  close(): Promise<void> {
+    this.closed = true;
+    return this.adjust();
+  }
+
+  private async openAndClose(): Promise<void> {
+    const { links, loopbackOnly, ports } = this.context.config;
+    const listening = !this.closed && !loopbackOnly && ports.dhcp === SERVER_PORT;
+    for (const link of links) {
+      const wanted = listening && link.addresses.some((own) => networkOfLink(this.context, own).mode !== 'off');
+      if (!wanted) {
+        this.sockets.get(link.name)?.close();
+        this.sockets.delete(link.name);
+      } else if (!this.sockets.has(link.name)) {
+        await this.open(link);
+      }
+    }
+  }
+
+  private async open(link: Link): Promise<void> {
+    const at = { address: BROADCAST_ADDRESS, port: CLIENT_PORT, device: link.name, shared: true };
+    // Boots do not depend on it, and the readiness report says when it cannot listen.
+    const socket = await bindUdp(at).catch(() => undefined);
+    if (!socket) return;
+    socket.on('error', () => undefined).on('message', (bytes, { address }) => this.receive(link, bytes, address));
+    this.sockets.set(link.name, socket.unref());
+  }
+
+  private receive(link: Link, bytes: Buffer, sender: string): void {
+    if (this.ownAddresses.includes(sender)) return;
+    const at = Date.now();
+    const second = Math.floor(at / 1000);
+    if (second !== this.second) [this.second, this.read] = [second, 0];
+    if (++this.read > MAX_READ_PER_SECOND) return;
+    const decoded = decodeDhcp(bytes);
+    if (!decoded.ok) return;
+    const { network, serverId, tftpAddress } = placeOf(this.context, link, sender);
+    for (const server of answeringServer(decoded.packet, [serverId, tftpAddress, ...this.ownAddresses]))
+      if (this.sightings.admit(network.id, server)) this.onSighting({ networkId: network.id, ...server, at });
+  }
+}
