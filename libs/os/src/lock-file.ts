@@ -34,7 +34,9 @@ export function lockFile(path: string): FileLock | LockRefusal {
 
 /** The running process that a lock file names. Only a hint, since it takes no lock and so writes nothing. */
 export function lockHolder(path: string): number | undefined {
-  return readPids(process.platform === 'win32' ? `${path}.pid` : path).find((pid) => pid !== process.pid && isRunning(pid));
+  return readPids(process.platform === 'win32' ? `${path}.pid` : path).find(
+    (pid) => pid !== process.pid && isRunning(pid),
+  );
 }
 
 function lockByExclusiveOpen(path: string): FileLock | LockRefusal {

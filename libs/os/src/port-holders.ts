@@ -11,18 +11,26 @@ export interface PortHolder {
 const LISTENING = '0A';
 
 /** Who listens where this socket would. It opens no socket, and finds nobody except on Linux. */
-export async function findPortHolders({ protocol, address, port }: Pick<BindAttempt, 'protocol' | 'address' | 'port'>): Promise<PortHolder[]> {
+export async function findPortHolders({
+  protocol,
+  address,
+  port,
+}: Pick<BindAttempt, 'protocol' | 'address' | 'port'>): Promise<PortHolder[]> {
   const table = `/proc/net/${protocol.toLowerCase()}`;
   const ipv6 = address.includes(':');
   const wanted = ipv6 || address === '0.0.0.0' ? undefined : inTable(address);
   // An IPv6 wildcard usually takes the IPv4 port too.
   const texts = await Promise.all((ipv6 ? [`${table}6`] : [table, `${table}6`]).map(readOrEmpty));
-  const sockets = texts.flatMap((text) => text.split('\n').slice(1)).flatMap((line) => {
-    const [, local = '', , state, , , , , , inode] = line.trim().split(/\s+/);
-    const [host = '', hexPort = ''] = local.split(':');
-    const clashes = /^0+$/.test(host) || (wanted ? host === wanted : ipv6 || host.length === 8);
-    return parseInt(hexPort, 16) === port && clashes && (protocol === 'UDP' || state === LISTENING) ? [`socket:[${inode}]`] : [];
-  });
+  const sockets = texts
+    .flatMap((text) => text.split('\n').slice(1))
+    .flatMap((line) => {
+      const [, local = '', , state, , , , , , inode] = line.trim().split(/\s+/);
+      const [host = '', hexPort = ''] = local.split(':');
+      const clashes = /^0+$/.test(host) || (wanted ? host === wanted : ipv6 || host.length === 8);
+      return parseInt(hexPort, 16) === port && clashes && (protocol === 'UDP' || state === LISTENING)
+        ? [`socket:[${inode}]`]
+        : [];
+    });
   if (sockets.length === 0) return [];
 
   const holders: PortHolder[] = [];

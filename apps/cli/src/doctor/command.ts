@@ -27,7 +27,10 @@ export function addDoctor(program: Command): void {
     .addHelpText('after', MORE_HELP)
     .action(async () => (await import('./doctor.ts')).doctor(flagsOf<DoctorFlags>(command), asksServer(command)));
   addWithVariables(command, remoteOptions());
-  addWithVariables(command, serveOptions().map((option) => option.helpGroup("Flags of serve, for a server that is not running:")));
+  addWithVariables(
+    command,
+    serveOptions().map((option) => option.helpGroup('Flags of serve, for a server that is not running:')),
+  );
 }
 
 /** What is typed beats what the environment holds, which may describe both. */
@@ -36,7 +39,9 @@ function asksServer(command: Command): boolean {
   const remote = remoteOptions().find(typed);
   const local = command.getOptionValue('offline') ? '--offline' : serveOptions().find(typed)?.long;
   if (remote && local)
-    throw new UsageError(`${remote.long} asks a running server, and ${local} is for one that is not running. Leave one out.`);
+    throw new UsageError(
+      `${remote.long} asks a running server, and ${local} is for one that is not running. Leave one out.`,
+    );
   const { url, token } = command.opts<RemoteFlags>();
   return !local && (url ?? token) !== undefined;
 }

@@ -16,7 +16,8 @@ export async function doctor(flags: DoctorFlags, asksServer: boolean): Promise<v
   if (report.level === 'error') process.exitCode = 1;
   if (flags.json) return printJson(report);
   printLines(...reportLines(report, asksServer ? 'Server' : 'This host', process.stdout.columns));
-  if (!asksServer) printLines('Other servers, pools and the firmware in use are known only to a running server: see --url.');
+  if (!asksServer)
+    printLines('Other servers, pools and the firmware in use are known only to a running server: see --url.');
 }
 
 const askServer = (flags: DoctorFlags): Promise<ReadinessReport> =>
@@ -43,9 +44,13 @@ async function checkHost(flags: DoctorFlags): Promise<ReadinessReport> {
   // The pool may belong to the missing interface, and with none left the boot ports would be loopback's.
   const present = flags.interface.filter((name) => !missing.has(name));
   const mode = flags.mode === 'pool' ? undefined : flags.mode;
-  const report = await checkOffline(await settingsFrom({ ...flags, interface: present, mode, pool: undefined }, process.env));
+  const report = await checkOffline(
+    await settingsFrom({ ...flags, interface: present, mode, pool: undefined }, process.env),
+  );
   const fix = 'Bring it up and give it an address, or name another with --interface.';
-  const faults = [...missing.values()].map((message) => ({ code: 'interfaces', level: 'error', message, fix, network: null, imageId: null }) as const);
+  const faults = [...missing.values()].map(
+    (message) => ({ code: 'interfaces', level: 'error', message, fix, network: null, imageId: null }) as const,
+  );
   const rest = report.checks.filter(({ code, network }) => present.length > 0 || (code !== 'interfaces' && !network));
   return { ...report, level: 'error', checks: [...faults, ...rest] };
 }

@@ -11,10 +11,16 @@ export function reportLines({ checks }: ReadinessReport, serverHeading: string, 
   const groups = new Map<string, ReadinessCheck[]>();
   for (const check of checks) {
     const { network } = check;
-    const heading = network ? `Network ${network.name}${network.name === network.cidr ? '' : ` (${network.cidr})`}` : serverHeading;
+    const heading = network
+      ? `Network ${network.name}${network.name === network.cidr ? '' : ` (${network.cidr})`}`
+      : serverHeading;
     groups.set(heading, [...(groups.get(heading) ?? []), check]);
   }
-  const lines = [...groups].flatMap(([heading, group]) => [heading, ...group.flatMap((check) => checkLines(check, width)), '']);
+  const lines = [...groups].flatMap(([heading, group]) => [
+    heading,
+    ...group.flatMap((check) => checkLines(check, width)),
+    '',
+  ]);
   const count = (level: 'error' | 'warning'): number => checks.filter((check) => check.level === level).length;
   const tally = `${counted(count('error'), 'error')}, ${counted(count('warning'), 'warning')}.`;
   return [...lines, count('error') > 0 ? `Not ready: ${tally}` : tally];

@@ -25,9 +25,12 @@ export const remoteOptions = (): Option[] => [
 ];
 
 /** Makes the calls, and turns whatever goes wrong on the way into a `Failure` that names the fix. */
-export async function withServer<Result>({ url = DEFAULT_URL, token: given }: RemoteFlags, call: (api: Client, signal: AbortSignal) => Promise<Result>): Promise<Result> {
+export async function withServer<Result>(
+  { url = DEFAULT_URL, token: given }: RemoteFlags,
+  call: (api: Client, signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
   const token = given?.trim();
-  if (!token) throw new UsageError("A running server needs an API token. Give --token, or set BOOTLINE_TOKEN.");
+  if (!token) throw new UsageError('A running server needs an API token. Give --token, or set BOOTLINE_TOKEN.');
   if (!/^[ -~]+$/.test(token)) throw new UsageError('--token holds a character that no token has. Copy it again.');
   try {
     return await call(createClient({ origin: url, token }), AbortSignal.timeout(TIMEOUT_SECONDS * 1000));

@@ -44,10 +44,8 @@ export function ignoredFlags(stored: PolicyNetwork, flags: Pick<Settings, 'mode'
 export function blockedBy(cidr: string, subnets: LinkSubnet[]): { message: string; fix: string }[] {
   return subnets
     .filter((subnet) => subnet.cidr !== cidr && overlaps(subnet.cidr, cidr))
-    .map(
-      (subnet) => ({
-        message: `The subnet ${subnet.cidr} of ${subnet.name} gets no DHCP or PXE answers, because it overlaps the network ${cidr}.`,
-        fix: `Change that network's subnet to ${subnet.cidr}, or remove it.`,
-      }),
-    );
+    .map((subnet) => ({
+      message: `The subnet ${subnet.cidr} of ${subnet.name} gets no DHCP or PXE answers, because it overlaps the network ${cidr}.`,
+      fix: `Change that network's subnet to ${subnet.cidr}, or remove it.`,
+    }));
 }

@@ -31,14 +31,21 @@ export class NetworkViews {
       where: { ...where, ...inForceAt(now) },
       _count: true,
     });
-    const servers = await this.prisma.otherServer.findMany({ where: { ...where, kind: 'dhcp' }, orderBy: { lastHeardAt: 'desc' } });
+    const servers = await this.prisma.otherServer.findMany({
+      where: { ...where, kind: 'dhcp' },
+      orderBy: { lastHeardAt: 'desc' },
+    });
     const subnets = subnetsOf(this.settings.links);
 
     return (network) => {
       const link = subnets.find(({ cidr }) => cidr === network.cidr);
       const others = servers.filter(({ networkId }) => networkId === network.id);
       const recent = others.filter(({ lastHeardAt }) => lastHeardAt > recentSince(now));
-      const warnings = warningsOf(network, subnets, recent.map(({ address }) => address));
+      const warnings = warningsOf(
+        network,
+        subnets,
+        recent.map(({ address }) => address),
+      );
       return {
         ...network,
         link: link ? { name: link.name, address: link.address } : null,

@@ -9,7 +9,11 @@ export const recentSince = (now: Date): Date => new Date(now.getTime() - RECENT_
 
 /** Where a network's settings clash with its surroundings. Shown on the network, and part of its readiness. */
 export function warningsOf(network: PolicyNetwork, subnets: LinkSubnet[], dhcpServers: string[]): Finding[] {
-  const warnings = blockedBy(network.cidr, subnets).map((overlap): Finding => ({ code: 'subnet', level: 'error', ...overlap }));
+  const warnings = blockedBy(network.cidr, subnets).map((overlap): Finding => ({
+    code: 'subnet',
+    level: 'error',
+    ...overlap,
+  }));
   if (dhcpServers.length > 0 && handsOutAddresses(network.mode)) {
     warnings.push({
       code: 'dhcp-servers',

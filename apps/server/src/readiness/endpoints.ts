@@ -5,7 +5,11 @@ import type { Settings } from '../settings.ts';
 /** The network with this run's flags applied. */
 export function inEffect<Network extends PolicyNetwork>(network: Network, { mode, disabled }: Settings): Network {
   const off = Object.fromEntries(disabled.map((service) => [service, false]));
-  return { ...network, mode: mode === 'off' || mode === 'watch' ? mode : network.mode, services: { ...network.services, ...off } };
+  return {
+    ...network,
+    mode: mode === 'off' || mode === 'watch' ? mode : network.mode,
+    services: { ...network.services, ...off },
+  };
 }
 
 /** The sockets that the workers would open if this were the only network. Its flags are already applied. */
@@ -19,4 +23,5 @@ export function endpointsOf(network: PolicyNetwork, { links, loopbackOnly, ports
   return attached ? own : all;
 }
 
-export const socketKey = ({ link, protocol, address, port }: Endpoint): string => `${link.name} ${protocol} ${address} ${port}`;
+export const socketKey = ({ link, protocol, address, port }: Endpoint): string =>
+  `${link.name} ${protocol} ${address} ${port}`;

@@ -12,7 +12,10 @@ const BOOTS_READ_PER_NETWORK = 1000;
 /** A machine that began to ask after `settledBy` may be about to get its address. */
 export async function readHeard(prisma: PrismaClient, ids: string[], settledBy: Date): Promise<Map<string, Heard>> {
   const since = recentSince(new Date());
-  const servers = await prisma.otherServer.findMany({ where: { networkId: { in: ids }, lastHeardAt: { gt: since } }, orderBy: { address: 'asc' } });
+  const servers = await prisma.otherServer.findMany({
+    where: { networkId: { in: ids }, lastHeardAt: { gt: since } },
+    orderBy: { address: 'asc' },
+  });
   const groups = await prisma.$queryRaw<{ id: string; firmware: string; machines: number; unaddressed: number }[]>`
     SELECT id, firmware, count(*)::int AS machines, count(*) FILTER (WHERE unaddressed)::int AS unaddressed FROM (
       SELECT n.id, b.firmware, bool_and(b.address IS NULL) AND min(b.started_at) < ${settledBy} AS unaddressed
@@ -24,7 +27,8 @@ export async function readHeard(prisma: PrismaClient, ids: string[], settledBy: 
     GROUP BY id, firmware`;
 
   const heard = new Map(ids.map((id): [string, Heard] => [id, { servers: [], firmware: new Map(), unaddressed: 0 }]));
-  for (const { networkId, kind, address } of servers) heard.get(networkId)?.servers.push({ kind: kind as ServerKind, address });
+  for (const { networkId, kind, address } of servers)
+    heard.get(networkId)?.servers.push({ kind: kind as ServerKind, address });
   for (const { id, firmware, machines, unaddressed } of groups) {
     const here = heard.get(id);
     here?.firmware.set(firmware, machines);
@@ -42,8 +46,14 @@ export async function readEverHeard(prisma: PrismaClient, ids: string[]): Promis
 }
 
 /** An address is taken if it is leased, set aside, reserved, or one that the pool skips. */
-export async function readPoolUse(prisma: PrismaClient, networks: PolicyNetwork[], ownAddresses: string[]): Promise<Map<string, { size: number; taken: number }>> {
-  const pools = networks.flatMap((network) => (network.mode === 'pool' && network.pool ? [{ network, ...network.pool }] : []));
+export async function readPoolUse(
+  prisma: PrismaClient,
+  networks: PolicyNetwork[],
+  ownAddresses: string[],
+): Promise<Map<string, { size: number; taken: number }>> {
+  const pools = networks.flatMap((network) =>
+    network.mode === 'pool' && network.pool ? [{ network, ...network.pool }] : [],
+  );
   if (pools.length === 0) return new Map();
   const skipped = pools.flatMap(({ network }) => {
     const { forbidden, avoided } = subnetOf(network, ownAddresses);
@@ -58,7 +68,12 @@ export async function readPoolUse(prisma: PrismaClient, networks: PolicyNetwork[
       ) used WHERE address BETWEEN pool_first::inet AND pool_last::inet) AS taken
     FROM networks n WHERE id = ANY(${pools.map(({ network }) => network.id)}::text[])`;
   const taken = new Map(rows.map((row) => [row.id, row.taken]));
-  return new Map(pools.map(({ network: { id }, first, last }) => [id, { size: requireIpv4(last, 'last') - requireIpv4(first, 'first') + 1, taken: taken.get(id) ?? 0 }]));
+  return new Map(
+    pools.map(({ network: { id }, first, last }) => [
+      id,
+      { size: requireIpv4(last, 'last') - requireIpv4(first, 'first') + 1, taken: taken.get(id) ?? 0 },
+    ]),
+  );
 }
 
 function endsOf(cidr: string): string[] {

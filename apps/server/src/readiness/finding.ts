@@ -26,7 +26,14 @@ export function splitAdvice(text: string): Pick<Finding, 'message' | 'fix'> {
 
 export function toChecks(findings: Finding[], about?: NonNullable<ReadinessCheck['network']>): ReadinessCheck[] {
   const network = about ? { id: about.id, name: about.name, cidr: about.cidr } : null;
-  return findings.map(({ code, level, message, fix, imageId = null }) => ({ code, level, message, fix, network, imageId }));
+  return findings.map(({ code, level, message, fix, imageId = null }) => ({
+    code,
+    level,
+    message,
+    fix,
+    network,
+    imageId,
+  }));
 }
 
 const rank = (level: ReadinessLevel): number => ReadinessLevel.options.indexOf(level);

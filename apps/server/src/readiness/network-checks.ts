@@ -25,9 +25,23 @@ export const addressesOf = ({ servers }: Heard, wanted: ServerKind): string[] =>
 
 export function checkMode({ mode }: PolicyNetwork): Finding[] {
   if (mode === 'watch')
-    return [{ code: 'mode', level: 'info', message: 'In watch mode Bootline sends nothing, so no machine boots from it.', fix: 'When what it would have answered looks right, change the mode to proxy.' }];
+    return [
+      {
+        code: 'mode',
+        level: 'info',
+        message: 'In watch mode Bootline sends nothing, so no machine boots from it.',
+        fix: 'When what it would have answered looks right, change the mode to proxy.',
+      },
+    ];
   if (mode === 'off')
-    return [{ code: 'mode', level: 'info', message: 'In mode off Bootline serves files, and answers no DHCP or BSDP request.', fix: "Give the network's DHCP server the lines shown on the network's page, or change the mode." }];
+    return [
+      {
+        code: 'mode',
+        level: 'info',
+        message: 'In mode off Bootline serves files, and answers no DHCP or BSDP request.',
+        fix: "Give the network's DHCP server the lines shown on the network's page, or change the mode.",
+      },
+    ];
   return [];
 }
 
@@ -45,7 +59,11 @@ export function checkServices({ mode, services, advertise }: PolicyNetwork): Fin
 
 export type LoaderState = Pick<Loader, 'id' | 'source' | 'howToGet' | 'problems'>;
 
-export function checkLoaders({ chain, services }: PolicyNetwork, { firmware }: Heard, loaders: LoaderState[]): Finding[] {
+export function checkLoaders(
+  { chain, services }: PolicyNetwork,
+  { firmware }: Heard,
+  loaders: LoaderState[],
+): Finding[] {
   if (!services.pxe) return [];
   const needsOf = (name: string): { id: string; name: string }[] => loaderFor(name as PxeFirmware, chain)?.needs ?? [];
   const seen = [...firmware.keys()].filter((name) => needsOf(name).length > 0).sort();
@@ -57,13 +75,31 @@ export function checkLoaders({ chain, services }: PolicyNetwork, { firmware }: H
       const loader = loaders.find(({ id }) => id === slot.id);
       if (!loader) return [];
       if (loader.source !== 'missing')
-        return loader.problems.map(({ severity, message }) => ({ code: 'loaders', level: severity, message, fix: loader.howToGet }));
+        return loader.problems.map(({ severity, message }) => ({
+          code: 'loaders',
+          level: severity,
+          message,
+          fix: loader.howToGet,
+        }));
       const count = firmware.get(name);
-      const who = count ? `${counted(count, 'machine')} with ${name} firmware asked here` : `A PC with ${name} firmware could not boot`;
-      return [{ code: 'loaders', level: count ? 'error' : 'info', message: `${who}${count ? ', and' : ':'} the loader "${slot.name}" is missing.`, fix: loader.howToGet }];
+      const who = count
+        ? `${counted(count, 'machine')} with ${name} firmware asked here`
+        : `A PC with ${name} firmware could not boot`;
+      return [
+        {
+          code: 'loaders',
+          level: count ? 'error' : 'info',
+          message: `${who}${count ? ', and' : ':'} the loader "${slot.name}" is missing.`,
+          fix: loader.howToGet,
+        },
+      ];
     }),
   );
-  return orPassed(faults, 'loaders', `Present for ${seen.length > 0 ? 'the firmware heard here' : 'the usual firmware'}: ${expected.join(', ')}.`);
+  return orPassed(
+    faults,
+    'loaders',
+    `Present for ${seen.length > 0 ? 'the firmware heard here' : 'the usual firmware'}: ${expected.join(', ')}.`,
+  );
 }
 
 /** A rival for the addresses is among the network's warnings. */
@@ -74,19 +110,40 @@ export function checkDhcpServers({ mode }: PolicyNetwork, heard: Heard): Finding
   if (handsOutAddresses(mode)) return servers.length > 0 ? [] : [passed(code, 'No other DHCP server has been heard.')];
   if (servers.length > 0) return [passed(code, `Addresses come from ${servers.join(', ')}.`)];
   if (heard.unaddressed === 0)
-    return [{ code, level: 'info', message: 'No DHCP server has been heard yet. Proxy mode needs one to give out addresses.', fix: null }];
-  return [{
-    code,
-    level: mode === 'proxy' ? 'error' : 'warning',
-    message: `${counted(heard.unaddressed, 'machine')} asked to boot and got no address, and no DHCP server has been heard. There is probably none.`,
-    fix: "Proxy mode gives out no addresses. Start the network's DHCP server or its relay, or use mode pool.",
-  }];
+    return [
+      {
+        code,
+        level: 'info',
+        message: 'No DHCP server has been heard yet. Proxy mode needs one to give out addresses.',
+        fix: null,
+      },
+    ];
+  return [
+    {
+      code,
+      level: mode === 'proxy' ? 'error' : 'warning',
+      message: `${counted(heard.unaddressed, 'machine')} asked to boot and got no address, and no DHCP server has been heard. There is probably none.`,
+      fix: "Proxy mode gives out no addresses. Start the network's DHCP server or its relay, or use mode pool.",
+    },
+  ];
 }
 
 const RIVALS = {
-  'proxy-dhcp': ['Another proxyDHCP server answers PCs here', 'PCs may boot from either.', 'Switch it off, or have each server answer only its own machines.'],
-  'boot-file': ['The DHCP server names a boot file of its own', 'Firmware may load that one instead of ours.', 'Remove the boot file (option 67) from it for the machines that Bootline should boot.'],
-  bsdp: ['Another NetBoot server answers Macs here', "Macs list both servers' images, and the higher priority supplies the default.", 'Switch it off, or set --server-priority above or below its priority.'],
+  'proxy-dhcp': [
+    'Another proxyDHCP server answers PCs here',
+    'PCs may boot from either.',
+    'Switch it off, or have each server answer only its own machines.',
+  ],
+  'boot-file': [
+    'The DHCP server names a boot file of its own',
+    'Firmware may load that one instead of ours.',
+    'Remove the boot file (option 67) from it for the machines that Bootline should boot.',
+  ],
+  bsdp: [
+    'Another NetBoot server answers Macs here',
+    "Macs list both servers' images, and the higher priority supplies the default.",
+    'Switch it off, or set --server-priority above or below its priority.',
+  ],
 } as const;
 
 /** `hearsOffers` is false behind a relay, and where the client port could not be opened. */
@@ -105,7 +162,8 @@ export function checkBootServers({ mode, services }: PolicyNetwork, heard: Heard
 export function checkPool({ size, taken }: { size: number; taken: number }): Finding {
   const fix = 'Widen the pool, shorten the lease time, or free the leases of machines that have gone.';
   const all = counted(size, 'address', 'addresses');
-  if (taken >= size) return { code: 'pool', level: 'error', message: `The pool of ${all} is full, so a new machine gets none.`, fix };
+  if (taken >= size)
+    return { code: 'pool', level: 'error', message: `The pool of ${all} is full, so a new machine gets none.`, fix };
   const message = `The pool of ${all} has ${(size - taken).toLocaleString('en')} free.`;
   return taken / size >= NEARLY_FULL ? { code: 'pool', level: 'warning', message, fix } : passed('pool', message);
 }
@@ -114,24 +172,29 @@ export function checkRouter({ mode, router, customOptions }: PolicyNetwork, rela
   if (!handsOutAddresses(mode)) return [];
   if (router) return [passed('router', `Machines are told to route through ${router}.`)];
   // Option 3 is the router, and 121 is routes.
-  if (customOptions.some(({ code }) => code === 3 || code === 121)) return [passed('router', 'A custom option gives machines their routes.')];
-  return [{
-    code: 'router',
-    level: relayed ? 'error' : 'warning',
-    message: relayed
-      ? 'No router is set, so machines behind the relay cannot reach this server for their files.'
-      : 'No router is set, so installers cannot reach anything beyond this subnet.',
-    fix: "Set the router in the network's options.",
-  }];
+  if (customOptions.some(({ code }) => code === 3 || code === 121))
+    return [passed('router', 'A custom option gives machines their routes.')];
+  return [
+    {
+      code: 'router',
+      level: relayed ? 'error' : 'warning',
+      message: relayed
+        ? 'No router is set, so machines behind the relay cannot reach this server for their files.'
+        : 'No router is set, so installers cannot reach anything beyond this subnet.',
+      fix: "Set the router in the network's options.",
+    },
+  ];
 }
 
 export function checkRelay({ mode, cidr }: PolicyNetwork, everHeard: boolean, ownAddress: string): Finding[] {
   if (mode === 'off') return [];
   if (everHeard) return [passed('relay', 'Requests have arrived through its relay.')];
-  return [{
-    code: 'relay',
-    level: 'warning',
-    message: 'No machine behind its relay has been heard.',
-    fix: `On the router of ${cidr}, relay DHCP to ${ownAddress} ("ip helper-address"), and start a machine there.`,
-  }];
+  return [
+    {
+      code: 'relay',
+      level: 'warning',
+      message: 'No machine behind its relay has been heard.',
+      fix: `On the router of ${cidr}, relay DHCP to ${ownAddress} ("ip helper-address"), and start a machine there.`,
+    },
+  ];
 }

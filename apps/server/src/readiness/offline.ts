@@ -4,7 +4,13 @@ import { dirname, resolve } from 'node:path';
 import type { ReadinessReport } from '@bootline/contract';
 import { findLoaders, howToGet, isUsable, scanLibrary } from '@bootline/media';
 import { lockHolder } from '@bootline/os';
-import { DEFAULT_NETWORK_SETTINGS, emptySnapshot, IndexedSnapshot, type PolicyNetwork, type Snapshot } from '@bootline/policy';
+import {
+  DEFAULT_NETWORK_SETTINGS,
+  emptySnapshot,
+  IndexedSnapshot,
+  type PolicyNetwork,
+  type Snapshot,
+} from '@bootline/policy';
 import { LOADERS } from '@bootline/pxe';
 import { readSnapshotFile } from '../changes/snapshot-file.ts';
 import { checkMarkerIn, lockFileIn, snapshotFileIn } from '../data-folder.ts';
@@ -15,7 +21,14 @@ import type { Settings } from '../settings.ts';
 import { StartupError } from '../startup-error.ts';
 import { endpointsOf, inEffect } from './endpoints.ts';
 import { counted, type Finding, passed, splitAdvice, toChecks, toReport } from './finding.ts';
-import { checkLoaders, checkMode, checkRouter, checkServices, type LoaderState, NOTHING_HEARD } from './network-checks.ts';
+import {
+  checkLoaders,
+  checkMode,
+  checkRouter,
+  checkServices,
+  type LoaderState,
+  NOTHING_HEARD,
+} from './network-checks.ts';
 import { bindFinding, checkPortNumbers, checkPorts } from './port-checks.ts';
 import { checkBrake, checkDisk, checkImages, checkInterfaces, checkLibrary } from './server-checks.ts';
 import { tryBind } from './try-bind.ts';
@@ -24,7 +37,14 @@ export async function offlineReport(settings: Settings): Promise<ReadinessReport
   const { dataDir, listen } = settings;
   // What the last run served. The database stays shut, since opening it would write to it.
   const saved = (await readSnapshotFile(snapshotFileIn(dataDir)))?.snapshot ?? emptySnapshot();
-  const consoleFault = await tryBind({ service: 'The console', protocol: 'TCP', address: listen.host, port: listen.port, flag: '--listen', optional: false });
+  const consoleFault = await tryBind({
+    service: 'The console',
+    protocol: 'TCP',
+    address: listen.host,
+    port: listen.port,
+    flag: '--listen',
+    optional: false,
+  });
   const checks = toChecks([
     ...checkInterfaces(settings),
     consoleFault ? await bindFinding(consoleFault) : passed('ports', `Free: the console on TCP ${listen.port}.`),
@@ -73,7 +93,10 @@ async function checkContents({ libraries }: Settings, saved: Snapshot): Promise<
   const bundles = scans.flatMap((scan) => scan.bundles);
   const usable = bundles.filter(isUsable).length;
   // The library's bundles were just read afresh.
-  const snapshot = new IndexedSnapshot({ ...saved, images: saved.images.filter((image) => image.kind !== 'nbi' || 'files' in image.location) });
+  const snapshot = new IndexedSnapshot({
+    ...saved,
+    images: saved.images.filter((image) => image.kind !== 'nbi' || 'files' in image.location),
+  });
   return [
     usable > 0 ? passed('images', `${counted(usable, 'bundle')} in the library can be served.`) : checkImages(snapshot),
     ...checkLibrary(
@@ -86,13 +109,25 @@ async function checkContents({ libraries }: Settings, saved: Snapshot): Promise<
 
 async function loadersOf({ loaderDirs, dataDir }: Settings, saved: Snapshot): Promise<LoaderState[]> {
   // A supplied loader's path is relative to the data folder.
-  const supplied = saved.loaders.filter(({ source }) => resolve(dataDir, source) !== source && existsSync(resolve(dataDir, source)));
+  const supplied = saved.loaders.filter(
+    ({ source }) => resolve(dataDir, source) !== source && existsSync(resolve(dataDir, source)),
+  );
   const present = new Set([...(await findLoaders(loaderDirs)), ...supplied].map(({ id }) => id));
-  return LOADERS.map((slot) => ({ id: slot.id, source: present.has(slot.id) ? 'found' : 'missing', howToGet: howToGet(slot), problems: [] }));
+  return LOADERS.map((slot) => ({
+    id: slot.id,
+    source: present.has(slot.id) ? 'found' : 'missing',
+    howToGet: howToGet(slot),
+    problems: [],
+  }));
 }
 
 function checkDataFolder(path: string): Finding {
-  const fault = (message: string, fix: string | null): Finding => ({ code: 'data-folder', level: 'error', message, fix });
+  const fault = (message: string, fix: string | null): Finding => ({
+    code: 'data-folder',
+    level: 'error',
+    message,
+    fix,
+  });
   const existing = nearestExisting(path);
   try {
     if (!statSync(existing).isDirectory()) return fault(`${existing} is not a folder.`, 'Give --data a folder.');
@@ -101,14 +136,21 @@ function checkDataFolder(path: string): Finding {
     checkMarkerIn(path);
     const holder = lockHolder(lockFileIn(path));
     return holder
-      ? fault(`A Bootline (process ${holder}) is already running on ${path}.`, 'To check that one, give doctor its --url and a --token. Otherwise stop it, or give --data another folder.')
+      ? fault(
+          `A Bootline (process ${holder}) is already running on ${path}.`,
+          'To check that one, give doctor its --url and a --token. Otherwise stop it, or give --data another folder.',
+        )
       : passed('data-folder', `${path} can be written to.`);
   } catch (error) {
     if (!(error instanceof StartupError))
-      return fault(`The data folder ${path} cannot be used: ${(error as Error).message}.`, 'Give --data a folder that this user can write to.');
+      return fault(
+        `The data folder ${path} cannot be used: ${(error as Error).message}.`,
+        'Give --data a folder that this user can write to.',
+      );
     const { message, fix } = splitAdvice(error.message);
     return fault(message, fix);
   }
 }
 
-const nearestExisting = (path: string): string => (existsSync(path) || dirname(path) === path ? path : nearestExisting(dirname(path)));
+const nearestExisting = (path: string): string =>
+  existsSync(path) || dirname(path) === path ? path : nearestExisting(dirname(path));

@@ -49,7 +49,10 @@ export function checkPorts(endpoints: Endpoint[], faults: Finding[], verb: 'List
   return [...findings, { code: 'privileges', level: 'ok', message: 'Bootline may use ports below 1024.', fix: null }];
 }
 
-export function checkPortNumbers({ mode, advertise, services }: PolicyNetwork, { ports, loopbackOnly }: Settings): Finding[] {
+export function checkPortNumbers(
+  { mode, advertise, services }: PolicyNetwork,
+  { ports, loopbackOnly }: Settings,
+): Finding[] {
   const used = { dhcp: mode !== 'off', tftp: services.tftp && advertise.tftpAddress === null };
   return (['dhcp', 'tftp'] as const)
     .filter((kind) => !loopbackOnly && used[kind] && ports[kind] !== FIRMWARE_PORTS[kind])

@@ -18,7 +18,18 @@ import { WorkersService } from '../workers/workers.service.ts';
 import { endpointsOf, inEffect, socketKey } from './endpoints.ts';
 import { readEverHeard, readHeard, readPoolUse } from './evidence.ts';
 import { type Finding, toChecks, toReport } from './finding.ts';
-import { addressesOf, checkBootServers, checkDhcpServers, checkLoaders, checkMode, checkPool, checkRelay, checkRouter, checkServices, NOTHING_HEARD } from './network-checks.ts';
+import {
+  addressesOf,
+  checkBootServers,
+  checkDhcpServers,
+  checkLoaders,
+  checkMode,
+  checkPool,
+  checkRelay,
+  checkRouter,
+  checkServices,
+  NOTHING_HEARD,
+} from './network-checks.ts';
 import { bindFinding, checkPortNumbers, checkPorts, takenAhead } from './port-checks.ts';
 import { checkBrake, checkDisk, checkImages, checkInterfaces, checkLibrary, checkWorkers } from './server-checks.ts';
 
@@ -54,7 +65,11 @@ export class ReadinessService {
     const subnets = subnetsOf(settings.links);
     const ownAddresses = settings.links.flatMap(({ addresses }) => addresses.map(({ address }) => address));
     const ids = networks.map(({ id }) => id);
-    const allHeard = await readHeard(prisma, ids, new Date(Date.now() - Math.min(ADDRESS_WAIT_MS, settings.stallAfterMs)));
+    const allHeard = await readHeard(
+      prisma,
+      ids,
+      new Date(Date.now() - Math.min(ADDRESS_WAIT_MS, settings.stallAfterMs)),
+    );
     const everHeard = await readEverHeard(prisma, ids);
     const pools = await readPoolUse(prisma, networks, ownAddresses);
     const loaderRows = await readLoaderRows(prisma);
@@ -84,12 +99,18 @@ export class ReadinessService {
   }
 
   private async serverFindings(): Promise<Finding[]> {
-    const images = await this.prisma.image.findMany({ select: { id: true, name: true, problems: true }, orderBy: { name: 'asc' } });
+    const images = await this.prisma.image.findMany({
+      select: { id: true, name: true, problems: true },
+      orderBy: { name: 'asc' },
+    });
     return [
       ...checkWorkers(this.workers.plane.status),
       ...checkInterfaces(this.settings),
       checkImages(this.snapshot.current),
-      ...checkLibrary(this.library.status, images.map((image) => ({ ...image, problems: problemsOf(image) }))),
+      ...checkLibrary(
+        this.library.status,
+        images.map((image) => ({ ...image, problems: problemsOf(image) })),
+      ),
       checkBrake(this.snapshot.current),
       await checkDisk(this.folder.path),
     ];
@@ -101,7 +122,9 @@ export class ReadinessService {
     const faults = new Map<string, Finding | undefined>();
     for (const endpoint of this.workers.unbound) faults.set(socketKey(endpoint), await bindFinding(endpoint));
     const needs = (network: PolicyNetwork): Endpoint[] => endpointsOf(network, settings);
-    const ours = new Set(this.snapshot.current.networks.flatMap((network) => needs(inEffect(network, settings)).map(socketKey)));
+    const ours = new Set(
+      this.snapshot.current.networks.flatMap((network) => needs(inEffect(network, settings)).map(socketKey)),
+    );
 
     return async (network) => {
       const endpoints = needs(network);

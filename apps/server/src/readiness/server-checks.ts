@@ -15,12 +15,14 @@ export function checkWorkers(workers: WorkerStatus[]): Finding[] {
   const faults = workers.flatMap(({ name, state, restarts, lastError }): Finding[] => {
     if (state === 'running' && restarts === 0) return [];
     const what = state === 'running' ? `was restarted ${counted(restarts, 'time')}` : `is ${state}`;
-    return [{
-      code: 'workers',
-      level: state === 'running' ? 'warning' : 'error',
-      message: `The ${name.toUpperCase()} worker ${what}. ${lastError ?? ''}`.trim(),
-      fix: "Look in the server's log for the reason, and check that the host is not short of memory.",
-    }];
+    return [
+      {
+        code: 'workers',
+        level: state === 'running' ? 'warning' : 'error',
+        message: `The ${name.toUpperCase()} worker ${what}. ${lastError ?? ''}`.trim(),
+        fix: "Look in the server's log for the reason, and check that the host is not short of memory.",
+      },
+    ];
   });
   return orPassed(faults, 'workers', 'Every worker is running.');
 }
@@ -36,14 +38,16 @@ export function checkInterfaces({ links, loopbackOnly }: Pick<Settings, 'links' 
     const now = present.find((link) => link.name === name)?.addresses;
     const lost = addresses.filter(({ address }) => !now?.some((own) => own.address === address));
     if (lost.length === 0) return [];
-    return [{
-      code: 'interfaces',
-      level: 'error',
-      message: now
-        ? `${name} no longer has the address ${lost.map(({ address }) => address).join(', ')}, which machines are sent to.`
-        : `${name} is down, unplugged or without an IPv4 address.`,
-      fix: 'Bring it back as it was, or restart Bootline so that it reads the interfaces again.',
-    }];
+    return [
+      {
+        code: 'interfaces',
+        level: 'error',
+        message: now
+          ? `${name} no longer has the address ${lost.map(({ address }) => address).join(', ')}, which machines are sent to.`
+          : `${name} is down, unplugged or without an IPv4 address.`,
+        fix: 'Bring it back as it was, or restart Bootline so that it reads the interfaces again.',
+      },
+    ];
   });
   const names = links.map(({ name, addresses }) => `${name} (${addresses[0].address})`);
   return orPassed(faults, 'interfaces', `Up: ${names.join(', ')}.`);
@@ -57,8 +61,18 @@ export function checkImages({ images, rules }: IndexedSnapshot): Finding {
   if (images.length === 0) return NO_IMAGES;
   // A site that boots only by boot-once has no rule, and is still in working order.
   return usable.length > 0
-    ? { code: 'images', level: 'warning', message: 'Every usable image is restricted, and no rule allows one.', fix: 'Add a rule under Entitlements, or open an image to every machine.' }
-    : { code: 'images', level: 'error', message: 'Every image is disabled or broken, so nothing can boot.', fix: 'Enable or repair one, under Images.' };
+    ? {
+        code: 'images',
+        level: 'warning',
+        message: 'Every usable image is restricted, and no rule allows one.',
+        fix: 'Add a rule under Entitlements, or open an image to every machine.',
+      }
+    : {
+        code: 'images',
+        level: 'error',
+        message: 'Every image is disabled or broken, so nothing can boot.',
+        fix: 'Enable or repair one, under Images.',
+      };
 }
 
 export const NO_IMAGES: Finding = {
@@ -68,11 +82,19 @@ export const NO_IMAGES: Finding = {
   fix: 'Add an image in the console, or put a .nbi bundle in a --library folder.',
 };
 
-export function checkLibrary(libraries: Status['libraries'], images: { id?: string; name: string; problems: Problem[] }[]): Finding[] {
+export function checkLibrary(
+  libraries: Status['libraries'],
+  images: { id?: string; name: string; problems: Problem[] }[],
+): Finding[] {
   const ofFolders = libraries.flatMap(({ path, problems }) =>
     problems.map(({ severity, message }): Finding => {
       const advice = splitAdvice(message);
-      return { code: 'library', level: severity, ...advice, fix: advice.fix ?? `Check the folder ${path}, or correct --library.` };
+      return {
+        code: 'library',
+        level: severity,
+        ...advice,
+        fix: advice.fix ?? `Check the folder ${path}, or correct --library.`,
+      };
     }),
   );
   // One broken image keeps no other from booting.
@@ -80,13 +102,26 @@ export function checkLibrary(libraries: Status['libraries'], images: { id?: stri
     const error = problems.find(({ severity }) => severity === 'error');
     if (!error) return [];
     const { message, fix } = splitAdvice(error.message);
-    return [{ code: 'library', level: 'warning', message: `${name} is broken: ${message}`, fix: fix ?? 'Repair or remove it.', imageId: id }];
+    return [
+      {
+        code: 'library',
+        level: 'warning',
+        message: `${name} is broken: ${message}`,
+        fix: fix ?? 'Repair or remove it.',
+        imageId: id,
+      },
+    ];
   });
   const faults = [...ofFolders, ...ofImages];
   const unlisted = faults.splice(MAX_LIBRARY_FINDINGS).length;
   if (unlisted > 0) {
     const fix = 'See them under Images, or with `bootline inspect FOLDER`.';
-    faults.push({ code: 'library', level: 'warning', message: `${counted(unlisted, 'more problem is', 'more problems are')} not listed.`, fix });
+    faults.push({
+      code: 'library',
+      level: 'warning',
+      message: `${counted(unlisted, 'more problem is', 'more problems are')} not listed.`,
+      fix,
+    });
   }
   return orPassed(faults, 'library', 'No library folder or image has a problem that stops it being served.');
 }
@@ -101,10 +136,24 @@ export async function checkDisk(folder: string): Promise<Finding> {
   const code = 'disk-space';
   const free = await freeBytesAt(folder).catch((error: unknown) => error as Error);
   if (free instanceof Error)
-    return { code: 'data-folder', level: 'error', message: `The data folder cannot be read: ${free.message}.`, fix: 'Bring its disk back, and restart Bootline.' };
-  if (free === undefined) return { code, level: 'info', message: `The disk of ${folder} does not report its free space.`, fix: null };
+    return {
+      code: 'data-folder',
+      level: 'error',
+      message: `The data folder cannot be read: ${free.message}.`,
+      fix: 'Bring its disk back, and restart Bootline.',
+    };
+  if (free === undefined)
+    return { code, level: 'info', message: `The disk of ${folder} does not report its free space.`, fix: null };
   const message = `The disk of ${folder} has ${describeSize(free)} free`;
   const fix = 'Make room there, delete unused images and old versions, or move --data to a larger disk.';
-  if (free < RESERVED_BYTES) return { code, level: 'error', message: `${message}. Uploads are refused, and leases and history may fail to be stored.`, fix };
-  return free < LOW_DISK_BYTES ? { code, level: 'warning', message: `${message}, which few installers fit in.`, fix } : passed(code, `${message}.`);
+  if (free < RESERVED_BYTES)
+    return {
+      code,
+      level: 'error',
+      message: `${message}. Uploads are refused, and leases and history may fail to be stored.`,
+      fix,
+    };
+  return free < LOW_DISK_BYTES
+    ? { code, level: 'warning', message: `${message}, which few installers fit in.`, fix }
+    : passed(code, `${message}.`);
 }

@@ -3,7 +3,9 @@ import { type BindAttempt, bindUdp, describeBindError, listenTcp } from '@bootli
 import type { BindFault } from './port-checks.ts';
 
 /** Binds as the server would, and lets go at once. Only the system can say for sure what it allows. */
-export async function tryBind(attempt: BindAttempt & { device?: string; optional: boolean }): Promise<BindFault | undefined> {
+export async function tryBind(
+  attempt: BindAttempt & { device?: string; optional: boolean },
+): Promise<BindFault | undefined> {
   try {
     await bindAndClose(attempt);
     return undefined;

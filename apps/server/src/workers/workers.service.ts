@@ -3,7 +3,16 @@ import { PrismaClient } from '@bootline/database';
 import type { Lease } from '@bootline/dhcp';
 import type { NetworkMode } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
-import { DataPlane, MAX_SELECTIONS, modeOf, OfferListener, type ServerSighting, type Unbound, type WorkerConfig, type WorkerName } from '@bootline/workers';
+import {
+  DataPlane,
+  MAX_SELECTIONS,
+  modeOf,
+  OfferListener,
+  type ServerSighting,
+  type Unbound,
+  type WorkerConfig,
+  type WorkerName,
+} from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { SnapshotService } from '../changes/snapshot.service.ts';
 import { Announcements } from '../common/announcements.ts';
@@ -75,7 +84,9 @@ export class WorkersService {
       this.unboundBy.set(sender, message.endpoints);
       this.announcements.emit('change', 'status');
     });
-    const offers = new OfferListener({ config: this.config(), snapshot: this.snapshot.current }, (sighting) => this.noteServer(sighting));
+    const offers = new OfferListener({ config: this.config(), snapshot: this.snapshot.current }, (sighting) =>
+      this.noteServer(sighting),
+    );
     this.snapshot.follow(async (change) => {
       await plane.publish(change);
       await offers.adjust();
@@ -113,7 +124,9 @@ export class WorkersService {
   }
 
   private noteServer(sighting: ServerSighting): void {
-    saveOtherServer(this.prisma, sighting).then(this.announceNetworks, (error: unknown) => logFault('Noting another server', error));
+    saveOtherServer(this.prisma, sighting).then(this.announceNetworks, (error: unknown) =>
+      logFault('Noting another server', error),
+    );
   }
 
   /** Asking for less is always obeyed, whatever is stored. */

@@ -1,5 +1,14 @@
 import { readBsdpRequest } from '@bootline/bsdp';
-import { type DhcpPacket, formatIpv4, MessageType, messageTypeOf, NO_ADDRESS, Op, Option, optionData } from '@bootline/dhcp';
+import {
+  type DhcpPacket,
+  formatIpv4,
+  MessageType,
+  messageTypeOf,
+  NO_ADDRESS,
+  Op,
+  Option,
+  optionData,
+} from '@bootline/dhcp';
 
 export const MAX_OTHER_SERVERS = 16;
 const REPORT_EVERY_MS = 60_000;
@@ -38,7 +47,8 @@ export function answeringServer(packet: DhcpPacket, ours: string[]): HeardServer
   const vendorClass = optionData(packet, Option.VendorClass)?.toString('latin1') ?? '';
   const leases = packet.yiaddr !== NO_ADDRESS;
   const file = packet.file || optionData(packet, Option.BootFileName)?.toString('latin1').replaceAll('\0', '');
-  const sendsHere = ours.includes(packet.siaddr) || ours.some((own) => file?.includes(`//${own}/`) || file?.includes(`//${own}:`));
+  const sendsHere =
+    ours.includes(packet.siaddr) || ours.some((own) => file?.includes(`//${own}/`) || file?.includes(`//${own}:`));
   const kinds: ServerKind[] = leases ? ['dhcp'] : [];
   if (vendorClass.startsWith('AAPLBSDPC')) kinds.push('bsdp');
   else if (!sendsHere && leases && file) kinds.push('boot-file');
