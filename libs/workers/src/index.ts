@@ -10,5 +10,5 @@ export type { SpoolBatch } from './spool/spool-reader.ts';
 export { subnetOf } from './leases/client-settings.ts';
 export { OfferListener } from './leases/offer-listener.ts';
 export type { ServerKind, ServerSighting } from './leases/other-servers.ts';
-export { dhcpEndpoints, type Endpoint, fileEndpoints } from './runtime/endpoints.ts';
+export { dhcpEndpoints, type Endpoint, fileEndpoints, syslogEndpoints } from './runtime/endpoints.ts';
 export type { Unbound } from './runtime/listeners.ts';

@@ -1,5 +1,5 @@
 import { emptySnapshot, IndexedSnapshot, type PolicyNetwork } from '@bootline/policy';
-import { dhcpEndpoints, type Endpoint, fileEndpoints, type WorkerConfig } from '@bootline/workers';
+import { dhcpEndpoints, type Endpoint, fileEndpoints, syslogEndpoints, type WorkerConfig } from '@bootline/workers';
 import type { Settings } from '../settings.ts';
 
 /** The network with this run's flags applied. */
@@ -16,7 +16,13 @@ export function inEffect<Network extends PolicyNetwork>(network: Network, { mode
 export function endpointsOf(network: PolicyNetwork, { links, loopbackOnly, ports, disabled }: Settings): Endpoint[] {
   const config = { links, loopbackOnly, ports, disabled } as WorkerConfig;
   const context = { config, snapshot: new IndexedSnapshot({ ...emptySnapshot(), networks: [network] }) };
-  const all = [...dhcpEndpoints(context), ...fileEndpoints(context, 'tftp'), ...fileEndpoints(context, 'http')];
+  const all = [
+    ...dhcpEndpoints(context),
+    ...fileEndpoints(context, 'tftp'),
+    ...fileEndpoints(context, 'http'),
+    ...syslogEndpoints(context, 'UDP'),
+    ...syslogEndpoints(context, 'TCP'),
+  ];
   const own = all.filter(({ link }) => link.addresses.some(({ cidr }) => cidr === network.cidr));
   // Requests from behind a relay can arrive on any link.
   const attached = links.some(({ addresses }) => addresses.some(({ cidr }) => cidr === network.cidr));

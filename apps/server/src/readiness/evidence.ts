@@ -1,6 +1,6 @@
 // What the database remembers of each network. Every query serves all the networks that are asked about.
 import type { PrismaClient } from '@bootline/database';
-import { cidrContains, formatIpv4, requireIpv4 } from '@bootline/dhcp';
+import { cidrContains, formatIpv4, parseIpv4 } from '@bootline/dhcp';
 import type { PolicyNetwork } from '@bootline/policy';
 import { type ServerKind, subnetOf } from '@bootline/workers';
 import { recentSince } from '../networks/network-warnings.ts';
@@ -71,12 +71,14 @@ export async function readPoolUse(
   return new Map(
     pools.map(({ network: { id }, first, last }) => [
       id,
-      { size: requireIpv4(last, 'last') - requireIpv4(first, 'first') + 1, taken: taken.get(id) ?? 0 },
+      { size: numberOf(last) - numberOf(first) + 1, taken: taken.get(id) ?? 0 },
     ]),
   );
 }
 
+const numberOf = (address: string): number => parseIpv4(address) ?? 0;
+
 function endsOf(cidr: string): string[] {
   const [base = '', prefixLength] = cidr.split('/');
-  return [base, formatIpv4(requireIpv4(base, 'cidr') + 2 ** (32 - Number(prefixLength)) - 1)];
+  return [base, formatIpv4(numberOf(base) + 2 ** (32 - Number(prefixLength)) - 1)];
 }

@@ -14,6 +14,7 @@ import {
   type WorkerName,
 } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
+import { packetStore } from '../boots/packet-store.ts';
 import { SnapshotService } from '../changes/snapshot.service.ts';
 import { Announcements } from '../common/announcements.ts';
 import { log, logFault } from '../common/log.ts';
@@ -67,6 +68,7 @@ export class WorkersService {
       config: this.config(),
       snapshot: this.snapshot.current,
       selections: await this.storedSelections(),
+      storePackets: packetStore(this.prisma),
       claims: await storedClaims(this.prisma),
       leases: {
         stored: await readAllLeases(this.prisma),

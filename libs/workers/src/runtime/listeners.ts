@@ -12,6 +12,9 @@ export type Unbound = Endpoint & { code: string | undefined; message: string };
 
 const RETRY_MS = 5000;
 
+/** A worker can have several sets of listeners, and reports for all of them at once. */
+const unboundHere = new Map<Listeners, Unbound[]>();
+
 /** Keeps one listener open for each endpoint that the networks' settings call for. */
 export class Listeners implements Service {
   private readonly open = new Map<string, CloseListener>();
@@ -67,6 +70,7 @@ export class Listeners implements Service {
     const text = JSON.stringify(endpoints);
     if (this.started && text === this.reported) return;
     this.reported = text;
-    this.context.tell({ type: 'unbound', endpoints });
+    unboundHere.set(this, endpoints);
+    this.context.tell({ type: 'unbound', endpoints: [...unboundHere.values()].flat() });
   }
 }
