@@ -12,3 +12,4 @@ export { OfferListener } from './leases/offer-listener.ts';
 export type { ServerKind, ServerSighting } from './leases/other-servers.ts';
 export { dhcpEndpoints, type Endpoint, fileEndpoints, syslogEndpoints } from './runtime/endpoints.ts';
 export type { Unbound } from './runtime/listeners.ts';
+export { StepTeller } from './host/step-teller.ts';

@@ -83,6 +83,8 @@ export class WorkersService {
     plane.on('crash', (reason) => log('error', `${reason} Starting it again.`));
     plane.on('message', (sender, message) => {
       if (message.type !== 'unbound') return;
+      const known = new Set(this.unbound.map((endpoint) => endpoint.message));
+      for (const endpoint of message.endpoints) if (!known.has(endpoint.message)) log('warn', endpoint.message);
       this.unboundBy.set(sender, message.endpoints);
       this.announcements.emit('change', 'status');
     });

@@ -13,6 +13,7 @@ import type { PolicyNetwork } from '@bootline/policy';
 import type { Link } from '../config.ts';
 import type { FromWorker, LeaseMessage } from '../messages.ts';
 import type { WorkerContext } from '../runtime/context.ts';
+import { withLogServer } from '../syslog/advertise.ts';
 import { reservationsIn, settingsFor, subnetOf } from './client-settings.ts';
 import { CommitQueue, MAX_WAITING_WRITES } from './commit-queue.ts';
 import { ConflictCheck, MAX_PROBES_PER_WINDOW, type Probe } from './conflict-check.ts';
@@ -61,7 +62,7 @@ export class AddressService {
   private stopped = false;
 
   constructor(
-    private readonly context: Pick<WorkerContext, 'config' | 'snapshot' | 'drops'>,
+    private readonly context: Pick<WorkerContext, 'config' | 'snapshot' | 'drops' | 'syslog'>,
     stream: string,
     leases: Lease[],
     private readonly tell: (message: FromWorker) => void,
@@ -180,8 +181,9 @@ export class AddressService {
 
   private answer(request: AddressRequest, answer: Answer): void {
     const { packet, network, serverId } = request;
-    const { subnet, options } = settingsFor(this.context.snapshot, network, packet.chaddr);
+    const { subnet, options: stored } = settingsFor(this.context.snapshot, network, packet.chaddr);
     const boot = answer.kind === 'nak' ? undefined : request.boot(answer.address);
+    const options = boot ? withLogServer(this.context, request, stored) : stored;
     const { leaseSeconds } = network;
     const { bytes, to, leftOut } = encodeAnswer(packet, answer, { serverId, subnet, options, boot, leaseSeconds });
     if (leftOut.length > 0)
