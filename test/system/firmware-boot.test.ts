@@ -84,14 +84,14 @@ describe('bootline serve', () => {
     });
   }
 
-  /** Boots a new machine through the menu, checks what the kernel and the history got, and gives its screen. */
+  /** Boots a new machine through the menu, checks what the kernel got and that the history has just one boot, and gives its screen. */
   async function bootWorkstation(kind: Pc['kind'], address: RegExp): Promise<string> {
     const mac = nextMac();
     await server.api('POST /machines', { body: { macs: [mac], labels: [HOSTILE_LABEL] } });
     const { screen, cmdline } = await bootLinux(lab, { kind, mac, model: MODEL });
     expect(screen).toContain('Boot from disk');
     expect(cmdline).toContain(`${SERIAL_CONSOLE} ${AWKWARD_ARGUMENTS} ${LABEL_AS_TEXT} model=Box%209/Pro`);
-    await server.expectBoots(mac, {
+    const [boot] = await server.expectBoots(mac, {
       state: 'served',
       cause: null,
       imageName: 'Workstation',
@@ -102,6 +102,8 @@ describe('bootline serve', () => {
       serial: `S-${mac.slice(-2)}`,
       uuid: `00112233-4455-6677-8899-${mac.replaceAll(':', '')}`,
     });
+    const { events } = await server.api('GET /boots/:id', { params: boot! });
+    expect(events.filter(({ level, type }) => level === 'error' || type === 'restart')).toEqual([]);
     return screen;
   }
 

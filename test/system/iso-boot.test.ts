@@ -58,7 +58,7 @@ it('boots a live ISO that was uploaded in the browser and assigned by model', BO
 
   const cmdline = /cmdline: (.*)/.exec(await runPc(lab, PC, 'LAB-OK-live'))?.[1] ?? '';
   expect(cmdline).toMatch(/boot=live fetch=http:\S+\/live\/filesystem\.squashfs BOOTIF=01-52-54-00-77-02-01 /);
-  const [boot] = await server.expectBoots(PC.mac, { model: PC.model, cause: null, imageVersion: 2 });
+  const [boot] = await server.expectBoots(PC.mac, { model: PC.model, state: 'served', cause: null, imageVersion: 2 });
 
   // The lab's initrd has no network, so another host takes over the PC's address and does what live-boot would.
   const standIn = await lab.addHost('live', `${boot!.address}/24`);

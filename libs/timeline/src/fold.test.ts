@@ -152,6 +152,30 @@ describe('a PC', () => {
     expect([100_000, 130_000].map((quietSince) => foldBoot(events, quietSince)?.state)).toEqual(['active', 'stalled']);
   });
 
+  test("is booted once its system is heard from, but not by a loader's request before its kernel", () => {
+    const asked: EventDetail = { type: 'system-dhcp', client: pc };
+    const line = { type: 'syslog', address: '192.0.2.50', severity: 6, program: null, text: 'x' } as const;
+    const stateAfter = (...more: EventDetail[]) => judged(...running, linux, ...more)?.state;
+    expect(stateAfter(kernel, first, second, asked)).toBe('booted');
+    expect(stateAfter(kernel, first, second, { ...line, sender: 'system' })).toBe('booted');
+    expect(stateAfter(kernel, first, second, { ...line, sender: 'ipxe' })).toBe('served');
+    expect(stateAfter(asked, kernel, first, second)).toBe('served');
+    expect(judged(...running, linux, kernel, asked, { ...line, sender: 'system' })).toMatchObject({
+      cause: { code: 'initrd-not-fetched' },
+      started: false,
+    });
+  });
+
+  test('is judged although it keeps asking, and so is an iPXE that gets no address', () => {
+    const repeated = (details: EventDetail[]) =>
+      eventsOf(details).map((event, index) =>
+        index === details.length - 1 ? { ...event, lastAt: 9000, count: 9 } : event,
+      );
+    const ipxe: EventDetail = { type: 'pxe-request', client: pc, asker: 'ipxe', answer: { kind: 'script' } };
+    expect(foldBoot(repeated([undecided, told]), 100)?.cause?.message).toMatch(/^It asked for an address 9 times/);
+    expect(foldBoot(repeated([told, bound, loader, ipxe]), 100)?.cause?.message).toMatch(/^iPXE asked for an address/);
+  });
+
   test('that chooses its disk has not failed', () => {
     const boot = judged(...running, script({ kind: 'menu', entries: 2 }), script({ kind: 'disk', chosen: true }));
     expect(boot).toMatchObject({ state: 'served', cause: null, assignment: null });

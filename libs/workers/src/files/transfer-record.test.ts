@@ -5,9 +5,10 @@ import { MAX_NAMED_FILES, TransferRecord } from './transfer-record.ts';
 
 function recorder(protocol: 'tftp' | 'http') {
   const journal = new Journal('stream', () => undefined);
+  const claims = new Claims();
   const request = (file = 'f', part: 'kernel' | null = null) =>
     new TransferRecord(
-      { journal, claims: new Claims(), claim: () => undefined },
+      { journal, claims, claim: () => undefined },
       'boot',
       { protocol, address: 'a', file, part },
       100,
