@@ -71,10 +71,17 @@ export class Retention {
 /** A Mac may read its root image for weeks, so a boot's age counts from its last event. */
 const deleteBoots: Step = async (db, cutoff) => {
   const rows = await db.$queryRaw<{ id: string }[]>`
-    DELETE FROM boots WHERE id = ANY(ARRAY(
-      SELECT id FROM boots WHERE started_at < ${cutoff} AND last_event_at < ${cutoff}
-      ORDER BY started_at LIMIT ${BOOTS_PER_BATCH}
-    )) RETURNING id`;
+    WITH deleted AS (
+      DELETE FROM boots WHERE id = ANY(ARRAY(
+        SELECT id FROM boots WHERE started_at < ${cutoff} AND last_event_at < ${cutoff}
+        ORDER BY started_at LIMIT ${BOOTS_PER_BATCH}
+      )) RETURNING id, image_id, image_version
+    ), noted AS (
+      UPDATE images SET expired_version = version
+      FROM (SELECT image_id, max(image_version) AS version FROM deleted GROUP BY image_id) AS named
+      WHERE images.id = image_id AND version > expired_version
+    )
+    SELECT id FROM deleted`;
   const where = { bootId: { in: rows.map(({ id }) => id) } };
   await db.bootEvent.deleteMany({ where });
   await db.bootPacket.deleteMany({ where });

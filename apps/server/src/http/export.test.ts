@@ -18,7 +18,10 @@ async function start(read: (count: number) => Page<string>) {
 }
 
 it('reads no further than the client does, and stops when it leaves', async () => {
-  const { response, state, stream } = await start((count) => ({ items: ['x'.repeat(100_000)], next: count < 99 ? 'more' : null }));
+  const { response, state, stream } = await start((count) => ({
+    items: ['x'.repeat(100_000)],
+    next: count < 99 ? 'more' : null,
+  }));
   await once(stream, 'readable');
   await setImmediate();
   expect(state.reads).toBe(1);

@@ -31,11 +31,12 @@ export async function addVersion(db: Transaction, imageId: string, spec: Version
   const kept = await db.imageVersion.aggregate({ where: { imageId }, _max: { number: true } });
   // A boot's grant names its version by number, so a removed version's number must not come to mean other files.
   const booted = await db.boot.aggregate({ where: { imageId }, _max: { imageVersion: true } });
+  const { expiredVersion } = await db.image.findUniqueOrThrow({ where: { id: imageId } });
   const files = [...spec.files, ...('disc' in spec && spec.disc ? [spec.disc.index] : [])];
   return db.imageVersion.create({
     data: {
       imageId,
-      number: Math.max(kept._max.number ?? 0, booted._max.imageVersion ?? 0) + 1,
+      number: Math.max(kept._max.number ?? 0, booted._max.imageVersion ?? 0, expiredVersion) + 1,
       spec: spec as unknown as Prisma.InputJsonObject,
       files: { createMany: { data: files.map(({ id, path }) => ({ fileId: id, path })) } },
     },
