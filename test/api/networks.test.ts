@@ -143,6 +143,6 @@ describe('reservations', () => {
 
 test('flags that differ from the stored mode are reported, and do not change it', async () => {
   server = await server.restart({ args: ['--mode', 'pool', '--pool', '127.0.8.1-127.0.8.9'] });
-  expect(server.output()).toMatch(/warn .*stored mode, pool with 127\.0\.9\.1-127\.0\.9\.9/);
+  expect(server.output()).toMatch(/"warn".*stored mode, pool with 127\.0\.9\.1-127\.0\.9\.9/);
   expect(await loopback()).toMatchObject({ pool: { first: '127.0.9.1' } });
 });

@@ -5,7 +5,9 @@ export const BOOTLINE = [process.execPath, fileURLToPath(new URL('../../apps/cli
 
 /** The developer's own settings must not reach the program under test. */
 export function cleanEnvironment(extra: NodeJS.ProcessEnv = {}) {
-  const kept = Object.entries(process.env).filter(([name]) => !/^(BOOTLINE_|DATABASE_URL$|npm_|INIT_CWD$)/.test(name));
+  const kept = Object.entries(process.env).filter(
+    ([name]) => !/^(BOOTLINE_|OTEL_|DATABASE_URL$|npm_|INIT_CWD$)/.test(name),
+  );
   return { ...Object.fromEntries(kept), ...extra };
 }
 

@@ -8,10 +8,12 @@ import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import { AppModule } from './app.module.ts';
 import { AuthService } from './auth/auth.service.ts';
+import { openLog } from './common/log.ts';
 import type { DataFolder } from './data-folder.ts';
 import { useMiddleware } from './http/middleware.ts';
 import { Lifecycle } from './lifecycle.ts';
 import type { Settings } from './settings.ts';
+import { nestLogger } from './signals/logs/nest-logger.ts';
 import { StartupError } from './startup-error.ts';
 import { StatusService } from './status/status.service.ts';
 
@@ -28,15 +30,20 @@ export async function startApplication(
   folder: DataFolder,
   prisma: PrismaClient,
 ): Promise<RunningServer> {
+  const log = openLog(settings.log);
   const app = await NestFactory.create<NestExpressApplication>(AppModule.with(settings, folder, prisma), {
-    logger: ['fatal', 'error', 'warn'],
+    logger: nestLogger,
     bodyParser: false,
     abortOnError: false,
     forceCloseConnections: true,
   });
   useMiddleware(app, settings.program.consoleDir);
   const lifecycle = app.get(Lifecycle);
-  const stop = (): Promise<void> => lifecycle.stop().finally(() => app.close());
+  const stop = (): Promise<void> =>
+    lifecycle
+      .stop()
+      .finally(() => app.close())
+      .finally(() => log.close());
   try {
     await app.init();
     const consoleUrl = await listen(app.getHttpServer(), settings.listen);

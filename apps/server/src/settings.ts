@@ -1,5 +1,6 @@
 import type { NetworkMode } from '@bootline/policy';
 import type { Link, NetBootConfig, WorkerConfig } from '@bootline/workers';
+import type { LogSettings } from './signals/logs/log-writer.ts';
 
 /** What `serve` was asked to do, already checked. A class, so that Nest can inject it by type. */
 export abstract class Settings {
@@ -23,6 +24,9 @@ export abstract class Settings {
   abstract readonly stallAfterMs: number;
   abstract readonly tftp: WorkerConfig['tftp'];
   abstract readonly netboot: NetBootConfig;
+  abstract readonly log: LogSettings;
+  /** Where traces go. Undefined while they are off. */
+  abstract readonly otlp: { url: string; protocol: string } | undefined;
   /** Where the built parts of the program are. */
   abstract readonly program: {
     consoleDir: string;

@@ -2,8 +2,9 @@ import { InvalidArgumentError, Option } from 'commander';
 import envPaths from 'env-paths';
 import { type NetworkFlags, networkOptions, repeated } from '../network-flags.ts';
 import { hostAndPort, wholeNumber } from '../values.ts';
+import { type SignalFlags, signalOptions } from './signal-flags.ts';
 
-export interface ServeFlags extends NetworkFlags {
+export interface ServeFlags extends NetworkFlags, SignalFlags {
   data: string;
   listen: { host: string; port: number };
   library: string[];
@@ -66,5 +67,6 @@ export function serveOptions(): Option[] {
       'where the library is exported (default: this host, under its own path)',
     ).argParser(nfsRoot),
     new Option('--shadow-url <URL>', 'the share on which diskless Macs keep their shadow files').argParser(shadowUrl),
+    ...signalOptions(),
   ];
 }

@@ -5,6 +5,8 @@ import { printBanner } from './banner.ts';
 import type { ServeFlags } from './flags.ts';
 import { settingsFrom } from './settings.ts';
 
+const LINGER_MS = 250;
+
 /** Runs until a signal, or until the server can no longer work. */
 export async function serve(flags: ServeFlags): Promise<void> {
   const settings = await settingsFrom(flags, process.env);
@@ -19,5 +21,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
 
   const fault = await ended;
   await server.stop();
+  // A request to a collector that never answers cannot be called off, and would keep the process alive.
+  setTimeout(() => process.exit(), LINGER_MS).unref();
   if (fault) throw new Failure(fault.message);
 }

@@ -5,6 +5,7 @@ import { Failure, UsageError } from '../errors.ts';
 import { networkSettingsFrom, pathOf } from '../network-settings.ts';
 import { inPackage, version, WORKER_SCRIPT } from '../package.ts';
 import type { ServeFlags } from './flags.ts';
+import { logSettingsFrom, otlpSettingsFrom } from './signal-settings.ts';
 
 const MIN_TOKEN_LENGTH = 24;
 
@@ -34,6 +35,8 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
       },
       shadowUrl: flags.shadowUrl,
     },
+    log: logSettingsFrom(flags),
+    otlp: otlpSettingsFrom(flags, environment),
     program: {
       consoleDir: inPackage('dist/console'),
       migrationsDir: inPackage('prisma/migrations'),

@@ -1,7 +1,7 @@
 'use client';
 
 import clsx from 'clsx';
-import { Activity, Cpu, Disc3, LayoutDashboard, Monitor, Network, ShieldCheck } from 'lucide-react';
+import { Activity, Cpu, Disc3, LayoutDashboard, Monitor, Network, Settings, ShieldCheck } from 'lucide-react';
 import Link from 'next/link';
 import { usePathname } from 'next/navigation';
 import type { ReactNode } from 'react';
@@ -19,6 +19,7 @@ const SECTIONS = [
   { href: '/entitlements', label: 'Entitlements', icon: ShieldCheck },
   { href: '/networks', label: 'Networks', icon: Network },
   { href: '/loaders', label: 'Loaders', icon: Cpu },
+  { href: '/settings', label: 'Settings', icon: Settings },
 ];
 
 /** On a phone the tabs scroll sideways, and the last ones start out of sight. */

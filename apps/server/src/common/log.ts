@@ -1,10 +1,21 @@
-/** One line on standard error. Text from a packet cannot start another line or steer the terminal. */
-export function log(level: 'info' | 'warn' | 'error', message: string): void {
-  const text = message.replace(
-    /[\p{Cc}\u2028\u2029]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-  process.stderr.write(`${new Date().toISOString()} ${level.padEnd(5)} ${text}\n`);
+import type { LogLevel } from '@bootline/contract';
+import type { LogFields } from '../signals/logs/format.ts';
+import { type LogSettings, LogWriter } from '../signals/logs/log-writer.ts';
+
+let writer: LogWriter | undefined;
+
+/** Before this, lines go to standard error as text. */
+export function openLog(settings: LogSettings): LogWriter {
+  return (writer = new LogWriter(settings));
+}
+
+export function currentLog(): LogWriter {
+  return writer ?? openLog({ level: 'info', format: 'text', destination: { kind: 'stderr' } });
+}
+
+/** One line. It never waits and never throws, and text from a packet cannot start another line or steer a terminal. */
+export function log(level: LogLevel, message: string, fields: LogFields = {}): void {
+  currentLog().write('server', { level, message, fields });
 }
 
 export function logFault(doing: string, error: unknown): void {

@@ -1,4 +1,4 @@
-import { type BootEvent, describeEvent, type EventDescription } from '@bootline/timeline';
+import { type BootEvent, describeEvent, type EventDescription, inOrder } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
 
 const MAX_REMEMBERED = 20_000;
@@ -17,7 +17,7 @@ export class StepTeller {
   private readonly told = new LRUCache<string, string>({ max: MAX_REMEMBERED });
 
   *newSteps(events: readonly BootEvent[]): Generator<Step> {
-    for (const event of events.toSorted((a, b) => a.at - b.at)) {
+    for (const event of inOrder(events)) {
       const { id, bootId, detail } = event;
       if ('client' in detail) this.macs.set(bootId, detail.client.mac);
       // The answer that follows a decision tells it too, unless it is a refusal.

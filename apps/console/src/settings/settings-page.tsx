@@ -1,0 +1,32 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { useHasRole } from '../auth/session.ts';
+import { RetentionCard } from '../retention/retention-card.tsx';
+import { Columns, PageHeader } from '../ui/page.tsx';
+import { LogsCard, MetricsCard, TracesCard } from './signal-cards.tsx';
+import { Webhooks } from './webhooks.tsx';
+
+export function SettingsPage(): ReactNode {
+  const isAdmin = useHasRole('admin');
+  return (
+    <>
+      <PageHeader
+        title="Settings"
+        description="What Bootline tells other systems, and how long it keeps its history."
+      />
+      <Columns
+        aside={
+          <>
+            <RetentionCard />
+            <TracesCard />
+            <LogsCard />
+          </>
+        }
+      >
+        {isAdmin && <Webhooks />}
+        <MetricsCard />
+      </Columns>
+    </>
+  );
+}
