@@ -84,7 +84,7 @@ test('SELECTs from made-up addresses are limited, and a real Mac among them is s
   vi.useFakeTimers({ now: START });
   const { ask, deliver, recorded } = tracking();
   const select = (mac: string, known = false) => ask(START, { step: 'select', known }, mac);
-  for (let mac = 0; mac < NEW_BOOTS_AT_ONCE + 100; mac++) for (const _ of [1, 2]) select(`${mac}`);
+  for (let sent = 0; sent < 2 * (NEW_BOOTS_AT_ONCE + 100); sent++) select(`${sent >> 1}`);
   expect(recorded.size).toBe(NEW_BOOTS_AT_ONCE);
 
   const [known, fetching, inStartupDisk] = [select('known', true), select('fetching'), select('startup-disk')];
