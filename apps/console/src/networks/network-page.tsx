@@ -9,7 +9,6 @@ import { useHasRole } from '../auth/session.ts';
 import { Leases } from '../leases/leases.tsx';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { Button } from '../ui/button.tsx';
-import { Callout } from '../ui/callout.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
 import { Columns, DetailPage, PageHeader } from '../ui/page.tsx';
 import { AddressesCard } from './addresses-card.tsx';
@@ -21,8 +20,10 @@ import { EditNetworkForm } from './network-form.tsx';
 import { describeLink, ModeBadge } from './network-status.tsx';
 import { OptionsCard } from './options-card.tsx';
 import { useNetwork } from './queries.ts';
+import { ReadinessCard } from './readiness-card.tsx';
 import { ServicesCard } from './services-card.tsx';
 import { SnippetsCard } from './snippets-card.tsx';
+import { WatchCard } from './watch-card.tsx';
 
 export function NetworkPage(): ReactNode {
   const id = useUrlParameter('id');
@@ -40,11 +41,6 @@ export function NetworkPage(): ReactNode {
             description={`${network.cidr}, reached through ${describeLink(network)}.`}
             actions={canChange && <Actions network={network} onRemove={() => forget.mutateAsync(network)} />}
           />
-          {network.warnings.map((warning) => (
-            <Callout key={warning} tone="warn">
-              {warning}
-            </Callout>
-          ))}
           <Columns
             aside={
               <>
@@ -55,7 +51,9 @@ export function NetworkPage(): ReactNode {
               </>
             }
           >
+            <ReadinessCard network={network} enabled={!going} />
             <ModeCard network={network} />
+            {network.effectiveMode === 'watch' && <WatchCard network={network} />}
             {network.effectiveMode === 'off' && <SnippetsCard network={network} enabled={!going} />}
             <ServicesCard network={network} />
             {(handsOutAddresses(network.effectiveMode) || network.activeLeases > 0) && <Leases network={network} />}

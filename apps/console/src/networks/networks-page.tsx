@@ -8,12 +8,11 @@ import { networkPath } from '../navigation/paths.ts';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { useStatus } from '../overview/queries.ts';
 import { Button } from '../ui/button.tsx';
-import { Callout, ToneIcon } from '../ui/callout.tsx';
+import { Callout } from '../ui/callout.tsx';
 import { Card } from '../ui/card.tsx';
 import { Code } from '../ui/code.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
-import { Absent } from '../ui/facts.tsx';
 import { PageHeader } from '../ui/page.tsx';
 import { Pager } from '../ui/pager.tsx';
 import { Stacked, Table, type Column } from '../ui/table.tsx';
@@ -21,21 +20,17 @@ import { TextLink } from '../ui/text-link.tsx';
 import { AddNetworkForm } from './network-form.tsx';
 import { ModeBadge, PoolUse } from './network-status.tsx';
 import { useNetworks } from './queries.ts';
+import { ReadinessSummary } from './readiness-card.tsx';
 
 const COLUMNS: Column<Network>[] = [
   {
     heading: 'Network',
     width: '@4xl:w-56',
-    cell: ({ id, name, cidr, warnings }) => (
+    cell: ({ id, name, cidr }) => (
       <Stacked below={<code>{cidr}</code>}>
         <TextLink plain href={networkPath(id)} className="truncate font-medium">
           {name}
         </TextLink>
-        {warnings.length > 0 && (
-          <span role="img" aria-label={warnings.join(' ')} title={warnings.join(' ')} className="-mt-0.5">
-            <ToneIcon tone="warn" />
-          </span>
-        )}
       </Stacked>
     ),
   },
@@ -69,18 +64,7 @@ const COLUMNS: Column<Network>[] = [
       </div>
     ),
   },
-  {
-    heading: 'Warnings',
-    from: 'wide',
-    cell: ({ warnings }) =>
-      warnings.length === 0 ? (
-        <Absent />
-      ) : (
-        <p title={warnings.join(' ')} className="line-clamp-2 text-xs whitespace-normal text-warn">
-          {warnings.join(' ')}
-        </p>
-      ),
-  },
+  { heading: 'Readiness', cell: (network) => <ReadinessSummary network={network} /> },
 ];
 
 export function NetworksPage(): ReactNode {

@@ -1,7 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { useBrake } from '../brake/queries.ts';
-import { useAllImages } from '../images/queries.ts';
-import { useAllNetworks } from '../networks/queries.ts';
+import { useReadinessFaults } from '../networks/readiness.ts';
 import { Button } from '../ui/button.tsx';
 import { ToneIcon } from '../ui/callout.tsx';
 import { Card } from '../ui/card.tsx';
@@ -10,25 +9,23 @@ import { RelativeTime } from '../ui/relative-time.tsx';
 import { TextLink } from '../ui/text-link.tsx';
 import { findConcerns, type Concern } from './concerns.ts';
 import { failureConcerns } from './failures.ts';
-import { useFailures, useStatus } from './queries.ts';
+import { useFailures } from './queries.ts';
 
 const SHOWN_AT_FIRST = 4;
 
 export function Attention(): ReactNode {
-  const status = useStatus();
-  const images = useAllImages();
-  const networks = useAllNetworks();
+  const faults = useReadinessFaults();
   const failures = useFailures();
 
   // "All is well" may be said only once every source has answered.
-  const awaited = [status, images, networks, failures].find((query) => query.data === undefined);
+  const awaited = [faults, failures].find((query) => query.data === undefined);
   const concerns = [
-    ...(status.data ? findConcerns(status.data, images.data ?? [], networks.data) : []),
+    ...(faults.data ? findConcerns(faults.data.checks) : []),
     ...(failures.data ? failureConcerns(failures.data) : []),
   ];
   return (
     <Card title="Needs attention">
-      <Loaded<unknown> query={awaited ?? status}>{() => <ConcernList concerns={concerns} />}</Loaded>
+      <Loaded<unknown> query={awaited ?? faults}>{() => <ConcernList concerns={concerns} />}</Loaded>
     </Card>
   );
 }

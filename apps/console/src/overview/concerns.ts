@@ -1,6 +1,6 @@
-import type { Image, Network, Status, WorkerStatus } from '@bootline/contract/client';
+import type { ReadinessCheck, WorkerStatus } from '@bootline/contract/client';
 import { imagePath, networkPath } from '../navigation/paths.ts';
-import { plural } from '../text/format.ts';
+import { CHECK_TITLES, worstFirst } from '../networks/readiness.ts';
 
 export const WORKER_NAMES: Record<WorkerStatus['name'], string> = {
   dhcp: 'DHCP and BSDP',
@@ -16,46 +16,19 @@ export interface Concern {
   at?: string;
 }
 
-const NO_IMAGES: Concern = {
-  tone: 'warn',
-  title: 'No images yet',
-  detail: 'Nothing can boot until you add an image, or a library folder holds a .nbi bundle.',
-  href: '/images',
-};
-
-/** What needs attention, with what stops the most machines first. */
-export function findConcerns(
-  status: Status,
-  images: Image[],
-  networks: Pick<Network, 'id' | 'name' | 'warnings'>[] = [],
-): Concern[] {
-  return [
-    ...status.workers.flatMap(workerConcerns),
-    ...networks.flatMap(({ id, name, warnings }): Concern[] =>
-      warnings.length === 0
-        ? []
-        : [{ tone: 'warn', title: `Network ${name}`, detail: warnings.join(' '), href: networkPath(id) }],
-    ),
-    ...status.libraries.flatMap(libraryConcerns),
-    ...(images.length === 0 ? [NO_IMAGES] : images.flatMap(imageConcerns)),
-  ];
-}
-
-function workerConcerns({ name, state, restarts, lastError: detail }: WorkerStatus): Concern[] {
-  if (state !== 'running') return [{ tone: 'bad', title: `${WORKER_NAMES[name]} is ${state}`, detail }];
-  if (restarts === 0) return [];
-  return [{ tone: 'warn', title: `${WORKER_NAMES[name]} was restarted ${plural(restarts, 'time')}`, detail }];
-}
-
-function libraryConcerns({ path, problems }: Status['libraries'][number]): Concern[] {
-  return problems.map(({ severity, message }) => ({
-    tone: severity === 'error' ? 'bad' : 'warn',
-    title: `Library ${path}`,
-    detail: message,
+/** The failed readiness checks, with what stops the most machines first. The brake has a banner of its own. */
+export function findConcerns(faults: ReadinessCheck[]): Concern[] {
+  return worstFirst(faults.filter(({ code }) => code !== 'brake')).map((check) => ({
+    tone: check.level === 'error' ? 'bad' : 'warn',
+    title: `${check.network ? `Network ${check.network.name}: ` : ''}${CHECK_TITLES[check.code]}`,
+    detail: check.fix ? `${check.message} ${check.fix}` : check.message,
+    href: pathOf(check),
   }));
 }
 
-function imageConcerns({ id, name, problems }: Image): Concern[] {
-  const error = problems.find(({ severity }) => severity === 'error');
-  return error ? [{ tone: 'bad', title: `${name} is broken`, detail: error.message, href: imagePath(id) }] : [];
+function pathOf({ code, network, imageId }: ReadinessCheck): string | undefined {
+  if (code === 'loaders') return '/loaders';
+  if (network) return networkPath(network.id);
+  if (imageId) return imagePath(imageId);
+  return code === 'images' ? '/images' : undefined;
 }
