@@ -19,7 +19,8 @@ const packetsOf = (id: string) => server.api('GET /boots/:id/packets', { params:
 it("lists a boot's control packets in order, without its data or its secrets", async () => {
   const mac = await loopbackMac(server);
   await mac.list();
-  const { file, shadow } = await mac.select();
+  const { packet, shadow } = await mac.select();
+  const { file } = packet;
   expect(shadow?.mountUrl).toContain('hunter2');
   await tftpGet(server, file);
   await expect(tftpGet(server, `${file}.sig`)).rejects.toThrow();

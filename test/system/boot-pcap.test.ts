@@ -66,10 +66,8 @@ it('agrees with tcpdump on a real link, over IPv4 and IPv6', async () => {
   await lab.srv.ip('addr flush dev br0 scope link', 'addr add fe80::1/64 dev br0 nodad');
   await lab.cli.ip('addr flush dev lan0 scope link', 'addr add fe80::9/64 dev lan0 nodad');
   const { api } = await serveIn(lab, { library, args: ['--mode', 'pool', '--pool', '10.77.0.100-10.77.0.110'] });
-  const [network] = (await api('GET /networks')).items;
-  await api('PATCH /networks/:id', { params: { id: network!.id }, body: { services: { dhcpv6: true } } });
   const { id: kernel } = await api('POST /files', { query: { name: 'vmlinuz' }, upload: new Blob(['a kernel']) });
-  await api('POST /images', { body: { name: 'Linux', kind: 'linux', kernel, initrds: [] } });
+  await api('POST /images', { body: { name: 'Linux', kind: 'linux', access: 'open', kernel, initrds: [] } });
   const wire = join(lab.folder, 'wire.pcap');
   // Everything but TFTP's DATA, whose opcode is 3.
   const filter = 'ip6 proto 17 or (udp and udp[8:2] != 3)';

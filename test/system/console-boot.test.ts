@@ -46,7 +46,8 @@ it('follows a slow transfer, and keeps the rule after it is deleted', async () =
   const rule = await server.api('POST /entitlements', { body });
   const mac = await loopbackMac(server);
   await mac.list();
-  const { file, rootPath } = await mac.select();
+  const { packet, rootPath } = await mac.select();
+  const { file } = packet;
   await server.api('DELETE /entitlements/:id', { params: { id: rule.id } });
   await tftpGet(server, file);
   for (const name of ['a.plist', 'b.plist', 'c.efires'])
@@ -75,7 +76,7 @@ it('follows a slow transfer, and keeps the rule after it is deleted', async () =
 it('puts the cause on top, and shows hostile text as text', async () => {
   const mac = await loopbackMac(server, { model: HOSTILE });
   await mac.list();
-  const { file } = await mac.select();
+  const { file } = (await mac.select()).packet;
   await (await dhcpSender(server.ports.dhcp)).briefly(mac.mac, { ...DISCOVER, 12: `host${HOSTILE}` });
   await steppedRead(server.ports.tftp, file.replace(/booter$/, `file${HOSTILE}`));
   await mac.briefly.select(undefined, '127.0.0.9');
