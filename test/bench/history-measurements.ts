@@ -50,7 +50,7 @@ function filterSets(): Record<string, BootFilter[]> {
 type Request = [name: string, send: () => Promise<unknown>];
 
 function overviewRequests(api: Client): Request[] {
-  const plain = ['overview', 'boots/failures', 'status', 'brake', 'images', 'networks'] as const;
+  const plain = ['overview', 'boots/failures', 'status', 'brake', 'images', 'networks', 'readiness'] as const;
   return [
     ...plain.map((path): Request => [path, () => api(`GET /${path}`)]),
     ['recent boots', () => api('GET /boots', { query: { limit: 8 } })],
