@@ -36,7 +36,7 @@ export function BootFilters({ filter, sample }: { filter: BootFilter; sample: Bo
   return (
     <div role="search" className="flex flex-col gap-2">
       <div className="flex flex-wrap gap-2 *:first:min-w-64 max-sm:*:first:basis-full">
-        <SearchBox label="Search boots" placeholder="Name, model, MAC, address or image" />
+        <SearchBox label="Search boots" placeholder="Name, model, MAC or image" />
         <Chooser filter={filter} name="state" label="State" options={states} />
         <Chooser filter={filter} name="cause" label="Cause" options={causes} />
         <Chooser filter={filter} name="model" label="Model" options={models} />
