@@ -4,6 +4,7 @@ import { pipeline } from 'node:stream';
 import { createClient } from '@bootline/contract/client';
 import { expect } from 'vitest';
 import { BOOTLINE } from './command.ts';
+import { newDataFolder } from './data-folder.ts';
 import type { Host } from './lab-host.ts';
 import { Lab } from './lab.ts';
 import { atEnd, scratchFolder } from './scratch.ts';
@@ -49,7 +50,8 @@ export function serveCommand({ library, interfaces = ['br0'], args = [], wrapper
 
 /** The built `bootline serve` on the lab's `srv`, on its default ports. */
 export async function serveIn(lab: Lab, given: LabServerOptions) {
-  const options = { dataDir: scratchFolder(), ...given };
+  // A wrapper may change the user, who could not write to a database that we made.
+  const options = { ...given, dataDir: given.dataDir ?? (given.wrapper ? scratchFolder() : await newDataFolder()) };
   const running = await launch(lab.srv.command(serveCommand(options)), { BOOTLINE_ADMIN_TOKEN: ADMIN_TOKEN });
   const url = await forwardConsole(lab.srv);
   const api = createClient({ origin: url, token: ADMIN_TOKEN });

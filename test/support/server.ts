@@ -6,6 +6,7 @@ import { createServer } from 'node:net';
 import { createClient } from '@bootline/contract/client';
 import { inject, vi } from 'vitest';
 import { BOOTLINE, bootline, cleanEnvironment } from './command.ts';
+import { newDataFolder } from './data-folder.ts';
 import { createDatabase } from './postgres.ts';
 import { atEnd, scratchFolder } from './scratch.ts';
 
@@ -59,7 +60,7 @@ export interface ServerOptions {
 export async function startServer(options: ServerOptions = {}) {
   const postgres = inject('postgresUrl');
   const place = {
-    dataDir: scratchFolder(),
+    dataDir: postgres ? scratchFolder() : await newDataFolder(),
     library: options.library ?? scratchFolder(),
     ports: { console: await freePort(), dhcp: await freePort(), tftp: await freePort(), http: await freePort() },
     databaseUrl: postgres && (await createDatabase(postgres)),
