@@ -1,3 +1,4 @@
+import { createSocket } from 'node:dgram';
 import { join } from 'node:path';
 import { writeBundle } from '@bootline/media/testing';
 import type { Page } from 'playwright-core';
@@ -6,13 +7,14 @@ import { createAdministrator, expectText, launchBrowser, openPage } from '../sup
 import { imageNamed, kernelBeside, loopbackMac, tftpGet } from '../support/loopback-mac.ts';
 import { DISCOVER, dhcpSender } from '../support/pc-packets.ts';
 import { atEnd, scratchFolder } from '../support/scratch.ts';
-import { eventually, startServer, type TestServer } from '../support/server.ts';
+import { eventually, freePort, startServer, type TestServer } from '../support/server.ts';
 import { steppedRead } from '../support/stepped-tftp.ts';
 
 const HOSTILE = '<img src=x onerror=alert(1)>';
 const KERNEL_BLOCKS = 400;
 
 let server: TestServer;
+let syslogPort: number;
 let page: Page;
 let faults: string[];
 
@@ -20,7 +22,8 @@ beforeAll(async () => {
   const library = scratchFolder();
   const files = { 'i386/x86_64/kernelcache': Buffer.alloc(512 * KERNEL_BLOCKS) };
   await writeBundle(join(library, 'Lab.nbi'), { files });
-  server = await startServer({ library });
+  syslogPort = await freePort();
+  server = await startServer({ library, args: ['--syslog-port', `${syslogPort}`] });
   const browser = await launchBrowser();
   atEnd(() => browser.close());
   ({ page, faults } = await openPage(browser, server.url));
@@ -67,7 +70,16 @@ it('follows a slow transfer, and keeps the rule after it is deleted', async () =
   await expectText(region('Timeline'), /b\.plist, which is not there\.\s+Harmless/);
   await expectText(region('Details'), /Version 1\s+Rule\s+Art room/);
 
-  await region('Packets').getByText('ACK LIST').press('Enter');
+  const logger = createSocket('udp4');
+  atEnd(() => logger.close());
+  for (let line = 1; line <= 40; line++)
+    logger.send(`<${line === 39 ? 11 : 14}>installer: step ${line} ${HOSTILE}`, syslogPort, '127.0.0.1');
+  await expectText(region('Timeline'), /It logged 40 lines\.\s+1 error/);
+  expect(await region('Timeline').innerText()).not.toContain('installer: step');
+  await page.getByLabel('Problems only').click();
+  await expectText(region("Machine's log").getByRole('listitem'), /^\+.*\s+error:\s+installer: step 39 <img[^\n]*$/);
+
+  await region('Packets').locator('summary', { hasText: 'ACK LIST' }).press('Enter');
   await expectText(region('Packets'), /Default image 7\s+index \d+/);
   const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Download pcap').click()]);
   expect(download.suggestedFilename()).toMatch(/^boot-[\da-f]{12}-\w+\.pcapng$/);

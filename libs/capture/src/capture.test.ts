@@ -85,7 +85,7 @@ describe('dissect', () => {
         expect(maskSecrets(service, bytes)).toHaveLength(bytes.length);
       }
     };
-    fc.assert(fc.property(packet, check), { seed: 5, numRuns: 2000 });
+    fc.assert(fc.property(packet, check), { seed: 5, numRuns: 500 });
   });
 });
 

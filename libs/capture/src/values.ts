@@ -100,8 +100,11 @@ export function nameIn(types: Record<string, number>, value: number): string {
   return name?.replace(/\B[A-Z]/g, '-$&').toUpperCase() ?? `Type ${value}`;
 }
 
+/** It would push the file's name out of a one-line summary. */
+const MASKED_GRANT = /[\da-v]{31,32}\*{12}/gi;
+
 export const sentence = (head: string, ...details: (string | false | undefined)[]): string =>
-  visible([head, details.filter(Boolean).join(', ')].filter(Boolean).join(': '));
+  visible([head, details.filter(Boolean).join(', ')].filter(Boolean).join(': ')).replace(MASKED_GRANT, '…');
 
 export function malformed(protocol: Dissection['protocol'], message: string): Dissection {
   return { protocol, summary: sentence('Malformed', message), fields: [] };

@@ -53,7 +53,7 @@ function AxisLabels({ axis }: { axis: Axis }): ReactNode {
         {axis.ticks.map(({ offset, label }) => (
           <span
             key={offset}
-            className="absolute -translate-x-1/2 whitespace-nowrap last:-translate-x-2/3"
+            className="absolute -translate-x-1/2 whitespace-nowrap last:-translate-x-2/3 @max-xl:not-first:not-last:hidden"
             style={{ left: percent(offset, axis) }}
           >
             {label}
