@@ -1,8 +1,9 @@
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { scratchFolder } from './scratch.ts';
 
-const repository = join(import.meta.dirname, '../..');
+const repository = fileURLToPath(new URL('../..', import.meta.url));
 const { dependencies } = JSON.parse(readFileSync(join(repository, 'package.json'), 'utf8'));
 const TEMPLATE = join(repository, `node_modules/.cache/bootline/empty-${dependencies['@electric-sql/pglite']}`);
 
