@@ -1,22 +1,4 @@
 // How fast a large fleet is decided and previewed. After `npm run build`: node test/bench/decide.js
-// Node 20 cannot run TypeScript, so this bundles the measurements first, to a place from which packages are found.
-import { rmSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import { runInPlace } from './in-place.js';
 
-const outfile = new URL(`../../node_modules/.cache/bootline-bench-${process.pid}.mjs`, import.meta.url);
-
-try {
-  await build({
-    entryPoints: [fileURLToPath(new URL('decide-measurements.ts', import.meta.url))],
-    outfile: fileURLToPath(outfile),
-    bundle: true,
-    packages: 'external',
-    platform: 'node',
-    format: 'esm',
-    define: { 'import.meta.url': JSON.stringify(import.meta.url) },
-  });
-  await import(outfile);
-} finally {
-  rmSync(outfile, { force: true });
-}
+await runInPlace('decide-measurements.ts');

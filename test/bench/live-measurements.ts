@@ -12,6 +12,7 @@ import { ADMIN_TOKEN } from '../support/server.ts';
 import { cleanUp } from './without-vitest.ts';
 
 const AT_ONCE = Number(process.argv[2] ?? 200);
+const DATABASES = (['embedded', 'postgres'] as const).filter((name) => name === (process.argv[3] ?? name));
 const WARM_UP = { machines: 10, apartMs: 100 };
 const PLANS = {
   idle: { machines: 20, apartMs: 400 },
@@ -86,7 +87,7 @@ const browser = await launchBrowser();
 try {
   console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}`);
   console.log('Milliseconds, p50 / p95 (samples). The machines, the server and Chromium share this computer.');
-  for (const database of ['embedded', 'postgres'] as const) console.table(await measure(browser, database));
+  for (const database of DATABASES) console.table(await measure(browser, database));
 } finally {
   await browser.close();
   await cleanUp();

@@ -4,6 +4,7 @@ import type { SpooledPacket } from '@bootline/capture';
 import { SpoolReader } from '../spool/spool-reader.ts';
 
 const DRAIN_EVERY_MS = 1000;
+const MAX_SKIPPED_PASSES = 10;
 
 /** A folder of their own, so that packets can neither delay events nor take their room. */
 export const packetSpoolDir = (spoolDir: string): string => join(spoolDir, 'packets');
@@ -16,6 +17,8 @@ export class PacketDrain {
   private readonly directory: string;
   private readonly reader: SpoolReader<SpooledPacket>;
   private timer: NodeJS.Timeout | undefined;
+  private eventsWaiting = false;
+  private skipped = 0;
   private pass: Promise<void> | undefined;
 
   constructor(
@@ -32,7 +35,12 @@ export class PacketDrain {
   }
 
   start(): void {
-    this.timer = setInterval(() => void this.drain(), DRAIN_EVERY_MS).unref();
+    this.timer = setInterval(() => this.tick(), DRAIN_EVERY_MS).unref();
+  }
+
+  /** Events are coming in, and somebody may be watching for them. Packets can wait for a lull. */
+  giveWay(): void {
+    this.eventsWaiting = true;
   }
 
   /** What is left in the spool is stored after the next start. */
@@ -45,6 +53,13 @@ export class PacketDrain {
     return (this.pass ??= this.storeBatch()
       .catch(() => undefined)
       .finally(() => (this.pass = undefined)));
+  }
+
+  private tick(): void {
+    const skip = this.eventsWaiting && this.skipped < MAX_SKIPPED_PASSES;
+    this.eventsWaiting = false;
+    this.skipped = skip ? this.skipped + 1 : 0;
+    if (!skip) void this.drain();
   }
 
   private async storeBatch(): Promise<void> {

@@ -148,7 +148,10 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
 
   private receive(sender: WorkerName, message: FromWorker): void {
     this.emit('message', sender, message);
-    if (message.type === 'spooled') this.emit('spooled');
+    if (message.type === 'spooled') {
+      this.packets.giveWay();
+      this.emit('spooled');
+    }
     if (message.type === 'other-server') this.emit('otherServer', message.sighting);
     if (message.type === 'commit-leases') void this.commitLeases(message.batch, message.writes);
     if (message.type === 'syslog-addresses') this.syslogAddresses = message.addresses;
