@@ -13,6 +13,8 @@ interface ChangeOptions<Input, Result> {
   done?: (result: Result, input: Input) => string | undefined;
   /** A form shows its own error beside what was typed; a lone control has nowhere to, and asks for a toast. */
   toastErrors?: boolean;
+  /** Lets another component see that it is pending. */
+  key?: string[];
 }
 
 /** A write. It stays pending until the page shows its effect, whether or not the socket is up. */
@@ -21,6 +23,7 @@ export function useChange<Input = void, Result = unknown>(
 ): Change<Input, Result> {
   const client = useQueryClient();
   return useMutation({
+    mutationKey: options.key,
     mutationFn: options.send,
     onSuccess: async (result, input) => {
       await Promise.all(AFFECTED_BY[options.resource].map((topic) => client.invalidateQueries({ queryKey: [topic] })));

@@ -34,7 +34,7 @@ export function progressOf(boot: Boot): Progress {
   // A kernel may have no initrd, and a finished boot should not look as if one were still to come.
   const finished = !isMac(boot.firmware) && (boot.state === 'served' || boot.state === 'booted');
   const names = (finished ? route.slice(0, reached + 1) : route).map((step) => STAGES[step].name);
-  return { names, reached, summary: boot.state === 'booted' ? 'Called home' : STAGES[stage].reached };
+  return { names, reached, summary: boot.state === 'booted' ? 'System heard' : STAGES[stage].reached };
 }
 
 function stageOf(boot: Boot): Stage {

@@ -4,7 +4,7 @@ import type { Tone } from '../ui/tone.ts';
 export const STATES: Record<BootState, { label: string; tone: Tone; meaning: string }> = {
   active: { label: 'Booting', tone: 'accent', meaning: 'It is talking to this server now.' },
   served: { label: 'Served', tone: 'good', meaning: 'It received everything that it needs from this server.' },
-  booted: { label: 'Booted', tone: 'good', meaning: 'What it started has called home, so it is known to be running.' },
+  booted: { label: 'Booted', tone: 'good', meaning: 'Its system has been heard from.' },
   stalled: { label: 'Stalled', tone: 'warn', meaning: 'It went quiet before it had everything.' },
   refused: { label: 'Refused', tone: 'bad', meaning: 'It was given no image.' },
   observed: { label: 'Observed', tone: 'neutral', meaning: 'The network is in watch mode, so nothing was sent.' },

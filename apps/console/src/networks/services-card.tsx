@@ -20,7 +20,7 @@ const SERVICES: Record<Service, { label: string; purpose: string }> = {
 export function ServicesCard({ network }: { network: Network }): ReactNode {
   return (
     <Card title="Services" note="on this network" className="max-xl:order-last">
-      <ul className="grid gap-px bg-line sm:grid-cols-2 md:grid-cols-3">
+      <ul className="grid gap-px overflow-hidden sm:grid-cols-2 md:grid-cols-3">
         {(Object.keys(SERVICES) as Service[]).map((service) => (
           <ServiceSwitch key={service} network={network} service={service} />
         ))}
@@ -36,7 +36,7 @@ function ServiceSwitch({ network, service }: { network: Network; service: Servic
     toastErrors: true,
   });
   return (
-    <li className="flex items-center justify-between gap-3 bg-surface px-4 py-2.5">
+    <li className="flex items-center justify-between gap-3 px-4 py-2.5 ring-1 ring-line">
       <div className="min-w-0">
         <p className="font-medium">{label}</p>
         <p className="text-xs text-muted">{purpose}</p>

@@ -1,5 +1,5 @@
 import type { Webhook, WebhookDelivery } from '@bootline/contract/client';
-import { useQuery } from '@tanstack/react-query';
+import { useIsMutating, useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { bootPath } from '../navigation/paths.ts';
@@ -12,6 +12,7 @@ import { RelativeTime } from '../ui/relative-time.tsx';
 import { Stacked, Table, type Column } from '../ui/table.tsx';
 import { TextLink } from '../ui/text-link.tsx';
 import { EVENT_NAMES, resultOf } from './vocabulary.ts';
+import { REMOVING_WEBHOOK } from './webhook-actions.tsx';
 
 const SHOWN = 10;
 
@@ -57,7 +58,9 @@ const COLUMNS: Column<WebhookDelivery>[] = [
 export function DeliveriesCard({ webhook, children }: { webhook: Webhook; children: ReactNode }): ReactNode {
   const { id, name, lastDelivery } = webhook;
   const cursor = useUrlParameter('cursor');
+  const going = useIsMutating({ mutationKey: REMOVING_WEBHOOK }) > 0;
   const query = useQuery({
+    enabled: !going,
     queryKey: ['webhooks', id, cursor],
     queryFn: ({ signal }) =>
       api('GET /webhooks/:id/deliveries', { params: { id }, query: { limit: SHOWN, cursor }, signal }),

@@ -7,6 +7,8 @@ import { Button } from '../ui/button.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
 import { WebhookForm } from './webhook-form.tsx';
 
+export const REMOVING_WEBHOOK = ['removing-webhook'];
+
 interface WebhookActionsProps {
   webhook: Webhook;
   onSecret: (webhook: WebhookWithSecret) => void;
@@ -21,6 +23,7 @@ export function WebhookActions({ webhook, onSecret }: WebhookActionsProps): Reac
   const replace = useChange({ resource, send: () => api('POST /webhooks/:id/secret', { params }) });
   const remove = useChange({
     resource,
+    key: REMOVING_WEBHOOK,
     send: () => api('DELETE /webhooks/:id', { params }),
     done: () => `Removed ${name}`,
   });
