@@ -1,5 +1,8 @@
 import { Command, CommanderError } from 'commander';
 import { addBoot } from './boot/command.ts';
+import { addConfiguration } from './configuration/command.ts';
+import { addRecover } from './recover/command.ts';
+import { addAudit } from './audit/command.ts';
 import { addDoctor } from './doctor/command.ts';
 import { Failure, UsageError } from './errors.ts';
 import { addInspect } from './inspect/command.ts';
@@ -17,6 +20,9 @@ addBoot(program);
 addProbe(program);
 addInspect(program);
 addDoctor(program);
+addAudit(program);
+addRecover(program);
+addConfiguration(program);
 
 try {
   await program.parseAsync();

@@ -7,6 +7,7 @@ import { BootsModule } from './boots/boots.module.ts';
 import { ChangesModule } from './changes/changes.module.ts';
 import { Announcements } from './common/announcements.ts';
 import { Readiness } from './common/readiness.ts';
+import { ConfigurationModule } from './configuration/configuration.module.ts';
 import { DataFolder } from './data-folder.ts';
 import { EntitlementsModule } from './entitlements/entitlements.module.ts';
 import { ExplainModule } from './explain/explain.module.ts';
@@ -24,6 +25,7 @@ import { ReadinessModule } from './readiness/readiness.module.ts';
 import { Settings } from './settings.ts';
 import { SignalsModule } from './signals/signals.module.ts';
 import { StatusModule } from './status/status.module.ts';
+import { TeamModule } from './team/team.module.ts';
 import { TestBootsModule } from './test-boots/test-boots.module.ts';
 import { WorkersModule } from './workers/workers.module.ts';
 
@@ -35,6 +37,7 @@ import { WorkersModule } from './workers/workers.module.ts';
     HistoryModule,
     BootsModule,
     ChangesModule,
+    ConfigurationModule,
     EntitlementsModule,
     ExplainModule,
     FilesModule,
@@ -47,6 +50,7 @@ import { WorkersModule } from './workers/workers.module.ts';
     ReadinessModule,
     SignalsModule,
     StatusModule,
+    TeamModule,
     TestBootsModule,
     WorkersModule,
   ],

@@ -12,6 +12,9 @@ export type ChangedResource =
   | 'adapters'
   | 'brake'
   | 'users'
+  | 'tokens'
+  | 'sessions'
+  | 'audit'
   | 'webhooks'
   | 'settings'
   | 'status';

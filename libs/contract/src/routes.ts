@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import { auditRoutes } from './routes/audit.ts';
 import { authRoutes } from './routes/auth.ts';
 import { bootRoutes } from './routes/boots.ts';
+import { configurationRoutes } from './routes/configuration.ts';
 import type { RouteDefinition } from './routes/definition.ts';
 import { entitlementRoutes } from './routes/entitlements.ts';
 import { fileRoutes } from './routes/files.ts';
@@ -12,6 +13,7 @@ import { networkRoutes } from './routes/networks.ts';
 import { readinessRoutes } from './routes/readiness.ts';
 import { signalRoutes } from './routes/signals.ts';
 import { statusRoutes } from './routes/status.ts';
+import { teamRoutes } from './routes/team.ts';
 
 export type { RouteDefinition };
 
@@ -28,6 +30,8 @@ export const routes = {
   ...networkRoutes,
   ...readinessRoutes,
   ...signalRoutes,
+  ...teamRoutes,
+  ...configurationRoutes,
   ...auditRoutes,
 } as const;
 

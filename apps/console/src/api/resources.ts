@@ -1,8 +1,7 @@
 import type { ChangedResource } from '@bootline/contract/client';
 
 /** The first part of every query key. */
-export type Topic =
-  Exclude<ChangedResource, 'users'> | 'boots' | 'overview' | 'explain' | 'grid' | 'session' | 'readiness' | 'history';
+export type Topic = ChangedResource | 'boots' | 'overview' | 'explain' | 'grid' | 'session' | 'readiness' | 'history';
 
 /** What has to be read again when a resource changes. */
 export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
@@ -20,7 +19,10 @@ export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
   // A machine is flagged when it uses a shared adapter.
   adapters: ['adapters', 'machines', 'explain'],
   brake: ['brake', 'explain', 'grid'],
-  users: ['session'],
+  users: ['users', 'session', 'tokens'],
+  tokens: ['tokens'],
+  sessions: ['sessions'],
+  audit: ['audit'],
   webhooks: ['webhooks'],
   settings: ['settings'],
   status: ['status'],

@@ -25,12 +25,14 @@ const MIRRORS = {
   files: undefined,
   leases: undefined,
   users: undefined,
+  tokens: undefined,
+  sessions: undefined,
   webhooks: undefined,
   settings: undefined,
 } as const satisfies Record<string, CollectionName | undefined>;
 type Resource = keyof typeof MIRRORS;
 /** The API only adds and removes these, so they have no row version. */
-const NEVER_EDITED: Resource[] = ['files', 'leases', 'adapters'];
+const NEVER_EDITED: Resource[] = ['files', 'leases', 'adapters', 'tokens', 'sessions'];
 
 export interface Change {
   db: Transaction;

@@ -1,0 +1,3 @@
+import type { RouteTable } from './definition.ts';
+
+export const teamRoutes = {} as const satisfies RouteTable;
