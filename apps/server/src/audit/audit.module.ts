@@ -1,9 +1,14 @@
-import { Module } from '@nestjs/common';
+import { Global, Module } from '@nestjs/common';
+import { ChangesModule } from '../changes/changes.module.ts';
 import { AuditController } from './audit.controller.ts';
 import { AuditService } from './audit.service.ts';
+import { Refusals } from './refusals.ts';
 
+@Global()
 @Module({
+  imports: [ChangesModule],
   controllers: [AuditController],
-  providers: [AuditService],
+  providers: [AuditService, Refusals],
+  exports: [Refusals],
 })
 export class AuditModule {}

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Prisma, PrismaClient, type Transaction } from '@bootline/database';
 import type { CollectionName, SnapshotEdits } from '@bootline/policy';
 import { Injectable } from '@nestjs/common';
+import type { Happening } from '../audit/happening.ts';
 import type { Actor } from '../auth/caller.ts';
 import { Announcements } from '../common/announcements.ts';
 import { Serial } from '../common/serial.ts';
@@ -40,6 +41,8 @@ export interface Change {
   record<Shown extends { id: string }>(resource: Resource, before: Shown | null, after: Shown | null): void;
   /** Declares a write that needs no audit entry of its own, such as the rules that moved down for another. */
   touch(resource: Resource, ids: string[]): void;
+  /** Declares what has no before and after, such as a sign-in. It changes nothing that is served. */
+  note(happening: Happening): void;
 }
 
 /** The one way to change what is served. A service writes and declares; the rest happens here, in its transaction. */
@@ -59,12 +62,17 @@ export class ChangesService {
     return actor.dryRun ? this.preview(actor, work) : this.save(actor, work);
   }
 
+  /** An audit entry by itself, for what writes no row. */
+  note(actor: Actor, happening: Happening): Promise<void> {
+    return this.commit(actor, (change) => Promise.resolve(change.note(happening)));
+  }
+
   private async preview(actor: Actor, work: (change: Change) => Promise<unknown>): Promise<never> {
     const rehearsal = await this.serial.run(() =>
       rolledBack(this.prisma, async (db) => {
         await lockInstallation(db);
-        const { record, touch, touched } = new Declarations(actor);
-        await work({ db, record, touch });
+        const { record, touch, note, touched } = new Declarations(actor);
+        await work({ db, record, touch, note });
         return {
           before: this.snapshot.current.copy(),
           edits: await readEdits(db, touched),
@@ -81,9 +89,9 @@ export class ChangesService {
       const declared = new Declarations(actor);
       const { result, change } = await this.prisma.$transaction(async (db) => {
         const revision = (await lockInstallation(db)) + 1;
-        const result = await work({ db, record: declared.record, touch: declared.touch });
-        if (declared.touched.size === 0) return { result };
+        const result = await work({ db, record: declared.record, touch: declared.touch, note: declared.note });
         await db.auditEntry.createMany({ data: declared.entries });
+        if (declared.touched.size === 0) return { result };
         await db.installation.updateMany({ data: { revision } });
         await raiseRowVersions(db, declared);
         return { result, change: { revision, edits: await readEdits(db, declared.touched) } };
@@ -104,6 +112,17 @@ class Declarations {
 
   readonly touch: Change['touch'] = (resource, ids) => {
     for (const id of ids) this.touched.set(resource, (this.touched.get(resource) ?? new Set<string>()).add(id));
+  };
+
+  readonly note: Change['note'] = ({ action, resource, resourceId = '', details }) => {
+    this.entries.push({
+      actor: this.actor.name,
+      address: this.actor.address,
+      action,
+      resource,
+      resourceId,
+      after: details,
+    });
   };
 
   readonly record: Change['record'] = (resource, before, after) => {
