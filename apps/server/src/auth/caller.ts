@@ -10,12 +10,20 @@ export interface Actor {
 
 export interface Caller extends Actor {
   role: Role;
-  /** Absent for a token. */
+  /** Absent for BOOTLINE_ADMIN_TOKEN and the tokens that descend from it. */
+  userId?: string;
+  /** Present for a browser's sign-in. */
   session?: { id: string; expiresAt: Date };
+  /** Present for a stored API token. */
+  token?: { id: string; expiresAt: Date | null };
 }
 
 export const SYSTEM: Actor = { name: 'system' };
 
-export function holdsRole(caller: Caller, needed: Role): boolean {
-  return ROLES.indexOf(caller.role) >= ROLES.indexOf(needed);
+export function holdsRole(holder: { role: Role }, needed: Role): boolean {
+  return ROLES.indexOf(holder.role) >= ROLES.indexOf(needed);
+}
+
+export function weakerRole(role: Role, cap: Role): Role {
+  return holdsRole({ role }, cap) ? cap : role;
 }

@@ -1,3 +1,57 @@
+import { ById, pageOf, PageQuery, SearchQuery } from '../common.ts';
+import {
+  AccountSession,
+  LinkAcceptance,
+  LinkOffer,
+  LinkRequest,
+  LinkSecret,
+  NewToken,
+  NewUser,
+  OneTimeLink,
+  PasswordChange,
+  Token,
+  TokenQuery,
+  TokenWithSecret,
+  User,
+  UserPatch,
+  UserWithLink,
+} from '../team.ts';
 import type { RouteTable } from './definition.ts';
 
-export const teamRoutes = {} as const satisfies RouteTable;
+export const teamRoutes = {
+  'GET /users': { summary: 'List people by name', role: 'admin', query: SearchQuery, response: pageOf(User) },
+  'POST /users': {
+    summary: 'Invite someone by a link that is shown this once, or add them with a password',
+    role: 'admin',
+    body: NewUser,
+    response: UserWithLink,
+    creates: true,
+  },
+  'GET /users/:id': { summary: 'Read a user', role: 'admin', params: ById, response: User },
+  'PATCH /users/:id': { summary: "Change a user's role, or disable them", role: 'admin', params: ById, body: UserPatch, response: User },
+  'DELETE /users/:id': { summary: 'Remove a user, with their sign-ins and tokens', role: 'admin', params: ById },
+  'POST /users/:id/link': {
+    summary: 'Make a link by which a user sets a new password; it is shown this once',
+    role: 'admin',
+    params: ById,
+    body: LinkRequest,
+    response: OneTimeLink,
+  },
+  'DELETE /users/:id/link': { summary: "Withdraw a user's link", role: 'admin', params: ById },
+  'POST /auth/link/inspect': { summary: 'Whom a one-time link is for', role: 'anyone', body: LinkSecret, response: LinkOffer },
+  'POST /auth/link/accept': { summary: 'Spend a one-time link to set a password', role: 'anyone', body: LinkAcceptance, response: LinkOffer },
+  'GET /account': { summary: 'Read your own user', role: 'viewer', response: User },
+  'POST /account/password': { summary: 'Change your password, and end your other sign-ins', role: 'viewer', body: PasswordChange },
+  'GET /account/sessions': { summary: 'List your sign-ins, newest first', role: 'viewer', query: PageQuery, response: pageOf(AccountSession) },
+  'DELETE /account/sessions/:id': { summary: 'End one of your sign-ins', role: 'viewer', params: ById },
+  'GET /tokens': { summary: "List your API tokens, newest first; an administrator sees everyone's", role: 'viewer', query: TokenQuery, response: pageOf(Token) },
+  'POST /tokens': {
+    summary: 'Make an API token; it is shown this once',
+    role: 'viewer',
+    body: NewToken,
+    response: TokenWithSecret,
+    creates: true,
+  },
+  'GET /tokens/:id': { summary: 'Read what is known of a token', role: 'viewer', params: ById, response: Token },
+  'DELETE /tokens/:id': { summary: 'Revoke a token, and every token that it made', role: 'viewer', params: ById },
+} as const satisfies RouteTable;
