@@ -4,6 +4,8 @@ import { type Role, ROLES } from '@bootline/contract';
 export interface Actor {
   name: string;
   address?: string;
+  /** The stored API token that they used. */
+  token?: { id: string; name: string; maker: string };
   /** They only ask what would happen, so their change is tried and rolled back. */
   dryRun?: boolean;
 }
@@ -14,8 +16,7 @@ export interface Caller extends Actor {
   userId?: string;
   /** Present for a browser's sign-in. */
   session?: { id: string; expiresAt: Date };
-  /** Present for a stored API token. */
-  token?: { id: string; expiresAt: Date | null };
+  token?: Actor['token'] & { expiresAt: Date | null };
 }
 
 export const SYSTEM: Actor = { name: 'system' };
