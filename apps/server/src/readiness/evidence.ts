@@ -23,7 +23,7 @@ export async function readHeard(prisma: PrismaClient, ids: string[], settledBy: 
         SELECT mac, firmware, address, started_at FROM boots
         WHERE network_id = n.id AND started_at > ${since} AND NOT test
         ORDER BY started_at DESC LIMIT ${BOOTS_READ_PER_NETWORK}) b
-      GROUP BY n.id, b.firmware, b.mac) machines
+      GROUP BY n.id, b.firmware, b.mac COLLATE "C") machines
     GROUP BY id, firmware`;
 
   const heard = new Map(ids.map((id): [string, Heard] => [id, { servers: [], firmware: new Map(), unaddressed: 0 }]));
@@ -38,10 +38,11 @@ export async function readHeard(prisma: PrismaClient, ids: string[], settledBy: 
 }
 
 export async function readEverHeard(prisma: PrismaClient, ids: string[]): Promise<Set<string>> {
+  // For an EXISTS, the planner would read every boot into a hash table.
   const rows = await prisma.$queryRaw<{ id: string }[]>`
     SELECT id FROM unnest(${ids}::text[]) AS n (id)
     WHERE EXISTS (SELECT FROM leases WHERE network_id = n.id) OR EXISTS (SELECT FROM other_servers WHERE network_id = n.id)
-      OR EXISTS (SELECT FROM boots WHERE network_id = n.id)`;
+      OR (SELECT max(started_at) FROM boots WHERE network_id = n.id) IS NOT NULL`;
   return new Set(rows.map(({ id }) => id));
 }
 
