@@ -8,28 +8,32 @@ export function cleanEnvironment(extra: NodeJS.ProcessEnv = {}) {
   const kept = Object.entries(process.env).filter(
     ([name]) => !/^(BOOTLINE_|OTEL_|DATABASE_URL$|npm_|INIT_CWD$)/.test(name),
   );
-  return { ...Object.fromEntries(kept), ...extra };
+  // No folder can lie below a device, so no login is read or saved unless a test names a folder.
+  return { ...Object.fromEntries(kept), BOOTLINE_CONFIG_DIR: '/dev/null/bootline', ...extra };
 }
 
 interface RunOptions {
   env?: NodeJS.ProcessEnv;
   cwd?: string;
   timeout?: number;
+  /** Its standard input. */
+  input?: string;
 }
 
 /** Runs a program to its end. Rejects if it is not installed. */
-export function run([program, ...args]: string[], { env, cwd, timeout = 60_000 }: RunOptions = {}) {
+export function run([program, ...args]: string[], { env, cwd, timeout = 60_000, input }: RunOptions = {}) {
   return new Promise<{ status: number | null; stdout: string; stderr: string; bytes: Buffer }>((resolve, reject) => {
     const child = spawn(program!, args, {
+      stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
       env: cleanEnvironment(env),
       cwd,
       timeout,
-      stdio: ['ignore', 'pipe', 'pipe'],
     });
+    child.stdin?.on('error', () => undefined).end(input);
     const chunks: Buffer[] = [];
     let stderr = '';
-    child.stdout.on('data', (chunk) => chunks.push(chunk));
-    child.stderr.on('data', (chunk) => (stderr += chunk));
+    child.stdout!.on('data', (chunk) => chunks.push(chunk));
+    child.stderr!.on('data', (chunk) => (stderr += chunk));
     child.on('error', reject);
     child.on('close', (status) => {
       const bytes = Buffer.concat(chunks);

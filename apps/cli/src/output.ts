@@ -1,10 +1,25 @@
-/** One write, so that a reader gets all of it at once. Names from packets and plists cannot steer a terminal. */
+const STEERING = /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
+
+/** Names from packets and plists cannot steer a terminal, nor turn the rest of their line around. */
+export const harmless = (text: string): string => text.replace(STEERING, '\ufffd');
+
+const asText = (lines: string[]): string => lines.map((line) => `${harmless(line)}\n`).join('');
+
+/** One write, so that a reader gets all of it at once. */
 export function printLines(...lines: string[]): void {
-  process.stdout.write(lines.map((line) => `${line.replace(/\p{Cc}/gu, '\ufffd')}\n`).join(''));
+  process.stdout.write(asText(lines));
 }
 
-export function printJson(value: unknown): void {
-  process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+/** For what is not the result: warnings, progress and errors. */
+export function printNotes(...lines: string[]): void {
+  process.stderr.write(asText(lines));
+}
+
+/** JSON escapes only the first 32 control characters by itself. An `indent` of 0 gives one line. */
+export function printJson(value: unknown, indent = 2): void {
+  const escaped = (found: string): string =>
+    found === '\n' ? found : `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  process.stdout.write(`${JSON.stringify(value, null, indent).replace(STEERING, escaped)}\n`);
 }
 
 export function fieldLines(fields: [label: string, value: string][]): string[] {

@@ -1,14 +1,15 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../errors.ts';
 import { addWithVariables, flagsOf } from '../network-flags.ts';
-import { type RemoteFlags, remoteOptions } from '../remote/connection.ts';
+import { type RemoteFlags, remoteOptions } from '../remote/flags.ts';
+import { readLogins } from '../remote/saved-logins.ts';
 import { type ServeFlags, serveOptions } from '../serve/flags.ts';
 
 export type DoctorFlags = ServeFlags & RemoteFlags & { json?: true; offline?: true };
 
 const MORE_HELP = `
-With a URL or a token it asks that server. Otherwise it checks this host as serve
-would find it with the same flags and variables. It sends and changes nothing.
+With a URL, a token or a saved login it asks that server. Otherwise it checks this
+host as serve would find it with the same flags and variables, and sends nothing.
 
 The exit status is 0 if no check found an error, 1 if one did or the server could
 not be asked, and 2 for wrong usage.
@@ -23,7 +24,7 @@ export function addDoctor(program: Command): void {
     .command('doctor')
     .description('check a running server, or this host, for what would stop a boot')
     .option('--json', 'print the report as JSON')
-    .addOption(new Option('--offline', 'check this host, even if BOOTLINE_URL or BOOTLINE_TOKEN is set'))
+    .addOption(new Option('--offline', 'check this host, despite a saved login, BOOTLINE_URL or BOOTLINE_TOKEN'))
     .addHelpText('after', MORE_HELP)
     .action(async () => (await import('./doctor.ts')).doctor(flagsOf<DoctorFlags>(command), asksServer(command)));
   addWithVariables(command, remoteOptions());
@@ -43,5 +44,5 @@ function asksServer(command: Command): boolean {
       `${remote.long} asks a running server, and ${local} is for one that is not running. Leave one out.`,
     );
   const { url, token } = command.opts<RemoteFlags>();
-  return !local && (url ?? token) !== undefined;
+  return !local && ((remote ?? url ?? token) !== undefined || readLogins().length > 0);
 }

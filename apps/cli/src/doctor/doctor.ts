@@ -2,7 +2,7 @@ import { ReadinessReport } from '@bootline/contract';
 import { checkOffline } from '@bootline/server';
 import { Failure, UsageError } from '../errors.ts';
 import { printJson, printLines } from '../output.ts';
-import { withServer } from '../remote/connection.ts';
+import { connectionOf, withServer } from '../remote/connection.ts';
 import { settingsFrom } from '../serve/settings.ts';
 import { linkNamed } from '../values.ts';
 import type { DoctorFlags } from './command.ts';
@@ -15,14 +15,16 @@ export async function doctor(flags: DoctorFlags, asksServer: boolean): Promise<v
   });
   if (report.level === 'error') process.exitCode = 1;
   if (flags.json) return printJson(report);
-  printLines(...reportLines(report, asksServer ? 'Server' : 'This host', process.stdout.columns));
+  printLines(
+    ...reportLines(report, asksServer ? `Server ${connectionOf(flags).url}` : 'This host', process.stdout.columns),
+  );
   if (!asksServer)
     printLines('Other servers, pools and the firmware in use are known only to a running server: see --url.');
 }
 
 const askServer = (flags: DoctorFlags): Promise<ReadinessReport> =>
-  withServer(flags, async (api, signal) => {
-    const report = await api('GET /readiness', { signal });
+  withServer(flags, async (api) => {
+    const report = await api('GET /readiness');
     // A newer server may have checks that this command has never heard of.
     ReadinessReport.pick({ level: true, checkedAt: true }).parse(report);
     return report;

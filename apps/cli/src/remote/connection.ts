@@ -1,52 +1,91 @@
 // How a command reaches a running server.
+import { X509Certificate } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { ApiError, type Client, createClient } from '@bootline/contract/client';
-import { InvalidArgumentError, Option } from 'commander';
 import { Failure, UsageError } from '../errors.ts';
+import { DEFAULT_URL, type RemoteFlags } from './flags.ts';
+import { readLogins } from './saved-logins.ts';
+import { fetchFrom, notOurs, unreachable } from './transport.ts';
 
-const DEFAULT_URL = 'http://127.0.0.1:8080';
-const TIMEOUT_SECONDS = 30;
-
-export interface RemoteFlags {
-  url?: string;
-  token?: string;
+export interface Connection {
+  url: string;
+  token: string;
+  ca: string | undefined;
+  /** The token is that of a saved login. */
+  saved: boolean;
 }
 
-function serverUrl(text: string): string {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.search || url.hash)
-    throw new InvalidArgumentError(`Give the console's address, such as ${DEFAULT_URL}.`);
-  return url.href.replace(/\/+(api\/v1\/*)?$/, '');
+/** A saved token goes only to the URL that it was saved for, and a given token never to a URL that was only saved. */
+export function connectionOf(flags: RemoteFlags): Connection {
+  const ca = flags.caFile === undefined ? undefined : readCa(flags.caFile);
+  if (flags.token !== undefined) {
+    const { url = DEFAULT_URL } = flags;
+    return { url, token: checkedToken(flags.token), ca: ca ?? savedCa(url), saved: false };
+  }
+  const login = readLogins().find(({ url }) => url === (flags.url ?? url));
+  if (login) return { url: login.url, token: login.token, ca: ca ?? login.ca, saved: true };
+  throw new UsageError(
+    `A running server needs an API token. Run "bootline login ${flags.url ?? 'URL'}", give --token, or set BOOTLINE_TOKEN.`,
+  );
 }
 
-/** Add them with `addWithVariables`. */
-export const remoteOptions = (): Option[] => [
-  new Option('--url <URL>', `the console of a running server (with only a token: ${DEFAULT_URL})`).argParser(serverUrl),
-  new Option('--token <TOKEN>', 'an API token; the variable keeps it out of the process list'),
-];
+export function savedCa(url: string): string | undefined {
+  return url.startsWith('https:') ? readLogins().find((login) => login.url === url)?.ca : undefined;
+}
+
+export function checkedToken(text: string): string {
+  const token = text.trim();
+  if (!token) throw new UsageError('The API token is empty.');
+  if (!/^[ -~]+$/.test(token)) throw new UsageError('The token holds a character that no token has. Copy it again.');
+  return token;
+}
+
+export function readCa(path: string): string {
+  try {
+    const pem = readFileSync(path, 'utf8').replace(/^\ufeff/, '');
+    const certificates = pem.match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g);
+    // Only the certificates are kept: such a file often holds a private key too.
+    if (certificates) return certificates.map((text) => new X509Certificate(text).toString()).join('');
+  } catch (error) {
+    throw new UsageError(`--ca-file: cannot read ${path} (${(error as NodeJS.ErrnoException).code}).`);
+  }
+  throw new UsageError(`--ca-file: ${path} holds no PEM certificate ("-----BEGIN CERTIFICATE-----").`);
+}
+
+export function clientOf({ url, token, ca }: Connection): Client {
+  const options = { origin: url, token, fetch: fetchFrom(url, ca) };
+  return createClient(options);
+}
 
 /** Makes the calls, and turns whatever goes wrong on the way into a `Failure` that names the fix. */
 export async function withServer<Result>(
-  { url = DEFAULT_URL, token: given }: RemoteFlags,
-  call: (api: Client, signal: AbortSignal) => Promise<Result>,
+  flags: RemoteFlags,
+  call: (api: Client, connection: Connection) => Promise<Result>,
 ): Promise<Result> {
-  const token = given?.trim();
-  if (!token) throw new UsageError('A running server needs an API token. Give --token, or set BOOTLINE_TOKEN.');
-  if (!/^[ -~]+$/.test(token)) throw new UsageError('--token holds a character that no token has. Copy it again.');
+  const connection = connectionOf(flags);
   try {
-    return await call(createClient({ origin: url, token }), AbortSignal.timeout(TIMEOUT_SECONDS * 1000));
+    return await call(clientOf(connection), connection);
   } catch (error) {
-    throw new Failure(describe(error as Error, url));
+    throw explained(error, connection);
   }
 }
 
-function describe(error: Error, url: string): string {
-  const notOurs = `${url} does not answer as this version of Bootline does. Check that --url is the console's address.`;
+export function refusedToken({ url, saved }: Connection): Failure {
+  return new Failure(
+    saved
+      ? `The saved login for ${url} has expired or was revoked. Run "bootline login" again.`
+      : `${url} refused the token. Check --token or BOOTLINE_TOKEN.`,
+  );
+}
+
+export function explained(error: unknown, connection: Connection): unknown {
+  const { url } = connection;
   if (error instanceof ApiError) {
-    if (error.status === 401) return `${url} refused the token. Check --token or BOOTLINE_TOKEN.`;
-    return error.status === 404 ? notOurs : `${url} answered: ${error.message.replace(/\p{Cc}/gu, ' ')}`;
+    if (error.status === 401) return refusedToken(connection);
+    const fromBootline = !error.message.startsWith('The server answered');
+    return error.status === 404 && !fromBootline ? notOurs(url) : new Failure(error.message);
   }
-  if (error.name === 'TimeoutError') return `${url} did not answer within ${TIMEOUT_SECONDS} s.`;
-  if (!(error.cause instanceof Error)) return notOurs;
-  const { code, message } = error.cause as NodeJS.ErrnoException;
-  return `Cannot reach ${url} (${code ?? message}). Check that the server is running, and that --url matches its --listen.`;
+  if (!(error instanceof Error)) return error;
+  if (error instanceof SyntaxError || error.name === 'ZodError') return notOurs(url);
+  return (error as NodeJS.ErrnoException).code === 'ECONNRESET' ? unreachable(url, error) : error;
 }
