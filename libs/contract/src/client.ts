@@ -1,6 +1,7 @@
 // This entry point imports only types from the schemas, so that a browser does not download the validator.
 import { API_PREFIX, splitRouteKey } from './address.ts';
-import type { ProblemDocument } from './common.ts';
+import type { Page, ProblemDocument } from './common.ts';
+import type { EditableObject } from './editable.ts';
 import type { Impact } from './impact.ts';
 import type { DownloadKey, PreviewKey, RouteKey, RouteRequest, RouteResponse } from './routes.ts';
 
@@ -19,13 +20,28 @@ export class ApiError extends Error {
   }
 }
 
+/** An answer as it arrives: each editable object carries the `etag` to send back as `ifMatch`. */
+export type Tagged<Answer> = Answer extends EditableObject
+  ? Answer & { etag: string }
+  : Answer extends Page<infer Item extends EditableObject>
+    ? Page<Item & { etag: string }>
+    : Answer;
+
+export interface CallOptions {
+  signal?: AbortSignal;
+  /** The `etag` of the object as it was read. If it has changed since, the answer is 412. */
+  ifMatch?: string;
+  /** Makes a create safe to repeat. */
+  idempotencyKey?: string;
+}
+
 type Arguments<Key extends RouteKey> =
   object extends RouteRequest<Key>
-    ? [request?: RouteRequest<Key> & { signal?: AbortSignal }]
-    : [request: RouteRequest<Key> & { signal?: AbortSignal }];
+    ? [request?: RouteRequest<Key> & CallOptions]
+    : [request: RouteRequest<Key> & CallOptions];
 
 export interface Client {
-  <Key extends RouteKey>(key: Key, ...request: Arguments<Key>): Promise<RouteResponse<Key>>;
+  <Key extends RouteKey>(key: Key, ...request: Arguments<Key>): Promise<Tagged<RouteResponse<Key>>>;
   /** For a route that answers with a file. The body has not been read yet. */
   download<Key extends DownloadKey>(key: Key, ...request: Arguments<Key>): Promise<Response>;
   /** Where that file is, for a link. */
@@ -34,25 +50,33 @@ export interface Client {
   preview<Key extends PreviewKey>(key: Key, ...request: Arguments<Key>): Promise<Impact>;
 }
 
-interface AnyRequest {
+interface AnyRequest extends CallOptions {
   params?: Record<string, string | number>;
   query?: Record<string, unknown>;
   body?: unknown;
   upload?: Blob;
-  signal?: AbortSignal;
+}
+
+export interface ClientOptions {
+  origin?: string;
+  token?: string;
+  /** Used in place of the global one, for example to trust a private authority. */
+  fetch?: typeof fetch;
 }
 
 /** With no options it suits a browser: the same origin, and the sign-in cookie. */
-export function createClient({ origin = '', token }: { origin?: string; token?: string } = {}): Client {
+export function createClient({ origin = '', token, fetch: ownFetch }: ClientOptions = {}): Client {
   const urlOf = (key: string, request: AnyRequest = {}): string =>
     origin + API_PREFIX + fillIn(splitRouteKey(key).path, request);
   const send = async (key: string, request: AnyRequest = {}): Promise<Response> => {
     const hasBody = request.body !== undefined;
-    const response = await fetch(urlOf(key, request), {
+    const response = await (ownFetch ?? fetch)(urlOf(key, request), {
       method: splitRouteKey(key).method,
       headers: {
         ...(hasBody && { 'content-type': 'application/json' }),
         ...(token && { authorization: `Bearer ${token}` }),
+        ...(request.ifMatch !== undefined && { 'if-match': request.ifMatch }),
+        ...(request.idempotencyKey !== undefined && { 'idempotency-key': request.idempotencyKey }),
       },
       body: hasBody ? JSON.stringify(request.body) : request.upload,
       signal: request.signal,

@@ -13,6 +13,8 @@ export const Loader = z.object({
   source: z.enum(['missing', 'found', 'uploaded']),
   /** Where it was found on disk, or the name of the uploaded file. */
   origin: z.string().nullable(),
+  /** The stored file, if one was supplied. */
+  fileId: z.string().nullable(),
   howToGet: z.string(),
   problems: z.array(Problem),
 });

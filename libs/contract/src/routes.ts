@@ -15,6 +15,7 @@ import { signalRoutes } from './routes/signals.ts';
 import { statusRoutes } from './routes/status.ts';
 import { teamRoutes } from './routes/team.ts';
 
+export * from './editable.ts';
 export type { RouteDefinition };
 
 /** Every route under `/api/v1`. The server's handlers, the client and the OpenAPI document all follow this table. */

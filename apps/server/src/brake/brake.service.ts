@@ -18,13 +18,13 @@ export class BrakeService {
   ) {}
 
   async get(): Promise<Brake> {
-    const state = await read(this.prisma);
+    const state = await readBrake(this.prisma);
     return { ...shown(state), recentInstalls: await countInstalls(this.prisma, state) };
   }
 
   async update(actor: Actor, patch: BrakePatch): Promise<Brake> {
     await this.changes.commit(actor, async (change) => {
-      const before = await read(change.db);
+      const before = await readBrake(change.db);
       const released = before.paused && patch.paused === false;
       await write(change, before, { ...patch, ...(released && { trippedAt: null, releasedAt: new Date() }) });
     });
@@ -36,7 +36,7 @@ export class BrakeService {
     await this.changes.commit(SYSTEM, async (change) => {
       // Asked again under the lock: someone may have released it or raised the limit since.
       if (!(await isOverLimit(change.db))) return;
-      const before = await read(change.db);
+      const before = await readBrake(change.db);
       await write(change, before, { paused: true, trippedAt: new Date() });
       log(
         'warn',
@@ -46,7 +46,7 @@ export class BrakeService {
   }
 }
 
-async function read(db: Transaction): Promise<State> {
+export async function readBrake(db: Transaction): Promise<State> {
   return (await db.brake.findUnique({ where: { id: BRAKE_ID } })) ?? UNTOUCHED;
 }
 
@@ -61,7 +61,7 @@ function shown({ paused, limit, trippedAt }: State): Omit<Brake, 'recentInstalls
 }
 
 async function isOverLimit(db: Transaction): Promise<boolean> {
-  const state = await read(db);
+  const state = await readBrake(db);
   return !state.paused && state.limit !== null && (await countInstalls(db, state)) > state.limit;
 }
 

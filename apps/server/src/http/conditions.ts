@@ -4,8 +4,8 @@ import type { Change } from '../changes/changes.service.ts';
 /** What a request's headers ask of its change. Both steps run in the change's transaction, and may refuse it. */
 export interface Condition {
   before?(change: Change): Promise<void>;
-  /** `written` holds what the work recorded. */
-  after?(change: Change, written: { resource: string; id: string }[]): Promise<void>;
+  /** `written` names what the work recorded, such as `images/ID`. */
+  after?(change: Change, result: unknown, written: string[]): Promise<void>;
 }
 
 export type Conditioned<Who extends Actor> = Who & { conditions?: Condition[] };
@@ -17,14 +17,14 @@ export async function underConditions<Result>(
 ): Promise<Result> {
   if (conditions.length === 0) return work(change);
   for (const condition of conditions) await condition.before?.(change);
-  const written: { resource: string; id: string }[] = [];
+  const written: string[] = [];
   const record: Change['record'] = (...declared) => {
     const [resource, before, after] = declared;
     const id = (after ?? before)?.id;
-    if (id !== undefined) written.push({ resource, id });
+    if (id !== undefined) written.push(`${resource}/${id}`);
     change.record(...declared);
   };
   const result = await work({ ...change, record });
-  for (const condition of conditions) await condition.after?.(change, written);
+  for (const condition of conditions) await condition.after?.(change, result, written);
   return result;
 }

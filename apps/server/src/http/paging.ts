@@ -1,12 +1,13 @@
 import type { Page } from '@bootline/contract';
 import type { z } from 'zod';
+import { check } from './check-input.ts';
 import { invalidFields } from './problem.ts';
 
 /** A cursor holds the sort key of the last item, so a page costs the same however deep it is. */
 export function readCursor<Key>(cursor: string | undefined, shape: z.ZodType<Key>): Key | undefined {
   if (cursor === undefined) return undefined;
   try {
-    return shape.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
+    return check(shape, JSON.parse(Buffer.from(cursor, 'base64url').toString())) as Key;
   } catch {
     throw invalidFields([{ field: 'cursor', message: 'is not one that this list gave; pass its "next" unchanged' }]);
   }

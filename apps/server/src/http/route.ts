@@ -21,9 +21,11 @@ import {
 import type { Request } from 'express';
 import { z } from 'zod';
 import type { Caller } from '../auth/caller.ts';
-import { invalidField, invalidFields, Problem } from './problem.ts';
+import { check } from './check-input.ts';
+import { invalidField, Problem } from './problem.ts';
 
 export const REQUIRED_ROLE = Symbol('required role');
+export const ROUTE_KEY = Symbol('route key');
 
 export type CalledRequest = Request & { caller?: Caller };
 
@@ -39,21 +41,29 @@ export type Answer<Key extends RouteKey> = Key extends DownloadKey
     ? Promise<void>
     : Promise<RouteResponse<Key>>;
 
-const NO_QUERY = z.strictObject({});
+const NOTHING = z.strictObject({});
 
-const CallParameter = createParamDecorator((key: RouteKey, context: ExecutionContext) => {
-  const route: RouteDefinition = routes[key];
-  const request = context.switchToHttp().getRequest<CalledRequest>();
+/** Were an unknown field ignored, a misspelt `dryRun` would make the change, and a misspelt filter would list all. */
+export function checkedInput(route: RouteDefinition, request: Request): Record<'params' | 'query' | 'body', unknown> {
   if (route.body && request.is('json') === false && request.headers['content-length'] !== '0') {
-    throw new Problem(415, 'Send the body as JSON, with the header "Content-Type: application/json".');
+    throw new Problem(415, 'Send the body as JSON, with the header "Content-Type: application/json".', [
+      { field: 'Content-Type', message: 'must be application/json' },
+    ]);
   }
   const { dryRun, ...query } = request.query;
   return {
     params: check(route.params, request.params),
-    // Were a misspelt `dryRun` ignored, the change would be made.
-    query: check(route.query ?? (route.previews && NO_QUERY), query),
-    body: check(route.body, request.body ?? {}),
-    caller: isDryRun(route, dryRun) ? { ...request.caller, dryRun: true } : request.caller,
+    query: check(route.query ?? NOTHING, query),
+    body: route.upload ? undefined : check(route.body ?? NOTHING, request.body ?? {}),
+  };
+}
+
+const CallParameter = createParamDecorator((key: RouteKey, context: ExecutionContext) => {
+  const route: RouteDefinition = routes[key];
+  const request = context.switchToHttp().getRequest<CalledRequest>();
+  return {
+    ...checkedInput(route, request),
+    caller: isDryRun(route, request.query.dryRun) ? { ...request.caller, dryRun: true } : request.caller,
     request,
   };
 });
@@ -74,20 +84,6 @@ function neverReturningFromDryRun<Given extends { caller?: Caller }>(handler: (c
   };
 }
 
-function check(schema: z.ZodType | undefined, value: unknown): unknown {
-  const result = schema?.safeParse(value, {
-    error: (issue) => (issue.input === undefined ? 'is required' : undefined),
-  });
-  if (!result || result.success) return result?.data;
-  throw invalidFields(
-    result.error.issues.flatMap((issue) =>
-      issue.code === 'unrecognized_keys'
-        ? issue.keys.map((key) => ({ field: [...issue.path, key].join('.'), message: 'is not a known field' }))
-        : [{ field: issue.path.join('.') || 'body', message: issue.message }],
-    ),
-  );
-}
-
 /** Makes a method the handler of a route in the contract, with that route's path, role, validation and status. */
 export function Route<Key extends RouteKey>(key: Key) {
   return <Handler extends (call: Call<Key>) => RouteResponse<Key> | Answer<Key>>(
@@ -103,6 +99,7 @@ export function Route<Key extends RouteKey>(key: Key) {
       RequestMapping({ path: API_PREFIX + path, method: RequestMethod[method as keyof typeof RequestMethod] }),
       HttpCode(successStatus(route)),
       SetMetadata(REQUIRED_ROLE, route.role),
+      SetMetadata(ROUTE_KEY, key),
     ]) {
       decorate(target, name, descriptor);
     }

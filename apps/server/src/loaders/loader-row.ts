@@ -60,6 +60,7 @@ export function toLoader(slot: LoaderSlot, rows: LoaderRows): Loader {
     ...{ id, name, chain, publicPath, origin },
     firmware: firmware as Loader['firmware'],
     source: row ? (row.file ? 'uploaded' : 'found') : 'missing',
+    fileId: row?.fileId ?? null,
     howToGet: howToGet(slot),
     problems: origin === null ? [] : problemsOf(slot, origin, rows),
   };

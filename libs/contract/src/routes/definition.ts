@@ -14,7 +14,10 @@ export interface RouteDefinition {
   response?: z.ZodType;
   /** The answer is a file of one of these media types, which the handler streams. */
   download?: readonly string[];
+  /** It answers 201, and takes an `Idempotency-Key`. */
   creates?: true;
+  /** Though not a GET, it changes nothing, so it leaves no audit entry. Every other must reach ChangesService. */
+  readOnly?: true;
   /** With `?dryRun=true` it changes nothing, and answers with the change's `Impact`. */
   previews?: true;
 }
