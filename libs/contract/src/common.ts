@@ -57,7 +57,7 @@ export const ProblemDocument = z.object({
   title: z.string(),
   status: z.int(),
   detail: z.string(),
-  errors: z.array(z.object({ field: z.string(), message: z.string() })).optional(),
+  errors: z.array(z.object({ field: z.string(), message: z.string(), line: z.int().optional() })).optional(),
 });
 export type ProblemDocument = z.infer<typeof ProblemDocument>;
 

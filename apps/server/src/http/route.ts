@@ -43,6 +43,9 @@ export type Answer<Key extends RouteKey> = Key extends DownloadKey
 
 const NOTHING = z.strictObject({});
 
+/** Such a route answers a dry run itself. */
+const hasOwnDryRun = (route: RouteDefinition): boolean => route.query?.shape.dryRun !== undefined;
+
 /** Were an unknown field ignored, a misspelt `dryRun` would make the change, and a misspelt filter would list all. */
 export function checkedInput(route: RouteDefinition, request: Request): Record<'params' | 'query' | 'body', unknown> {
   if (route.body && request.is('json') === false && request.headers['content-length'] !== '0') {
@@ -53,7 +56,7 @@ export function checkedInput(route: RouteDefinition, request: Request): Record<'
   const { dryRun, ...query } = request.query;
   return {
     params: check(route.params, request.params),
-    query: check(route.query ?? NOTHING, query),
+    query: check(route.query ?? NOTHING, hasOwnDryRun(route) ? request.query : query),
     body: route.upload ? undefined : check(route.body ?? NOTHING, request.body ?? {}),
   };
 }
@@ -69,7 +72,7 @@ const CallParameter = createParamDecorator((key: RouteKey, context: ExecutionCon
 });
 
 function isDryRun(route: RouteDefinition, value: unknown): boolean {
-  if (value === undefined) return false;
+  if (value === undefined || hasOwnDryRun(route)) return false;
   if (!route.previews) throw invalidField('dryRun', 'is not offered by this route, so nothing was done');
   if (value !== 'true' && value !== 'false') throw invalidField('dryRun', 'must be true or false');
   return value === 'true';
