@@ -1,5 +1,7 @@
+import type { Brake } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
+import { editing } from '../editing/editing.tsx';
 import { plural } from '../text/format.ts';
 import { Button } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
@@ -14,7 +16,7 @@ export function BrakeCard(): ReactNode {
   const brake = useBrake();
   const canChange = useHasRole('operator');
   const { setPaused, dialog } = useBrakeSwitch();
-  const limitDialog = canChange && brake.data && <LimitDialog limit={brake.data.limit} />;
+  const limitDialog = canChange && brake.data && <LimitDialog brake={brake.data} />;
   return (
     <Card title="Emergency brake" action={limitDialog}>
       <Loaded query={brake}>
@@ -37,12 +39,7 @@ export function BrakeCard(): ReactNode {
   );
 }
 
-function LimitDialog({ limit }: { limit: number | null }): ReactNode {
-  const change = useBrakeLimit();
-  const submit = (form: FormData): Promise<unknown> => {
-    const typed = textIn(form, 'limit');
-    return change.mutateAsync(typed === undefined ? null : Number(typed));
-  };
+function LimitDialog({ brake }: { brake: Brake }): ReactNode {
   return (
     <Dialog
       title="Limit installs"
@@ -53,11 +50,24 @@ function LimitDialog({ limit }: { limit: number | null }): ReactNode {
         </Button>
       }
     >
-      <DialogForm submitLabel="Save" onSubmit={submit}>
-        <Field label="Machines" name="limit" optional hint="Leave it blank for no limit.">
-          <Input name="limit" type="number" min={1} defaultValue={limit ?? ''} />
-        </Field>
-      </DialogForm>
+      <LimitForm brake={brake} />
     </Dialog>
+  );
+}
+
+const LimitForm = editing('brake', 'brake', LimitFormBody);
+
+function LimitFormBody({ brake: { limit } }: { brake: Brake }): ReactNode {
+  const change = useBrakeLimit();
+  const submit = (form: FormData): Promise<unknown> => {
+    const typed = textIn(form, 'limit');
+    return change.mutateAsync(typed === undefined ? null : Number(typed));
+  };
+  return (
+    <DialogForm submitLabel="Save" onSubmit={submit}>
+      <Field label="Machines" name="limit" optional hint="Leave it blank for no limit.">
+        <Input name="limit" type="number" min={1} defaultValue={limit ?? ''} />
+      </Field>
+    </DialogForm>
   );
 }

@@ -1,5 +1,6 @@
 import type { Entitlement, Image } from '@bootline/contract/client';
 import { useState, type ReactNode } from 'react';
+import { editing, useEdit } from '../editing/editing.tsx';
 import { useAllImages } from '../images/queries.ts';
 import { useGatedChange } from '../impact/use-gated-change.ts';
 import { Callout } from '../ui/callout.tsx';
@@ -10,7 +11,10 @@ import { MatchFields } from './match-fields.tsx';
 import { withoutEmptyConditions } from './rule-words.ts';
 
 /** Edits the rule, or adds one if none is given. */
-export function RuleForm({ rule }: { rule?: Entitlement }): ReactNode {
+export const RuleForm = editing('entitlements', 'rule', RuleFormBody);
+
+function RuleFormBody({ rule }: { rule?: Entitlement }): ReactNode {
+  const edit = useEdit();
   const [effect, setEffect] = useState(rule?.effect ?? 'allow');
   const [conditions, setConditions] = useState(rule?.match ?? {});
   const [imageIds, setImageIds] = useState(rule?.imageIds ?? []);
@@ -27,7 +31,11 @@ export function RuleForm({ rule }: { rule?: Entitlement }): ReactNode {
   const save = (form: FormData): Promise<boolean> => {
     const body = { name: textIn(form, 'name') ?? '', effect, match, imageIds, defaultImageId };
     return rule
-      ? change.apply('PATCH /entitlements/:id', { params: { id: rule.id }, body }, `Saved ${body.name}`)
+      ? change.apply(
+          'PATCH /entitlements/:id',
+          { params: { id: rule.id }, ...edit.request(body) },
+          `Saved ${body.name}`,
+        )
       : change.apply('POST /entitlements', { body }, `Added ${body.name}`);
   };
 

@@ -4,6 +4,7 @@ import { useRouter } from 'next/navigation';
 import { useState, type ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
+import { editing, useEdit } from '../editing/editing.tsx';
 import { EDITABLE_KINDS, KINDS, type EditableKind } from '../images/kinds.ts';
 import { PreviewCard } from '../images/preview-card.tsx';
 import { useImpactGate } from '../impact/use-impact-gate.tsx';
@@ -21,7 +22,10 @@ import { storedContents, templatesOf, useContents } from './use-contents.ts';
 import { VariablesCard } from './variables-card.tsx';
 
 /** Edits the image, or adds one if none is given. */
-export function ImageForm({ image }: { image?: Image }): ReactNode {
+export const ImageForm = editing('images', 'image', ImageFormBody);
+
+function ImageFormBody({ image }: { image?: Image }): ReactNode {
+  const edit = useEdit();
   const router = useRouter();
   const [kind, setKind] = useState(EDITABLE_KINDS.find((editable) => editable === image?.kind) ?? 'linux');
   const contents = useContents(image);
@@ -30,7 +34,7 @@ export function ImageForm({ image }: { image?: Image }): ReactNode {
     resource: 'images',
     send: (body: ImagePatch & { name: string }) =>
       image
-        ? api('PATCH /images/:id', { params: { id: image.id }, body })
+        ? api('PATCH /images/:id', { params: { id: image.id }, ...edit.request(body) })
         : api('POST /images', { body: { ...body, kind } }),
     done: ({ name }) => `${image ? 'Saved' : 'Added'} ${name}`,
   });
@@ -38,8 +42,8 @@ export function ImageForm({ image }: { image?: Image }): ReactNode {
   const submit = useSubmit(async (form) => {
     const name = textIn(form, 'name') ?? '';
     const body = { name, ...limitsIn(form), ...(await storedContents(kind, contents)) };
-    if (image && !(await gate.confirm(() => api.preview('PATCH /images/:id', { params: { id: image.id }, body }))))
-      return false;
+    const request = image && { params: { id: image.id }, ...edit.request(body) };
+    if (request && !(await gate.confirm(() => api.preview('PATCH /images/:id', request)))) return false;
     router.push(imagePath((await save.mutateAsync(body)).id));
     return true;
   });

@@ -2,6 +2,7 @@ import type { Image, ImageVersion } from '@bootline/contract/client';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { api, PAGE_SIZE } from '../api/client.ts';
+import { editing, useEdit } from '../editing/editing.tsx';
 import { useGatedChange } from '../impact/use-gated-change.ts';
 import { plural } from '../text/format.ts';
 import { Button } from '../ui/button.tsx';
@@ -27,7 +28,10 @@ export function TrialDialog({ image, version }: TrialProps): ReactNode {
   );
 }
 
-function TrialForm({ image, version: { number, trial } }: TrialProps): ReactNode {
+const TrialForm = editing('images', 'version', TrialFormBody);
+
+function TrialFormBody({ image, version: { number, trial } }: TrialProps): ReactNode {
+  const edit = useEdit();
   const [chosen, setChosen] = useState<Candidate[]>(trial);
   const [search, setSearch] = useState('');
   const q = search.trim() || undefined;
@@ -40,12 +44,14 @@ function TrialForm({ image, version: { number, trial } }: TrialProps): ReactNode
   const listed = [...chosen.filter(({ id }) => !found?.some((machine) => machine.id === id)), ...(found ?? [])];
 
   const change = useGatedChange('images');
-  const request = { params: { id: image.id, number }, body: { trialMachineIds: chosen.map(({ id }) => id) } };
+  const params = { id: image.id, number };
+  const body = { trialMachineIds: chosen.map(({ id }) => id) };
   const done =
     chosen.length > 0
       ? `Trying version ${number} on ${plural(chosen.length, 'machine')}`
       : `No machine tries version ${number}`;
-  const submit = (): Promise<boolean> => change.apply('PATCH /images/:id/versions/:number', request, done);
+  const submit = (): Promise<boolean> =>
+    change.apply('PATCH /images/:id/versions/:number', { params, ...edit.request(body) }, done);
 
   return (
     <>

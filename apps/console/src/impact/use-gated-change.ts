@@ -1,11 +1,15 @@
-import type { ChangedResource, Impact, PreviewKey, RouteRequest } from '@bootline/contract/client';
+import type { CallOptions, ChangedResource, Impact, PreviewKey, RouteRequest } from '@bootline/contract/client';
 import { useState, type ReactNode } from 'react';
 import { toast } from 'sonner';
 import { api, describeError } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
 import { useImpactGate } from './use-impact-gate.tsx';
 
-type Write<Result> = <Key extends PreviewKey>(key: Key, request: RouteRequest<Key>, done: string) => Result;
+type Write<Result> = <Key extends PreviewKey>(
+  key: Key,
+  request: RouteRequest<Key> & CallOptions,
+  done: string,
+) => Result;
 
 // The client's argument list cannot be resolved while the key is generic; `Write` checks the pair instead.
 const anyRoute = api as unknown as {

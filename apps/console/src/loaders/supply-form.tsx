@@ -2,17 +2,22 @@ import type { Loader, LoaderSource } from '@bootline/contract/client';
 import { useState, type ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
+import { editing, useEdit } from '../editing/editing.tsx';
 import { FileField } from '../files/file-field.tsx';
 import { theOneIn, useFileList } from '../files/use-file-list.ts';
 import { DialogForm } from '../ui/dialog.tsx';
 import { Choice, Field, Input, textIn } from '../ui/field.tsx';
 
-export function SupplyForm({ loader }: { loader: Loader }): ReactNode {
+export const SupplyForm = editing('loaders', 'loader', SupplyFormBody);
+
+function SupplyFormBody({ loader }: { loader: Loader }): ReactNode {
+  const edit = useEdit();
   const [byUrl, setByUrl] = useState(false);
   const file = useFileList();
   const supply = useChange({
     resource: 'loaders',
-    send: (body: LoaderSource) => api('PATCH /loaders/:id', { params: { id: loader.id }, body }),
+    send: (body: LoaderSource) =>
+      api('PATCH /loaders/:id', { params: { id: loader.id }, body, ifMatch: edit.request(body).ifMatch }),
     done: ({ name }) => `Supplied ${name}`,
   });
   const submit = async (form: FormData): Promise<unknown> =>

@@ -6,6 +6,7 @@ import { useHasRole } from '../auth/session.ts';
 import { OptionFacts } from '../dhcp-options/option-facts.tsx';
 import { OptionFields } from '../dhcp-options/option-fields.tsx';
 import { optionsOf, overridesIn } from '../dhcp-options/options.ts';
+import { editing, useEdit } from '../editing/editing.tsx';
 import { CardNote } from '../ui/card.tsx';
 import { DialogForm } from '../ui/dialog.tsx';
 import { EditCard } from '../ui/edit-card.tsx';
@@ -33,11 +34,14 @@ export function MachineDhcpCard({ machine }: { machine: Machine }): ReactNode {
   );
 }
 
-function MachineDhcpForm({ machine }: { machine: Machine }): ReactNode {
+const MachineDhcpForm = editing('machines', 'machine', MachineDhcpFormBody);
+
+function MachineDhcpFormBody({ machine }: { machine: Machine }): ReactNode {
+  const edit = useEdit();
   const [options, setOptions] = useState(optionsOf(machine.dhcp));
   const save = useChange({
     resource: 'machines',
-    send: (dhcp: MachineDhcp) => api('PATCH /machines/:id', { params: { id: machine.id }, body: { dhcp } }),
+    send: (dhcp: MachineDhcp) => api('PATCH /machines/:id', { params: { id: machine.id }, ...edit.request({ dhcp }) }),
     done: (saved) => `Saved ${machineTitle(saved)}`,
   });
   return (

@@ -2,6 +2,7 @@ import type { Machine, NewMachine } from '@bootline/contract/client';
 import { useState, type ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
+import { editing, useEdit } from '../editing/editing.tsx';
 import { ChainSelect } from '../firmware/selects.tsx';
 import { asChain } from '../firmware/vocabulary.ts';
 import { useGatedChange } from '../impact/use-gated-change.ts';
@@ -12,7 +13,10 @@ import { machineTitle } from './machine-title.ts';
 import { ModelInput } from './model-input.tsx';
 
 /** Edits the machine, or adds one if none is given. */
-export function MachineForm({ machine }: { machine?: Machine }): ReactNode {
+export const MachineForm = editing('machines', 'machine', MachineFormBody);
+
+function MachineFormBody({ machine }: { machine?: Machine }): ReactNode {
+  const edit = useEdit();
   const [macs, setMacs] = useState(machine?.macs ?? []);
   const [labels, setLabels] = useState(machine?.labels ?? []);
   const change = useGatedChange('machines');
@@ -23,7 +27,11 @@ export function MachineForm({ machine }: { machine?: Machine }): ReactNode {
   });
   const save = (body: NewMachine): Promise<unknown> =>
     machine
-      ? change.apply('PATCH /machines/:id', { params: { id: machine.id }, body }, `Saved ${body.name ?? 'the machine'}`)
+      ? change.apply(
+          'PATCH /machines/:id',
+          { params: { id: machine.id }, ...edit.request(body) },
+          `Saved ${body.name ?? 'the machine'}`,
+        )
       : add.mutateAsync(body);
 
   return (

@@ -2,13 +2,17 @@ import type { Machine, MachinePatch } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
+import { editing, useEdit } from '../editing/editing.tsx';
 import { DialogForm } from '../ui/dialog.tsx';
 import { Field, FieldPair, Input, textIn } from '../ui/field.tsx';
 
-export function RedfishForm({ machine: { id, bmc } }: { machine: Machine }): ReactNode {
+export const RedfishForm = editing('machines', 'machine', RedfishFormBody);
+
+function RedfishFormBody({ machine: { id, bmc } }: { machine: Machine }): ReactNode {
+  const edit = useEdit();
   const save = useChange({
     resource: 'machines',
-    send: (body: MachinePatch) => api('PATCH /machines/:id', { params: { id }, body }),
+    send: (body: MachinePatch) => api('PATCH /machines/:id', { params: { id }, ...edit.request(body) }),
     done: (saved) => (saved.bmc ? 'Saved its controller' : 'Removed its controller'),
   });
   const settingsIn = (form: FormData): MachinePatch['bmc'] => {

@@ -1,6 +1,7 @@
 import type { Network } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
+import { editing } from '../editing/editing.tsx';
 import { formatSeconds, inWholeUnits, TIME_UNITS } from '../text/format.ts';
 import { DialogForm } from '../ui/dialog.tsx';
 import { EditCard } from '../ui/edit-card.tsx';
@@ -35,7 +36,9 @@ export function AddressesCard({ network }: { network: Network }): ReactNode {
   );
 }
 
-function AddressesForm({ network }: { network: Network }): ReactNode {
+const AddressesForm = editing('networks', 'network', AddressesFormBody);
+
+function AddressesFormBody({ network }: { network: Network }): ReactNode {
   const save = useNetworkPatch(network.id);
   const lease = inWholeUnits(network.leaseSeconds);
   const submit = (form: FormData): Promise<unknown> =>

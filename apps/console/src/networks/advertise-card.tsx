@@ -1,6 +1,7 @@
 import type { Network } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
+import { editing } from '../editing/editing.tsx';
 import { CardNote } from '../ui/card.tsx';
 import { DialogForm } from '../ui/dialog.tsx';
 import { EditCard } from '../ui/edit-card.tsx';
@@ -37,7 +38,9 @@ export function AdvertiseCard({ network }: { network: Network }): ReactNode {
   );
 }
 
-function AdvertiseForm({ network }: { network: Network }): ReactNode {
+const AdvertiseForm = editing('networks', 'network', AdvertiseFormBody);
+
+function AdvertiseFormBody({ network }: { network: Network }): ReactNode {
   const save = useNetworkPatch(network.id);
   const submit = (form: FormData): Promise<unknown> =>
     save.mutateAsync({

@@ -1,6 +1,7 @@
 import type { Network } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
+import { editing } from '../editing/editing.tsx';
 import { asChain, CHAIN_IDS, CHAINS } from '../firmware/vocabulary.ts';
 import { formatSeconds } from '../text/format.ts';
 import { DialogForm } from '../ui/dialog.tsx';
@@ -30,7 +31,9 @@ export function BootingCard({ network }: { network: Network }): ReactNode {
   );
 }
 
-function BootingForm({ network }: { network: Network }): ReactNode {
+const BootingForm = editing('networks', 'network', BootingFormBody);
+
+function BootingFormBody({ network }: { network: Network }): ReactNode {
   const save = useNetworkPatch(network.id);
   const submit = (form: FormData): Promise<unknown> =>
     save.mutateAsync({ chain: asChain(textIn(form, 'chain')), menuSeconds: Number(form.get('menuSeconds')) });

@@ -1,5 +1,6 @@
 import type { Network, NetworkMode } from '@bootline/contract/client';
 import { useState, type ReactNode } from 'react';
+import { editing } from '../editing/editing.tsx';
 import { Callout } from '../ui/callout.tsx';
 import { DialogForm } from '../ui/dialog.tsx';
 import { BoxedChoice, Choice, FieldGroup } from '../ui/field.tsx';
@@ -8,9 +9,10 @@ import { handsOutAddresses, MODE_IDS, MODES } from './modes.ts';
 import { PoolFields, poolIn } from './pool-fields.tsx';
 import { useNetworkPatch } from './queries.ts';
 
-export function ModeForm({ network }: { network: Network }): ReactNode {
-  // The network changes under the form as soon as it is saved, a moment before the dialog closes.
-  const [before] = useState(network.mode);
+export const ModeForm = editing('networks', 'network', ModeFormBody);
+
+function ModeFormBody({ network }: { network: Network }): ReactNode {
+  const before = network.mode;
   const [mode, setMode] = useState(before);
   const save = useNetworkPatch(network.id, { done: (saved) => `${saved.name} is set to ${saved.mode} mode` });
 

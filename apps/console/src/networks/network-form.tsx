@@ -3,6 +3,7 @@ import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
+import { editing } from '../editing/editing.tsx';
 import { networkPath } from '../navigation/paths.ts';
 import { DialogForm } from '../ui/dialog.tsx';
 import { Field, Input, textIn } from '../ui/field.tsx';
@@ -33,7 +34,9 @@ export function AddNetworkForm(): ReactNode {
   );
 }
 
-export function EditNetworkForm({ network }: { network: Network }): ReactNode {
+export const EditNetworkForm = editing('networks', 'network', EditNetworkFormBody);
+
+function EditNetworkFormBody({ network }: { network: Network }): ReactNode {
   const save = useNetworkPatch(network.id);
   return (
     <DialogForm

@@ -4,6 +4,7 @@ import { useHasRole } from '../auth/session.ts';
 import { OptionFacts } from '../dhcp-options/option-facts.tsx';
 import { OptionFields } from '../dhcp-options/option-fields.tsx';
 import { optionsOf, overridesIn } from '../dhcp-options/options.ts';
+import { editing } from '../editing/editing.tsx';
 import { DialogForm } from '../ui/dialog.tsx';
 import { EditCard } from '../ui/edit-card.tsx';
 import { Facts } from '../ui/facts.tsx';
@@ -28,7 +29,9 @@ export function OptionsCard({ network }: { network: Network }): ReactNode {
   );
 }
 
-function OptionsForm({ network }: { network: Network }): ReactNode {
+const OptionsForm = editing('networks', 'network', OptionsFormBody);
+
+function OptionsFormBody({ network }: { network: Network }): ReactNode {
   const [options, setOptions] = useState(optionsOf(network));
   const save = useNetworkPatch(network.id);
   return (

@@ -2,6 +2,7 @@ import type { DhcpSnippet, Network, NetworkPatch, Page } from '@bootline/contrac
 import { keepPreviousData, skipToken, useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { api, PAGE_SIZE, readAll } from '../api/client.ts';
 import { useChange, type Change } from '../api/use-change.ts';
+import { useEdit } from '../editing/editing.tsx';
 
 export function useNetworks(cursor: string | undefined): UseQueryResult<Page<Network>> {
   return useQuery({
@@ -38,9 +39,10 @@ export function useNetworkPatch(
   id: string,
   options: { done?: (network: Network, patch: NetworkPatch) => string; toastErrors?: boolean } = {},
 ): Change<NetworkPatch, Network> {
+  const edit = useEdit();
   return useChange({
     resource: 'networks',
-    send: (body: NetworkPatch) => api('PATCH /networks/:id', { params: { id }, body }),
+    send: (body: NetworkPatch) => api('PATCH /networks/:id', { params: { id }, ...edit.request(body) }),
     done: ({ name }) => `Saved ${name}`,
     ...options,
   });

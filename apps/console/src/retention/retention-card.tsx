@@ -1,8 +1,10 @@
+import type { StoredSettings } from '@bootline/contract/client';
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
 import { useHasRole } from '../auth/session.ts';
+import { editing, useEdit } from '../editing/editing.tsx';
 import { plural } from '../text/format.ts';
 import { CardNote } from '../ui/card.tsx';
 import { DialogForm } from '../ui/dialog.tsx';
@@ -20,7 +22,7 @@ export function RetentionCard(): ReactNode {
     <EditCard
       title="Boot history"
       description="Older boots are deleted at once, with their events and packets, and cannot be brought back. To keep a copy, export them from the Boots page first."
-      form={canChange && settings.data && <RetentionForm days={settings.data.bootRetentionDays} />}
+      form={canChange && settings.data && <RetentionForm settings={settings.data} />}
     >
       <Loaded query={settings}>
         {({ bootRetentionDays: days }) => (
@@ -36,11 +38,14 @@ export function RetentionCard(): ReactNode {
   );
 }
 
-function RetentionForm({ days }: { days: number | null }): ReactNode {
+const RetentionForm = editing('settings', 'settings', RetentionFormBody);
+
+function RetentionFormBody({ settings: { bootRetentionDays: days } }: { settings: StoredSettings }): ReactNode {
+  const edit = useEdit();
   const [forEver, setForEver] = useState(days === null);
   const change = useChange({
     resource: 'settings',
-    send: (bootRetentionDays: number | null) => api('PATCH /settings', { body: { bootRetentionDays } }),
+    send: (bootRetentionDays: number | null) => api('PATCH /settings', edit.request({ bootRetentionDays })),
     done: ({ bootRetentionDays }) => describe(bootRetentionDays),
   });
   return (

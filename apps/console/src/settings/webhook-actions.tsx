@@ -3,6 +3,7 @@ import { KeyRound, Pencil, Send, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
+import { editing, useEdit } from '../editing/editing.tsx';
 import { Button } from '../ui/button.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
 import { WebhookForm } from './webhook-form.tsx';
@@ -19,7 +20,6 @@ export function WebhookActions({ webhook, onSecret }: WebhookActionsProps): Reac
   const params = { id };
   const resource = 'webhooks';
   const test = useChange({ resource, send: () => api('POST /webhooks/:id/test', { params }), toastErrors: true });
-  const save = useChange({ resource, send: (body: WebhookPatch) => api('PATCH /webhooks/:id', { params, body }) });
   const replace = useChange({ resource, send: () => api('POST /webhooks/:id/secret', { params }) });
   const remove = useChange({
     resource,
@@ -37,7 +37,7 @@ export function WebhookActions({ webhook, onSecret }: WebhookActionsProps): Reac
         description="With a new URL, what is waiting is sent there at once."
         trigger={<Button icon={Pencil}>Edit</Button>}
       >
-        <WebhookForm webhook={webhook} onSave={save.mutateAsync} />
+        <EditForm webhook={webhook} />
       </Dialog>
       <Dialog
         title={`Replace the secret of ${name}?`}
@@ -55,4 +55,15 @@ export function WebhookActions({ webhook, onSecret }: WebhookActionsProps): Reac
       </Dialog>
     </div>
   );
+}
+
+const EditForm = editing('webhooks', 'webhook', EditFormBody);
+
+function EditFormBody({ webhook }: { webhook: Webhook }): ReactNode {
+  const edit = useEdit();
+  const save = useChange({
+    resource: 'webhooks',
+    send: (body: WebhookPatch) => api('PATCH /webhooks/:id', { params: { id: webhook.id }, ...edit.request(body) }),
+  });
+  return <WebhookForm webhook={webhook} onSave={save.mutateAsync} />;
 }

@@ -1,4 +1,5 @@
-import { openApiDocument, type Overview, type Status } from '@bootline/contract';
+import type { Overview, Status } from '@bootline/contract';
+import * as contract from '@bootline/contract';
 import { Controller } from '@nestjs/common';
 import { Route } from '../http/route.ts';
 import { Settings } from '../settings.ts';
@@ -25,6 +26,6 @@ export class StatusController {
 
   @Route('GET /openapi.json')
   openApi(): Record<string, unknown> {
-    return (this.document ??= openApiDocument(this.settings.version));
+    return (this.document ??= contract.openApiDocument(this.settings.version, contract));
   }
 }

@@ -1,0 +1,22 @@
+/** Each group of routes, by the first part of their paths. Any other is grouped under that part. */
+const GROUPS: Record<string, string[]> = {
+  Boots: ['boots', 'test-boots'],
+  Machines: ['machines', 'adapters', 'models'],
+  Entitlements: ['entitlements', 'grid', 'explain', 'brake'],
+  Images: ['images', 'downloads', 'library', 'loaders'],
+  Files: ['files', 'uploads', 'storage'],
+  Networks: ['networks', 'leases', 'readiness'],
+  Configuration: ['configuration', 'settings'],
+  Signals: ['webhooks', 'metrics', 'signals'],
+  Team: ['users', 'tokens', 'account'],
+  'Signing in': ['auth'],
+  Audit: ['audit'],
+  Server: ['status', 'overview', 'openapi.json'],
+};
+
+export const TAG_ORDER = Object.keys(GROUPS);
+
+export function tagOf(path: string): string {
+  const [, first = ''] = path.split('/');
+  return TAG_ORDER.find((tag) => GROUPS[tag]?.includes(first)) ?? first;
+}
