@@ -1,15 +1,10 @@
 import { z } from 'zod';
 import { Boot, BootState } from './boots.ts';
 import { Id, line, MacInput, Model, PageQuery, SearchQuery, Timestamp } from './common.ts';
+import { ExportFormat, inOrder, Moment, OUT_OF_ORDER } from './list-filters.ts';
 
 const MAX_STATISTICS_DAYS = 90;
 const MAX_RETENTION_DAYS = 36_500;
-
-const moment = 'must be a date or a time with its zone, such as 2026-03-01 or 2026-03-01T09:30:00Z';
-/** A date alone is its midnight in UTC. */
-const Moment = z
-  .union([z.iso.datetime({ offset: true, error: moment }), z.iso.date(moment)], moment)
-  .refine((text) => text >= '1970' && text < '9999', 'must be in the years 1970 to 9998');
 
 const BootFilterFields = z.strictObject({
   q: SearchQuery.shape.q,
@@ -28,14 +23,10 @@ const BootFilterFields = z.strictObject({
 });
 export type BootFilter = z.infer<typeof BootFilterFields>;
 
-const inOrder = ({ from, to }: BootFilter): boolean => !(Date.parse(from ?? '') > Date.parse(to ?? ''));
-const OUT_OF_ORDER = { path: ['to'], message: 'must not be earlier than "from"' };
-
 export const BootQuery = BootFilterFields.extend(PageQuery.shape).refine(inOrder, OUT_OF_ORDER);
 export type BootQuery = z.infer<typeof BootQuery>;
 
-export const ExportFormat = z.enum(['csv', 'json']);
-export type ExportFormat = z.infer<typeof ExportFormat>;
+export { ExportFormat };
 
 export const BootExportQuery = BootFilterFields.extend({ format: ExportFormat.default('csv') }).refine(
   inOrder,

@@ -6,6 +6,9 @@ export interface Grounds {
   trace: TraceStep[];
   /** Null when no rule was needed: the image was open, or a boot-once. */
   rule: { id: string; name: string } | null;
+  /** Absent if there was no decision. */
+  decidedAt?: number;
+  bootOnce?: boolean;
 }
 
 /** Why a boot got its image, as things stood when it did. A later decision answered a repeat under newer rules. */
@@ -19,5 +22,11 @@ export function groundsOf(events: readonly BootEvent[]): Grounds {
     verdict.kind === 'default' && verdict.basis === 'rule' && verdict.imageName === assignment?.imageName;
   const { ruleId, ruleName } =
     (byDefault ? verdict : trace.find(({ imageId }) => imageId === assignment?.imageId)) ?? {};
-  return { trace, rule: ruleId !== undefined && ruleName !== undefined ? { id: ruleId, name: ruleName } : null };
+  return {
+    trace,
+    rule: ruleId !== undefined && ruleName !== undefined ? { id: ruleId, name: ruleName } : null,
+    decidedAt: decision.at,
+    bootOnce:
+      verdict.kind === 'default' && verdict.basis === 'boot-once' && verdict.imageName === assignment?.imageName,
+  };
 }

@@ -2,6 +2,7 @@ import type { BootWithEvents } from '@bootline/contract';
 import { PrismaClient } from '@bootline/database';
 import { groundsOf, inOrder } from '@bootline/timeline';
 import { Injectable } from '@nestjs/common';
+import { changeBehind } from '../audit/boot-change.ts';
 import { showTrace } from '../explain/trace-step.ts';
 import { found } from '../http/problem.ts';
 import { showEvent, toBoot, toEvent, WITH_MACHINE } from './boot-row.ts';
@@ -13,12 +14,13 @@ export class BootsService {
   async get(id: string): Promise<BootWithEvents> {
     const boot = toBoot(found(await this.prisma.boot.findUnique({ where: { id }, include: WITH_MACHINE }), 'boot', id));
     const events = inOrder((await this.prisma.bootEvent.findMany({ where: { bootId: id } })).map(toEvent));
-    const { trace, rule } = groundsOf(events);
+    const grounds = groundsOf(events);
     return {
       ...boot,
       events: withoutRepeatedDecisions(events.map(showEvent)),
-      trace: showTrace(trace, boot.model),
-      rule,
+      trace: showTrace(grounds.trace, boot.model),
+      rule: grounds.rule,
+      change: await changeBehind(this.prisma, boot, grounds),
     };
   }
 }

@@ -2,10 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import { Prisma, PrismaClient, type Transaction } from '@bootline/database';
 import type { CollectionName, SnapshotEdits } from '@bootline/policy';
 import { Injectable } from '@nestjs/common';
-import type { Happening } from '../audit/happening.ts';
+import { appendEntries } from '../audit/append.ts';
+import { authorOf, type Draft, type Happening } from '../audit/happening.ts';
+import { markAudited } from '../audit/request-scope.ts';
 import type { Actor } from '../auth/caller.ts';
 import { Announcements } from '../common/announcements.ts';
 import { Serial } from '../common/serial.ts';
+import { underConditions } from '../http/conditions.ts';
 import { readMachines } from '../impact/fleet.ts';
 import { measureImpact } from '../impact/measure-impact.ts';
 import { Previewed } from '../impact/previewed.ts';
@@ -24,6 +27,7 @@ const MIRRORS = {
   adapters: 'adapters',
   brake: 'brake',
   files: undefined,
+  downloads: undefined,
   leases: undefined,
   users: undefined,
   tokens: undefined,
@@ -33,7 +37,7 @@ const MIRRORS = {
 } as const satisfies Record<string, CollectionName | undefined>;
 type Resource = keyof typeof MIRRORS;
 /** The API only adds and removes these, so they have no row version. */
-const NEVER_EDITED: Resource[] = ['files', 'leases', 'adapters', 'tokens', 'sessions'];
+const NEVER_EDITED: Resource[] = ['files', 'downloads', 'leases', 'adapters', 'tokens', 'sessions'];
 
 export interface Change {
   db: Transaction;
@@ -59,20 +63,21 @@ export class ChangesService {
 
   /** When this resolves, the next packet already obeys the change. A dry run never resolves: it throws `Previewed`. */
   commit<Result>(actor: Actor, work: (change: Change) => Promise<Result>): Promise<Result> {
+    markAudited();
     return actor.dryRun ? this.preview(actor, work) : this.save(actor, work);
   }
 
-  /** An audit entry by itself, for what writes no row. */
+  /** An audit entry by itself, for what writes no row. It has happened, so no condition of the request applies. */
   note(actor: Actor, happening: Happening): Promise<void> {
-    return this.commit(actor, (change) => Promise.resolve(change.note(happening)));
+    return this.commit(authorOf(actor), (change) => Promise.resolve(change.note(happening)));
   }
 
   private async preview(actor: Actor, work: (change: Change) => Promise<unknown>): Promise<never> {
     const rehearsal = await this.serial.run(() =>
       rolledBack(this.prisma, async (db) => {
         await lockInstallation(db);
-        const { record, touch, note, touched } = new Declarations(actor);
-        await work({ db, record, touch, note });
+        const { record, touch, note, touched } = new Declarations();
+        await underConditions(actor, { db, record, touch, note }, work);
         return {
           before: this.snapshot.current.copy(),
           edits: await readEdits(db, touched),
@@ -86,11 +91,12 @@ export class ChangesService {
 
   private save<Result>(actor: Actor, work: (change: Change) => Promise<Result>): Promise<Result> {
     return this.serial.run(async () => {
-      const declared = new Declarations(actor);
+      const declared = new Declarations();
       const { result, change } = await this.prisma.$transaction(async (db) => {
         const revision = (await lockInstallation(db)) + 1;
-        const result = await work({ db, record: declared.record, touch: declared.touch, note: declared.note });
-        await db.auditEntry.createMany({ data: declared.entries });
+        const { record, touch, note } = declared;
+        const result = await underConditions(actor, { db, record, touch, note }, work);
+        await appendEntries(db, actor, declared.entries);
         if (declared.touched.size === 0) return { result };
         await db.installation.updateMany({ data: { revision } });
         await raiseRowVersions(db, declared);
@@ -98,47 +104,30 @@ export class ChangesService {
       });
       if (change) await this.snapshot.apply(change);
       for (const resource of declared.touched.keys()) this.announcements.emit('change', resource);
+      if (declared.entries.length > 0) this.announcements.emit('change', 'audit');
       return result;
     });
   }
 }
 
 class Declarations {
-  readonly entries: Prisma.AuditEntryCreateManyInput[] = [];
+  readonly entries: Draft[] = [];
   readonly touched = new Map<Resource, Set<string>>();
   readonly created = new Set<string>();
-
-  constructor(private readonly actor: Actor) {}
 
   readonly touch: Change['touch'] = (resource, ids) => {
     for (const id of ids) this.touched.set(resource, (this.touched.get(resource) ?? new Set<string>()).add(id));
   };
 
-  readonly note: Change['note'] = ({ action, resource, resourceId = '', details }) => {
-    this.entries.push({
-      actor: this.actor.name,
-      address: this.actor.address,
-      action,
-      resource,
-      resourceId,
-      after: details,
-    });
-  };
+  readonly note: Change['note'] = (happening) => void this.entries.push(happening);
 
   readonly record: Change['record'] = (resource, before, after) => {
     const id = (after ?? before)?.id;
     if (id === undefined || isDeepStrictEqual(before, after)) return;
     this.touch(resource, [id]);
     if (!before) this.created.add(id);
-    this.entries.push({
-      actor: this.actor.name,
-      address: this.actor.address,
-      action: before ? (after ? 'update' : 'delete') : 'create',
-      resource,
-      resourceId: id,
-      before: before ?? Prisma.DbNull,
-      after: after ?? Prisma.DbNull,
-    });
+    const action = before ? (after ? 'update' : 'delete') : 'create';
+    this.entries.push({ action, resource, resourceId: id, before, after });
   };
 }
 

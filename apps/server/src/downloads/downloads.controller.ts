@@ -22,7 +22,7 @@ export class DownloadsController {
   }
 
   @Route('DELETE /downloads/:id')
-  remove({ params }: Call<'DELETE /downloads/:id'>): Answer<'DELETE /downloads/:id'> {
-    return this.downloads.remove(params.id);
+  remove({ caller, params }: Call<'DELETE /downloads/:id'>): Answer<'DELETE /downloads/:id'> {
+    return this.downloads.remove(caller, params.id);
   }
 }

@@ -1,8 +1,9 @@
 import { type Download, Id, type NewDownload, type Page, type PageQuery } from '@bootline/contract';
 import { type Download as DownloadRow, PrismaClient } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
+import { authorOf } from '../audit/happening.ts';
 import type { Actor } from '../auth/caller.ts';
-import { Announcements } from '../common/announcements.ts';
+import { ChangesService } from '../changes/changes.service.ts';
 import { DataFolder } from '../data-folder.ts';
 import { fetchableUrl, FetchError } from '../files/address-guard.ts';
 import { readCursor, toPage } from '../http/paging.ts';
@@ -21,7 +22,7 @@ export class DownloadsService {
     private readonly prisma: PrismaClient,
     private readonly queue: DownloadQueue,
     private readonly folder: DataFolder,
-    private readonly announcements: Announcements,
+    private readonly changes: ChangesService,
   ) {}
 
   async list({ limit, cursor }: PageQuery): Promise<Page<Download>> {
@@ -40,7 +41,7 @@ export class DownloadsService {
     return this.present(await this.find(id));
   }
 
-  async create({ name, address }: Actor, request: NewDownload): Promise<Download> {
+  async create(actor: Actor, request: NewDownload): Promise<Download> {
     checkUrl(request.url);
     await this.checkTarget(request);
     if (this.queue.length >= MAX_QUEUED) {
@@ -48,19 +49,26 @@ export class DownloadsService {
     }
     await this.forgetOld();
     const data = columnsOf({
-      ...{ state: 'queued', request, actor: { name, address }, nodeId: this.folder.nodeId },
+      ...{ state: 'queued', request, actor: authorOf(actor), nodeId: this.folder.nodeId },
       ...{ bytes: 0, size: null, fileId: null, imageId: request.imageId ?? null, error: null },
     });
-    const row = await this.prisma.download.create({ data });
+    const row = await this.changes.commit(actor, async ({ db, record }) => {
+      const created = await db.download.create({ data });
+      record('downloads', null, toDownload(created));
+      return created;
+    });
     this.queue.add(toJob(row));
     return this.present(row);
   }
 
-  async remove(id: string): Promise<void> {
+  async remove(actor: Actor, id: string): Promise<void> {
     await this.find(id);
     await this.queue.cancel(id);
-    await this.prisma.download.deleteMany({ where: { id } });
-    this.announcements.emit('change', 'downloads');
+    await this.changes.commit(actor, async ({ db, record }) => {
+      const row = await db.download.findUnique({ where: { id } });
+      await db.download.deleteMany({ where: { id } });
+      record('downloads', row && toDownload(row), null);
+    });
   }
 
   private async find(id: string): Promise<DownloadRow> {

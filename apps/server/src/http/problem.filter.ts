@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import type { ProblemDocument } from '@bootline/contract';
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { Request, Response } from 'express';
+import { Refusals } from '../audit/refusals.ts';
 import { logFault } from '../common/log.ts';
 import { Previewed } from '../impact/previewed.ts';
 import { MAX_BODY_BYTES } from './middleware.ts';
@@ -10,11 +11,15 @@ import { Problem } from './problem.ts';
 /** Every error leaves as an RFC 9457 problem document. A dry run ends here too, with its impact. */
 @Catch()
 export class ProblemFilter implements ExceptionFilter {
-  catch(error: unknown, host: ArgumentsHost): void {
+  constructor(private readonly refusals: Refusals) {}
+
+  async catch(error: unknown, host: ArgumentsHost): Promise<void> {
     const request = host.switchToHttp().getRequest<Request>();
     const response = host.switchToHttp().getResponse<Response>();
     if (error instanceof Previewed) return void response.status(200).json(error.impact);
-    const { status, message, errors } = asProblem(error, request);
+    const problem = asProblem(error, request);
+    await this.refusals.noteProblem(request, problem);
+    const { status, message, errors } = problem;
     const document: ProblemDocument = {
       type: 'about:blank',
       title: STATUS_CODES[status] ?? 'Error',
@@ -34,9 +39,14 @@ function asProblem(error: unknown, request: Request): Problem {
   const status = error instanceof HttpException ? error.getStatus() : (error as { status?: number } | null)?.status;
   if (status === 404)
     return new Problem(404, `There is no route ${request.method} ${request.path}. See /api/v1/openapi.json.`);
-  if (status === 413) return new Problem(413, `The body is over the limit of ${MAX_BODY_BYTES / 2 ** 20} MiB.`);
+  if (status === 413) {
+    const message = `is over the limit of ${MAX_BODY_BYTES / 2 ** 20} MiB`;
+    return new Problem(413, `The body ${message}.`, [{ field: 'body', message }]);
+  }
   if (status && status >= 400 && status < 500) {
-    return new Problem(status, `The request cannot be read: ${(error as Error).message}`);
+    const { message } = error as Error;
+    const field = message.startsWith('Failed to decode param') ? 'path' : 'body';
+    return new Problem(status, `The request cannot be read: ${message}`, [{ field, message }]);
   }
   logFault(`${request.method} ${request.path}`, error);
   return new Problem(500, "Bootline could not complete this request. The server's log has the reason.");

@@ -2,6 +2,7 @@ import type { PowerRequest, PowerState } from '@bootline/contract';
 import { PrismaClient } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '../auth/caller.ts';
+import { ChangesService } from '../changes/changes.service.ts';
 import { SnapshotService } from '../changes/snapshot.service.ts';
 import { invalidField, Problem } from '../http/problem.ts';
 import { bmcOf, findMachine, type MachineRow, macsOf } from '../machines/machine-row.ts';
@@ -18,6 +19,7 @@ export class PowerService {
     private readonly snapshot: SnapshotService,
     private readonly settings: Settings,
     private readonly vault: PasswordVault,
+    private readonly changes: ChangesService,
   ) {}
 
   async state(id: string): Promise<PowerState> {
@@ -78,15 +80,11 @@ export class PowerService {
     return RedfishSystem.find(new RedfishHttp({ url, username, password, fingerprint }));
   }
 
-  /** Not through `ChangesService`: no row changes, and nothing that is served. */
-  private async audit(
-    { name: actor, address }: Actor,
-    { id, name }: MachineRow,
-    outcome: PowerRequest & { succeeded: boolean; message: string },
+  private audit(
+    actor: Actor,
+    { id }: MachineRow,
+    details: PowerRequest & { succeeded: boolean; message: string },
   ): Promise<void> {
-    const after = { id, name, ...outcome };
-    await this.prisma.auditEntry.create({
-      data: { actor, address, action: 'power', resource: 'machines', resourceId: id, after },
-    });
+    return this.changes.note(actor, { action: 'power', resource: 'machines', resourceId: id, details });
   }
 }

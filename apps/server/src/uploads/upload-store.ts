@@ -7,6 +7,7 @@ import { PrismaClient } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import { FileStore as TusFileStore } from '@tus/file-store';
 import { Upload } from '@tus/server';
+import type { Author } from '../audit/happening.ts';
 import { SYSTEM } from '../auth/caller.ts';
 import { logFault } from '../common/log.ts';
 import { DataFolder } from '../data-folder.ts';
@@ -98,9 +99,8 @@ export class UploadStore extends TusFileStore {
   private async moveToStore(id: string): Promise<void> {
     const { size, metadata } = (await this.configstore.get(id)) ?? {};
     if (size !== undefined && !(await this.isFinished(id))) {
-      const actor = { name: metadata?.actor ?? SYSTEM.name, address: metadata?.address ?? undefined };
       const incoming = { path: this.pathOf(id), size, sha256: await this.hashOf(id, size) };
-      await this.files.add(actor, fileNameFrom(metadata?.filename, 'upload'), incoming, id);
+      await this.files.add(uploaderIn(metadata), fileNameFrom(metadata?.filename, 'upload'), incoming, id);
     }
     await this.discard(id);
   }
@@ -148,4 +148,10 @@ export function unknownUpload(): Problem {
 
 async function sizeOf(path: string): Promise<number | undefined> {
   return (await stat(path).catch(() => undefined))?.size;
+}
+
+function uploaderIn({ actor, address, userId, tokenId, tokenName }: Record<string, string | null> = {}): Author {
+  const name = actor ?? SYSTEM.name;
+  const token = tokenId && tokenName ? { id: tokenId, name: tokenName, maker: name } : undefined;
+  return { name, address: address ?? undefined, userId: userId ?? undefined, token };
 }

@@ -2,7 +2,10 @@ import { API_PREFIX, MAX_FILE_BYTES, UPLOADS_PATH } from '@bootline/contract';
 import { Injectable } from '@nestjs/common';
 import { Server, type Upload } from '@tus/server';
 import type { Response as HttpResponse } from 'express';
-import { type Actor, SYSTEM } from '../auth/caller.ts';
+import type { Author } from '../audit/happening.ts';
+import { markAudited } from '../audit/request-scope.ts';
+import { SYSTEM } from '../auth/caller.ts';
+import { ChangesService } from '../changes/changes.service.ts';
 import { fileNameFrom } from '../files/file-name.ts';
 import { FileStore } from '../files/file-store.ts';
 import { explainDiskFault, tooLarge } from '../files/receive-file.ts';
@@ -13,7 +16,7 @@ import { isUploadId, newUploadId } from './upload-id.ts';
 import { unknownUpload, UploadStore } from './upload-store.ts';
 
 interface Exchange {
-  actor: Actor;
+  actor: Author;
   /** What our own code threw, which tus would flatten to text. */
   fault?: unknown;
 }
@@ -27,6 +30,7 @@ export class UploadsService {
   constructor(
     uploads: UploadStore,
     private readonly store: FileStore,
+    private readonly changes: ChangesService,
   ) {
     this.tus = new Server({
       path: API_PREFIX + UPLOADS_PATH,
@@ -57,16 +61,25 @@ export class UploadsService {
     }
     if (exchange.fault) throw explainDiskFault(exchange.fault);
     if (!answer.ok) throw refusal(request.method, answer.status, (await answer.text()).trim());
+    if (request.method === 'DELETE')
+      await this.noteUpload(exchange.actor, String(request.params.id), { cancelled: true });
+    // Bytes that arrive change nothing until the last, which adds the file in the name of whoever began it.
+    markAudited();
     response.status(answer.status).end();
   }
 
   /** Notes who began it, for the audit entry that is written when it ends. */
-  private async admit(request: object, { size, metadata }: Upload): Promise<Pick<Upload, 'metadata'>> {
+  private async admit(request: object, { id, size, metadata }: Upload): Promise<Pick<Upload, 'metadata'>> {
     await this.store.checkRoomFor(size ?? 0);
-    const { name, address = null } = this.exchanges.get(request)?.actor ?? SYSTEM;
-    return {
-      metadata: { filename: fileNameFrom(metadata?.filename ?? metadata?.name, 'upload'), actor: name, address },
-    };
+    const actor: Author = this.exchanges.get(request)?.actor ?? SYSTEM;
+    const filename = fileNameFrom(metadata?.filename ?? metadata?.name, 'upload');
+    await this.noteUpload(actor, id, { size }, filename);
+    const { name, address = null, userId = null, token } = actor;
+    return { metadata: { filename, actor: name, address, userId, tokenId: token?.id ?? null, tokenName: token?.name ?? null } };
+  }
+
+  private noteUpload(actor: Author, resourceId: string, details: object, name?: string): Promise<void> {
+    return this.changes.note(actor, { action: 'upload', resource: 'files', resourceId, name, details });
   }
 }
 

@@ -52,6 +52,7 @@ export const entitlementRoutes = {
     previews: true,
   },
   'POST /explain': {
+    readOnly: true,
     summary: 'What a machine would be offered, and why',
     role: 'viewer',
     body: ExplainRequest,

@@ -40,6 +40,7 @@ export const imageRoutes = {
     params: ById,
   },
   'POST /images/:id/preview': {
+    readOnly: true,
     summary: "Fill in an image's templates for one machine",
     role: 'operator',
     params: ById,

@@ -37,8 +37,8 @@ export class WebhooksController {
   }
 
   @Route('POST /webhooks/:id/test')
-  test({ params }: Call<'POST /webhooks/:id/test'>): Answer<'POST /webhooks/:id/test'> {
-    return this.webhooks.test(params.id);
+  test({ caller, params }: Call<'POST /webhooks/:id/test'>): Answer<'POST /webhooks/:id/test'> {
+    return this.webhooks.test(caller, params.id);
   }
 
   @Route('GET /webhooks/:id/deliveries')

@@ -96,10 +96,18 @@ export class WebhooksService {
     });
   }
 
-  async test(webhookId: string): Promise<WebhookDelivery> {
+  async test(actor: Actor, webhookId: string): Promise<WebhookDelivery> {
     const hook = await findWebhook(this.prisma, webhookId);
     const message = { id: timeOrderedId(), body: bodyOf('webhook.test', { id: hook.id, name: hook.name }) };
     const attempt = await this.outbox.attempt(hook, message);
+    const details = { succeeded: attempt.error === null, status: attempt.status };
+    await this.changes.note(actor, {
+      action: 'test',
+      resource: 'webhooks',
+      resourceId: hook.id,
+      name: hook.name,
+      details,
+    });
     // It may have been removed while we waited.
     await findWebhook(this.prisma, webhookId);
     const row = await this.prisma.webhookDelivery.create({
