@@ -73,6 +73,8 @@ export const BootWithEvents = Boot.extend({
   trace: z.array(TraceStep),
   /** The rule that allowed its image or made it the default, by the name that it had then. */
   rule: z.object({ id: z.string(), name: z.string() }).nullable(),
+  /** Set if its image was a boot-once: the machine's `bootOnceArmedAt` then. */
+  bootOnceArmedAt: Timestamp.nullable(),
   /** The change that gave it its image: the boot-once, or the latest to its rule, its labels or the image before then. */
   change: ChangeEntry.nullable(),
 });

@@ -1,6 +1,6 @@
 import type { BootWithEvents } from '@bootline/contract';
 import { PrismaClient } from '@bootline/database';
-import { groundsOf, inOrder } from '@bootline/timeline';
+import { foldBoot, groundsOf, inOrder } from '@bootline/timeline';
 import { Injectable } from '@nestjs/common';
 import { changeBehind } from '../audit/boot-change.ts';
 import { showTrace } from '../explain/trace-step.ts';
@@ -15,11 +15,13 @@ export class BootsService {
     const boot = toBoot(found(await this.prisma.boot.findUnique({ where: { id }, include: WITH_MACHINE }), 'boot', id));
     const events = inOrder((await this.prisma.bootEvent.findMany({ where: { bootId: id } })).map(toEvent));
     const grounds = groundsOf(events);
+    const armedAt = foldBoot(events, 0)?.assignment?.armedAt;
     return {
       ...boot,
       events: withoutRepeatedDecisions(events.map(showEvent)),
       trace: showTrace(grounds.trace, boot.model),
       rule: grounds.rule,
+      bootOnceArmedAt: armedAt === undefined ? null : new Date(armedAt).toISOString(),
       change: await changeBehind(this.prisma, boot, grounds),
     };
   }

@@ -75,7 +75,9 @@ export class UploadsService {
     const filename = fileNameFrom(metadata?.filename ?? metadata?.name, 'upload');
     await this.noteUpload(actor, id, { size }, filename);
     const { name, address = null, userId = null, token } = actor;
-    return { metadata: { filename, actor: name, address, userId, tokenId: token?.id ?? null, tokenName: token?.name ?? null } };
+    return {
+      metadata: { filename, actor: name, address, userId, tokenId: token?.id ?? null, tokenName: token?.name ?? null },
+    };
   }
 
   private noteUpload(actor: Author, resourceId: string, details: object, name?: string): Promise<void> {
