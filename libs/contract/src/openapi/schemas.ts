@@ -4,7 +4,7 @@ import { editableShownAs } from '../editable.ts';
 export type Json = Record<string, unknown>;
 type Direction = 'input' | 'output';
 
-const ETAG = { type: 'string', description: 'Send this as If-Match to change it only as you read it.' };
+const ETAG = { type: 'string', description: 'Send this as If-Match to change it only as you read it.' } as const;
 
 /** Turns schemas into JSON Schema. One that the contract exports becomes a component under that name. */
 export class Schemas {
@@ -33,7 +33,7 @@ export class Schemas {
         const description = z.globalRegistry.get(zodSchema)?.description;
         if (description) jsonSchema.description = description;
         if (io === 'input' || !editableShownAs(zodSchema)) return;
-        jsonSchema.properties = { ...jsonSchema.properties, etag: ETAG as object };
+        jsonSchema.properties = { ...jsonSchema.properties, etag: ETAG };
         jsonSchema.required = [...new Set([...(jsonSchema.required ?? []), 'etag'])];
       },
     });
