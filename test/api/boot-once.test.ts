@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { Agent, get as httpGet } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import type { Image } from '@bootline/contract';
@@ -79,6 +80,27 @@ async function cutOff(url: string, header = '') {
 }
 
 describe('field cases', () => {
+  test("UEFI's HTTP boot resets the connection after a whole file, which is no cut download", async () => {
+    const mac = (await armed(installer)).macs[0]!;
+    const { port, pathname } = new URL((await start(mac)).kernel);
+    const headers = { 'user-agent': 'UefiHttpBoot/1.0' };
+    const request = httpGet({
+      host: '127.0.0.1',
+      port,
+      path: pathname,
+      headers,
+      agent: new Agent({ keepAlive: true }),
+    });
+    const [response] = await once(request, 'response');
+    const { socket } = response;
+    await once(response.resume(), 'end');
+    socket.resetAndDestroy();
+    await eventually(async () => {
+      const { events } = await server.api('GET /boots/:id', { params: (await boots(mac))[0]! });
+      expect(events.at(-1)?.transfer).toMatchObject({ part: 'kernel', outcome: 'complete' });
+    });
+  });
+
   test('a download that is cut does not spend a boot-once, and the retry gets the same image', async () => {
     const pc = await armed(installer);
     const mac = pc.macs[0]!;

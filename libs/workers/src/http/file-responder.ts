@@ -73,7 +73,7 @@ async function send(file: PublishedFile, request: IncomingMessage, response: Ser
     return void response.end();
   }
   // Delivering these files spends a boot-once, so part of one, or one that was cut, must not count.
-  const receipt = record.part === null || record.part === 'root' ? undefined : watchReceipt(request.socket);
+  const receipt = record.part === null || record.part === 'root' ? undefined : watchReceipt(request);
   try {
     await pipeline(chunksOf(file, { first, last }), response);
     if (!receipt) record.end('complete');
