@@ -9,6 +9,8 @@ import { root, scriptOf, toolEnvironment } from './shell.js';
 
 const CONSOLE_URL = 'http://127.0.0.1:3000';
 
+const BEHIND_NEXT = ['--trusted-proxy', '127.0.0.1'];
+
 /** Restarts the server after each edit, and runs the console with hot reloading in front of it. */
 export async function develop(serveArgs) {
   // The bundle is about to stop matching what `npm start` last built.
@@ -28,9 +30,13 @@ export async function develop(serveArgs) {
         if (errors.length > 0) return;
         await stop(server);
         const data = process.env.BOOTLINE_DATA ?? join(root, '.dev-data');
-        server = start([join(root, 'apps/cli/bin/bootline.js'), 'serve', ...serveArgs], process.env.INIT_CWD, {
-          BOOTLINE_DATA: data,
-        });
+        server = start(
+          [join(root, 'apps/cli/bin/bootline.js'), 'serve', ...BEHIND_NEXT, ...serveArgs],
+          process.env.INIT_CWD,
+          {
+            BOOTLINE_DATA: data,
+          },
+        );
         console.error(`Use the console at ${CONSOLE_URL}, also for the set-up link: it reloads as you edit.`);
       });
     },

@@ -25,7 +25,15 @@ export interface NetworkFlags {
 }
 
 /** The flags that repeat, and how each one's variable separates its values. */
-const SEPARATORS = { interface: ',', disable: ',', library: delimiter, loaderDir: delimiter };
+const SEPARATORS = {
+  interface: ',',
+  disable: ',',
+  library: delimiter,
+  loaderDir: delimiter,
+  trustedProxy: ',',
+  oidcRole: ';',
+  ldapRole: ';',
+};
 
 export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 

@@ -1,5 +1,6 @@
 import 'reflect-metadata';
 import type { Server } from 'node:http';
+import type { Server as SecureServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import type { Status } from '@bootline/contract';
 import type { PrismaClient } from '@bootline/database';
@@ -7,10 +8,12 @@ import { describeBindError } from '@bootline/os';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import { AppModule } from './app.module.ts';
-import { AuthService } from './auth/auth.service.ts';
+import { SignInService } from './auth/sign-in.service.ts';
 import { openLog } from './common/log.ts';
 import type { DataFolder } from './data-folder.ts';
+import { followRenewals, readCertificate } from './http/certificate.ts';
 import { useMiddleware } from './http/middleware.ts';
+import { TrustedProxies } from './http/proxies.ts';
 import { Lifecycle } from './lifecycle.ts';
 import type { Settings } from './settings.ts';
 import { nestLogger } from './signals/logs/nest-logger.ts';
@@ -36,8 +39,10 @@ export async function startApplication(
     bodyParser: false,
     abortOnError: false,
     forceCloseConnections: true,
+    httpsOptions: settings.tls && readCertificate(settings.tls),
   });
-  useMiddleware(app, settings.program.consoleDir);
+  const proxies = new TrustedProxies(settings.trustedProxies);
+  useMiddleware(app, settings, proxies);
   const lifecycle = app.get(Lifecycle);
   const stop = (): Promise<void> =>
     lifecycle
@@ -46,11 +51,14 @@ export async function startApplication(
       .finally(() => log.close());
   try {
     await app.init();
-    const consoleUrl = await listen(app.getHttpServer(), settings.listen);
+    const server = app.getHttpServer();
+    proxies.screen(server);
+    if (settings.tls) followRenewals(server as SecureServer, settings.tls);
+    const consoleUrl = `${settings.tls ? 'https' : 'http'}://${await listen(server, settings.listen)}`;
     await lifecycle.start();
-    const setupToken = await app.get(AuthService).beginSetup();
+    const setupToken = await app.get(SignInService).beginSetup();
     // After the `#`, the token stays out of proxies' logs.
-    const setupUrl = setupToken && `${consoleUrl}/setup#token=${setupToken}`;
+    const setupUrl = setupToken && `${settings.publicUrl ?? consoleUrl}/setup#token=${setupToken}`;
     return { consoleUrl, setupUrl, status: app.get(StatusService).status(), stop };
   } catch (error) {
     await stop();
@@ -67,5 +75,5 @@ async function listen(server: Server, { host, port }: Settings['listen']): Promi
     server.listen(port, host, resolve);
   });
   const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
-  return `http://${reachable.includes(':') ? `[${reachable}]` : reachable}:${(server.address() as AddressInfo).port}`;
+  return `${reachable.includes(':') ? `[${reachable}]` : reachable}:${(server.address() as AddressInfo).port}`;
 }

@@ -1,5 +1,7 @@
 import type { NetworkMode } from '@bootline/policy';
 import type { Link, NetBootConfig, WorkerConfig } from '@bootline/workers';
+import type { LdapSettings, OidcSettings } from './auth/provider-settings.ts';
+import type { Subnet } from './http/proxies.ts';
 import type { LogSettings } from './signals/logs/log-writer.ts';
 
 /** What `serve` was asked to do, already checked. A class, so that Nest can inject it by type. */
@@ -9,6 +11,12 @@ export abstract class Settings {
   abstract readonly databaseUrl: string | undefined;
   abstract readonly adminToken: string | undefined;
   abstract readonly listen: { host: string; port: number };
+  /** The origin at which people reach the console, with no slash at its end. */
+  abstract readonly publicUrl: string | undefined;
+  abstract readonly tls: { certFile: string; keyFile: string } | undefined;
+  abstract readonly trustedProxies: Subnet[];
+  abstract readonly oidc: OidcSettings | undefined;
+  abstract readonly ldap: LdapSettings | undefined;
   abstract readonly links: Link[];
   abstract readonly loopbackOnly: boolean;
   /** Undefined when `--mode` was not given. */

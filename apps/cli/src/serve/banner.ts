@@ -11,7 +11,7 @@ export function printBanner({ consoleUrl, setupUrl, status }: RunningServer, set
     `Bootline ${status.version} is ready.`,
     '',
     ...fieldLines([
-      ['Console', consoleUrl],
+      ['Console', settings.publicUrl ? `${consoleUrl} (public: ${settings.publicUrl})` : consoleUrl],
       ['Serving', `${places}; DHCP ${dhcp}, TFTP ${tftp}, HTTP ${http}`],
       ['Library', libraries || 'none; add a folder of .nbi bundles with --library DIR'],
       ['Data', `${settings.dataDir} (${status.database === 'embedded' ? 'embedded database' : 'PostgreSQL server'})`],

@@ -2,9 +2,10 @@ import { InvalidArgumentError, Option } from 'commander';
 import envPaths from 'env-paths';
 import { type NetworkFlags, networkOptions, repeated } from '../network-flags.ts';
 import { hostAndPort, wholeNumber } from '../values.ts';
+import { type SignInFlags, signInOptions } from './sign-in-flags.ts';
 import { type SignalFlags, signalOptions } from './signal-flags.ts';
 
-export interface ServeFlags extends NetworkFlags, SignalFlags {
+export interface ServeFlags extends NetworkFlags, SignalFlags, SignInFlags {
   data: string;
   listen: { host: string; port: number };
   library: string[];
@@ -68,5 +69,6 @@ export function serveOptions(): Option[] {
     ).argParser(nfsRoot),
     new Option('--shadow-url <URL>', 'the share on which diskless Macs keep their shadow files').argParser(shadowUrl),
     ...signalOptions(),
+    ...signInOptions(),
   ];
 }

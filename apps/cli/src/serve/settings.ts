@@ -5,6 +5,7 @@ import { Failure, UsageError } from '../errors.ts';
 import { networkSettingsFrom, pathOf } from '../network-settings.ts';
 import { inPackage, version, WORKER_SCRIPT } from '../package.ts';
 import type { ServeFlags } from './flags.ts';
+import { signInSettingsFrom } from './sign-in-settings.ts';
 import { logSettingsFrom, otlpSettingsFrom } from './signal-settings.ts';
 
 const MIN_TOKEN_LENGTH = 24;
@@ -18,6 +19,7 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
     databaseUrl: environment.DATABASE_URL || undefined,
     adminToken: adminTokenOf(environment),
     listen: flags.listen,
+    ...signInSettingsFrom(flags, environment),
     ...networkSettingsFrom(flags),
     libraries,
     tftp: {

@@ -1,14 +1,28 @@
 import { Module } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { ChangesModule } from '../changes/changes.module.ts';
+import { PasswordVault } from '../power/password-vault.ts';
 import { AuthController } from './auth.controller.ts';
 import { AuthGuard } from './auth.guard.ts';
 import { AuthService } from './auth.service.ts';
+import { OidcService } from './oidc.service.ts';
+import { SignInThrottle } from './sign-in-throttle.ts';
+import { SignInService } from './sign-in.service.ts';
+import { TotpController } from './totp.controller.ts';
+import { TotpService } from './totp.service.ts';
 
 @Module({
   imports: [ChangesModule],
-  controllers: [AuthController],
-  providers: [AuthService, { provide: APP_GUARD, useClass: AuthGuard }],
-  exports: [AuthService],
+  controllers: [AuthController, TotpController],
+  providers: [
+    AuthService,
+    OidcService,
+    PasswordVault,
+    SignInService,
+    SignInThrottle,
+    TotpService,
+    { provide: APP_GUARD, useClass: AuthGuard },
+  ],
+  exports: [AuthService, SignInThrottle],
 })
 export class AuthModule {}

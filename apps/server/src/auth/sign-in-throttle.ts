@@ -1,33 +1,46 @@
-import { LRUCache } from 'lru-cache';
+import { Injectable } from '@nestjs/common';
+import type { Request } from 'express';
 import { Problem } from '../http/problem.ts';
+import { clientAddress } from '../http/proxies.ts';
+import { Attempts } from './attempts.ts';
 
-const WINDOW_MINUTES = 15;
-const ATTEMPTS_PER_NAME = 10;
-const ATTEMPTS_PER_ADDRESS = 100;
+const PASSWORD_PAUSE_MS = 30_000;
+/** Only who knows the password gets to guess at a code, so this pause need not be gentle. */
+export const CODE_PAUSE_MS = 15 * 60_000;
 
-/** Limits guesses by address, so that nobody can lock a colleague out from elsewhere. */
+@Injectable()
 export class SignInThrottle {
-  private readonly attempts = new LRUCache<string, number>({
-    max: 10_000,
-    ttl: WINDOW_MINUTES * 60_000,
-    noUpdateTTL: true,
-  });
+  private readonly attempts = new Attempts();
 
-  /** Counted before the password is checked, or parallel guesses would all get through. */
-  admit(address: string, username: string): void {
-    if (this.count(address, 1) > ATTEMPTS_PER_ADDRESS || this.count(`${address} ${username}`, 1) > ATTEMPTS_PER_NAME) {
-      throw new Problem(429, `There have been too many failed sign-ins. Try again in ${WINDOW_MINUTES} minutes.`);
+  /**
+   * Runs the check of a password, a code or a link, unless there have been too many failures. A refusal that it throws
+   * counts as one. The subject `link` belongs to no account, and is limited by address alone.
+   */
+  async guard<Result>(
+    request: Request,
+    subject: string,
+    check: () => Result | Promise<Result>,
+    longestPauseMs = subject === 'link' ? 0 : PASSWORD_PAUSE_MS,
+  ): Promise<Result> {
+    // A directory takes these spellings for one name.
+    const folded = subject
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/[\s\p{C}]/gu, '');
+    const attempt = { address: clientAddress(request), subject: folded, longestPauseMs };
+    const seconds = Math.ceil(this.attempts.admit(attempt, performance.now()) / 1000);
+    if (seconds > 0) {
+      request.res?.set('Retry-After', String(seconds));
+      const wait = seconds > 60 ? `${Math.ceil(seconds / 60)} minutes` : `${seconds} s`;
+      throw new Problem(429, `There have been too many failed attempts. Try again in ${wait}.`);
     }
-  }
-
-  succeeded(address: string, username: string): void {
-    this.count(address, -1);
-    this.attempts.delete(`${address} ${username}`);
-  }
-
-  private count(key: string, step: number): number {
-    const count = (this.attempts.get(key) ?? 0) + step;
-    this.attempts.set(key, count);
-    return count;
+    try {
+      const result = await check();
+      this.attempts.succeeded(attempt);
+      return result;
+    } catch (error) {
+      if (!(error instanceof Problem) || error.status >= 500) this.attempts.withdraw(attempt);
+      throw error;
+    }
   }
 }

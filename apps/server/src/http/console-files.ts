@@ -1,6 +1,7 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import express, { type RequestHandler } from 'express';
+import { policyOfPage } from './content-policy.ts';
 
 const NOT_CONSOLE = /^\/(api(\/|$)|healthz$|readyz$)/;
 const PAGE_PATH = /^(\/[\w-]+)+$/;
@@ -9,7 +10,8 @@ const PAGE_PATH = /^(\/[\w-]+)+$/;
 export function consoleFiles(directory: string): RequestHandler {
   const files = express.static(directory, {
     redirect: false,
-    setHeaders(response, path) {
+    setHeaders(response, path, { mtimeMs }) {
+      if (path.endsWith('.html')) response.setHeader('Content-Security-Policy', policyOfPage(path, mtimeMs));
       const fingerprinted = path.startsWith(join(directory, '_next', 'static'));
       response.setHeader('Cache-Control', fingerprinted ? 'public, max-age=31536000, immutable' : 'no-cache');
     },
@@ -20,6 +22,9 @@ export function consoleFiles(directory: string): RequestHandler {
     if (PAGE_PATH.test(page) && existsSync(join(directory, `${page}.html`))) request.url = `${page}.html`;
     files(request, response, (error?: unknown) => {
       if (error) return next(error);
+      const missing = join(directory, '404.html');
+      const modified = statSync(missing, { throwIfNoEntry: false })?.mtimeMs;
+      if (modified !== undefined) response.setHeader('Content-Security-Policy', policyOfPage(missing, modified));
       response.status(404).sendFile('404.html', { root: directory }, (failure) => failure && next(failure));
     });
   };
