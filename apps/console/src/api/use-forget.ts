@@ -11,7 +11,7 @@ interface Forget {
 
 /** Deletes what a detail page is about, and returns to its list. */
 export function useForget(
-  resource: 'machines' | 'images' | 'networks',
+  resource: 'machines' | 'images' | 'networks' | 'users',
   send: (id: string) => Promise<unknown>,
   verb = 'Forgot',
 ): Forget {
@@ -26,7 +26,7 @@ export function useForget(
   const goneId = forget.isSuccess ? forget.variables.id : undefined;
   useEffect(() => {
     if (!goneId) return undefined;
-    router.replace(`/${resource}`);
+    router.replace(resource === 'users' ? '/team' : `/${resource}`);
     return () => client.removeQueries({ queryKey: [resource, 'one', goneId] });
   }, [client, router, resource, goneId]);
 
