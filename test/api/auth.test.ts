@@ -84,8 +84,13 @@ describe('routes', () => {
     }
     expect(Object.keys(paths).length).toBeGreaterThan(20);
     expect(open.sort()).toEqual([
+      'get /auth/methods',
       'get /auth/session',
       'get /openapi.json',
+      'post /auth/link/accept',
+      'post /auth/link/inspect',
+      'post /auth/oidc/finish',
+      'post /auth/oidc/start',
       'post /auth/setup',
       'post /auth/sign-in',
       'post /auth/sign-out',

@@ -3,6 +3,7 @@ import { PrismaClient, type User } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import type { Request } from 'express';
 import { Refusals } from '../audit/refusals.ts';
+import { markAudited } from '../audit/request-scope.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';
 import { Announcements } from '../common/announcements.ts';
 import { Problem } from '../http/problem.ts';
@@ -91,7 +92,7 @@ export class SignInService {
 
   async signOut(caller: Caller | undefined): Promise<void> {
     const id = caller?.session?.id;
-    if (!caller || !id) return;
+    if (!caller || !id) return markAudited();
     await this.changes.commit(caller, async ({ db, touch, note }) => {
       await db.session.deleteMany({ where: { id } });
       touch('sessions', [id]);
