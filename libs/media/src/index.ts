@@ -5,6 +5,7 @@ export { scanLibrary, type FoundBundle, type LibraryScan } from './library/scan-
 export { LIMITS, type Limits } from './limits.ts';
 export { readNbiBundle } from './nbi/read-bundle.ts';
 export type { NbiBundle, NbiInfo, NbiRoot, NbiType, ReadOptions } from './nbi/types.ts';
+export { decodeText } from './plist/decode-text.ts';
 export { isUsable, type Problem } from './problem.ts';
 export { findLoaders, type FoundLoader } from './loaders/find-loaders.ts';
 export { ALPINE_IPXE } from './loaders/places.ts';

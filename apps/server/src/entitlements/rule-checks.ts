@@ -13,11 +13,17 @@ export async function checkRule(db: Transaction, { effect, match, imageIds, defa
   const errors = [
     ...missing('image', images, await db.image.findMany(idsAmong(images))),
     ...missing('network', networks, await db.network.findMany(idsAmong(networks))),
-    ...(match.window ? windowErrors(match.window) : []),
+    ...ruleFaults({ effect, match, defaultImageId }),
   ];
+  if (errors.length > 0) throw invalidFields(errors);
+}
+
+/** What is wrong with a rule by itself. */
+export function ruleFaults({ effect, match, defaultImageId }: Omit<Checked, 'imageIds'>): FieldError[] {
+  const errors = match.window ? windowErrors(match.window) : [];
   if (effect === 'deny' && defaultImageId)
     errors.push({ field: 'defaultImageId', message: 'must be null on a deny rule' });
-  if (errors.length > 0) throw invalidFields(errors);
+  return errors;
 }
 
 function references(list: string, ids: string[]): Reference[] {

@@ -5,7 +5,7 @@ import { found, Problem } from '../http/problem.ts';
 import { toEntitlement, WITH_IMAGES } from './entitlement-row.ts';
 import { checkRule } from './rule-checks.ts';
 
-const MAX_RULES = 20_000;
+export const MAX_RULES = 20_000;
 
 export async function findRule(db: Transaction, id: string): Promise<Entitlement> {
   return toEntitlement(

@@ -44,10 +44,15 @@ export async function editedSpec(
   patch: ImagePatch,
 ): Promise<StoredSpec | undefined> {
   const current = storedSpecOf(row);
-  if (!current) return undefined;
+  if (row.kind === 'nbi') return undefined;
+  // An image whose files are awaited has no current version, and the edit gives it its first.
   const spec = await buildSpec(db, store, row.kind as StoredImage['kind'], basisOf(current), patch);
+  return current && haveSameLayout(spec, current) ? undefined : spec;
+}
+
+export function haveSameLayout(a: StoredSpec, b: StoredSpec): boolean {
   const layoutOf = ({ boot, files, tree, answerFiles }: StoredSpec): Layout => ({ boot, files, tree, answerFiles });
-  return isDeepStrictEqual(layoutOf(spec), layoutOf(current)) ? undefined : spec;
+  return isDeepStrictEqual(layoutOf(a), layoutOf(b));
 }
 
 /** Lays out, examines and checks a version's content. Throws a `Problem` that names the field at fault. */

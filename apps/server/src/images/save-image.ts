@@ -2,6 +2,7 @@ import type { Image, ImagePatch } from '@bootline/contract';
 import type { Transaction } from '@bootline/database';
 import type { Change } from '../changes/changes.service.ts';
 import { invalidField } from '../http/problem.ts';
+import { findAwaited } from './awaited.ts';
 import { type ImageRow, storedSpecOf, toImage, WITH_VERSION } from './image-row.ts';
 import type { VersionSpec } from './stored-spec.ts';
 import { addVersion, makeCurrent } from './versions/version-rows.ts';
@@ -19,13 +20,14 @@ export async function createImage(
   settings: ImagePatch,
 ): Promise<ImageRow> {
   const { db, record } = change;
-  const empty = await db.image.create({
-    data: { kind, name, enabled: true, access: 'restricted' },
-    include: WITH_VERSION,
-  });
+  const awaited = await findAwaited(db, kind, settings.name ?? name);
+  // Rules may already hand out an awaited image, so it is switched off until somebody has seen what that would do.
+  const empty = awaited
+    ? await db.image.update({ where: { id: awaited.id }, data: { enabled: false }, include: WITH_VERSION })
+    : await db.image.create({ data: { kind, name, enabled: true, access: 'restricted' }, include: WITH_VERSION });
   const filled = await makeCurrent(change, empty, await addVersion(db, empty.id, spec));
   const created = await saveSettings(db, filled, settings);
-  record('images', null, toImage(created));
+  record('images', awaited && toImage(awaited), toImage(created));
   return created;
 }
 

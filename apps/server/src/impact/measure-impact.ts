@@ -33,11 +33,19 @@ export async function measureImpact(db: Transaction, { before, edits, editedMach
       if (++known % MACHINES_PER_TURN === 0) await letOthersRun();
       // One that is forgotten keeps its facts: it will boot again, as a stranger.
       const afterwards = edited.get(machine.id) ?? machine;
+      edited.delete(machine.id);
       const ways = waysToAsk(afterwards, comparison.assumed);
       if (afterwards === machine && !ways.some(reaches)) continue;
       const changed = compare(machine, afterwards, ways, comparison);
       if (changed) tally.add(changed);
     }
+  }
+
+  // The rest are being added. Until now they were strangers.
+  for (const machine of edited.values()) {
+    if (++known % MACHINES_PER_TURN === 0) await letOthersRun();
+    const changed = compare({ ...machine }, machine, waysToAsk(machine, comparison.assumed), comparison);
+    if (changed) tally.add(changed);
   }
 
   const oldRules = new Map(before.rules.all.map((rule) => [rule.id, rule]));

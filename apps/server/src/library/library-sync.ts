@@ -4,6 +4,7 @@ import type { Problem } from '@bootline/contract';
 import type { Prisma } from '@bootline/database';
 import type { Change } from '../changes/changes.service.ts';
 import { namingImage } from '../entitlements/entitlement-row.ts';
+import { awaitedBundles, declaredBundleOf } from '../images/awaited.ts';
 import { type ImageRow, type NbiSpec, specOf, toImage, WITH_VERSION } from '../images/image-row.ts';
 import { isKin, type LibraryBundle, pairBundles } from './bundle-pairing.ts';
 import { reclaimSerial, setSerialAside } from './retired-serials.ts';
@@ -21,14 +22,50 @@ export async function syncLibrary(change: Change, bundles: LibraryBundle[], sawE
     orderBy: { serial: 'asc' },
     include: WITH_VERSION,
   });
-  const uploaded = await change.db.image.findMany({ where: { kind: 'nbi', libraryRoot: null } });
+  const uploaded = await change.db.image.findMany({
+    where: { kind: 'nbi', libraryRoot: null, currentVersionId: { not: null } },
+  });
   const { present, gone, superseded } = pairBundles(bundles, rows, uploaded);
   for (const row of gone)
     await retire(change, row, superseded.has(row) || (sawEverything && (await isAsFound(change, row))));
+  const newcomers = present.filter(({ row }) => !row).map(({ bundle }) => bundle);
+  const declarations = pairAwaited(newcomers, await awaitedBundles(change.db));
   for (const { bundle, row } of present) {
+    const awaited = declarations.get(bundle);
     if (row) await refresh(change, row, bundle);
+    else if (awaited) await fill(change, awaited, bundle);
     else await add(change, bundle, await kinOf(change, bundle, rows));
   }
+}
+
+/** By the folder that a configuration file gave, or else by name. */
+function pairAwaited(bundles: LibraryBundle[], awaited: ImageRow[]): Map<LibraryBundle, ImageRow> {
+  const pairs = new Map<LibraryBundle, ImageRow>();
+  const unclaimed = new Set(awaited);
+  for (const fits of [
+    (row: ImageRow, { path }: LibraryBundle) => declaredBundleOf(row) === path,
+    (row: ImageRow, { path }: LibraryBundle) => basename(declaredBundleOf(row) ?? '') === basename(path),
+    (row: ImageRow, bundle: LibraryBundle) => row.name === flagsFrom(bundle).name,
+  ]) {
+    for (const bundle of bundles) {
+      const row = pairs.has(bundle) ? undefined : [...unclaimed].find((each) => fits(each, bundle));
+      if (row && unclaimed.delete(row)) pairs.set(bundle, row);
+    }
+  }
+  return pairs;
+}
+
+/** What was declared beats the plist, except that an installer is never taken for less. */
+async function fill({ db, record }: Change, row: ImageRow, bundle: LibraryBundle): Promise<void> {
+  const { _max } = await db.imageVersion.aggregate({ where: { imageId: row.id }, _max: { number: true } });
+  const data = {
+    ...columnsFrom(bundle),
+    ...newVersion(row.id, (_max.number ?? 0) + 1, bundle),
+    bsdpId: bundle.bsdpId,
+    installer: row.installer || bundle.info.install,
+  };
+  const filled = await db.image.update({ where: { id: row.id }, data, include: WITH_VERSION });
+  record('images', toImage(row), toImage(filled));
 }
 
 /** With the images that once had its id: an old build that is put back is as guarded as the one that replaced it. */

@@ -63,6 +63,19 @@ export const TELLING_TRAITS = ['model', 'uuid', 'serial'] as const;
 
 const differ = (a: string | null, b: string | null): boolean => !!a && !!b && a.toLowerCase() !== b.toLowerCase();
 
+export type Traits = Pick<MachineRow, (typeof TELLING_TRAITS)[number]>;
+
+export const areToldApart = (a: Traits, b: Traits): boolean =>
+  TELLING_TRAITS.some((trait) => differ(a[trait], b[trait]));
+
+/** Filling in a blank can only tell machines further apart. */
+export const losesTrait = (before: Traits, after: Traits): boolean =>
+  TELLING_TRAITS.some((trait) => before[trait] !== null && before[trait] !== after[trait]);
+
+export const alreadyBelongs = (mac: string | undefined, owner: string): string =>
+  `${mac} already belongs to ${owner}. ` +
+  'Edit that one, or merge the two; or, if two machines share an adapter, give each its own model, UUID or serial';
+
 /** Machines may share an adapter, but only if a request shows which of them is asking. */
 export async function requireDistinguishable(db: Transaction, machine: MachineRow): Promise<void> {
   const macs = macsOf(machine);
@@ -70,11 +83,8 @@ export async function requireDistinguishable(db: Transaction, machine: MachineRo
     where: { id: { not: machine.id }, ...owningAny(macs) },
     include: WITH_MACS,
   });
-  const twin = others.find((other) => !TELLING_TRAITS.some((trait) => differ(other[trait], machine[trait])));
+  const twin = others.find((other) => !areToldApart(other, machine));
   if (!twin) return;
-  throw new Problem(
-    409,
-    `${macsOf(twin).find((mac) => macs.includes(mac))} already belongs to ${nameOf(twin)}. ` +
-      'Edit that one, or merge the two; or, if two machines share an adapter, give each its own model, UUID or serial.',
-  );
+  const shared = macsOf(twin).find((mac) => macs.includes(mac));
+  throw new Problem(409, `${alreadyBelongs(shared, nameOf(twin))}.`);
 }

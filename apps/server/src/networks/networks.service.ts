@@ -14,18 +14,15 @@ import { type Actor, SYSTEM } from '../auth/caller.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';
 import { log } from '../common/log.ts';
 import { readCursor, toPage } from '../http/paging.ts';
-import { found, invalidFields, Problem } from '../http/problem.ts';
+import { found, Problem } from '../http/problem.ts';
 import { nameOf } from '../leases/reservation-checks.ts';
 import { Settings } from '../settings.ts';
 import { blockedBy, ignoredFlags, type LinkSubnet, startOf, subnetsOf } from './link-networks.ts';
-import { cidrFault, overlaps, settingsFaults } from './network-checks.ts';
+import { overlaps } from './network-checks.ts';
+import { blankNetwork, checkDraft, type Draft, MAX_NETWORKS, patched, routerIsReserved } from './network-draft.ts';
 import { type StoredNetwork, toColumns, toStoredNetwork } from './network-row.ts';
 import { NetworkViews } from './network-views.ts';
 import { snippetsFor } from './snippets.ts';
-
-const MAX_NETWORKS = 4096;
-
-type Draft = Omit<StoredNetwork, 'id'>;
 
 @Injectable()
 export class NetworksService {
@@ -57,8 +54,7 @@ export class NetworksService {
   }
 
   async create(actor: Actor, fields: NewNetwork): Promise<Network> {
-    const { cidr } = fields;
-    const draft = patched({ ...DEFAULT_NETWORK_SETTINGS, name: cidr, cidr, mode: 'proxy', pool: null }, fields);
+    const draft = patched(blankNetwork(fields.cidr), fields);
     const created = await this.changes.commit(actor, async ({ db, record }) => {
       if ((await db.network.count()) >= MAX_NETWORKS)
         throw new Problem(409, `There are already ${MAX_NETWORKS} networks, which is the limit. Remove one first.`);
@@ -120,18 +116,18 @@ export class NetworksService {
     return subnetsOf(this.settings.links);
   }
 
-  private linkOf({ cidr }: Draft): LinkSubnet | undefined {
+  linkOf({ cidr }: Draft): LinkSubnet | undefined {
     return this.subnets.find((subnet) => subnet.cidr === cidr);
   }
 
-  private requireUnlinked(network: Draft, advice: string): void {
+  requireUnlinked(network: Draft, advice: string): void {
     const link = this.linkOf(network);
     if (link)
       throw new Problem(409, `${network.cidr} is the network of ${link.name}, which is being served. ${advice}.`);
   }
 
   /** Adds each served subnet that no network is in the way of, and gives all networks. */
-  private async addMissing({ db, record }: Change): Promise<StoredNetwork[]> {
+  async addMissing({ db, record }: Change): Promise<StoredNetwork[]> {
     const networks = (await db.network.findMany()).map(toStoredNetwork);
     for (const { name, cidr } of this.subnets) {
       if (networks.some((network) => overlaps(network.cidr, cidr))) continue;
@@ -144,33 +140,12 @@ export class NetworksService {
   }
 }
 
-function patched(network: Draft, patch: NetworkPatch): Draft {
-  return {
-    ...network,
-    ...patch,
-    services: { ...network.services, ...patch.services },
-    advertise: { ...network.advertise, ...patch.advertise },
-  };
-}
-
 async function requireSound(db: Transaction, draft: Draft, before?: StoredNetwork): Promise<void> {
   const { cidr, router } = draft;
   const moved = cidr !== before?.cidr;
-  const fault = moved && cidrFault(cidr);
-  const faults = fault ? [{ field: 'cidr', message: fault }] : settingsFaults(draft);
-  if (faults.length > 0) throw invalidFields(faults);
-
-  const others = moved ? await db.network.findMany({ where: { id: { not: before?.id } } }) : [];
-  const rival = others.find((other) => overlaps(other.cidr, cidr));
-  if (rival) {
-    const message = `${cidr} overlaps the network "${rival.name}" (${rival.cidr}), and an address can belong to only one`;
-    throw new Problem(409, `${message}.`, [{ field: 'cidr', message }]);
-  }
+  checkDraft(draft, moved, moved ? await db.network.findMany({ where: { id: { not: before?.id } } }) : []);
   const machine = router && router !== before?.router && (await db.machine.findUnique({ where: { address: router } }));
-  if (machine) {
-    const message = `${router} is reserved for ${nameOf(machine)}, and a router's address is never handed out`;
-    throw new Problem(409, `${message}.`, [{ field: 'router', message }]);
-  }
+  if (machine) throw routerIsReserved(router, nameOf(machine));
 }
 
 async function find(db: Transaction, id: string): Promise<StoredNetwork> {
