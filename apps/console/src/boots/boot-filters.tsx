@@ -1,19 +1,16 @@
 import { CAUSE_CODES, causeTitle, type Boot, type BootFilter } from '@bootline/contract/client';
-import { X } from 'lucide-react';
 import { useSearchParams } from 'next/navigation';
-import { useEffect, useRef, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { useAllImages } from '../images/queries.ts';
 import { useModelSuggestions } from '../machines/queries.ts';
+import { Chip, Chooser, Moment, type Option } from '../navigation/filter-controls.tsx';
 import { setFilters } from '../navigation/use-url-state.ts';
 import { useAllNetworks } from '../networks/queries.ts';
-import { fromLocalInput, toLocalInput } from '../text/local-time.ts';
 import { Button } from '../ui/button.tsx';
-import { Input, Select } from '../ui/field.tsx';
 import { SearchBox } from '../ui/search-box.tsx';
 import { bootTitle, isBootState, STATES } from './vocabulary.ts';
 
 const NAMES = ['q', 'mac', 'machineId', 'model', 'imageId', 'networkId', 'state', 'cause', 'from', 'to'] as const;
-type Name = (typeof NAMES)[number];
 
 export function useBootFilter(): BootFilter {
   const address = useSearchParams();
@@ -61,73 +58,5 @@ export function BootFilters({ filter, sample }: { filter: BootFilter; sample: Bo
         )}
       </div>
     </div>
-  );
-}
-
-type Option = [value: string, text: string];
-
-interface ControlProps {
-  filter: BootFilter;
-  name: Name;
-  label: string;
-}
-
-/** `other` is what to call a value in the address that is not among the options. */
-function Chooser({
-  filter,
-  name,
-  label,
-  options,
-  other,
-}: ControlProps & { options: Option[]; other?: string }): ReactNode {
-  const chosen = filter[name] ?? '';
-  const unlisted = chosen !== '' && !options.some(([value]) => value === chosen);
-  return (
-    <Select
-      aria-label={label}
-      value={chosen}
-      onChange={({ target }) => setFilters({ [name]: target.value })}
-      className="min-w-0 flex-1 basis-32 sm:max-w-52"
-    >
-      <option value="">All {label.toLowerCase()}s</option>
-      {unlisted && <option value={chosen}>{other ?? chosen}</option>}
-      {options.map(([value, text]) => (
-        <option key={value} value={value}>
-          {text}
-        </option>
-      ))}
-    </Select>
-  );
-}
-
-function Moment({ filter, name, label }: ControlProps): ReactNode {
-  const input = useRef<HTMLInputElement>(null);
-  const value = toLocalInput(filter[name]);
-  // Follows the address, but not while it is typed in: a half-typed time is no filter, and would be wiped.
-  useEffect(() => {
-    if (input.current && input.current !== document.activeElement) input.current.value = value;
-  }, [value]);
-  return (
-    <label className="flex items-center gap-2 max-sm:basis-full">
-      <span className="shrink-0 text-muted max-sm:w-12">{label}</span>
-      <Input
-        ref={input}
-        type="datetime-local"
-        min="2000-01-01T00:00"
-        max="9998-01-01T00:00"
-        onChange={({ target }) =>
-          setFilters({ [name]: target.validity.valid ? fromLocalInput(target.value) : undefined })
-        }
-        className="sm:w-52"
-      />
-    </label>
-  );
-}
-
-function Chip({ name, children }: { name: Name; children: string }): ReactNode {
-  return (
-    <Button icon={X} className="max-w-full" onClick={() => setFilters({ [name]: undefined })}>
-      <span className="truncate">{children}</span>
-    </Button>
   );
 }

@@ -3,6 +3,7 @@
 import type { BootWithEvents } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
+import { EntryList } from '../audit/entry-list.tsx';
 import { Trace } from '../explain/trace.tsx';
 import { firmwareName } from '../firmware/vocabulary.ts';
 import { imagePath, machinePath, networkPath, RULES_PATH } from '../navigation/paths.ts';
@@ -69,6 +70,11 @@ function BootDetails({ boot }: { boot: BootWithEvents }): ReactNode {
       </Card>
       <Columns aside={<BootFacts boot={boot} />}>
         {log.length > 0 && <MachineLog lines={log} start={Date.parse(boot.startedAt)} />}
+        {boot.change && (
+          <Card title="The change that gave it its image">
+            <EntryList entries={[boot.change]} />
+          </Card>
+        )}
         {boot.trace.length > 0 && (
           <Card
             title={boot.state === 'observed' ? 'What it would be offered' : 'What it was offered'}

@@ -3,6 +3,7 @@ import { ArrowDown, ArrowUp, Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { toast } from 'sonner';
 import { api, describeError } from '../api/client.ts';
+import { ChangesDialog } from '../audit/changes-dialog.tsx';
 import { useHasRole } from '../auth/session.ts';
 import { useGatedChange } from '../impact/use-gated-change.ts';
 import { IconButton } from '../ui/button.tsx';
@@ -39,6 +40,7 @@ export function RuleList({ page: { items: rules, next }, images, numbered }: Rul
         <li key={rule.id} className="flex flex-wrap items-start gap-x-3 py-3 pr-2 pl-4">
           {numbered && <span className="min-w-4 text-faint tabular-nums">{index + 1}</span>}
           <RuleSummary rule={rule} images={images} />
+          <ChangesDialog resource="entitlements" id={rule.id} name={rule.name} />
           {canChange && (
             <div className="flex justify-end self-center max-sm:-mb-1 max-sm:basis-full">
               <IconButton

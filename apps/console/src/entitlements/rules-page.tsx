@@ -3,6 +3,7 @@
 import { Plus, ShieldCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { PAGE_SIZE } from '../api/client.ts';
+import { ChangesCard } from '../audit/changes-card.tsx';
 import { useHasRole } from '../auth/session.ts';
 import { ExplainCard } from '../explain/explain-card.tsx';
 import { useAllImages } from '../images/queries.ts';
@@ -44,6 +45,7 @@ export function RulesPage(): ReactNode {
           </Loaded>
         </Card>
         <Pager query={rules} />
+        <ChangesCard resource="entitlements" />
       </Columns>
     </>
   );

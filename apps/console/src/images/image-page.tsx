@@ -5,6 +5,7 @@ import { Pencil } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useForget } from '../api/use-forget.ts';
+import { ChangesCard } from '../audit/changes-card.tsx';
 import { useHasRole } from '../auth/session.ts';
 import { BootHistory } from '../boots/boot-history.tsx';
 import { imageEditorPath } from '../navigation/paths.ts';
@@ -61,6 +62,7 @@ export function ImagePage(): ReactNode {
               of={{ imageId: image.id }}
               empty="Nothing has booted it yet. To try it, play a test boot from the Boots page."
             />
+            <ChangesCard resource="images" id={image.id} />
           </Columns>
         </>
       )}

@@ -4,6 +4,7 @@ import type { Loader } from '@bootline/contract/client';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api, readAll } from '../api/client.ts';
+import { ChangesCard } from '../audit/changes-card.tsx';
 import { CHAIN_IDS, CHAINS, FIRMWARE_NAMES, FIRMWARES } from '../firmware/vocabulary.ts';
 import { Rescan } from '../images/rescan.tsx';
 import { Card, CardNote } from '../ui/card.tsx';
@@ -43,6 +44,7 @@ export function LoadersPage(): ReactNode {
                   </ul>
                 </Card>
               ))}
+              <ChangesCard resource="loaders" />
             </Columns>
           );
         }}

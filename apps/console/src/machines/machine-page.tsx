@@ -5,6 +5,7 @@ import { Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useForget } from '../api/use-forget.ts';
+import { ChangesCard } from '../audit/changes-card.tsx';
 import { useHasRole } from '../auth/session.ts';
 import { BootHistory } from '../boots/boot-history.tsx';
 import { CHAINS } from '../firmware/vocabulary.ts';
@@ -64,6 +65,7 @@ export function MachinePage(): ReactNode {
                 of={{ machineId: machine.id }}
                 empty="None yet. Start it from the network, and its boot appears here."
               />
+              <ChangesCard resource="machines" id={machine.id} />
             </Columns>
           </>
         );

@@ -5,6 +5,7 @@ import { Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useForget } from '../api/use-forget.ts';
+import { ChangesCard } from '../audit/changes-card.tsx';
 import { useHasRole } from '../auth/session.ts';
 import { Leases } from '../leases/leases.tsx';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
@@ -57,6 +58,7 @@ export function NetworkPage(): ReactNode {
             {network.effectiveMode === 'off' && <SnippetsCard network={network} enabled={!going} />}
             <ServicesCard network={network} />
             {(handsOutAddresses(network.effectiveMode) || network.activeLeases > 0) && <Leases network={network} />}
+            <ChangesCard resource="networks" id={network.id} />
           </Columns>
         </>
       )}
