@@ -214,7 +214,7 @@ describe('bulk edits', () => {
     const body = { set: { bootOnce: rescue }, addLabels: ['one more'] };
     for (const [machines, change, words] of [
       [[plain, full], body, `addLabels: would give the machine with the id ${full.id}`],
-      [[plain, { id: 'gone' }], body, 'ids: there is no machine with the id "gone"'],
+      [[plain, { id: 'gone' }], body, 'ids.1: there is no machine with the id "gone"'],
       [[plain], { set: { bootOnce: 'gone' } }, 'set.bootOnce'],
       [[plain], { ...body, forget: true }, 'forget'],
       [[plain], { ...body, removeLabels: ['one more'] }, 'removeLabels'],

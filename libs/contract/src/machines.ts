@@ -24,6 +24,8 @@ export const Machine = z.object({
   networkId: z.string().nullable(),
   /** The image that it boots next, once. Null again when that is spent or has expired. */
   bootOnce: z.string().nullable(),
+  /** Tells one arming from the next. The boot that is given this one shows the same value. */
+  bootOnceArmedAt: Timestamp.nullable(),
   bootOnceExpiresAt: Timestamp.nullable(),
   /** When a PC was served an installer. While this is set, it is offered none and its default is its disk. */
   installedAt: Timestamp.nullable(),
@@ -89,9 +91,18 @@ export type MachineQuery = z.infer<typeof MachineQuery>;
 export const ModelCount = z.object({ model: z.string(), modelName: z.string().nullable(), machines: z.int() });
 export type ModelCount = z.infer<typeof ModelCount>;
 
+const MOST_AT_ONCE = 1000;
+const tooMany = `must hold at most ${MOST_AT_ONCE} machines; send the rest in another request`;
+
+/** All or nothing. */
+export const BulkCreate = z.strictObject({
+  items: z.array(NewMachine).min(1, 'must hold at least one machine').max(MOST_AT_ONCE, tooMany),
+});
+export type BulkCreate = z.infer<typeof BulkCreate>;
+
 /** All or nothing. */
 export const BulkEdit = z.strictObject({
-  ids: z.array(Id).min(1).max(1000),
+  ids: z.array(Id).min(1, 'must hold at least one id').max(MOST_AT_ONCE, tooMany),
   set: MachinePatch.pick({ chain: true, bootOnce: true, bootOnceExpiresAt: true, installedAt: true }).optional(),
   addLabels: z.array(Label).max(200).optional(),
   removeLabels: z.array(Label).max(200).optional(),

@@ -1,4 +1,4 @@
-export { DEFAULT_PROBE_MAC, DEFAULT_PROBE_MODEL, DEFAULT_PXE_PROBE_MAC } from './defaults.ts';
+export { DEFAULT_PROBE_MAC, isProbeMac, DEFAULT_PROBE_MODEL, DEFAULT_PXE_PROBE_MAC } from './defaults.ts';
 export { probeMac } from './probe-mac.ts';
 export { probePxe } from './pxe/probe-pxe.ts';
 export {

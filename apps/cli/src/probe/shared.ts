@@ -1,9 +1,10 @@
 // The flags and the printing that every probe has.
-import { BROADCAST_ADDRESS, parseIpv4, parseMac } from '@bootline/dhcp';
+import { BROADCAST_ADDRESS, parseIpv4 } from '@bootline/dhcp';
 import type { ProbeOptions, ProbeStep, ProbeVerdict } from '@bootline/probe';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { Failure } from '../errors.ts';
 import { printJson, printLines } from '../output.ts';
+import { macAddress } from '../remote/values.ts';
 import { BOOT_PORTS, linkNamed, portNumber, wholeNumber } from '../values.ts';
 
 export interface ProbeFlags {
@@ -82,10 +83,4 @@ function serverAddress(text: string): ProbeFlags['server'] {
     throw new InvalidArgumentError('Give an IPv4 address, with a port if need be: 192.0.2.10 or 127.0.0.1:6767.');
   }
   return { address, port: port === undefined ? undefined : portNumber(port) };
-}
-
-function macAddress(text: string): string {
-  const mac = parseMac(text);
-  if (!mac) throw new InvalidArgumentError('Give a MAC address, such as 02:00:00:00:00:01.');
-  return mac;
 }

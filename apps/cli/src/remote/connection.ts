@@ -5,7 +5,7 @@ import { ApiError, type Client, createClient } from '@bootline/contract/client';
 import { Failure, UsageError } from '../errors.ts';
 import { DEFAULT_URL, type RemoteFlags } from './flags.ts';
 import { readLogins } from './saved-logins.ts';
-import { fetchFrom, notOurs, unreachable } from './transport.ts';
+import { fetchFrom, notOurs, Unreachable, unreachable } from './transport.ts';
 
 export interface Connection {
   url: string;
@@ -53,8 +53,7 @@ export function readCa(path: string): string {
 }
 
 export function clientOf({ url, token, ca }: Connection): Client {
-  const options = { origin: url, token, fetch: fetchFrom(url, ca) };
-  return createClient(options);
+  return createClient({ origin: url, token, fetch: fetchFrom(url, ca) });
 }
 
 /** Makes the calls, and turns whatever goes wrong on the way into a `Failure` that names the fix. */
@@ -76,6 +75,12 @@ export function refusedToken({ url, saved }: Connection): Failure {
       ? `The saved login for ${url} has expired or was revoked. Run "bootline login" again.`
       : `${url} refused the token. Check --token or BOOTLINE_TOKEN.`,
   );
+}
+
+/** The server, or a proxy before it, may be on its way back. */
+export function isPassing(error: unknown): boolean {
+  if (error instanceof ApiError) return error.status >= 500 || error.status === 429;
+  return error instanceof Unreachable || (error as NodeJS.ErrnoException).code === 'ECONNRESET';
 }
 
 export function explained(error: unknown, connection: Connection): unknown {

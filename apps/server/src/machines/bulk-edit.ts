@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { BulkEdit } from '@bootline/contract';
 import type { Transaction } from '@bootline/database';
 import type { Change } from '../changes/changes.service.ts';
-import { invalidField } from '../http/problem.ts';
+import { invalidField, invalidFields } from '../http/problem.ts';
 import { nameOf } from '../leases/reservation-checks.ts';
 import { armingColumns } from './arming.ts';
 import { type MachineRow, MOST_LABELS, toAudited, WITH_MACS } from './machine-row.ts';
@@ -14,14 +14,10 @@ export async function editInBulk({ db, record }: Change, edit: BulkEdit): Promis
   const where = { id: { in: ids } };
   const machines = await db.machine.findMany({ where, include: WITH_MACS });
   const before = new Map(machines.map((row) => [row.id, toAudited(row)]));
-  const missing = ids.filter((id) => !before.has(id));
-  if (missing.length > 0) {
-    const others = missing.length > 1 ? `, nor with ${missing.length - 1} more of these` : '';
-    throw invalidField(
-      'ids',
-      `there is no machine with the id "${missing[0]}"${others}; reload the list and try again`,
-    );
-  }
+  const missing = ids.flatMap((id, index) =>
+    before.has(id) ? [] : { field: `ids.${index}`, message: `there is no machine with the id "${id}"` },
+  );
+  if (missing.length > 0) throw invalidFields(missing);
 
   if (forget) {
     await db.machine.deleteMany({ where });

@@ -36,6 +36,7 @@ export function toMachine(row: MachineRow): Omit<Machine, 'clashes'> {
     chain: row.chain as Machine['chain'],
     dhcp: row.dhcp as Machine['dhcp'],
     bootOnce: armed ? row.bootOnceId : null,
+    bootOnceArmedAt: armed ? timestamp(row.bootOnceArmedAt) : null,
     bootOnceExpiresAt: armed ? timestamp(row.bootOnceExpiresAt) : null,
     installedAt: timestamp(row.installedAt),
     bmc: bmc && { url: bmc.url, username: bmc.username, fingerprint: bmc.fingerprint },
@@ -45,7 +46,7 @@ export function toMachine(row: MachineRow): Omit<Machine, 'clashes'> {
 }
 
 export type AuditedMachine = Omit<Machine, 'clashes'> &
-  Record<'bootOnceArmedAt' | 'bootOnceSpentAt' | 'bmcPasswordSetAt', string | null>;
+  Record<'bootOnceSpentAt' | 'bmcPasswordSetAt', string | null>;
 
 /** A write that leaves this unchanged is neither audited nor passed to the workers, so it also holds what the API hides. */
 export function toAudited(row: MachineRow): AuditedMachine {

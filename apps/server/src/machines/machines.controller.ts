@@ -36,6 +36,11 @@ export class MachinesController {
     return this.machines.editMany(caller, body);
   }
 
+  @Route('POST /machines/bulk-create')
+  createMany({ caller, body }: Call<'POST /machines/bulk-create'>): Answer<'POST /machines/bulk-create'> {
+    return this.machines.createMany(caller, body.items);
+  }
+
   @Route('POST /machines/:id/merge')
   merge({ caller, params, body }: Call<'POST /machines/:id/merge'>): Answer<'POST /machines/:id/merge'> {
     return this.machines.merge(caller, params.id, body.otherId);

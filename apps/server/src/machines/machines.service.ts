@@ -22,6 +22,7 @@ import { PasswordVault } from '../power/password-vault.ts';
 import { Settings } from '../settings.ts';
 import { WorkersService } from '../workers/workers.service.ts';
 import { armingColumns } from './arming.ts';
+import { createInBulk } from './bulk-create.ts';
 import { editInBulk } from './bulk-edit.ts';
 import { present, presenterOf, requireDistinguishable, TELLING_TRAITS } from './clashes.ts';
 import { bmcOf, findMachine, type MachineRow, macsOf, toAudited, WITH_MACS } from './machine-row.ts';
@@ -105,6 +106,17 @@ export class MachinesService {
     return this.changes.commit(actor, async ({ db, record }) => {
       record('machines', toAudited(await findMachine(db, id)), null);
       await db.machine.delete({ where: { id } });
+    });
+  }
+
+  async createMany(actor: Actor, items: NewMachine[]): Promise<{ items: Machine[] }> {
+    if (items.some(({ address }) => address)) await this.workers.ingestLeases();
+    return this.changes.commit(actor, async (change) => {
+      const rows = await createInBulk(change, items, this.settings.links, (fields) => {
+        requireSendable(fields.dhcp);
+        return this.toColumns(change.db, fields);
+      });
+      return { items: rows.map(await presenterOf(change.db, rows)) };
     });
   }
 

@@ -1,6 +1,6 @@
 import type { Transaction } from '@bootline/database';
 import { possibleSenders } from '@bootline/policy';
-import { DEFAULT_PROBE_MAC } from '@bootline/probe';
+import { isProbeMac } from '@bootline/probe';
 import type { Client } from '@bootline/timeline';
 import { v7 as timeOrderedId } from 'uuid';
 import { owningAny, WITH_MACS } from './machine-row.ts';
@@ -59,7 +59,7 @@ export async function recordSightings(db: Transaction, sightings: Sighting[]): P
     uuid,
     vendor,
     serial,
-    name: isProbe(mac) ? 'Test machine' : null,
+    name: isProbeMac(mac) ? 'Test machine' : null,
   }));
   await db.machine.createMany({ data: rows });
   await db.machineMac.createMany({ data: newcomers.map(({ id, mac }) => ({ machineId: id, mac })) });
@@ -74,8 +74,5 @@ export async function recordSightings(db: Transaction, sightings: Sighting[]): P
   };
 }
 
-/** The probes' own addresses differ only in their last byte. */
-const isProbe = (mac: string): boolean => mac.startsWith(DEFAULT_PROBE_MAC.slice(0, -2));
-
 /** The probe under a real machine's MAC address. It must change nothing about that machine. */
-export const isBorrowed = ({ mac, test }: Pick<Client, 'mac' | 'test'>): boolean => test && !isProbe(mac);
+export const isBorrowed = ({ mac, test }: Pick<Client, 'mac' | 'test'>): boolean => test && !isProbeMac(mac);

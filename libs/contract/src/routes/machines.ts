@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { ById, MacInput, pageOf, PageQuery } from '../common.ts';
 import {
   Adapter,
+  BulkCreate,
   BulkEdit,
   Machine,
   MachinePatch,
@@ -40,6 +41,13 @@ export const machineRoutes = {
     body: BulkEdit,
     response: z.object({ changed: z.int() }),
     previews: true,
+  },
+  'POST /machines/bulk-create': {
+    summary: 'Add many machines, all or none',
+    role: 'operator',
+    body: BulkCreate,
+    response: z.object({ items: z.array(Machine) }),
+    creates: true,
   },
   'POST /machines/:id/merge': {
     summary: 'Merge another machine into this one',
