@@ -83,7 +83,10 @@ describe('login', () => {
 
     expect((await bootline(['logout'], { env })).stdout).toContain('is revoked');
     expect(existsSync(file)).toBe(false);
-    expect(await cli('images', '--token', token)).toMatchObject({ status: 1, stderr: expect.stringContaining("refused the token") });
+    expect(await cli('images', '--token', token)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('refused the token'),
+    });
   });
 
   test('a pasted token is saved, and revoked too', async () => {
@@ -133,7 +136,9 @@ test('a rule is previewed, added, explained, edited and removed', async () => {
   await json('machines', 'label', '0200.0000.020a', '--add', 'room');
   const add = ['entitlements', 'add', 'Room', '--default', 'installer'];
   expect((await cli(...add)).status).toBe(2);
-  expect((await cli(...add, '--label', 'room', '--dry-run')).stdout).toMatch(/^1 of .*\n.*\nlab .*Installer \(default\)/);
+  expect((await cli(...add, '--label', 'room', '--dry-run')).stdout).toMatch(
+    /^1 of .*\n.*\nlab .*Installer \(default\)/,
+  );
   await json(...add, '--label', 'room');
   expect((await cli('explain', 'lab')).stdout).toMatch(/^Installer +default/m);
   const edited = await json('entitlements', 'edit', 'room', '--model', 'iMac*');
@@ -157,7 +162,10 @@ test('an upload that is killed carries on where it stood, and a kernel may come 
   Object.assign(state, { sent: 0, most: Infinity });
   const image = await json(...args);
   expect(state.sent).toBeLessThan(2_000_000);
-  expect(image).toMatchObject({ access: 'restricted', files: expect.arrayContaining([expect.objectContaining({ size: 4_000_000 })]) });
+  expect(image).toMatchObject({
+    access: 'restricted',
+    files: expect.arrayContaining([expect.objectContaining({ size: 4_000_000 })]),
+  });
   expect(await json('images', 'disable', 'linux')).toMatchObject({ enabled: false });
 });
 
@@ -197,7 +205,10 @@ describe('boot-once --wait', () => {
 });
 
 test('boots --follow prints what it missed during a break, and --json stays one value', async () => {
-  const [live, missed] = [await loopbackMac(server, { model: 'iMac15,1' }), await loopbackMac(server, { model: 'iMac15,1' })];
+  const [live, missed] = [
+    await loopbackMac(server, { model: 'iMac15,1' }),
+    await loopbackMac(server, { model: 'iMac15,1' }),
+  ];
   const { url, state, cut } = await relay();
   const following = started('boots', '--follow', '--json', '--model', 'iMac15,1', '--url', url);
   await following.says('Following');

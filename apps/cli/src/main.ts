@@ -36,7 +36,11 @@ for (const [heading, adders] of Object.entries(GROUPS)) {
   for (const add of adders) add(program);
 }
 program.commandsGroup('Help:').helpCommand(true);
-withExamples(program, ['serve --library ~/NetBoot', 'login https://boot.example.org', 'boot-once lab-01 Rescue --wait']);
+withExamples(program, [
+  'serve --library ~/NetBoot',
+  'login https://boot.example.org',
+  'boot-once lab-01 Rescue --wait',
+]);
 
 let running = program;
 program.hook('preAction', (_program, command) => void (running = command));

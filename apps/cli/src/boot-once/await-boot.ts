@@ -19,7 +19,8 @@ interface Sight {
 }
 
 export interface Outcome extends Sight {
-  result: 'served' | 'booted' | 'stalled' | 'refused' | 'observed' | 'other-boot' | 'disarmed' | 'timeout' | 'interrupted';
+  result:
+    'served' | 'booted' | 'stalled' | 'refused' | 'observed' | 'other-boot' | 'disarmed' | 'timeout' | 'interrupted';
   message: string;
 }
 
@@ -59,7 +60,12 @@ export async function awaitBoot(api: Client, machine: Machine, { timeout, booted
     printSteps(boot, final || over);
     if (verdict && (final || over)) return { ...sight, ...verdict };
     if (stop.signal.aborted) return { ...sight, result: 'interrupted', message: 'Stopped waiting.' };
-    if (over) return { ...sight, result: 'timeout', message: `After ${timeout} s, ${lost ? 'the server does not answer' : standing(boot)}.` };
+    if (over)
+      return {
+        ...sight,
+        result: 'timeout',
+        message: `After ${timeout} s, ${lost ? 'the server does not answer' : standing(boot)}.`,
+      };
     await sleep(POLL_MS);
   }
 }
@@ -71,7 +77,9 @@ async function look(api: Client, { id, bootOnceArmedAt: armedAt }: Machine): Pro
   const armed = (await api('GET /machines/:id', { params: { id }, signal })).bootOnceArmedAt === armedAt;
   const { items } = await api('GET /boots', { query: { machineId: id, limit: NEWEST }, signal });
   // A probe that borrows a real machine's MAC address says nothing about that machine.
-  const recent = items.filter(({ lastEventAt, test, mac }) => lastEventAt >= (armedAt ?? '') && (!test || isProbeMac(mac)));
+  const recent = items.filter(
+    ({ lastEventAt, test, mac }) => lastEventAt >= (armedAt ?? '') && (!test || isProbeMac(mac)),
+  );
   const boots = await Promise.all(recent.map((boot) => api('GET /boots/:id', { params: { id: boot.id }, signal })));
   const given = boots.find(({ bootOnceArmedAt }) => bootOnceArmedAt === armedAt);
   const begunSince = armed ? boots.find(({ startedAt }) => startedAt >= (armedAt ?? '')) : undefined;
@@ -79,7 +87,10 @@ async function look(api: Client, { id, bootOnceArmedAt: armedAt }: Machine): Pro
 }
 
 function judge({ armed, boot }: Sight, machine: Machine, booted = false): Omit<Outcome, keyof Sight> | undefined {
-  if (!boot) return armed ? undefined : { result: 'disarmed', message: 'The boot-once has expired, or was cancelled or replaced.' };
+  if (!boot)
+    return armed
+      ? undefined
+      : { result: 'disarmed', message: 'The boot-once has expired, or was cancelled or replaced.' };
   const { state, imageName } = boot;
   if (state === 'active') return undefined;
   if (state === 'observed') return { result: state, message: 'Its network is in watch mode, so it got no answer.' };
@@ -87,7 +98,10 @@ function judge({ armed, boot }: Sight, machine: Machine, booted = false): Omit<O
   if (state === 'stalled') return { result: state, message: 'The boot stalled.' };
   if (boot.bootOnceArmedAt !== machine.bootOnceArmedAt) {
     const instead = imageName ? `"${imageName}"` : 'its disk';
-    return { result: 'other-boot', message: `It started ${instead} instead. For the reason: bootline explain ${machine.id}` };
+    return {
+      result: 'other-boot',
+      message: `It started ${instead} instead. For the reason: bootline explain ${machine.id}`,
+    };
   }
   // Until the boot-once is spent, the server has no evidence that the image started.
   if (armed || (booted && state !== 'booted')) return undefined;
@@ -96,7 +110,9 @@ function judge({ armed, boot }: Sight, machine: Machine, booted = false): Omit<O
 
 function standing(boot: BootWithEvents | null): string {
   if (!boot) return 'the machine has not asked to boot';
-  return boot.state === 'active' ? `the boot is still at the stage "${boot.stage}"` : 'its system has not been heard from';
+  return boot.state === 'active'
+    ? `the boot is still at the stage "${boot.stage}"`
+    : 'its system has not been heard from';
 }
 
 /** Each step once. A transfer waits for its end, unless this is the last look. */

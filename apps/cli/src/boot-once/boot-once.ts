@@ -16,7 +16,11 @@ interface BootOnceFlags extends Partial<Record<'wait' | 'booted' | 'cancel', tru
   power?: 'wake' | 'on' | 'restart';
 }
 
-export async function bootOnce({ api, flags }: Context<BootOnceFlags>, name: string, imageName?: string): Promise<void> {
+export async function bootOnce(
+  { api, flags }: Context<BootOnceFlags>,
+  name: string,
+  imageName?: string,
+): Promise<void> {
   if ((imageName === undefined) !== (flags.cancel ?? false)) throw new UsageError('Give either an image or --cancel.');
   const params = { id: (await findMachine(api, name)).id };
   if (imageName === undefined) {

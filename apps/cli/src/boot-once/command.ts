@@ -5,13 +5,20 @@ import { seconds } from '../remote/values.ts';
 
 export function addBootOnce(program: Command): void {
   const waiting = { wait: true };
-  const command = remoteCommand(program, 'boot-once <MACHINE> [IMAGE]', "set a machine's next boot, and wait for its result", [
-    'boot-once lab-01 Rescue',
-    'boot-once lab-01 Rescue --wait --power restart --timeout 10m',
-    'boot-once lab-01 --cancel',
-  ])
+  const command = remoteCommand(
+    program,
+    'boot-once <MACHINE> [IMAGE]',
+    "set a machine's next boot, and wait for its result",
+    [
+      'boot-once lab-01 Rescue',
+      'boot-once lab-01 Rescue --wait --power restart --timeout 10m',
+      'boot-once lab-01 --cancel',
+    ],
+  )
     .option('--wait', 'print the steps; exit with 0 if that boot is served, and 1 if not')
-    .addOption(new Option('--timeout <TIME>', 'how long to wait').argParser(seconds).default(900, '15m').implies(waiting))
+    .addOption(
+      new Option('--timeout <TIME>', 'how long to wait').argParser(seconds).default(900, '15m').implies(waiting),
+    )
     .addOption(new Option('--booted', 'wait until its system is heard from, too').implies(waiting))
     .addOption(
       new Option('--power <ACTION>', 'start it by Wake-on-LAN, or from the network by Redfish').choices([

@@ -13,7 +13,11 @@ const RETRY_MS = 1000;
 const LOOK_BACK_MS = 3_600_000;
 
 /** Prints the newest `most` boots, then each change of state or stage, until a signal comes or the token is refused. */
-export async function follow({ api, connection, flags }: Context<ListFlags>, filter: BootFilter, most: number): Promise<void> {
+export async function follow(
+  { api, connection, flags }: Context<ListFlags>,
+  filter: BootFilter,
+  most: number,
+): Promise<void> {
   // This also shows a wrong address or token at once. The times are the server's, since this clock may differ.
   let heardUntil = (await api('GET /boots', { query: { limit: 1 } })).items[0]?.lastEventAt ?? '';
   const output = outputFor(flags);
@@ -105,7 +109,8 @@ function fits(boot: Boot, filter: BootFilter): boolean {
 
 /** `--json` promises one value, so it gets an array that grows, and is closed when the command ends. */
 function outputFor({ json, jsonLines }: Context<ListFlags>['flags']): { print(boot: Boot): void; end(): void } {
-  if (!json) return { print: (boot) => (jsonLines ? printJson(boot, 0) : printLines(changeLine(boot))), end: () => undefined };
+  if (!json)
+    return { print: (boot) => (jsonLines ? printJson(boot, 0) : printLines(changeLine(boot))), end: () => undefined };
   let lead = '';
   printLines('[');
   return {

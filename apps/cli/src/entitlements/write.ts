@@ -14,7 +14,13 @@ type RuleFlags = Pick<EntitlementPatch, 'name' | 'effect' | 'position'> &
 export async function add({ api, flags }: Context<RuleFlags>, name: string): Promise<void> {
   if (!flags.image && !flags.default) throw new UsageError('Give the images that the rule is about, with --image.');
   const match = await matchFrom(api, flags, {});
-  const body = { ...(await imagesFrom(api, flags)), name, effect: flags.effect ?? 'allow', match, position: flags.position };
+  const body = {
+    ...(await imagesFrom(api, flags)),
+    name,
+    effect: flags.effect ?? 'allow',
+    match,
+    position: flags.position,
+  };
   body.imageIds ??= body.defaultImageId ? [body.defaultImageId] : [];
   if (flags.dryRun) return reportDryRun(flags, await api.preview('POST /entitlements', { body }));
   const rule = await api('POST /entitlements', { body });
@@ -47,7 +53,10 @@ export async function remove({ api, flags }: Context<RuleFlags>, text: string): 
   report(flags, rule, `Removed "${rule.name}".`);
 }
 
-async function imagesFrom(api: Client, flags: RuleFlags): Promise<Pick<EntitlementPatch, 'imageIds' | 'defaultImageId'>> {
+async function imagesFrom(
+  api: Client,
+  flags: RuleFlags,
+): Promise<Pick<EntitlementPatch, 'imageIds' | 'defaultImageId'>> {
   const images = await allImages(api);
   const idOf = (text: string): string => pickImage(images, text).id;
   const given = flags.default === undefined ? undefined : idOf(flags.default);

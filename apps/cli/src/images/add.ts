@@ -34,7 +34,8 @@ export async function add(context: Context<AddFlags>, source: string | undefined
   // A mistyped path, or too weak a role, should show before gigabytes have been sent.
   const origins = [first, ...initrd].map((origin) => (isUrl(origin) ? origin : localFile(origin, connection.url)));
   const { user } = await api('GET /auth/session');
-  if (user && user.role !== 'admin') throw new Failure(`Adding an image needs the role admin, and yours is ${user.role}.`);
+  if (user && user.role !== 'admin')
+    throw new Failure(`Adding an image needs the role admin, and yours is ${user.role}.`);
 
   const ids: string[] = [];
   for (const origin of origins) ids.push(await store(context, origin));
@@ -44,7 +45,13 @@ export async function add(context: Context<AddFlags>, source: string | undefined
     body: kernel ? { ...settings, kind: 'linux', kernel: id, initrds } : { ...settings, source: id },
   });
   for (const origin of origins) if (typeof origin !== 'string') forgetUpload(origin.key);
-  report(flags, image, `Added: ${standingOf(image)}`, ...(image.verdict ? [`  ${image.verdict}`] : []), ...problemLines(image));
+  report(
+    flags,
+    image,
+    `Added: ${standingOf(image)}`,
+    ...(image.verdict ? [`  ${image.verdict}`] : []),
+    ...problemLines(image),
+  );
 }
 
 function store(context: Context<AddFlags>, origin: string | LocalFile): Promise<string> {

@@ -28,7 +28,9 @@ export function addLogin(program: Command): void {
       ]),
     )
     .addOption(new Option('--role <ROLE>', 'a weaker role than your own').choices(['viewer', 'operator', 'admin']))
-    .addOption(new Option('--expires <TIME>', 'how long the token lasts').argParser(seconds).default(30 * 86_400, '30d'))
+    .addOption(
+      new Option('--expires <TIME>', 'how long the token lasts').argParser(seconds).default(30 * 86_400, '30d'),
+    )
     .option('--json', 'print one JSON value')
     .addHelpText('after', LOGIN_HELP)
     .action(async (url: string | undefined, flags: LoginFlags) =>
@@ -54,4 +56,5 @@ export function addLogin(program: Command): void {
   withExamples(logout, ['logout', 'logout https://boot.example.org --keep-token']);
 }
 
-const optionsNamed = (...names: string[]): Option[] => remoteOptions().filter((option) => names.includes(option.name()));
+const optionsNamed = (...names: string[]): Option[] =>
+  remoteOptions().filter((option) => names.includes(option.name()));

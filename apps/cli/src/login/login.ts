@@ -44,7 +44,12 @@ export async function login(flags: LoginFlags): Promise<void> {
   if (replaced) await revokeOwn({ ...server, token: replaced.token }, replaced.tokenId);
 
   const until = who.expiresAt ? `, until ${localTime(who.expiresAt)}` : '';
-  report(flags, { url, ...who }, `Logged in to ${url} as ${who.username} (${who.role})${until}.`, `Saved in ${loginsPath()}`);
+  report(
+    flags,
+    { url, ...who },
+    `Logged in to ${url} as ${who.username} (${who.role})${until}.`,
+    `Saved in ${loginsPath()}`,
+  );
   if (process.env.BOOTLINE_TOKEN) printNotes('warning: BOOTLINE_TOKEN is set, and is used in place of this login.');
 }
 

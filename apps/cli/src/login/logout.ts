@@ -19,7 +19,9 @@ export async function logout(flags: RemoteFlags & { keepToken?: true }): Promise
       if (error instanceof ApiError && error.status === 401) return false;
       const failure = explained(error, connection);
       if (!(failure instanceof Failure)) throw failure;
-      throw new Failure(failure.message, { details: ['The login is kept. --keep-token forgets it without revoking it.'] });
+      throw new Failure(failure.message, {
+        details: ['The login is kept. --keep-token forgets it without revoking it.'],
+      });
     }));
   forgetLogin(login);
   const fate = revoked ? 'Its token is revoked.' : 'Its token is forgotten here, and was not revoked.';

@@ -45,7 +45,8 @@ export function listCommand(parent: Command, description: string, examples: stri
   // A mistyped subcommand ends up here.
   command.allowExcessArguments().hook('preAction', ({ args: [word] }) => {
     const valid = parent.commands.map((other) => other.name()).join(', ');
-    if (word !== undefined) throw new UsageError(`"${word}" is not expected here. After "${parent.name()}" comes one of: ${valid}.`);
+    if (word !== undefined)
+      throw new UsageError(`"${word}" is not expected here. After "${parent.name()}" comes one of: ${valid}.`);
   });
   return withRemoteFlags(command, examples);
 }

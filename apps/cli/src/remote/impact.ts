@@ -6,7 +6,9 @@ import { printTable } from './table.ts';
 type Outcome = Impact['machines'][number]['before'];
 
 function outcomeText({ offers, defaultImageId }: Outcome): string {
-  return offers.map(({ imageId, name }) => (imageId === defaultImageId ? `${name} (default)` : name)).join(', ') || 'nothing';
+  return (
+    offers.map(({ imageId, name }) => (imageId === defaultImageId ? `${name} (default)` : name)).join(', ') || 'nothing'
+  );
 }
 
 export function printImpact({ known, changed, installerDefaults, warnings, machines }: Impact): void {
@@ -14,11 +16,18 @@ export function printImpact({ known, changed, installerDefaults, warnings, machi
   if (machines.length > 0) {
     printTable(
       ['MACHINE', 'MAC', 'MODEL', 'NOW', 'AFTERWARDS'],
-      machines.map(({ name, mac, model, before, after }) => [name, mac, model, outcomeText(before), outcomeText(after)]),
+      machines.map(({ name, mac, model, before, after }) => [
+        name,
+        mac,
+        model,
+        outcomeText(before),
+        outcomeText(after),
+      ]),
     );
   }
   if (changed > machines.length) printLines(`... and ${changed - machines.length} more.`);
-  if (installerDefaults > 0) printLines(`warning: ${counted(installerDefaults, 'machine')} would start an installer by default.`);
+  if (installerDefaults > 0)
+    printLines(`warning: ${counted(installerDefaults, 'machine')} would start an installer by default.`);
   printLines(...warnings.map((warning) => `warning: ${warning}`));
 }
 

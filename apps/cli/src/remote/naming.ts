@@ -1,5 +1,12 @@
 // Finds what a person named. It never guesses, and never matches part of a name: the wrong machine would be wiped.
-import { ApiError, type Client, type Entitlement, type Image, type Machine, type Tagged } from '@bootline/contract/client';
+import {
+  ApiError,
+  type Client,
+  type Entitlement,
+  type Image,
+  type Machine,
+  type Tagged,
+} from '@bootline/contract/client';
 import { parseMac } from '@bootline/dhcp';
 import { Failure, UsageError } from '../errors.ts';
 import { everyPage } from './pages.ts';
@@ -73,7 +80,9 @@ export async function machineIfKnown(api: Client, text: string): Promise<Machine
 }
 
 export const unknownMachine = (text: string): Failure =>
-  new Failure(`No machine is known as "${text}". Give its whole name, a MAC address or its id; see "bootline machines".`);
+  new Failure(
+    `No machine is known as "${text}". Give its whole name, a MAC address or its id; see "bootline machines".`,
+  );
 
 export async function findMachine(api: Client, text: string): Promise<Machine> {
   const machine = await machineIfKnown(api, text);

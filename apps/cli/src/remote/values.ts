@@ -36,4 +36,5 @@ export function moment(text: string): string {
   throw new InvalidArgumentError('Give a date or a time, such as 2026-03-01 or "2026-03-01 09:30".');
 }
 
-export const momentOrAge = (text: string): string => (/^\d+[smhd]$/.test(text) ? fromNow(-seconds(text)) : moment(text));
+export const momentOrAge = (text: string): string =>
+  /^\d+[smhd]$/.test(text) ? fromNow(-seconds(text)) : moment(text);

@@ -45,8 +45,7 @@ export function toMachine(row: MachineRow): Omit<Machine, 'clashes'> {
   };
 }
 
-export type AuditedMachine = Omit<Machine, 'clashes'> &
-  Record<'bootOnceSpentAt' | 'bmcPasswordSetAt', string | null>;
+export type AuditedMachine = Omit<Machine, 'clashes'> & Record<'bootOnceSpentAt' | 'bmcPasswordSetAt', string | null>;
 
 /** A write that leaves this unchanged is neither audited nor passed to the workers, so it also holds what the API hides. */
 export function toAudited(row: MachineRow): AuditedMachine {
