@@ -16,6 +16,7 @@ import { blankNetwork } from '../networks/network-draft.ts';
 import type { StoredNetwork } from '../networks/network-row.ts';
 import { isFields } from './read-file.ts';
 import type { StoredMachine } from './stored.ts';
+import { unwrapped } from './yaml-values.ts';
 
 /** Stands in a rule for networks that no longer exist. Leaving the list out would make the rule match everywhere. */
 export const REMOVED_NETWORK = 'removed';
@@ -32,9 +33,8 @@ export const byText = (a: string, b: string): number => Number(a > b) - Number(a
 
 /** Only the schema's fields, in its order, and without those that have their default. */
 function tidied<Schema extends z.core.$ZodType>(schema: Schema, value: unknown, defaults?: unknown): z.output<Schema>;
-function tidied(schema: z.core.$ZodType, value: unknown, defaults?: unknown): unknown {
-  if (schema instanceof z.ZodOptional || schema instanceof z.ZodNullable)
-    return tidied(schema.unwrap(), value, defaults);
+function tidied(wrapped: z.core.$ZodType, value: unknown, defaults?: unknown): unknown {
+  const schema = unwrapped(wrapped);
   if (schema instanceof z.ZodArray && Array.isArray(value)) return value.map((item) => tidied(schema.element, item));
   if (!(schema instanceof z.ZodObject) || !isFields(value)) return value;
   const fields: Record<string, unknown> = {};
