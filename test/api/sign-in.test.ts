@@ -68,7 +68,7 @@ test.each([
 test.each(['/', '/sign-in', '/no-such-page'])('%s may run its own inline scripts and no others', async (path) => {
   const response = await fetch(server.url + path);
   const inline = (await response.text())
-    .split('<script>')
+    .split(/<script(?: id="\w+")?>/)
     .slice(1)
     .map((rest) => rest.split('</script>')[0]!);
   const allowed = /script-src ([^;]+)/.exec(response.headers.get('content-security-policy')!)![1]!.split(' ');

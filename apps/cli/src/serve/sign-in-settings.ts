@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { ROLES } from '@bootline/contract';
+import { decodeText } from '@bootline/media';
 import type { Settings } from '@bootline/server';
 import { UsageError } from '../errors.ts';
 import { pathOf } from '../network-settings.ts';
@@ -140,7 +141,7 @@ function textIn(flag: string, file: string | undefined): string | undefined {
   if (file === undefined) return undefined;
   let text: string;
   try {
-    text = readFileSync(pathOf(flag, file)).toString().replace(/\n+$/, '');
+    text = decodeText(readFileSync(pathOf(flag, file))).text.replace(/\n+$/, '');
   } catch (error) {
     throw new UsageError(`${flag}: "${file}" cannot be read (${(error as NodeJS.ErrnoException).code ?? 'no name'}).`);
   }

@@ -113,7 +113,8 @@ export class SignInService {
     });
     refuseIfDisabled(user);
     const secondStep = user.totpSecret ? await this.secondStep(user, code, request) : undefined;
-    return this.changes.commit({ name: username, address: request.ip }, async (change) => {
+    const author = { name: username, address: request.ip, userId: user.id };
+    return this.changes.commit(author, async (change) => {
       // Checking a password takes long enough for it to be reset, or the user disabled, in the meantime.
       const { id, passwordHash, totpSecret } = user;
       const still = await change.db.user.findFirst({ where: { id, passwordHash, totpSecret, disabled: false } });
@@ -134,8 +135,10 @@ export class SignInService {
   }
 
   private async enterOutside(identity: OutsideIdentity, request: Request): Promise<NewSession> {
-    const { username, provider } = identity;
-    const session = await this.changes.commit({ name: username, address: request.ip }, async (change) => {
+    const { username, provider, subject } = identity;
+    const known = await this.prisma.user.findUnique({ where: { provider_subject: { provider, subject } } });
+    const author = { name: known?.username ?? username, address: request.ip, userId: known?.id };
+    const session = await this.changes.commit(author, async (change) => {
       const user = await reconcile(change, identity);
       return user && enter(change, user, request, { method: provider });
     });
@@ -160,13 +163,12 @@ export class SignInService {
 }
 
 async function enter(
-  { db, note, touch }: Change,
+  { db, note }: Change,
   user: User,
   request: Request,
   details: { method: Method; secondStep?: string },
 ): Promise<NewSession> {
   const session = await openSession(db, user, request);
-  touch('sessions', [session.id]);
   note({ action: 'sign-in', resource: 'users', resourceId: user.id, name: user.username, details });
   return session;
 }

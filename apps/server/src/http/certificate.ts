@@ -2,6 +2,7 @@ import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { readFileSync, unwatchFile, watchFile } from 'node:fs';
 import type { Server } from 'node:https';
 import { createSecureContext } from 'node:tls';
+import { decodeText } from '@bootline/media';
 import { log } from '../common/log.ts';
 import { StartupError } from '../startup-error.ts';
 
@@ -50,7 +51,7 @@ export function followRenewals(server: Server, files: CertificateFiles): void {
 }
 
 const textOf = (flag: string, file: string): string =>
-  explained(`${flag}: ${file} cannot be read`, () => readFileSync(file).toString());
+  explained(`${flag}: ${file} cannot be read`, () => decodeText(readFileSync(file)).text);
 
 function explained<Result>(fault: string, work: () => Result): Result {
   try {
