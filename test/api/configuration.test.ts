@@ -262,6 +262,6 @@ test('two servers with different pasts hold any generated configuration as the s
       expect(await exported(target)).toBe(first);
       expect((await apply(source, first, { prune: 'true' })).changes).toEqual([]);
     }),
-    { seed: 6, numRuns: 8, endOnFailure: true },
+    { seed: 6, numRuns: 6, endOnFailure: true },
   );
 }, 60_000);

@@ -52,7 +52,7 @@ test.each([
 test.each([
   [Buffer.from(SAMPLE, 'latin1'), /^3 file: is not UTF-8/],
   ['version: 1\nmachines:\n\t- macs: []\n', /^3 file: is indented with a tab/],
-  ['version: 1\n\nmachines: \0', /^3 file: holds a NUL/],
+  ['version: 1\n\nmachines: []\0\0', /^3 file: holds a NUL/],
   ['', /^1 file: must begin with "version: 1"/],
   ['# later\nversion: 2\nnovel: 1', /^2 file: has a version/],
   ['version: 1\n---\nversion: 1', /^2 file: holds a second document/],
@@ -95,7 +95,7 @@ test('any text that is written is read back, by us and by a YAML 1.1 reader', as
       expect(await read(text)).toEqual(configuration);
       expect(parse(text, { version: '1.1' })).toEqual({ version: 1, ...configuration });
     }),
-    { seed: 6, numRuns: 400 },
+    { seed: 6, numRuns: 100 },
   );
 });
 

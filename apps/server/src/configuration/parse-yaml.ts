@@ -46,7 +46,9 @@ export async function parseYaml(bytes: Buffer): Promise<ParsedYaml> {
 }
 
 function textOf(bytes: Buffer): string {
-  const { text, doubt } = decodeText(bytes);
+  const { text: decoded, doubt } = decodeText(bytes);
+  // The decoder drops zeros at the end as padding. Here they mark a file that a crash cut short, and pruning by it would do harm.
+  const text = bytes.at(-1) === 0 && bytes.at(-2) === 0 ? `${decoded}\0` : decoded;
   const lineOfFirst = (pattern: RegExp): number => text.slice(0, text.search(pattern)).split('\n').length;
   if (text.includes('\0')) throw refusalAt(lineOfFirst(/\0/), 'holds a NUL byte, so it is not text; save it as UTF-8');
   // A label that was guessed wrongly would make a deny rule miss its machines.
