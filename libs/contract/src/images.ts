@@ -70,7 +70,7 @@ export const Image = z.object({
   script: z.string().nullable(),
   url: z.string().nullable(),
   tree: z.array(TreeFile),
-  answerFiles: z.array(AnswerFile),
+  answerFiles: z.array(AnswerFile).describe('For a viewer, each template is empty.'),
   /** Every stored file of this version, with the path under which machines fetch it. */
   files: z.array(z.object({ id: z.string(), path: z.string(), size: z.number() })),
   createdAt: Timestamp,

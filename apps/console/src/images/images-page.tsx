@@ -97,7 +97,7 @@ export function ImagesPage(): ReactNode {
   return (
     <>
       <PageHeader title="Images" description="What machines can start from." actions={actions} />
-      {canChange && <DropZone />}
+      {useHasRole('operator') && <DropZone />}
       <DownloadsCard />
       <div className="flex">
         <SearchBox label="Search images" placeholder="Name or folder" />

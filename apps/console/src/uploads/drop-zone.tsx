@@ -3,6 +3,7 @@ import clsx from 'clsx';
 import { FolderUp, Upload } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { toast } from 'sonner';
+import { useHasRole } from '../auth/session.ts';
 import { Picker } from '../files/picker.tsx';
 import { importSource, type Target } from './import-source.ts';
 import { droppedSources, pickedSources, type Source } from './sources.ts';
@@ -12,6 +13,7 @@ import { useWindowDrop } from './use-window-drop.ts';
 /** Every way to bring a source in. While it is on a page, the whole window takes a drop. */
 export function DropZone({ target }: { target?: Target }): ReactNode {
   const client = useQueryClient();
+  const canFetch = useHasRole('admin');
   const start = (sources: Source[]): void => {
     for (const source of sources) void importSource(client, source, target);
   };
@@ -40,7 +42,7 @@ export function DropZone({ target }: { target?: Target }): ReactNode {
         <Picker icon={FolderUp} label="Folder to upload" folder onPick={pick}>
           Folder
         </Picker>
-        <UrlDialog target={target} />
+        {canFetch && <UrlDialog target={target} />}
       </div>
       {dragging && (
         <div className="pointer-events-none fixed inset-0 z-50 grid animate-appear place-items-center bg-scrim p-6">

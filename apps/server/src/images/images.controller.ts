@@ -1,6 +1,7 @@
 import { Controller } from '@nestjs/common';
 import { type Answer, type Call, Route } from '../http/route.ts';
 import { ImagePreviews } from './image-previews.ts';
+import { checkMayAdd, shownTo } from './image-rights.ts';
 import { ImagesService } from './images.service.ts';
 
 @Controller()
@@ -11,12 +12,14 @@ export class ImagesController {
   ) {}
 
   @Route('GET /images')
-  list({ query }: Call<'GET /images'>): Answer<'GET /images'> {
-    return this.images.list(query);
+  async list({ caller, query }: Call<'GET /images'>): Answer<'GET /images'> {
+    const { items, next } = await this.images.list(query);
+    return { items: items.map((image) => shownTo(caller, image)), next };
   }
 
   @Route('POST /images')
   create({ caller, body }: Call<'POST /images'>): Answer<'POST /images'> {
+    checkMayAdd(caller, body);
     return this.images.create(caller, body);
   }
 
@@ -26,8 +29,8 @@ export class ImagesController {
   }
 
   @Route('GET /images/:id')
-  get({ params }: Call<'GET /images/:id'>): Answer<'GET /images/:id'> {
-    return this.images.get(params.id);
+  async get({ caller, params }: Call<'GET /images/:id'>): Answer<'GET /images/:id'> {
+    return shownTo(caller, await this.images.get(params.id));
   }
 
   @Route('PATCH /images/:id')

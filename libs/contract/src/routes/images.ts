@@ -18,8 +18,8 @@ export const imageRoutes = {
   'GET /images': { summary: 'List images by name', role: 'viewer', query: SearchQuery, response: pageOf(Image) },
   'POST /images': {
     previews: true,
-    summary: 'Add an image',
-    role: 'admin',
+    summary: 'Add an image; an operator gives only source or folder, and name',
+    role: 'operator',
     body: NewImage,
     response: Image,
     creates: true,
