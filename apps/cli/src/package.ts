@@ -6,4 +6,11 @@ export const inPackage = (path: string): string => fileURLToPath(new URL(`../../
 
 export const WORKER_SCRIPT = inPackage('dist/node/worker.js');
 
+export const PROGRAM = {
+  consoleDir: inPackage('dist/console'),
+  migrationsDir: inPackage('prisma/migrations'),
+  workerScript: WORKER_SCRIPT,
+  databaseScript: inPackage('dist/node/database-thread.js'),
+};
+
 export const { version } = JSON.parse(readFileSync(inPackage('package.json'), 'utf8')) as { version: string };

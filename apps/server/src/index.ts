@@ -5,6 +5,7 @@ import type { RunningServer } from './application.ts';
 import { DataFolder } from './data-folder.ts';
 import type { Settings } from './settings.ts';
 import { StartupError } from './startup-error.ts';
+import type { recover } from './team/recovery/recover.ts';
 
 export type { RunningServer, Settings };
 export { StartupError };
@@ -13,6 +14,10 @@ export { StartupError };
 export async function checkOffline(settings: Settings): Promise<ReadinessReport> {
   return (await import('./readiness/offline.ts')).offlineReport(settings);
 }
+
+/** A one-time link that restores an administrator. A `StartupError` says why there is none. */
+export const recoveryLink: typeof recover = async (...given) =>
+  (await import('./team/recovery/recover.ts')).recover(...given);
 
 /** Resolves once the server is migrated, scanned and listening. `onFatal` means that it can no longer work. */
 export async function startServer(settings: Settings, onFatal: (error: Error) => void): Promise<RunningServer> {

@@ -10,6 +10,7 @@ import { LibraryService } from './library/library.service.ts';
 import { LoaderSearch } from './loaders/loader-search.ts';
 import { NetworksService } from './networks/networks.service.ts';
 import { Signals } from './signals/signals.ts';
+import { RecoveryDesk } from './team/recovery/recovery-desk.ts';
 import { WorkersService } from './workers/workers.service.ts';
 
 /** Running transfers get this long to finish, which leaves time to store their events within ten seconds in all. */
@@ -30,6 +31,7 @@ export class Lifecycle {
     private readonly recorder: BootRecorder,
     private readonly retention: Retention,
     private readonly signals: Signals,
+    private readonly recovery: RecoveryDesk,
     private readonly readiness: Readiness,
   ) {}
 
@@ -43,12 +45,14 @@ export class Lifecycle {
     this.storage.start();
     await this.retention.start();
     await this.downloads.start();
+    this.recovery.start();
     this.readiness.state = 'ready';
   }
 
   async stop(): Promise<void> {
     this.readiness.state = 'stopping';
     await Promise.all([
+      this.recovery.stop(),
       this.downloads.stop(),
       this.storage.stop(),
       this.retention.stop(),

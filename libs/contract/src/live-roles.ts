@@ -4,7 +4,7 @@ import type { ChangedResource, LiveEvents } from './live.ts';
 /** The weakest role that is sent each socket.io event. */
 export const EVENT_ROLES: Record<keyof LiveEvents, Role> = { boot: 'viewer', change: 'viewer' };
 
-/** The weakest role that hears of a change to each resource. People also hear of their own account, tokens and sign-ins. */
+/** The weakest role that hears of a change to each resource. Anyone whose own role changes also hears `users`. */
 export const CHANGE_ROLES: Record<ChangedResource, Role> = {
   images: 'viewer',
   machines: 'viewer',

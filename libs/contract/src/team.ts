@@ -1,8 +1,9 @@
 import { z } from 'zod';
-import { Role, Setup, SignIn } from './auth.ts';
+import { NewPassword, Role, SignIn, Username } from './auth.ts';
 import { line, Name, SearchQuery, Timestamp } from './common.ts';
 
-const { username: Username, password: NewPassword } = Setup.shape;
+/** The audit log's names for the server itself, and for a stranger. */
+const RESERVED_NAMES = ['system', 'unknown'];
 
 /** Every API token starts with this, so that people and secret scanners know one when they see it. */
 export const TOKEN_PREFIX = 'bootline_';
@@ -28,7 +29,7 @@ export const User = z.object({
 export type User = z.infer<typeof User>;
 
 export const NewUser = z.strictObject({
-  username: Username,
+  username: Username.refine((name) => !RESERVED_NAMES.includes(name), 'is reserved for the audit log; choose another'),
   role: Role,
   password: NewPassword.optional().describe('Without one, the answer holds an invitation link.'),
 });

@@ -4,6 +4,7 @@ import { Reflector } from '@nestjs/core';
 import { Readiness } from '../common/readiness.ts';
 import { Problem } from '../http/problem.ts';
 import { type CalledRequest, REQUIRED_ROLE } from '../http/route.ts';
+import { Settings } from '../settings.ts';
 import { AuthService } from './auth.service.ts';
 import { holdsRole } from './caller.ts';
 import { isSameOrigin } from './same-origin.ts';
@@ -14,6 +15,7 @@ export class AuthGuard implements CanActivate {
   constructor(
     private readonly reflector: Reflector,
     private readonly auth: AuthService,
+    private readonly settings: Settings,
     private readonly readiness: Readiness,
   ) {}
 
@@ -24,7 +26,12 @@ export class AuthGuard implements CanActivate {
     const request = context.switchToHttp().getRequest<CalledRequest>();
     const { headers, method } = request;
     const token = headers.authorization?.match(/^Bearer +(.*)$/i)?.[1];
-    if (token === undefined && method !== 'GET' && method !== 'HEAD' && !isSameOrigin(headers)) {
+    if (
+      token === undefined &&
+      method !== 'GET' &&
+      method !== 'HEAD' &&
+      !isSameOrigin(headers, this.settings.publicUrl)
+    ) {
       throw new Problem(403, "The request came from another site's page. Behind a proxy, pass on the Host header.");
     }
     request.caller = await this.auth.identify(token, headers, request.ip);

@@ -1,11 +1,16 @@
-import type { LiveEvents } from '@bootline/contract';
+import { type ChangedResource, type LiveEvents, SESSION_COOKIE } from '@bootline/contract';
+import type { OnModuleDestroy } from '@nestjs/common';
 import { type OnGatewayInit, WebSocketGateway } from '@nestjs/websockets';
 import type { Server, Socket } from 'socket.io';
+import { Refusals } from '../audit/refusals.ts';
 import { AuthService } from '../auth/auth.service.ts';
 import type { Caller } from '../auth/caller.ts';
 import { isSameOrigin } from '../auth/same-origin.ts';
 import { Announcements } from '../common/announcements.ts';
 import { logFault } from '../common/log.ts';
+import { clientAddress } from '../http/proxies.ts';
+import { Settings } from '../settings.ts';
+import { audienceOf, type LiveEvent } from './audience.ts';
 
 type NoEvents = Record<string, never>;
 type LiveServer = Server<NoEvents, LiveEvents, NoEvents, { caller: Caller }>;
@@ -13,12 +18,24 @@ type LiveSocket = Socket<NoEvents, LiveEvents, NoEvents, { caller: Caller }>;
 
 /** Clients send only their credentials. */
 const MAX_MESSAGE_BYTES = 16 * 1024;
+/** Catches what another process changed in a shared database. */
+const REVIEW_EVERY_MS = 30_000;
+/** Node fires a longer timer at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const REFUSED = { action: 'refused', resource: 'api', details: { route: 'socket.io', status: 401 } } as const;
+const CHANGES_OF_ACCESS: ChangedResource[] = ['users', 'tokens', 'sessions'];
 
-/** Sends boots and changes to those who are signed in. It has no handler, so a client can ask for nothing. */
+/** Sends boots and changes to those who may hear them, a room to a role. It has no handler, so a client can ask for nothing. */
 @WebSocketGateway({ serveClient: false, maxHttpBufferSize: MAX_MESSAGE_BYTES, connectTimeout: 10_000 })
-export class LiveGateway implements OnGatewayInit {
+export class LiveGateway implements OnGatewayInit, OnModuleDestroy {
+  /** Events queue behind reviews, so that nothing that follows a revocation reaches the revoked. */
+  private queue = Promise.resolve();
+  private reviews: NodeJS.Timeout | undefined;
+
   constructor(
     private readonly auth: AuthService,
+    private readonly settings: Settings,
+    private readonly refusals: Refusals,
     private readonly announcements: Announcements,
   ) {}
 
@@ -32,27 +49,82 @@ export class LiveGateway implements OnGatewayInit {
         },
       );
     });
-    server.on('connection', (socket) => this.endWithSession(socket));
-    this.announcements.on('boot', (boot) => server.emit('boot', boot));
-    this.announcements.on('change', (resource) => server.emit('change', { resource }));
-    this.announcements.on('signedOut', (sessionId) => server.in(`session ${sessionId}`).disconnectSockets(true));
+    server.on('connection', (socket) => {
+      void socket.join(socket.data.caller.role);
+      endAtExpiry(socket);
+      // A revocation may have come between its admission and now.
+      this.enqueue(() => this.review([socket]));
+    });
+
+    const reviewAll = (): void => this.enqueue(() => this.review([...server.sockets.sockets.values()]));
+    const send = (...event: LiveEvent): void => this.enqueue(() => broadcast(server, event));
+    this.reviews = setInterval(reviewAll, REVIEW_EVERY_MS).unref();
+    this.announcements.on('signedOut', reviewAll);
+    this.announcements.on('boot', (boot) => send('boot', boot));
+    this.announcements.on('change', (resource) => {
+      if (CHANGES_OF_ACCESS.includes(resource)) reviewAll();
+      send('change', { resource });
+    });
+  }
+
+  onModuleDestroy(): void {
+    clearInterval(this.reviews);
+  }
+
+  private enqueue(step: () => Promise<void> | void): void {
+    this.queue = this.queue.then(step).catch((error: unknown) => logFault('Serving the sockets', error));
   }
 
   private async admit(socket: LiveSocket): Promise<boolean> {
-    const { auth, headers, address } = socket.handshake;
+    const { auth, headers } = socket.handshake;
     const token = typeof auth.token === 'string' ? auth.token : undefined;
     // Browsers send cookies with a WebSocket from any site.
-    if (token === undefined && !isSameOrigin(headers)) return false;
+    if (token === undefined && !isSameOrigin(headers, this.settings.publicUrl)) return false;
+    const address = clientAddress(socket.request);
     const caller = await this.auth.identify(token, headers, address);
     if (caller) socket.data.caller = caller;
+    else if (token !== undefined || headers.cookie?.includes(SESSION_COOKIE)) {
+      await this.refusals.note({ name: 'unknown', address }, REFUSED);
+    }
     return caller !== undefined;
   }
 
-  private endWithSession(socket: LiveSocket): void {
-    const { session } = socket.data.caller;
-    if (!session) return;
-    void socket.join(`session ${session.id}`);
-    const expiry = setTimeout(() => socket.disconnect(true), session.expiresAt.getTime() - Date.now());
-    socket.on('disconnect', () => clearTimeout(expiry));
+  /** Closes the sockets whose callers are no longer let in, and moves those whose role has changed. */
+  private async review(sockets: LiveSocket[]): Promise<void> {
+    const callers = await this.auth.identifyAgain(sockets.map(({ data }) => data.caller));
+    for (const [index, socket] of sockets.entries()) {
+      const caller = callers[index];
+      if (!caller) socket.disconnect(true);
+      else if (socket.connected && caller.role !== socket.data.caller.role) changeRole(socket, caller);
+    }
   }
+}
+
+function broadcast(server: Server, event: LiveEvent): void {
+  const [name, payload] = event;
+  const rooms = audienceOf(event);
+  // To socket.io, no rooms means everyone.
+  if (rooms.length > 0) server.to(rooms).emit(name, payload);
+}
+
+function changeRole(socket: LiveSocket, caller: Caller): void {
+  void socket.leave(socket.data.caller.role);
+  void socket.join(caller.role);
+  socket.data.caller = caller;
+  // Their own user has changed, and their console must now offer other controls.
+  socket.emit('change', { resource: 'users' });
+}
+
+function endAtExpiry(socket: LiveSocket): void {
+  const { session, token } = socket.data.caller;
+  const expiresAt = (session ?? token)?.expiresAt;
+  if (!expiresAt) return;
+  let timer: NodeJS.Timeout | undefined;
+  const wait = (): void => {
+    const left = expiresAt.getTime() - Date.now();
+    if (left <= 0) socket.disconnect(true);
+    else timer = setTimeout(wait, Math.min(left, LONGEST_TIMER_MS));
+  };
+  socket.on('disconnect', () => clearTimeout(timer));
+  wait();
 }
