@@ -1,5 +1,6 @@
 import { useMutation, useQueryClient } from '@tanstack/react-query';
-import { Contrast, LogOut, Moon, Sun } from 'lucide-react';
+import { CircleUser, Contrast, LogOut, Moon, Sun } from 'lucide-react';
+import Link from 'next/link';
 import { useState, type ReactNode } from 'react';
 import { toast } from 'sonner';
 import { api, describeError } from '../api/client.ts';
@@ -30,12 +31,20 @@ export function Account(): ReactNode {
   });
 
   return (
-    <div className="flex items-center pr-2 lg:border-t lg:py-3 lg:pl-4">
+    <div className="flex items-center pr-2 lg:border-t lg:py-2 lg:pl-2">
       {user && (
-        <div className="min-w-0 flex-1 max-lg:hidden">
-          <p className="truncate font-medium">{user.username}</p>
-          <p className="text-xs text-faint">{ROLE_NAMES[user.role]}</p>
-        </div>
+        <Link
+          href="/account"
+          prefetch={false}
+          aria-label={`Account of ${user.username}`}
+          className="flex min-w-0 flex-1 items-center gap-2.5 rounded-md p-2 hover:bg-subtle lg:px-3 lg:py-1"
+        >
+          <CircleUser className="shrink-0 text-muted" />
+          <div className="min-w-0 max-lg:hidden">
+            <p className="truncate font-medium">{user.username}</p>
+            <p className="text-xs text-faint">{ROLE_NAMES[user.role]}</p>
+          </div>
+        </Link>
       )}
       <ThemeButton />
       <IconButton icon={LogOut} label="Sign out" busy={signOut.isPending} onClick={() => signOut.mutate()} />

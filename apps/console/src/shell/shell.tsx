@@ -1,10 +1,23 @@
 'use client';
 
 import clsx from 'clsx';
-import { Activity, Cpu, Disc3, LayoutDashboard, Monitor, Network, Settings, ShieldCheck } from 'lucide-react';
+import {
+  Activity,
+  BookOpen,
+  Cpu,
+  Disc3,
+  LayoutDashboard,
+  Monitor,
+  Network,
+  ScrollText,
+  Settings,
+  ShieldCheck,
+  Users,
+} from 'lucide-react';
 import Link from 'next/link';
 import { usePathname } from 'next/navigation';
 import type { ReactNode } from 'react';
+import { useHasRole } from '../auth/session.ts';
 import { BrakeBanner } from '../brake/brake-banner.tsx';
 import { LiveIndicator } from '../live/live-indicator.tsx';
 import { UploadTray } from '../uploads/upload-tray.tsx';
@@ -19,8 +32,13 @@ const SECTIONS = [
   { href: '/entitlements', label: 'Entitlements', icon: ShieldCheck },
   { href: '/networks', label: 'Networks', icon: Network },
   { href: '/loaders', label: 'Loaders', icon: Cpu },
+  { href: '/team', label: 'Team', icon: Users, adminsOnly: true },
+  { href: '/audit', label: 'Audit', icon: ScrollText, adminsOnly: true },
   { href: '/settings', label: 'Settings', icon: Settings },
 ];
+
+const TAB = 'flex h-8 shrink-0 items-center gap-2.5 rounded-md px-2 font-medium -outline-offset-2 lg:px-3';
+const RESTING = 'text-muted hover:bg-subtle hover:text-ink';
 
 /** On a phone the tabs scroll sideways, and the last ones start out of sight. */
 function reveal(tab: HTMLElement | null): void {
@@ -30,6 +48,7 @@ function reveal(tab: HTMLElement | null): void {
 /** A sidebar on a wide screen; on a narrow one the same parts form a bar with tabs. */
 export function Shell({ children }: { children: ReactNode }): ReactNode {
   const section = `/${usePathname().split('/')[1]}`;
+  const isAdmin = useHasRole('admin');
   return (
     <>
       <a
@@ -49,21 +68,22 @@ export function Shell({ children }: { children: ReactNode }): ReactNode {
           aria-label="Sections"
           className="col-span-2 row-start-2 flex gap-0.5 overflow-x-auto px-2 pb-2 lg:flex-1 lg:flex-col"
         >
-          {SECTIONS.map(({ href, label, icon: Icon }) => (
+          {SECTIONS.filter(({ adminsOnly }) => isAdmin || !adminsOnly).map(({ href, label, icon: Icon }) => (
             <Link
               key={href}
               href={href}
               ref={href === section ? reveal : undefined}
               aria-current={href === section ? 'page' : undefined}
-              className={clsx(
-                'flex h-8 shrink-0 items-center gap-2.5 rounded-md px-2 font-medium -outline-offset-2 lg:px-3',
-                href === section ? 'bg-fill' : 'text-muted hover:bg-subtle hover:text-ink',
-              )}
+              className={clsx(TAB, href === section ? 'bg-fill' : RESTING)}
             >
               <Icon className="max-sm:hidden" />
               {label}
             </Link>
           ))}
+          <a href="/reference" target="_blank" className={clsx(TAB, RESTING, 'lg:mt-auto')}>
+            <BookOpen className="max-sm:hidden" />
+            API reference
+          </a>
         </nav>
         <Account />
       </header>

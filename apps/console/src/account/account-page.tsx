@@ -1,0 +1,40 @@
+'use client';
+
+import { useQuery } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { api } from '../api/client.ts';
+import { ROLE_NAMES } from '../auth/session.ts';
+import { TotpCard } from '../auth/totp-card.tsx';
+import { TokensCard } from '../team/tokens-card.tsx';
+import { Loaded } from '../ui/loaded.tsx';
+import { Columns, PageHeader } from '../ui/page.tsx';
+import { SkeletonLines } from '../ui/skeleton.tsx';
+import { PasswordCard } from './password-card.tsx';
+import { SignInsCard } from './sign-ins-card.tsx';
+
+export function AccountPage(): ReactNode {
+  const account = useQuery({
+    queryKey: ['users', 'account'],
+    queryFn: ({ signal }) => api('GET /account', { signal }),
+  });
+  return (
+    <Loaded query={account} skeleton={<SkeletonLines lines={6} />}>
+      {(user) => (
+        <>
+          <PageHeader title="Account" description={`${user.username} · ${ROLE_NAMES[user.role]}`} />
+          <Columns
+            aside={
+              <>
+                <PasswordCard user={user} />
+                {user.provider === 'local' && <TotpCard />}
+              </>
+            }
+          >
+            <SignInsCard />
+            <TokensCard owner="me" />
+          </Columns>
+        </>
+      )}
+    </Loaded>
+  );
+}
