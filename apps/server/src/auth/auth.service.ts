@@ -6,8 +6,8 @@ import { parse as parseCookies } from 'cookie';
 import { LRUCache } from 'lru-cache';
 import { logFault } from '../common/log.ts';
 import { Settings } from '../settings.ts';
+import { ENVIRONMENT_ADMIN, findSessions, findTokens, type Identity } from '../team/identity.ts';
 import type { Caller } from './caller.ts';
-import { ENVIRONMENT_ADMIN, findSessions, findTokens, type Identity } from './identity.ts';
 import { hashToken, sameSecret } from './secrets.ts';
 
 const NOTE_USE_EVERY_MS = 60_000;

@@ -1,6 +1,6 @@
 import type { Token } from '@bootline/contract';
 import type { Prisma } from '@bootline/database';
-import { roleOfToken } from '../auth/identity.ts';
+import { roleOfToken } from './identity.ts';
 
 export const WITH_USER = { user: { select: { username: true, role: true, disabled: true } } } as const;
 export type TokenRow = Prisma.TokenGetPayload<{ include: typeof WITH_USER }>;

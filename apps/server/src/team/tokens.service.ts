@@ -10,7 +10,7 @@ import {
 import { type Prisma, PrismaClient, type Transaction } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import { type Caller, holdsRole } from '../auth/caller.ts';
-import { findSessions, findTokens } from '../auth/identity.ts';
+import { findSessions, findTokens } from './identity.ts';
 import { hashToken, newToken } from '../auth/secrets.ts';
 import { ChangesService } from '../changes/changes.service.ts';
 import { containing } from '../common/search.ts';

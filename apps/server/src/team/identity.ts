@@ -1,6 +1,6 @@
 import { Role } from '@bootline/contract';
 import { Prisma, type Transaction } from '@bootline/database';
-import { type Caller, weakerRole } from './caller.ts';
+import { type Caller, weakerRole } from '../auth/caller.ts';
 
 /** How the audit log names BOOTLINE_ADMIN_TOKEN, and the maker of every token that descends from it. */
 export const ENVIRONMENT_ADMIN = 'BOOTLINE_ADMIN_TOKEN';
