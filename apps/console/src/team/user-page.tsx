@@ -6,6 +6,7 @@ import { Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useForget } from '../api/use-forget.ts';
+import { ChangesCard } from '../audit/changes-card.tsx';
 import { ROLE_NAMES, useHasRole } from '../auth/session.ts';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { Button } from '../ui/button.tsx';
@@ -66,6 +67,7 @@ function OneUser(): ReactNode {
             )}
             <UserFacts user={user} />
           </Card>
+          <ChangesCard resource="users" id={user.id} />
         </>
       )}
     </DetailPage>
