@@ -4,7 +4,9 @@ import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { createServer, type RequestListener } from 'node:http';
 import { type AddressInfo, connect, createServer as createRelay, type Server, type Socket } from 'node:net';
 import { join } from 'node:path';
+import { createClient } from '@bootline/contract/client';
 import { linuxKernel } from '@bootline/media/testing';
+import { URI } from 'otpauth';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { BOOTLINE, bootline, cleanEnvironment } from '../support/command.ts';
 import { loopbackMac, randomMac } from '../support/loopback-mac.ts';
@@ -89,11 +91,39 @@ describe('login', () => {
     });
   });
 
-  test('a pasted token is saved, and revoked too', async () => {
+  test('an account with a second step needs its code', async () => {
+    const body = { username: 'careful', password: 'a long enough password' };
+    await server.api('POST /users', { body: { ...body, role: 'viewer' } });
+    let cookie = '';
+    const browser = createClient({
+      origin: server.url,
+      fetch: async (url, init) => {
+        const response = await fetch(url, { ...init, headers: { ...init?.headers, cookie } });
+        cookie ||= response.headers.getSetCookie()[0]!.split(';')[0]!;
+        return response;
+      },
+    });
+    await browser('POST /auth/sign-in', { body });
+    const totp = URI.parse((await browser('POST /account/totp/start', { body: { password: body.password } })).uri);
+    await browser('POST /account/totp/confirm', { body: { code: totp.generate() } });
+    const login = (...answers: string[]) =>
+      bootline(['login', server.url, '--username', 'careful'], {
+        env: { BOOTLINE_CONFIG_DIR: scratchFolder() },
+        input: answers.join('\n'),
+      });
+    expect(await login(body.password)).toMatchObject({ status: 2, stderr: expect.stringContaining('"Code"') });
+    // A code works only once, so this is the next one.
+    expect(await login(body.password, totp.generate({ timestamp: Date.now() + 30_000 }))).toMatchObject({ status: 0 });
+  });
+
+  test('a pasted token is saved and revoked too, which ends a --follow that uses it', async () => {
     const { token, id } = await server.api('POST /tokens', { body: { name: 'pasted', role: 'viewer' } });
     const env = { BOOTLINE_CONFIG_DIR: scratchFolder() };
     expect((await bootline(['login', server.url, '--with-token'], { env, input: token })).stdout).toContain('(viewer)');
+    const following = started('boots', '--follow', '--token', token);
+    await following.says('Following');
     await bootline(['logout'], { env });
+    expect(await following.ended).toMatchObject({ status: 1, stderr: expect.stringContaining('refused the token') });
     await expect(server.api('GET /tokens/:id', { params: { id } })).rejects.toMatchObject({ status: 404 });
   });
 });
