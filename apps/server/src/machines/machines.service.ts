@@ -24,7 +24,7 @@ import { WorkersService } from '../workers/workers.service.ts';
 import { armingColumns } from './arming.ts';
 import { createInBulk } from './bulk-create.ts';
 import { editInBulk } from './bulk-edit.ts';
-import { present, presenterOf, requireDistinguishable, TELLING_TRAITS } from './clashes.ts';
+import { losesTrait, present, presenterOf, requireDistinguishable } from './clashes.ts';
 import { bmcOf, findMachine, type MachineRow, macsOf, toAudited, WITH_MACS } from './machine-row.ts';
 import { searchMachines } from './machine-search.ts';
 import { mergeMachines } from './merge.ts';
@@ -94,9 +94,7 @@ export class MachinesService {
       const columns = await this.toColumns(db, fields, before);
       const data = { ...columns, macs: macs && { deleteMany: {}, create: macRows(macs) } };
       const after = await db.machine.update({ where: { id }, data, include: WITH_MACS });
-      // Filling in a blank can only tell machines further apart.
-      const losesTrait = TELLING_TRAITS.some((trait) => before[trait] !== null && before[trait] !== after[trait]);
-      if (gainsPort || losesTrait) await requireDistinguishable(db, after);
+      if (gainsPort || losesTrait(before, after)) await requireDistinguishable(db, after);
       record('machines', toAudited(before), toAudited(after));
       return present(db, after);
     });
