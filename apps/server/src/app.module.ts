@@ -7,6 +7,7 @@ import { BootsModule } from './boots/boots.module.ts';
 import { ChangesModule } from './changes/changes.module.ts';
 import { Announcements } from './common/announcements.ts';
 import { Readiness } from './common/readiness.ts';
+import { ConditionalModule } from './conditional/conditional.module.ts';
 import { ConfigurationModule } from './configuration/configuration.module.ts';
 import { DataFolder } from './data-folder.ts';
 import { EntitlementsModule } from './entitlements/entitlements.module.ts';
@@ -37,6 +38,7 @@ import { WorkersModule } from './workers/workers.module.ts';
     HistoryModule,
     BootsModule,
     ChangesModule,
+    ConditionalModule,
     ConfigurationModule,
     EntitlementsModule,
     ExplainModule,
