@@ -1,6 +1,8 @@
 import { ApiError } from '@bootline/contract/client';
 import { createContext, use, useCallback, useEffect, useState, type ReactNode } from 'react';
-import { describeError } from '../api/client.ts';
+import { describeError, hasStatus } from '../api/client.ts';
+import { ConflictNotice } from '../editing/conflict-notice.tsx';
+import { EditContext } from '../editing/edit-context.ts';
 import { Callout } from './callout.tsx';
 import { belongsTo, wordingOf, type FieldError } from './field-errors.ts';
 
@@ -23,10 +25,12 @@ export function FormErrors({ error, children }: { error: Error | undefined; chil
 
   const errors = (error instanceof ApiError && error.problem.errors) || NO_ERRORS;
   const allShown = errors.length > 0 && errors.every((one) => claimed.some((name) => belongsTo(one, name)));
+  const edit = use(EditContext);
+  const conflict = edit && error && hasStatus(error, 412) && <ConflictNotice edit={edit} error={error} />;
   return (
     <FormErrorsContext value={{ errors, claim }}>
       {children}
-      {error && !allShown && <Callout tone="bad">{describeError(error)}</Callout>}
+      {conflict || (error && !allShown && <Callout tone="bad">{describeError(error)}</Callout>)}
     </FormErrorsContext>
   );
 }

@@ -91,7 +91,10 @@ function ownerOf({ caller, headers }: CalledRequest): KeyOwner | undefined {
   // The IETF draft puts it in quotes, and most clients do not.
   const key = String(header).replace(/^"(.*)"$/, '$1');
   if (!KEY.test(key)) {
-    throw invalidField('Idempotency-Key', `must be 1 to ${MAX_IDEMPOTENCY_KEY_LENGTH} ASCII characters, such as a UUID`);
+    throw invalidField(
+      'Idempotency-Key',
+      `must be 1 to ${MAX_IDEMPOTENCY_KEY_LENGTH} ASCII characters, such as a UUID`,
+    );
   }
   const who = caller.token?.id ?? caller.userId ?? caller.name;
   return { id: digestOf([who, key]), caller: who };
