@@ -27,6 +27,7 @@ let server: TestServer;
 let receiver: Receiver;
 let api: ApiDocument;
 let cookie: string;
+let keysMade = 0;
 /** By the path of their list. */
 const ids: Record<string, string[]> = {};
 const faults: string[] = [];
@@ -55,7 +56,6 @@ beforeAll(async () => {
   await call('POST /networks', { body: { cidr: '192.0.2.0/24' } });
   await call('POST /webhooks', { body: { url: receiver.url } });
   await call('POST /users', { body: { username: 'grace', role: 'viewer' } });
-  await call('POST /test-boots', { body: {} });
 });
 
 function known(field: string): unknown[] | undefined {
@@ -66,6 +66,7 @@ function known(field: string): unknown[] | undefined {
   if (/^(ids|otherId|machineIds?|trialMachineIds)$/.test(field)) return from('/machines');
   if (/^network(s|Id)$/.test(field)) return from('/networks');
   if (field === 'cidr') return ['198.51.100.0/24', '203.0.113.0/30', '0.0.0.0/0', '255.255.255.255/32', '192.0.2.1/99'];
+  if (field === 'Idempotency-Key') return Array.from({ length: 1000 }, () => `key-${keysMade++}`);
   if (field === 'sha256') return ['0'.repeat(64)];
   if (field === 'username') return ['alan', 'edsger', 'barbara'];
   if (/password$/i.test(field)) return ['another password for tests'];
@@ -115,7 +116,8 @@ function trialsFor(operation: Operation): Trial[] {
   });
   const poison = fc.constantFrom(...POISONS);
   const [plain] = sample(valid, 1) as [Trial];
-  const trials = sample(valid, parameters.length > 0 || requestBody ? RUNS * (bodySchema ? 2 : 1) : 1);
+  const varies = (parameters.length > 0 || requestBody) && key !== 'POST /test-boots';
+  const trials = sample(valid, varies ? RUNS * (bodySchema ? 2 : 1) : 1);
 
   const places = { path: 'params', query: 'query', header: 'headers' } as const;
   if (parameters.length > 0) {

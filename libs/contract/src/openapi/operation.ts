@@ -34,7 +34,7 @@ const IDEMPOTENCY_KEY = {
   in: 'header',
   required: false,
   description: `For ${IDEMPOTENCY_KEY_HOURS} hours, a repeat with this key gets the first answer and creates nothing.`,
-  schema: { type: 'string', minLength: 1, maxLength: MAX_IDEMPOTENCY_KEY_LENGTH },
+  schema: { type: 'string', pattern: '^[ -~]+$', maxLength: MAX_IDEMPOTENCY_KEY_LENGTH },
 };
 
 const ETAG = { description: "The same as the object's etag.", schema: { type: 'string' } };
