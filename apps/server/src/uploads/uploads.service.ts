@@ -110,5 +110,10 @@ function refusal(method: string, status: number, reason: string): Problem {
   if (status === 409)
     return new Problem(409, 'Upload-Offset is not where the upload stands. Ask with HEAD, and go on from there.');
   if (status === 501) return new Problem(400, `${reason.replace(/\.$/, '')}. Send one whole file, with Upload-Length.`);
-  return new Problem(status, `${reason.replace(/\.$/, '')}. Uploads follow tus 1.0.0; see ${API_PREFIX}/openapi.json.`);
+  const message = reason.replace(/\.$/, '');
+  const field = /\b(upload|tus|content)(-[a-z]+)+/i
+    .exec(reason)?.[0]
+    .replace(/\b[a-z]/g, (first) => first.toUpperCase());
+  const errors = status === 400 ? [{ field: field ?? 'headers', message }] : undefined;
+  return new Problem(status, `${message}. Uploads follow tus 1.0.0; see ${API_PREFIX}/openapi.json.`, errors);
 }
