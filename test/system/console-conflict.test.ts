@@ -51,13 +51,11 @@ it('gives the second of two administrators the conflict, and the audit page show
   await expectText(notice, /grace changed this[^]*Lab[^]*Library[^]*replaces their name/);
   expect(await field(admin.page, 'Name').inputValue()).toBe('Studio');
   expect(await rule()).toMatchObject({ name: 'Library', effect: 'deny' });
-  // SHOT conflict admin
 
   await grace.page.goto('/audit');
   const entries = grace.page.getByRole('list', { name: 'Entries' }).getByRole('button');
   await expectText(entries.first(), /admin[^]*refused/i);
   await expectText(entries.nth(1), /grace[^]*changed[^]*Library/);
-  // SHOT audit grace
 });
 
 it("saves over the other's name without putting back her effect", async () => {
@@ -85,7 +83,6 @@ it('shows the API reference without leaving the origin', async () => {
   await page.getByLabel('Search routes').fill('patch entitlements');
   await page.getByText('Change a rule', { exact: true }).click();
   await expectText(page.locator('#patchEntitlementsById'), /If-Match[^]*defaultImageId[^]*412/);
-  // SHOT reference grace
   await page.getByLabel('Search routes').fill('socket');
   await expectText(page.getByRole('region', { name: 'socket.io events' }), /boot[^]*change/);
   // The browser reports each 412 in its console.
