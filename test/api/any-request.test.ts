@@ -53,6 +53,7 @@ beforeAll(async () => {
   for (const mac of ['02:00:00:00:00:01', '02:00:00:00:00:02'])
     await call('POST /machines', { body: { macs: [mac], bmc } });
   await call('POST /entitlements', { body: { name: 'All', effect: 'allow', match: {}, imageIds: [image.id] } });
+  await call('POST /adapters', { body: { mac: '02:00:00:00:00:09' } });
   await call('POST /networks', { body: { cidr: '192.0.2.0/24' } });
   await call('POST /webhooks', { body: { url: receiver.url } });
   await call('POST /users', { body: { username: 'grace', role: 'viewer' } });
@@ -77,8 +78,11 @@ async function learnIds(): Promise<void> {
   for (const { key, path, method, parameters } of api.operations) {
     if (method !== 'GET' || path.includes('{') || !parameters.some(({ name }) => name === 'cursor')) continue;
     const response = await fetch(`${server.url}${path}?limit=4`, { headers: { cookie } });
-    const { items = [] } = (await response.json()) as { items?: { id?: string }[] };
-    ids[key.slice(4)] = items.flatMap(({ id }) => id ?? []);
+    const { items = [] } = (await response.json()) as {
+      items?: { id?: string; username?: string; current?: boolean }[];
+    };
+    // The test goes on needing its own user and sign-in.
+    ids[key.slice(4)] = items.flatMap(({ id, username, current }) => (id && username !== 'ada' && !current ? id : []));
   }
 }
 
@@ -117,6 +121,7 @@ function trialsFor(operation: Operation): Trial[] {
   const poison = fc.constantFrom(...POISONS);
   const [plain] = sample(valid, 1) as [Trial];
   const varies = (parameters.length > 0 || requestBody) && key !== 'POST /test-boots';
+  if (real[0] && 'id' in plain.params) plain.params.id = real[0];
   const trials = sample(valid, varies ? RUNS * (bodySchema ? 2 : 1) : 1);
 
   const places = { path: 'params', query: 'query', header: 'headers' } as const;
@@ -131,9 +136,8 @@ function trialsFor(operation: Operation): Trial[] {
     trials.push(...sample(spoilt));
   }
   if (parameters.some(({ name }) => name === 'cursor')) {
-    const params = { ...plain.params, ...(real[0] && { id: real[0] }) };
     const cursors = sample(fc.constantFrom(...CURSORS), RUNS * 2);
-    trials.push(...cursors.map((cursor) => ({ ...plain, params, query: { cursor } })));
+    trials.push(...cursors.map((cursor) => ({ ...plain, query: { cursor } })));
   }
   // tus ignores a query, and an identity provider may add fields of its own.
   if (!/\/uploads|\/callback/.test(key))
@@ -223,8 +227,6 @@ test('every route answers generated requests within its document, and refuses ba
   for (const stage of stages.keys()) {
     await learnIds();
     for (const operation of api.operations.filter((each) => stageOf(each) === stage)) {
-      if (operation.key === 'DELETE /account/sessions/:id') ids['/account/sessions'] = [];
-      if (operation.key.startsWith('DELETE /users')) ids['/users'] = ids['/users']!.slice(1);
       for (const trial of trialsFor(operation)) await attempt(operation, trial);
     }
   }

@@ -1,10 +1,11 @@
-import { existsSync, globSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { EDITABLE } from '@bootline/contract';
 import { createClient } from '@bootline/contract/client';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { type ApiDocument, readApiDocument } from '../support/api-document.ts';
+import { loopbackMac } from '../support/loopback-mac.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { ADMIN_TOKEN, eventually, type TestServer } from '../support/server.ts';
 import { startWithTwoImages } from '../support/two-image-server.ts';
@@ -27,6 +28,11 @@ async function send(method: string, path: string, body?: object, headers: Record
   const json = JSON.parse((await response.text()) || '{}') as { id: string; etag: string; items: { etag: string }[] };
   return { status: response.status, headers: response.headers, json };
 }
+
+const filesUnder = (folder: string) =>
+  readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .map((name) => join(folder, name))
+    .filter((path) => statSync(path).isFile());
 
 const RULE = { name: 'Rule', effect: 'allow', match: {} } as const;
 const addRule = (more = {}) => server.api('POST /entitlements', { body: { ...RULE, ...more } });
@@ -107,12 +113,11 @@ describe('If-Match', () => {
 
   test('a machine that has booted conflicts only with an edit of what it said', async () => {
     const mac = '02:00:00:00:01:03';
-    const { id, etag: ifMatch } = await server.api('POST /machines', { body: { macs: [mac], bootOnce: rescue } });
-    await server.probe('--mac', mac, '--model', 'iMac14,2');
+    const { id, etag: ifMatch } = await server.api('POST /machines', { body: { macs: [mac] } });
+    await (await loopbackMac(server, { mac, model: 'iMac14,2' })).list();
     await eventually(async () =>
       expect(await server.api('GET /machines/:id', { params: { id } })).toMatchObject({
         model: 'iMac14,2',
-        bootOnce: null,
       }),
     );
     const edit = (body: object) => server.api('PATCH /machines/:id', { params: { id }, body, ifMatch });
@@ -154,7 +159,9 @@ describe('the document', () => {
     const paths = served.operations.map(({ path }) => path);
     const called: string[] = [];
     const strays: string[] = [];
-    for (const file of globSync(join(import.meta.dirname, '../../apps/{console,cli}/src/**/*.{ts,tsx}'))) {
+    for (const file of ['console', 'cli'].flatMap((app) =>
+      filesUnder(join(import.meta.dirname, '../../apps', app, 'src')),
+    )) {
       if (file.endsWith('.test.ts')) continue;
       const source = readFileSync(file, 'utf8');
       for (const [, key] of source.matchAll(/['"`]((?:GET|POST|PUT|PATCH|DELETE) \/[^'"`\s]*)['"`]/g))
@@ -212,11 +219,8 @@ describe('Idempotency-Key', () => {
     const first = await make();
     server = await server.restart({ signal: 'SIGKILL' });
     expect(await make()).toEqual(first);
-    const files = globSync(join(server.dataDir, '**'), { withFileTypes: true }).filter((entry) => entry.isFile());
     await server.stop();
-    const holding = files
-      .map((entry) => join(entry.parentPath, entry.name))
-      .filter((file) => existsSync(file) && readFileSync(file).includes(first.token));
+    const holding = filesUnder(server.dataDir).filter((file) => readFileSync(file).includes(first.token));
     expect(holding).toEqual([]);
   });
 });

@@ -20,7 +20,7 @@ export function digestOf(value: unknown): string {
  */
 export function tagOf({ fields, drifting = [] }: Editable, shown: object): string {
   const digest = (names: readonly string[]): string => digestOf(names.map((name) => (shown as Fields)[name]));
-  const settled = digest(['id', ...fields.filter((name) => !drifting.includes(name))]).slice(0, 20);
+  const settled = digest(fields.filter((name) => !drifting.includes(name))).slice(0, 20);
   return drifting.length > 0 ? `"${settled}.${digest(drifting).slice(0, 12)}"` : `"${settled}"`;
 }
 

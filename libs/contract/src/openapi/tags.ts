@@ -10,7 +10,7 @@ const GROUPS: Record<string, string[]> = {
   Signals: ['webhooks', 'metrics', 'signals'],
   Team: ['users', 'tokens', 'account'],
   'Signing in': ['auth'],
-  Audit: ['audit'],
+  Audit: ['audit', 'changes'],
   Server: ['status', 'overview', 'openapi.json'],
 };
 
