@@ -24,11 +24,12 @@ export function Difference({ before, after, headings = ['Before', 'After'], name
   const both = before !== null && after !== null;
   return (
     <table aria-label="Difference" className="w-full table-fixed text-left">
+      <colgroup>
+        <col className="w-1/4" />
+      </colgroup>
       <thead className={both ? 'text-xs text-faint' : 'sr-only'}>
         <tr className="*:pb-1 *:font-medium">
-          <th scope="col" className="w-1/4">
-            Field
-          </th>
+          <th scope="col">Field</th>
           {before && <th scope="col">{headings[0]}</th>}
           {after && <th scope="col">{headings[1]}</th>}
         </tr>
@@ -36,7 +37,7 @@ export function Difference({ before, after, headings = ['Before', 'After'], name
       <tbody className="divide-y">
         {changes.map(({ label, was, now }, index) => (
           <tr key={index} className="align-top *:py-1.5 *:pr-3 *:wrap-anywhere">
-            <th scope="row" className="w-1/4 font-normal text-muted">
+            <th scope="row" className="font-normal text-muted">
               {label}
             </th>
             {before && <Side values={was} other={both ? now : undefined} mark="bg-bad-soft" />}

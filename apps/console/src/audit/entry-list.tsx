@@ -49,7 +49,7 @@ function EntryRow({ entry }: { entry: Entry }): ReactNode {
         </span>
       </button>
       {open && (
-        <div className="px-4 pb-3 @xl:pl-10">
+        <div className="px-4 pt-1 pb-3 @xl:pl-10">
           <EntryDetails entry={entry} />
         </div>
       )}
