@@ -8,7 +8,13 @@ import type { Happening } from './happening.ts';
 import { markAudited } from './request-scope.ts';
 
 /** Written apart from the contract, so that excusing a route from the audit takes two edits. */
-const CHANGE_NOTHING = ['POST /explain', 'POST /images/:id/preview', 'POST /auth/oidc/start'];
+const CHANGE_NOTHING = [
+  'POST /explain',
+  'POST /images/:id/preview',
+  'POST /auth/oidc/start',
+  'POST /auth/link/inspect',
+  'POST /account/totp/start',
+];
 
 async function call(key: string, handler: () => void) {
   const [method, path] = key.split(' ');
