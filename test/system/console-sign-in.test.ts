@@ -26,23 +26,19 @@ test('a second step is turned on, and then asked for', async () => {
   await type(page, 'Password', PASSWORD);
   await press(page, 'Continue');
   const secret = await page.getByRole('dialog').locator('code').innerText();
-  //SHOT enrol
   await type(page, 'Code', appCode(secret));
   await press(page, 'Turn on');
   await expectText(page.getByRole('figure', { name: 'Recovery codes' }), /(\w{5}-\w{5}-\w{5}-\w{5}\s*){10}/);
-  //SHOT codes
   expect(faults).toEqual([]);
 
   await page.context().clearCookies();
   await page.goto('/sign-in?next=/machines');
   await type(page, 'Username', 'admin');
-  //SHOT signin
   await type(page, 'Password', PASSWORD);
   await press(page, 'Sign in');
   await type(page, 'Code', 'wrong');
   await press(page, 'Sign in');
   await expectText(page.getByRole('alert'), /wrong, or has been used/);
-  //SHOT code
   await type(page, 'Code', appCode(secret, stepNow() + 1));
   await press(page, 'Sign in');
   await page.getByRole('heading', { level: 1, name: 'Machines' }).waitFor();
@@ -58,7 +54,6 @@ test('single sign-on explains a refusal, and returns to the page asked for', asy
   await press(page, 'Sign-in');
   await press(page, 'Continue');
   await page.getByText('None of your groups').waitFor();
-  //SHOT refused
 
   lab.people.s1.groups = ['staff'];
   await page.getByRole('link', { name: 'Back to sign-in' }).click();

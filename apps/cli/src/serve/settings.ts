@@ -3,7 +3,7 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import type { Settings } from '@bootline/server';
 import { Failure, UsageError } from '../errors.ts';
 import { networkSettingsFrom, pathOf } from '../network-settings.ts';
-import { inPackage, version, WORKER_SCRIPT } from '../package.ts';
+import { PROGRAM, version } from '../package.ts';
 import type { ServeFlags } from './flags.ts';
 import { signInSettingsFrom } from './sign-in-settings.ts';
 import { logSettingsFrom, otlpSettingsFrom } from './signal-settings.ts';
@@ -39,12 +39,7 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
     },
     log: logSettingsFrom(flags),
     otlp: otlpSettingsFrom(flags, environment),
-    program: {
-      consoleDir: inPackage('dist/console'),
-      migrationsDir: inPackage('prisma/migrations'),
-      workerScript: WORKER_SCRIPT,
-      databaseScript: inPackage('dist/node/database-thread.js'),
-    },
+    program: PROGRAM,
   };
 }
 

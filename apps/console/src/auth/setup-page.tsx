@@ -1,7 +1,8 @@
 'use client';
 
-import { useSyncExternalStore, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
+import { useLinkToken } from '../navigation/use-link-token.ts';
 import { Doorway } from '../shell/doorway.tsx';
 import { CredentialsForm } from './credentials-form.tsx';
 import { Redirect } from './redirect.tsx';
@@ -15,14 +16,8 @@ export function SetupPage(): ReactNode {
   );
 }
 
-// Pasting the link into a tab that already shows this page changes only the fragment, and loads nothing.
-function onHashChange(listener: () => void): () => void {
-  addEventListener('hashchange', listener);
-  return () => removeEventListener('hashchange', listener);
-}
-
 function FirstAdministrator(): ReactNode {
-  const token = useSyncExternalStore(onHashChange, () => new URLSearchParams(location.hash.slice(1)).get('token'));
+  const token = useLinkToken();
   if (!token) {
     return (
       <Doorway

@@ -1,6 +1,7 @@
 import { type Role, ROLES, Username } from '@bootline/contract';
 import type { User } from '@bootline/database';
 import type { Change } from '../changes/changes.service.ts';
+import { endSessions } from '../team/end-sessions.ts';
 import type { GroupRole } from './provider-settings.ts';
 import { Refused, refuseIfDisabled } from './refused.ts';
 
@@ -51,15 +52,11 @@ export async function reconcile(change: Change, identity: OutsideIdentity): Prom
   return user;
 }
 
-async function shutOut({ db, record, touch }: Change, { id: userId }: User): Promise<undefined> {
-  const sessions = await db.session.findMany({ where: { userId } });
+async function shutOut(change: Change, { id: userId }: User): Promise<undefined> {
+  const { db, record } = change;
+  await endSessions(change, userId);
   const tokens = await db.token.findMany({ where: { userId } });
-  await db.session.deleteMany({ where: { userId } });
   await db.token.deleteMany({ where: { userId } });
-  touch(
-    'sessions',
-    sessions.map(({ id }) => id),
-  );
   for (const { id, name, role } of tokens) record('tokens', { id, name, role }, null);
   return undefined;
 }

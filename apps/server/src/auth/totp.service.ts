@@ -7,6 +7,7 @@ import { ChangesService } from '../changes/changes.service.ts';
 import { logFault } from '../common/log.ts';
 import { invalidField, Problem } from '../http/problem.ts';
 import { PasswordVault } from '../power/password-vault.ts';
+import { endSessions } from '../team/end-sessions.ts';
 import type { Caller } from './caller.ts';
 import { hashRecoveryCode, isTotpCode, newRecoveryCodes, newTotpSecret, stepOf, totpUri } from './one-time-codes.ts';
 import { verifyPassword } from './secrets.ts';
@@ -51,17 +52,13 @@ export class TotpService {
     if (totpLastStep === undefined) throw invalidField('code', "is wrong; check the device's clock and the server's");
     const recoveryCodes = newRecoveryCodes();
     const totpSecret = this.vault.seal(secret, purposeOf(user));
-    await this.changes.commit(caller, async ({ db, touch, note }) => {
+    await this.changes.commit(caller, async (change) => {
+      const { db, touch, note } = change;
       const data = { totpSecret, totpLastStep, recoveryCodes: recoveryCodes.map(hashRecoveryCode) };
       const { count } = await db.user.updateMany({ where: { id: user.id, totpSecret: null }, data });
       if (count === 0) throw new Problem(409, ALREADY_ON);
       // They were opened with the password alone.
-      const others = { userId: user.id, id: { not: sessionId } };
-      touch(
-        'sessions',
-        (await db.session.findMany({ where: others })).map(({ id }) => id),
-      );
-      await db.session.deleteMany({ where: others });
+      await endSessions(change, user.id, sessionId);
       touch('users', [user.id]);
       note({ action: 'totp-enable', resource: 'users', resourceId: user.id, name: user.username });
     });
