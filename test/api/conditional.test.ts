@@ -114,7 +114,7 @@ describe('If-Match', () => {
   test('a machine that has booted conflicts only with an edit of what it said', async () => {
     const mac = '02:00:00:00:01:03';
     const { id, etag: ifMatch } = await server.api('POST /machines', { body: { macs: [mac] } });
-    await (await loopbackMac(server, { mac, model: 'iMac14,2' })).discover();
+    await (await loopbackMac(server, { mac, model: 'iMac14,2' })).list();
     await eventually(async () =>
       expect(await server.api('GET /machines/:id', { params: { id } })).toMatchObject({
         model: 'iMac14,2',

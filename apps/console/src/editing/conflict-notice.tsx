@@ -1,6 +1,6 @@
 import type { ChangedResource, ChangeEntry, OpenResource, Page } from '@bootline/contract/client';
 import { useQuery, useQueryClient } from '@tanstack/react-query';
-import { useEffect, type ReactNode } from 'react';
+import { useEffect, type MouseEvent, type ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { Difference } from '../audit/difference.tsx';
 import { formatList } from '../text/format.ts';
@@ -51,6 +51,11 @@ export function ConflictNotice({ edit, error }: { edit: Edit; error: Error }): R
   const changes = useRecentChanges(edit);
   const names = Object.fromEntries(changes.toReversed().flatMap((change) => Object.entries(change.names)));
   const clashes = clashesOf(opened, sent, latest);
+  // Not a submit button: as the form's first, it would be pressed by Enter in any field.
+  const saveOver = ({ currentTarget }: MouseEvent<HTMLButtonElement>): void => {
+    edit.acceptLatest();
+    currentTarget.form?.requestSubmit();
+  };
 
   return (
     <Callout tone="bad" title={`${editorsOf(edit, changes)} changed this while you were editing`}>
@@ -65,9 +70,7 @@ export function ConflictNotice({ edit, error }: { edit: Edit; error: Error }): R
             : 'You changed other fields, so saving yours keeps all of theirs.'}
         </p>
         <div className="flex flex-wrap gap-2">
-          <Button type="submit" onClick={edit.acceptLatest}>
-            {clashes.length > 0 ? 'Save mine over theirs' : 'Save mine as well'}
-          </Button>
+          <Button onClick={saveOver}>{clashes.length > 0 ? 'Save mine over theirs' : 'Save mine as well'}</Button>
           <Button onClick={edit.restart}>Discard mine, take theirs</Button>
         </div>
       </div>
