@@ -53,7 +53,7 @@ export default defineConfig(
   },
   { files: ['{apps,libs}/**/*.{ts,tsx}'], plugins: { '@nx': nx }, rules: boundaries() },
   // `bootline serve` is the one place where one app starts another.
-  { files: ['apps/cli/src/serve/**'], rules: boundaries(['@bootline/server']) },
+  { files: ['apps/cli/src/{serve,doctor,recover}/**'], rules: boundaries(['@bootline/server']) },
   {
     files: ['{apps,libs}/*/src/**/*.{ts,tsx}'],
     ignores: ['**/*.test.ts'],
