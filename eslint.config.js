@@ -52,7 +52,7 @@ export default defineConfig(
     },
   },
   { files: ['{apps,libs}/**/*.{ts,tsx}'], plugins: { '@nx': nx }, rules: boundaries() },
-  // `bootline serve` is the one place where one app starts another.
+  // These commands run on the server's host, and are the one place where one app uses another.
   { files: ['apps/cli/src/{serve,doctor,recover}/**'], rules: boundaries(['@bootline/server']) },
   {
     files: ['{apps,libs}/*/src/**/*.{ts,tsx}'],
