@@ -111,6 +111,11 @@ describe('maskSecrets', () => {
     expect(maskSecrets('dhcpv6', dhcp6(7, [[59, url]]))).toEqual(dhcp6(7, [[59, masked]]));
   });
 
+  it('masks only the password in the largest packet, however many URLs follow it', () => {
+    const request = (login: string) => Buffer.from(`\0\x01afp://${login}@${'://a:'.repeat(13_000)}`);
+    expect(maskSecrets('tftp', request('nb:secret')).equals(request('*********'))).toBe(true);
+  });
+
   it('finds a password that is split between two options', () => {
     const masked = maskSecrets(
       'dhcp',

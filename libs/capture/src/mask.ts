@@ -51,7 +51,9 @@ function maskAcross(pieces: Buffer[]): void {
   const stars = (secret: string): string => '*'.repeat(secret.length);
   const text = pieces.map((piece) => piece.toString('latin1')).join('');
   let masked = text.replace(SIGNATURE, stars);
-  if (text.includes('@')) masked = masked.replace(CREDENTIALS, stars);
+  // Past the last `@`, each `://` would search the rest in vain: seconds, for one large packet.
+  const end = text.lastIndexOf('@') + 1;
+  masked = masked.slice(0, end).replace(CREDENTIALS, stars) + masked.slice(end);
   if (masked === text) return;
   for (const piece of pieces) masked = masked.slice(piece.write(masked, 'latin1'));
 }
