@@ -152,6 +152,13 @@ describe('a PC', () => {
     expect([100_000, 130_000].map((quietSince) => foldBoot(events, quietSince)?.state)).toEqual(['active', 'stalled']);
   });
 
+  test('that stalled at its menu stays so when a system speaks, and goes on when it chooses', () => {
+    const atMenu = [...running, script({ kind: 'menu', entries: 2, seconds: 120 })];
+    const stalledAt = judged(...atMenu)?.lastEventAt;
+    const stateAfter = (next: EventDetail) => foldBoot(eventsOf([...atMenu, next]), -Infinity, stalledAt)?.state;
+    expect([stateAfter({ type: 'system-dhcp', client: pc }), stateAfter(linux)]).toEqual(['stalled', 'active']);
+  });
+
   test("is booted once its system is heard from, but not by a loader's request before its kernel", () => {
     const asked: EventDetail = { type: 'system-dhcp', client: pc };
     const line = { type: 'syslog', address: '192.0.2.50', severity: 6, program: null, text: 'x' } as const;

@@ -44,9 +44,14 @@ const LARGEST_WINDOW_BYTES = 128 * 1024;
 
 /**
  * What one boot's events add up to, whatever order they arrived in.
- * A boot that has been silent since `quietSince` is judged. Undefined until an event names the machine.
+ * A boot that has been silent since `quietSince` is judged, and one that was judged at `stalledAt` stays so until its
+ * machine takes another step. Undefined until an event names the machine.
  */
-export function foldBoot(unordered: readonly BootEvent[], quietSince: number): FoldedBoot | undefined {
+export function foldBoot(
+  unordered: readonly BootEvent[],
+  quietSince: number,
+  stalledAt = -Infinity,
+): FoldedBoot | undefined {
   const events = inOrder(unordered, 'lastAt');
   const client = clientOf(events);
   if (!client) return undefined;
@@ -70,7 +75,8 @@ export function foldBoot(unordered: readonly BootEvent[], quietSince: number): F
       if (systemWasHeard(events, assignment, handedOverAt)) return ['booted', null];
       return loop?.detail.served ? ['stalled', causeOfServedLoop(loop, assignment)] : ['served', null];
     }
-    if (!loop && Math.max(progressAt, assignment ? 0 : menuEnd(events)) > quietSince) return ['active', null];
+    const silentFrom = Math.max(progressAt, assignment ? 0 : menuEnd(events));
+    if (!loop && progressAt > stalledAt && silentFrom > quietSince) return ['active', null];
     const cause =
       causeOfNoAddress(events, client) ??
       causeOfOtherOffer(events, client) ??

@@ -75,12 +75,8 @@ async function refold(db: Transaction, ids: string[], quietSince: number): Promi
   const earlierById = new Map(earlier.map((boot) => [boot.id, boot]));
   const events = await eventsToFold(db, ids);
   const folded = [...groupByBoot(events)].flatMap(([id, own]) => {
-    // A boot that was judged stays so until the machine itself is heard from again.
     const before = earlierById.get(id);
-    const boot = foldBoot(
-      own,
-      Math.max(quietSince, before?.state === 'stalled' ? before.lastEventAt.getTime() : -Infinity),
-    );
+    const boot = foldBoot(own, quietSince, before?.state === 'stalled' ? before.lastEventAt.getTime() : undefined);
     return boot ? [{ id, ...boot }] : [];
   });
 
