@@ -78,7 +78,8 @@ export class DhcpTap {
     at: number,
   ): void {
     const boot = mac === undefined ? undefined : this.tracker.latest(mac);
-    if (!boot || at - boot.lastAt > FOLLOW_MS) return;
+    // A boot that a flood keeps out of the history must not cost rows of packets either.
+    if (!boot || boot.recorded === false || at - boot.lastAt > FOLLOW_MS) return;
     const server = { address: own, port: this.endpoint.port };
     this.context.packets.add(
       boot.id,

@@ -1,7 +1,11 @@
 import type { PacketRoute } from '@bootline/capture';
 import { expect, it } from 'vitest';
 import { mintBootId } from '../boot-id.ts';
+import type { TrackedBoot } from '../dhcp/boot-tracker.ts';
 import { Grants } from '../files/grants.ts';
+import type { WorkerContext } from '../runtime/context.ts';
+import type { Endpoint } from '../runtime/endpoints.ts';
+import { DhcpTap } from './dhcp-tap.ts';
 import { MAX_BYTES_PER_BOOT, MAX_PACKETS_PER_BOOT, PacketLog, PACKETS_AT_ONCE } from './packet-log.ts';
 
 const route: PacketRoute = {
@@ -39,6 +43,22 @@ it.each([
   const leftOut = lines.filter(({ bytes }) => !bytes);
   expect(lines.length - leftOut.length).toBe(kept);
   expect(leftOut.map(({ count }) => count)).toEqual(Array(boots).fill(1000 / boots));
+});
+
+it('spools nothing for a boot that a flood keeps out of the history', () => {
+  const linesFor = (recorded: boolean) => {
+    const packets = newLog();
+    const tracker = { latest: () => ({ id: 'boot', lastAt: 1000, recorded }) as TrackedBoot };
+    const endpoint = { kind: 'dhcp', address: '127.0.0.1', port: 67 } as Endpoint;
+    new DhcpTap({ packets } as WorkerContext, tracker, endpoint).receive(
+      request(1),
+      route.client,
+      1000,
+      () => undefined,
+    );
+    return packets.takeDue(Infinity).length;
+  };
+  expect([linesFor(true), linesFor(false)]).toEqual([1, 0]);
 });
 
 it('spools no grant or pass that would admit anyone, in any letter case', () => {

@@ -1,6 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { maskSecrets, type PacketRoute, type SpooledPacket } from '@bootline/capture';
 import { LRUCache } from 'lru-cache';
+import { Allowance } from '../runtime/allowance.ts';
 
 /** For each boot in each worker. A PC's three DHCP rounds take about 20, and a TFTP file 2 to 7. */
 export const MAX_PACKETS_PER_BOOT = 128;
@@ -27,8 +28,8 @@ export class PacketLog {
   private fresh: { tally: SpooledPacket; route: PacketRoute; bytes: Buffer }[] = [];
   private readonly recounted = new Set<SpooledPacket>();
   private recountAt = 0;
-  private allowance = PACKETS_AT_ONCE;
-  private allowanceAt = 0;
+  private readonly allowance = new Allowance(PACKETS_AT_ONCE, PACKETS_PER_SECOND);
+  private latestAt = 0;
   private sequence = 0;
 
   constructor(
@@ -77,11 +78,9 @@ export class PacketLog {
   private admits(log: BootLog, { length }: Buffer, now: number): boolean {
     const kept = log.tallies.size - Number(log.tallies.has(LEFT_OUT));
     if (kept >= MAX_PACKETS_PER_BOOT || log.bytes + length > MAX_BYTES_PER_BOOT) return false;
-    const earned = (Math.max(0, now - this.allowanceAt) * PACKETS_PER_SECOND) / 1000;
-    this.allowance = Math.min(PACKETS_AT_ONCE, this.allowance + earned);
-    this.allowanceAt = Math.max(now, this.allowanceAt);
-    if (this.allowance < 1) return false;
-    this.allowance--;
+    // A request that waited in a queue is logged after later packets.
+    this.latestAt = Math.max(now, this.latestAt);
+    if (!this.allowance.take(this.latestAt)) return false;
     log.bytes += length;
     return true;
   }
