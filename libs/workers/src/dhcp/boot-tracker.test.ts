@@ -5,7 +5,7 @@ import { NEW_BOOTS_AT_ONCE } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { Drops } from '../runtime/drops.ts';
 import { Journal } from '../runtime/journal.ts';
-import { BootTracker, type Sign } from './boot-tracker.ts';
+import { BootTracker, type Sign, VOUCHED_AT_ONCE } from './boot-tracker.ts';
 import { LOOP_GAP_MS, SERVED_LOOP_STARTS } from './restarts.ts';
 
 const MINUTE = 60_000;
@@ -78,6 +78,16 @@ test('a machine that only keeps asking is one boot, in no loop', () => {
   const { ask, loops, recorded } = tracking();
   for (let round = 0; round < 100; round++) ask(START + round * 4000);
   expect([recorded.size, loops()]).toEqual([1, []]);
+});
+
+test('a known machine that begins a boot with every packet is limited too', () => {
+  vi.useFakeTimers({ now: START });
+  const { ask, recorded } = tracking();
+  for (let sent = 0; sent < NEW_BOOTS_AT_ONCE + 100; sent++) {
+    const client = { mac: 'a', model: null, uuid: `${sent}`, firmware: 'uefi-x64' } as Sign['client'];
+    ask(START, { known: true, client });
+  }
+  expect(recorded.size).toBe(NEW_BOOTS_AT_ONCE + VOUCHED_AT_ONCE);
 });
 
 test('SELECTs from made-up addresses are limited, and a real Mac among them is still recorded', () => {

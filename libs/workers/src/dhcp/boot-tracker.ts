@@ -2,6 +2,7 @@ import type { Client } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
 import { mintBootId, startOfBoot } from '../boot-id.ts';
 import { type Claim, hasStarted } from '../claims.ts';
+import { Allowance } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { Admissions } from './admissions.ts';
 import { endingOf, isLoop, LOOP_GAP_MS, nextInStreak, type Streak } from './restarts.ts';
@@ -12,6 +13,9 @@ const MENU_WAIT_MS = 30 * 60 * 1000;
 const REMEMBERED_XIDS = 8;
 /** A boot's passes expire a day after it began, so a machine that never stops asking gets a new one before that. */
 const MAX_BOOT_MS = 12 * 60 * 60 * 1000;
+/** A known machine that begins boots faster than this is the flood itself, and shares the limit of strangers. */
+export const VOUCHED_AT_ONCE = 20;
+const VOUCHED_PER_SECOND = 0.1;
 
 /**
  * What a request can mean for a boot. `restart` is a firmware's DISCOVER, `loader` is iPXE's,
@@ -49,6 +53,8 @@ export interface TrackedBoot extends Pick<Sign, 'answer' | 'opener' | 'known'> {
   /** The snapshot's, when it began. */
   revision: number;
   recorded?: boolean;
+  /** Passed on to each next boot of its MAC address. */
+  vouchers: Allowance;
   streak: Streak;
   /** These three are about its latest start. */
   startedAt: number;
@@ -111,13 +117,15 @@ export class BootTracker {
   }
 
   begin(sign: Sign, now: number): TrackedBoot {
-    const { client, xid, refused, answer, known, opener } = sign;
+    const { client, xid, refused, answer, opener } = sign;
     const last = this.boots.get(client.mac);
+    const vouchers = last?.vouchers ?? new Allowance(VOUCHED_AT_ONCE, VOUCHED_PER_SECOND);
+    const known = sign.known && vouchers.take(now);
     const streak = (last && isSameMachine(last.client, sign) && this.streakAfter(last, sign, now)) || firstStart(now);
     const { revision } = this.context.snapshot;
     const boot = {
       ...{ id: mintBootId(now), client, lastAt: now, xids: [xid], refused },
-      ...{ answer, known, opener, revision, streak, startedAt: now },
+      ...{ answer, known, vouchers, opener, revision, streak, startedAt: now },
     };
     this.boots.set(client.mac, boot);
     return boot;
