@@ -52,7 +52,8 @@ export function MetricsCard(): ReactNode {
       {({ metrics: { lastScrapedAt } }) => (
         <div className="flex flex-col gap-3 p-4">
           <p className="text-muted">
-            Prometheus reads boots, transfers, pools and workers with an API token of any role.{' '}
+            Prometheus reads boots, transfers, pools and workers with an API token. Make it one with the role viewer, on
+            your Account page.{' '}
             {lastScrapedAt ? (
               <>
                 Last read: <RelativeTime at={lastScrapedAt} />.
