@@ -210,5 +210,12 @@ describe('a viewer', () => {
     expect(await statusOf(viewer.session, 'POST /images', { source })).toBe(403);
     expect(await statusOf(operator.session, 'POST /images', { source, access: 'open' })).toBe(403);
     expect(await operator.api('POST /images', { body: { source } })).toMatchObject({ access: 'restricted' });
+
+    const images = [{ name: 'Awaited', kind: 'nbi', enabled: true, access: 'open' }];
+    await server.api('POST /configuration/apply', { upload: new Blob([JSON.stringify({ version: 1, images })]) });
+    const [awaited] = (await server.api('GET /images', { query: { q: 'Awaited' } })).items;
+    expect(await statusOf(operator.session, 'POST /images', { source, name: 'Awaited', enabled: true })).toBe(403);
+    const filled = await operator.api('POST /images', { body: { source, name: 'Awaited' } });
+    expect(filled).toMatchObject({ id: awaited!.id, enabled: false, access: 'restricted' });
   });
 });

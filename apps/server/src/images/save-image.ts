@@ -21,9 +21,13 @@ export async function createImage(
 ): Promise<ImageRow> {
   const { db, record } = change;
   const awaited = await findAwaited(db, kind, settings.name ?? name);
-  // Rules may already hand out an awaited image, so it is switched off until somebody has seen what that would do.
+  // Rules may already hand out an awaited image, so it is also switched off until somebody has seen what that would do.
   const empty = awaited
-    ? await db.image.update({ where: { id: awaited.id }, data: { enabled: false }, include: WITH_VERSION })
+    ? await db.image.update({
+        where: { id: awaited.id },
+        data: { enabled: false, access: 'restricted' },
+        include: WITH_VERSION,
+      })
     : await db.image.create({ data: { kind, name, enabled: true, access: 'restricted' }, include: WITH_VERSION });
   const filled = await makeCurrent(change, empty, await addVersion(db, empty.id, spec));
   const created = await saveSettings(db, filled, settings);
