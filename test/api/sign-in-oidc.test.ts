@@ -1,4 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
+import { findTokens } from '../../apps/server/src/team/identity.ts';
+import { toToken, WITH_USER } from '../../apps/server/src/team/token-view.ts';
+import { withDatabase } from '../support/history-seed.ts';
 import { startWithOidc } from '../support/oidc-server.ts';
 import { firstAdministrator, visitor, type Visitor } from '../support/visitor.ts';
 
@@ -98,4 +101,41 @@ test('an answer works only in the browser that asked, with its own nonce and ver
   const { person, status } = await signOn('s6', (url) => url.searchParams.set('nonce', 'another'));
   expect([status, await person.who(), await other.who()]).toEqual([503, null, null]);
   expect((await signOn('s6')).status).toBe(200);
+});
+
+test('an administrator whom the provider can demote does not stand in for the last local one', async () => {
+  lab.people.s7 = { preferred_username: 'di', groups: ['boot admins'] };
+  expect((await signOn('s7')).body.user.role).toBe('admin');
+  const { items } = await lab.server.api('GET /users');
+  const demote = (name: string) => {
+    const params = { id: items.find(({ username }) => username === name)!.id };
+    return lab.server.api('PATCH /users/:id', { params, body: { role: 'viewer' } });
+  };
+  await expect(demote('admin')).rejects.toThrow(/last administrator/);
+  expect((await demote('di')).role).toBe('viewer');
+});
+
+// Last, as it stops the server.
+test("tokens are suspended 30 days after their user's last sign-in, unless the user is local", async () => {
+  const local = visitor(lab.server.url);
+  await local.signIn('admin');
+  const ids: string[] = [];
+  for (const person of [local, (await signOn('s7')).person])
+    ids.push((await person.post('/tokens', { name: 'script', role: 'viewer' })).body.id);
+  await lab.server.stop();
+
+  await withDatabase(lab.server, async (prisma) => {
+    const after = async (days: number) => {
+      await prisma.user.updateMany({ data: { lastSignInAt: new Date(Date.now() - days * 86_400_000) } });
+      const rows = await prisma.token.findMany({
+        where: { id: { in: ids } },
+        orderBy: { id: 'asc' },
+        include: WITH_USER,
+      });
+      const admitted = (await findTokens(prisma, { ids })).map(({ caller }) => caller.name).sort();
+      return { admitted, states: rows.map((row) => toToken(row).state) };
+    };
+    expect(await after(31)).toEqual({ admitted: ['admin'], states: ['active', 'suspended'] });
+    expect(await after(29)).toEqual({ admitted: ['admin', 'di'], states: ['active', 'active'] });
+  });
 });

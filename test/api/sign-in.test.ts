@@ -47,6 +47,14 @@ describe('behind a trusted proxy', () => {
     expect((await from('2001:db8:0:1::1').signIn('admin')).status).toBe(200);
   });
 
+  test('failed links and a user who is called "link" are counted apart', async () => {
+    const person = from('192.0.2.20');
+    const finish = () => person.post('/auth/oidc/finish', { query: '?code=stale' });
+    await Promise.all(Array.from({ length: 10 }, finish));
+    expect((await finish()).status).toBe(429);
+    expect((await person.signIn('link')).status).toBe(401);
+  });
+
   test('a password typed as a user name stays out of the audit log and the log', async () => {
     await from('192.0.2.8').signIn('my-secret-words', 'admin');
     await eventually(async () =>
@@ -108,6 +116,10 @@ describe('a second step', () => {
   test('is asked for only after the right password, and no code works twice', async () => {
     expect((await attempt(undefined, 'wrong')).body.errors).toBeUndefined();
     expect((await attempt()).body).toMatchObject({ status: 401, errors: [{ field: 'code' }] });
+    expect((await audit()).slice(0, 2)).toMatchObject([
+      { action: 'totp-prompt', actor: 'admin', address: '192.0.2.10' },
+      { action: 'sign-in-failed', after: { reason: 'wrong password' } },
+    ]);
     expect((await attempt(appCode(secret, enrolledAt))).status).toBe(401);
     for (const code of [appCode(secret, enrolledAt + 1).replace(/.../, '$& '), recoveryCodes[0]!.toUpperCase()]) {
       expect((await Promise.all([attempt(code), attempt(code)])).map(({ status }) => status).sort()).toEqual([

@@ -4,7 +4,7 @@ import { ExportFormat, inOrder, Moment, OUT_OF_ORDER } from './list-filters.ts';
 
 export const AUDIT_ACTIONS = [
   ...(['create', 'update', 'delete'] as const),
-  ...(['sign-in', 'sign-in-failed', 'sign-out', 'refused'] as const),
+  ...(['sign-in', 'sign-in-failed', 'totp-prompt', 'sign-out', 'refused'] as const),
   ...(['password-change', 'password-reset', 'totp-enable', 'totp-disable', 'invite', 'recover'] as const),
   ...(['power', 'test', 'upload', 'scan', 'apply', 'call'] as const),
 ] as const;

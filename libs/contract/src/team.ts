@@ -78,7 +78,9 @@ export const Token = z.object({
   userId: z.string().nullable().describe('Null when it descends from BOOTLINE_ADMIN_TOKEN.'),
   username: z.string().nullable(),
   parentId: z.string().nullable().describe('The token that made it, and with which it is revoked.'),
-  state: z.enum(['active', 'expired', 'suspended']).describe('It is suspended while its user is disabled.'),
+  state: z
+    .enum(['active', 'expired', 'suspended'])
+    .describe('It is suspended while its user is disabled, or is from OIDC or LDAP and has not signed in for 30 days.'),
   createdAt: Timestamp,
   expiresAt: Timestamp.nullable(),
   lastUsedAt: Timestamp.nullable().describe('Right to within a minute.'),

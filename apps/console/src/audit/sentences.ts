@@ -8,6 +8,7 @@ export const ACTION_NAMES: Record<AuditAction, string> = {
   delete: 'Removed',
   'sign-in': 'Sign-in',
   'sign-in-failed': 'Failed sign-in',
+  'totp-prompt': 'Code asked for',
   'sign-out': 'Sign-out',
   refused: 'Refused',
   'password-change': 'Password change',
@@ -94,6 +95,8 @@ function sentenceOfOne(entry: ChangeEntry): Sentence {
       return { verb: 'signed in' };
     case 'sign-in-failed':
       return { verb: 'failed to sign in' };
+    case 'totp-prompt':
+      return { verb: 'gave the right password, and was asked for a code' };
     case 'sign-out':
       return { verb: 'signed out' };
     case 'refused':

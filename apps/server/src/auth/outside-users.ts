@@ -2,6 +2,7 @@ import { type Role, ROLES, Username } from '@bootline/contract';
 import type { User } from '@bootline/database';
 import type { Change } from '../changes/changes.service.ts';
 import { endSessions } from '../team/end-sessions.ts';
+import { hasLocalAdministrator } from '../team/last-administrator.ts';
 import type { GroupRole } from './provider-settings.ts';
 import { Refused, refuseIfDisabled } from './refused.ts';
 
@@ -39,8 +40,9 @@ export async function reconcile(change: Change, identity: OutsideIdentity): Prom
     return user;
   }
   // Otherwise the set-up link would die with no administrator made, and nobody could sign in while the provider is down.
-  if ((await db.user.count()) === 0) {
-    const detail = 'Create the first administrator first, with the link that the server printed.';
+  if (!(await hasLocalAdministrator(db))) {
+    const detail =
+      'Create a local administrator first, with the link that the server printed or with bootline recover.';
     throw new Refused(409, detail, { reason: 'not set up yet', username });
   }
   if (await db.user.findUnique({ where: { username } })) {

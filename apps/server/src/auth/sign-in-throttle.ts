@@ -8,6 +8,9 @@ const PASSWORD_PAUSE_MS = 30_000;
 /** Only who knows the password gets to guess at a code, so this pause need not be gentle. */
 export const CODE_PAUSE_MS = 15 * 60_000;
 
+/** The prefixes keep a typed name from standing for a link or a code, and so from using up or clearing its count. */
+type Subject = 'link' | `password:${string}` | `code:${string}`;
+
 @Injectable()
 export class SignInThrottle {
   private readonly attempts = new Attempts();
@@ -18,7 +21,7 @@ export class SignInThrottle {
    */
   async guard<Result>(
     request: Request,
-    subject: string,
+    subject: Subject,
     check: () => Result | Promise<Result>,
     longestPauseMs = subject === 'link' ? 0 : PASSWORD_PAUSE_MS,
   ): Promise<Result> {

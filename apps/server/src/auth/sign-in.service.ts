@@ -3,7 +3,7 @@ import { PrismaClient, type User } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import type { Request } from 'express';
 import { Refusals } from '../audit/refusals.ts';
-import { markAudited } from '../audit/request-scope.ts';
+import { markAudited, markRefusalNoted } from '../audit/request-scope.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';
 import { Announcements } from '../common/announcements.ts';
 import { Problem } from '../http/problem.ts';
@@ -74,7 +74,7 @@ export class SignInService {
     const { ldap } = this.settings;
     if (local || !ldap) return this.auditing(request, 'password', () => this.enterLocal(local, credentials, request));
     return this.auditing(request, 'ldap', async () => {
-      const identity = await this.throttle.guard(request, username, async () => {
+      const identity = await this.throttle.guard(request, `password:${username}`, async () => {
         // Takes a local check's time, so that the time does not tell which names are local.
         await verifyPassword(password, null);
         return (await import('./ldap.ts')).askDirectory(ldap, username, password);
@@ -106,7 +106,7 @@ export class SignInService {
     { username, password, code }: SignIn,
     request: Request,
   ): Promise<NewSession> {
-    const user = await this.throttle.guard(request, username, async () => {
+    const user = await this.throttle.guard(request, `password:${username}`, async () => {
       const correct = await verifyPassword(password, found?.passwordHash);
       if (!found || !correct) throw wrongPassword(found?.username);
       return found;
@@ -124,13 +124,18 @@ export class SignInService {
   }
 
   private async secondStep(user: User, code: string | undefined, request: Request): Promise<string> {
-    const refusal = (detail: string, message: string, reason: string): Refused =>
-      new Refused(401, detail, { reason, username: user.username }, [{ field: 'code', message }]);
+    const { id, username } = user;
     if (code === undefined) {
+      // No failure, as every good sign-in passes here. One that no sign-in follows shows a stolen password.
+      const author = { name: username, address: request.ip, userId: id };
+      await this.changes.note(author, { action: 'totp-prompt', resource: 'users', resourceId: id, name: username });
+      markRefusalNoted();
       const detail = 'This account also needs a code from its authenticator app, or a recovery code.';
-      throw refusal(detail, 'is required', 'right password; a code was asked for');
+      throw new Problem(401, detail, [{ field: 'code', message: 'is required' }]);
     }
-    await this.totp.spend(user, code, request, refusal(`The code ${WRONG_CODE}.`, WRONG_CODE, 'wrong code'));
+    const errors = [{ field: 'code', message: WRONG_CODE }];
+    const refusal = new Refused(401, `The code ${WRONG_CODE}.`, { reason: 'wrong code', username }, errors);
+    await this.totp.spend(user, code, request, refusal);
     return isTotpCode(code) ? 'authenticator app' : 'recovery code';
   }
 

@@ -118,7 +118,7 @@ export class TotpService {
   }
 
   private checkPassword(user: User, password: string, request: Request): Promise<void> {
-    return this.throttle.guard(request, user.username, async () => {
+    return this.throttle.guard(request, `password:${user.username}`, async () => {
       if (!(await verifyPassword(password, user.passwordHash))) throw invalidField('password', 'is wrong');
     });
   }

@@ -19,7 +19,7 @@ export class AccountController {
 
   @Route('POST /account/password')
   changePassword({ caller, body, request }: Call<'POST /account/password'>): Answer<'POST /account/password'> {
-    return this.throttle.guard(request, caller.name, () => this.account.changePassword(caller, body));
+    return this.throttle.guard(request, `password:${caller.name}`, () => this.account.changePassword(caller, body));
   }
 
   @Route('GET /account/sessions')

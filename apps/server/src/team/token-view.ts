@@ -1,8 +1,10 @@
 import type { Token } from '@bootline/contract';
 import type { Prisma } from '@bootline/database';
-import { roleOfToken } from './identity.ts';
+import { hasLapsed, roleOfToken } from './identity.ts';
 
-export const WITH_USER = { user: { select: { username: true, role: true, disabled: true } } } as const;
+export const WITH_USER = {
+  user: { select: { username: true, role: true, disabled: true, provider: true, lastSignInAt: true } },
+} as const;
 export type TokenRow = Prisma.TokenGetPayload<{ include: typeof WITH_USER }>;
 
 export function toToken(row: TokenRow): Token {
@@ -24,5 +26,5 @@ export function toToken(row: TokenRow): Token {
 
 function stateOf({ expiresAt, user }: TokenRow): Token['state'] {
   if (expiresAt && expiresAt <= new Date()) return 'expired';
-  return user?.disabled ? 'suspended' : 'active';
+  return user && (user.disabled || hasLapsed(user.provider, user.lastSignInAt)) ? 'suspended' : 'active';
 }

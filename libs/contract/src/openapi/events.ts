@@ -14,7 +14,7 @@ const EVENTS: Record<keyof LiveEvents, Json> = {
       properties: {
         resource: {
           enum: Object.keys(CHANGE_ROLES),
-          description: `Only administrators hear of ${forAdmins.join(', ')}, except that people hear of their own account.`,
+          description: `Only administrators hear of ${forAdmins.join(', ')}, except that people hear of users when their own role changes.`,
         },
       },
     },
