@@ -232,6 +232,15 @@ describe('boot-once --wait', () => {
     await json('boot-once', id, 'Installer');
     expect(await waiting.ended).toMatchObject({ status: 1, stderr: expect.stringContaining('replaced') });
   });
+
+  test('a wait that loses its token says that the machine stays armed', async () => {
+    const machine = await server.api('POST /machines', { body: { macs: [randomMac()] } });
+    const { token, id } = await server.api('POST /tokens', { body: { name: 'brief', role: 'operator' } });
+    const waiting = started('boot-once', machine.id, 'Installer', '--wait', '--token', token);
+    await waiting.says('next');
+    await server.api('DELETE /tokens/:id', { params: { id } });
+    expect(await waiting.ended).toMatchObject({ status: 1, stderr: expect.stringMatching(/the token[^]*stays armed/) });
+  });
 });
 
 test('boots --follow prints what it missed during a break, and --json stays one value', async () => {

@@ -36,6 +36,7 @@ test('help and the version exit with status 0', async () => {
     status: 0,
     stdout: expect.stringContaining('BOOTLINE_TFTP_ROOT'),
   });
+  expect((await bootline(['inspect', '--help'])).stdout).toContain('Examples:\n  bootline inspect ');
   expect(await bootline(['--version'])).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(/^\d+\.\d+\.\d+\n$/),

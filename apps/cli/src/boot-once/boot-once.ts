@@ -1,9 +1,10 @@
-import { ApiError, type Client, type Image, type Machine } from '@bootline/contract/client';
+import type { Client, Image, Machine } from '@bootline/contract/client';
 import { causeLines } from '../boots/lines.ts';
 import { Failure, UsageError } from '../errors.ts';
 import { factsOf } from '../explain/explain.ts';
 import { printJson, printLines, printNotes } from '../output.ts';
 import type { Context } from '../remote/action.ts';
+import { explained } from '../remote/connection.ts';
 import { findImage, findMachine, machineLabel } from '../remote/naming.ts';
 import { report } from '../remote/report.ts';
 import { localTime } from '../remote/table.ts';
@@ -17,7 +18,7 @@ interface BootOnceFlags extends Partial<Record<'wait' | 'booted' | 'cancel', tru
 }
 
 export async function bootOnce(
-  { api, flags }: Context<BootOnceFlags>,
+  { api, connection, flags }: Context<BootOnceFlags>,
   name: string,
   imageName?: string,
 ): Promise<void> {
@@ -35,18 +36,20 @@ export async function bootOnce(
   const until = localTime(machine.bootOnceExpiresAt);
   const stillArmed = `It stays armed until ${until}. To disarm it: bootline boot-once ${machine.id} --cancel`;
   say(`${machineLabel(machine)} boots "${image.name}" next, if it starts before ${until}.`);
-  await warnIfWithheld(api, machine, image);
+  const failWhileArmed = (error: unknown): never => {
+    const failure = explained(error, connection);
+    throw failure instanceof Failure ? new Failure(failure.message, { details: [stillArmed] }) : failure;
+  };
+  await warnIfWithheld(api, machine, image).catch(failWhileArmed);
 
   if (flags.power) {
     const body = { action: flags.power, nextBoot: flags.power === 'wake' ? undefined : ('network' as const) };
-    const { message } = await api('POST /machines/:id/power', { params, body }).catch((error: unknown) => {
-      throw error instanceof ApiError ? new Failure(error.message, { details: [stillArmed] }) : error;
-    });
+    const { message } = await api('POST /machines/:id/power', { params, body }).catch(failWhileArmed);
     say(message);
   }
   if (!flags.wait) return report(flags, machine);
 
-  const { result, message, boot, armed } = await awaitBoot(api, machine, { ...flags, say });
+  const { result, message, boot, armed } = await awaitBoot(api, machine, { ...flags, say }).catch(failWhileArmed);
   if (flags.json) printJson({ ok: result === 'served' || result === 'booted', result, message, armed, boot });
   if (result === 'served' || result === 'booted') return say(message);
   throw new Failure(message, { details: [...(boot ? causeLines(boot) : []), ...(armed ? [stillArmed] : [])] });
