@@ -181,6 +181,20 @@ test('the impact covers a machine that the file adds', async () => {
   expect(await exported(source)).toBe(original);
 });
 
+test('a machine does not take over the record of another that used the same adapter', async () => {
+  const armed = { name: 'one', macs: [mac(1), mac(70)] };
+  await apply(source, { sharedAdapters: [mac(70)], machines: [{ ...armed, serial: 'A1' }] });
+  const planFor = async (machine: object) =>
+    (await apply(source, { machines: [machine] }, { dryRun: 'true' })).changes.map(({ action }) => action);
+  expect(await planFor({ name: 'stranger', macs: [mac(70), mac(71)] })).toEqual(['add']);
+  expect(await planFor({ name: 'one', macs: [mac(70), mac(71)] })).toEqual(['change']);
+  expect(await planFor({ name: 'renamed', macs: [mac(70)], serial: 'A1' })).toEqual(['change']);
+  const file = parse(original);
+  file.machines[0].serial = null;
+  await apply(source, file, { prune: 'true' });
+  expect(await exported(source)).toBe(original);
+});
+
 test('what was not shown is not applied', async () => {
   const file = { machines: [{ macs: [mac(61)] }] };
   const { fingerprint } = await apply(source, file, { dryRun: 'true' });

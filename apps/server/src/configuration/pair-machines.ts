@@ -6,7 +6,7 @@ import { Pairing } from './pairing.ts';
 import type { Listed } from './read-file.ts';
 import type { StoredMachine } from './stored.ts';
 
-/** A name alone never says which machine is meant: an armed boot-once must not pass to another computer. */
+/** Neither a name nor a shared adapter alone says which machine is meant: an armed boot-once must not pass to another computer. */
 export function pairMachines(
   listed: Listed<MachineEntry>[],
   machines: StoredMachine[],
@@ -19,8 +19,13 @@ export function pairMachines(
   const ownMacs = (machine: MachineEntry): string[] => machine.macs.filter((mac) => !adapters.has(mac));
   const namedHardware = ({ name, uuid, serial }: MachineEntry): string[] =>
     [uuid, serial].flatMap((trait) => (name && trait ? JSON.stringify([name, trait]) : []));
-  const alike = (rows: StoredMachine[], { entry }: Listed<MachineEntry>): StoredMachine[] =>
+  const shareMoreThanAnAdapter = (row: StoredMachine, entry: MachineEntry): boolean =>
+    ownMacs(entry).some((mac) => row.macs.includes(mac)) ||
+    (['name', 'uuid', 'serial'] as const).some((field) => row[field] && entry[field] === row[field]);
+  const possible = (rows: StoredMachine[], { entry }: Listed<MachineEntry>): StoredMachine[] =>
     rows.filter((row) => !areToldApart(row, { ...UNKNOWN_TRAITS, ...entry }));
+  const alike = (rows: StoredMachine[], item: Listed<MachineEntry>): StoredMachine[] =>
+    possible(rows, item).filter((row) => shareMoreThanAnAdapter(row, item.entry));
   const namesakes = (rows: StoredMachine[], { entry }: Listed<MachineEntry>): StoredMachine[] =>
     rows.filter(({ name }) => name === (entry.name ?? null));
 
@@ -29,11 +34,11 @@ export function pairMachines(
     .by(macs, macs, (rows, item) => only(namesakes(alike(rows, item), item)))
     .by(macs, macs, (rows, item) => only(alike(rows, item)))
     .by(macs, macs, (rows, item) => {
-      const [first, second] = alike(rows, item);
+      const [first, second] = possible(rows, item);
       const message =
         'could be any of several machines on the server; give its model, UUID or serial, or merge them first';
       if (second) faults.add([...item.path, 'macs'], message);
-      return first;
+      return second && first;
     })
     .by(namedHardware, namedHardware, only)
     .by(ownMacs, ownMacs, only);
