@@ -49,6 +49,11 @@ export interface Change {
   note(happening: Happening): void;
 }
 
+/** For a change that may outlast the database's usual limit, in milliseconds. */
+interface Limits {
+  timeout: number;
+}
+
 /** The one way to change what is served. A service writes and declares; the rest happens here, in its transaction. */
 @Injectable()
 export class ChangesService {
@@ -62,9 +67,9 @@ export class ChangesService {
   ) {}
 
   /** When this resolves, the next packet already obeys the change. A dry run never resolves: it throws `Previewed`. */
-  commit<Result>(actor: Actor, work: (change: Change) => Promise<Result>): Promise<Result> {
+  commit<Result>(actor: Actor, work: (change: Change) => Promise<Result>, limits?: Limits): Promise<Result> {
     markAudited();
-    return actor.dryRun ? this.preview(actor, work) : this.save(actor, work);
+    return actor.dryRun ? this.preview(actor, work, limits) : this.save(actor, work, limits);
   }
 
   /** An audit entry by itself, for what writes no row. It has happened, so no condition of the request applies. */
@@ -72,24 +77,28 @@ export class ChangesService {
     return this.commit(authorOf(actor), (change) => Promise.resolve(change.note(happening)));
   }
 
-  private async preview(actor: Actor, work: (change: Change) => Promise<unknown>): Promise<never> {
+  private async preview(actor: Actor, work: (change: Change) => Promise<unknown>, limits?: Limits): Promise<never> {
     const rehearsal = await this.serial.run(() =>
-      rolledBack(this.prisma, async (db) => {
-        await lockInstallation(db);
-        const { record, touch, note, touched } = new Declarations();
-        await underConditions(actor, { db, record, touch, note }, work);
-        return {
-          before: this.snapshot.current.copy(),
-          edits: await readEdits(db, touched),
-          editedMachines: await readMachines(db, [...(touched.get('machines') ?? [])]),
-        };
-      }),
+      rolledBack(
+        this.prisma,
+        async (db) => {
+          await lockInstallation(db);
+          const { record, touch, note, touched } = new Declarations();
+          await underConditions(actor, { db, record, touch, note }, work);
+          return {
+            before: this.snapshot.current.copy(),
+            edits: await readEdits(db, touched),
+            editedMachines: await readMachines(db, [...(touched.get('machines') ?? [])]),
+          };
+        },
+        limits,
+      ),
     );
     // Outside the queue, so that a real change, such as the brake, does not wait for it.
     throw new Previewed(await measureImpact(this.prisma, rehearsal));
   }
 
-  private save<Result>(actor: Actor, work: (change: Change) => Promise<Result>): Promise<Result> {
+  private save<Result>(actor: Actor, work: (change: Change) => Promise<Result>, limits?: Limits): Promise<Result> {
     return this.serial.run(async () => {
       const declared = new Declarations();
       const { result, change } = await this.prisma.$transaction(async (db) => {
@@ -101,7 +110,7 @@ export class ChangesService {
         await db.installation.updateMany({ data: { revision } });
         await raiseRowVersions(db, declared);
         return { result, change: { revision, edits: await readEdits(db, declared.touched) } };
-      });
+      }, limits);
       if (change) await this.snapshot.apply(change);
       for (const resource of declared.touched.keys()) this.announcements.emit('change', resource);
       if (declared.entries.length > 0) this.announcements.emit('change', 'audit');

@@ -4,6 +4,7 @@ import type { PrismaClient, Transaction } from '@bootline/database';
 export async function rolledBack<Result>(
   prisma: PrismaClient,
   work: (db: Transaction) => Promise<Result>,
+  limits?: { timeout: number },
 ): Promise<Result> {
   // Throwing is the only way to make Prisma roll back.
   const undo = new Error('Rolled back on purpose.');
@@ -12,7 +13,7 @@ export async function rolledBack<Result>(
     return await prisma.$transaction(async (db) => {
       done = { result: await work(db) };
       throw undo;
-    });
+    }, limits);
   } catch (error) {
     if (error === undo && done) return done.result;
     throw error;

@@ -3,7 +3,7 @@ import type { CollectionName, Collections, Snapshot } from '@bootline/policy';
 import { toEntitlement, WITH_IMAGES } from '../entitlements/entitlement-row.ts';
 import { storedPath } from '../files/stored-path.ts';
 import { toPolicyImage, WITH_HISTORY } from '../images/image-row.ts';
-import { CONFIGURED, toKnownMachine } from '../machines/known-machine.ts';
+import { readKnownMachines } from '../machines/known-machine.ts';
 import { toPolicyNetwork } from '../networks/network-row.ts';
 
 type Reader<Item> = (db: Transaction, where: { id?: { in: string[] } }) => Promise<Item[]>;
@@ -21,13 +21,7 @@ export const SNAPSHOT_READERS: { [Name in CollectionName]: Reader<Collections[Na
   },
 
   // A machine that has only been seen changes no answer, so the workers need not hold it.
-  async machines(db, where) {
-    const rows = await db.machine.findMany({
-      where: { ...where, ...CONFIGURED },
-      include: { macs: true, trials: true },
-    });
-    return rows.map(toKnownMachine);
-  },
+  machines: (db, where) => readKnownMachines(db, where.id?.in),
 
   adapters: (db, where) => db.adapter.findMany({ where }),
 

@@ -3,14 +3,13 @@ import type { Link } from '@bootline/workers';
 import { v7 as timeOrderedId } from 'uuid';
 import type { Change } from '../changes/changes.service.ts';
 import { insertMachines } from '../machines/insert-machines.ts';
-import { type AuditedMachine, toAudited, WITH_MACS } from '../machines/machine-row.ts';
+import { readWholeMachines, withIds } from '../machines/machine-json.ts';
+import { type AuditedMachine, toAudited } from '../machines/machine-row.ts';
 import { checkMachines, type MachineEdit, titleOf } from './check-machines.ts';
 import { byText, MACHINE_DEFAULTS, machineEntry, UNKNOWN_TRAITS } from './entries.ts';
 import { pairMachines } from './pair-machines.ts';
 import type { Run } from './report.ts';
 import type { StoredMachine } from './stored.ts';
-
-const ROWS_PER_READ = 5000;
 
 export async function applyMachines(run: Run, surroundings: { links: Link[]; adapters: Set<string> }): Promise<void> {
   const { sections, stored, faults, report } = run;
@@ -78,10 +77,5 @@ async function update(db: Transaction, machines: StoredMachine[]): Promise<void>
 }
 
 async function readAudited(db: Transaction, ids: string[]): Promise<Map<string, AuditedMachine>> {
-  const machines = new Map<string, AuditedMachine>();
-  for (let start = 0; start < ids.length; start += ROWS_PER_READ) {
-    const where = { id: { in: ids.slice(start, start + ROWS_PER_READ) } };
-    for (const row of await db.machine.findMany({ where, include: WITH_MACS })) machines.set(row.id, toAudited(row));
-  }
-  return machines;
+  return new Map((await readWholeMachines(db, withIds(ids))).map((row) => [row.id, toAudited(row)]));
 }

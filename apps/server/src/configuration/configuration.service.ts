@@ -23,6 +23,9 @@ import { Report, type Run } from './report.ts';
 import { readStored, type Stored, toConfiguration } from './stored.ts';
 import { writeConfigurationFile } from './write-file.ts';
 
+/** The largest file takes more than the usual minute on a busy host. */
+const LIMITS = { timeout: 10 * 60_000 };
+
 @Injectable()
 export class ConfigurationService {
   /** A large file takes hundreds of megabytes while it is read. */
@@ -55,18 +58,22 @@ export class ConfigurationService {
     const result: ConfigurationResult = { dryRun, changes, kept, warnings, fingerprint: '', impact: null };
     await this.workers.ingestLeases();
     try {
-      await this.changes.commit({ ...actor, dryRun }, async (change) => {
-        const stored = await readStored(change.db);
-        await this.applySections({ ...file, change, stored, prune, report });
-        if (file.faults.any) throw file.faults.toProblem();
-        result.fingerprint = fingerprintOf(stored, report);
-        if (query.fingerprint !== undefined && query.fingerprint !== result.fingerprint) {
-          throw new Problem(
-            409,
-            'Nothing was applied: the server or the file has changed since the difference was shown. Apply it again.',
-          );
-        }
-      });
+      await this.changes.commit(
+        { ...actor, dryRun },
+        async (change) => {
+          const stored = await readStored(change.db);
+          await this.applySections({ ...file, change, stored, prune, report });
+          if (file.faults.any) throw file.faults.toProblem();
+          result.fingerprint = fingerprintOf(stored, report);
+          if (query.fingerprint !== undefined && query.fingerprint !== result.fingerprint) {
+            throw new Problem(
+              409,
+              'Nothing was applied: the server or the file has changed since the difference was shown. Apply it again.',
+            );
+          }
+        },
+        LIMITS,
+      );
     } catch (error) {
       if (!(error instanceof Previewed)) throw error;
       result.impact = error.impact;

@@ -1,22 +1,19 @@
-import type { Prisma } from '@bootline/database';
+import { Prisma, type Transaction } from '@bootline/database';
 import type { KnownMachine } from '@bootline/policy';
+import { readWholeMachines, type WholeMachine, withIds } from './machine-json.ts';
 
-/** The machines that an answer can depend on. */
-export const CONFIGURED: Prisma.MachineWhereInput = {
-  OR: [
-    { name: { not: null } },
-    { labels: { isEmpty: false } },
-    { address: { not: null } },
-    { chain: { not: null } },
-    { dhcp: { not: {} } },
-    { bootOnceId: { not: null } },
-    { installedAt: { not: null } },
-    { bootOnceSpentAt: { not: null } },
-    { trials: { some: {} } },
-  ],
-};
+const CONFIGURED = Prisma.sql`(
+  num_nonnulls(m.name, m.address, m.chain, m.boot_once_id, m.installed_at, m.boot_once_spent_at) > 0
+  OR cardinality(m.labels) > 0 OR m.dhcp <> '{}' OR m.id IN (SELECT machine_id FROM trials)
+)`;
 
-export function toKnownMachine(row: Prisma.MachineGetPayload<{ include: { macs: true; trials: true } }>): KnownMachine {
+/** The machines that an answer can depend on: all of them, or those among `ids`. */
+export async function readKnownMachines(db: Transaction, ids?: string[]): Promise<KnownMachine[]> {
+  const which = ids ? Prisma.sql`${withIds(ids)} AND ${CONFIGURED}` : CONFIGURED;
+  return (await readWholeMachines(db, which)).map(toKnownMachine);
+}
+
+function toKnownMachine(row: WholeMachine): KnownMachine {
   const { id, name, model, uuid, serial, labels, address, bootOnceId, bootOnceArmedAt, bootOnceExpiresAt } = row;
   return {
     ...{ id, name, model, uuid, serial, labels, address },
