@@ -14,13 +14,26 @@ const project = (name, include, options = {}) => ({
   test: { name, include, testTimeout: 60_000, hookTimeout: 120_000, ...options },
 });
 
+// These reach the hand-written SQL and the races, where the two databases can differ. All of them would not fit CI's time.
+const ON_POSTGRES = process.env.ALL_ON_POSTGRES
+  ? ['*']
+  : [
+      ...['audit', 'boot-once', 'bulk-create', 'conditional', 'configuration', 'history', 'impact', 'leases'],
+      ...['machines', 'packets', 'readiness', 'recover', 'sign-in', 'team', 'webhooks'],
+    ];
+
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // One more than CI has cores, since tests also wait.
+    maxWorkers: 3,
     projects: [
       project('unit', ['{apps,libs}/*/src/**/*.test.ts']),
       project('api', ['test/{api,cli}/**/*.test.ts']),
-      project('api-postgres', ['test/api/**/*.test.ts'], { globalSetup: 'test/support/postgres-setup.ts' }),
+      project(
+        'api-postgres',
+        ON_POSTGRES.map((name) => `test/api/${name}.test.ts`),
+        { globalSetup: 'test/support/postgres-setup.ts' },
+      ),
       project('system', ['test/system/**/*.test.ts'], { testTimeout: 180_000 }),
     ],
   },
