@@ -75,6 +75,8 @@ export const BootWithEvents = Boot.extend({
   rule: z.object({ id: z.string(), name: z.string() }).nullable(),
   /** Set if its image was a boot-once: the machine's `bootOnceArmedAt` then. */
   bootOnceArmedAt: Timestamp.nullable(),
+  /** There is evidence that it started its image, which is what spends a boot-once. */
+  started: z.boolean(),
   /** The change that gave it its image: the boot-once, or the latest to its rule, its labels or the image before then. */
   change: ChangeEntry.nullable(),
 });

@@ -87,10 +87,8 @@ async function look(api: Client, { id, bootOnceArmedAt: armedAt }: Machine): Pro
 }
 
 function judge({ armed, boot }: Sight, machine: Machine, booted = false): Omit<Outcome, keyof Sight> | undefined {
-  if (!boot)
-    return armed
-      ? undefined
-      : { result: 'disarmed', message: 'The boot-once has expired, or was cancelled or replaced.' };
+  const disarmed = { result: 'disarmed', message: 'The boot-once has expired, or was cancelled or replaced.' } as const;
+  if (!boot) return armed ? undefined : disarmed;
   const { state, imageName } = boot;
   if (state === 'active') return undefined;
   if (state === 'observed') return { result: state, message: 'Its network is in watch mode, so it got no answer.' };
@@ -103,6 +101,8 @@ function judge({ armed, boot }: Sight, machine: Machine, booted = false): Omit<O
       message: `It started ${instead} instead. For the reason: bootline explain ${machine.id}`,
     };
   }
+  // A script that never called home was served, but it is not what ended the arming.
+  if (!armed && !boot.started) return disarmed;
   // Until the boot-once is spent, the server has no evidence that the image started.
   if (armed || (booted && state !== 'booted')) return undefined;
   return { result: state, message: state === 'booted' ? `"${imageName}" has booted.` : `"${imageName}" was served.` };

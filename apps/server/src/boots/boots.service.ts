@@ -15,13 +15,15 @@ export class BootsService {
     const boot = toBoot(found(await this.prisma.boot.findUnique({ where: { id }, include: WITH_MACHINE }), 'boot', id));
     const events = inOrder((await this.prisma.bootEvent.findMany({ where: { bootId: id } })).map(toEvent));
     const grounds = groundsOf(events);
-    const armedAt = foldBoot(events, 0)?.assignment?.armedAt;
+    const folded = foldBoot(events, 0);
+    const armedAt = folded?.assignment?.armedAt;
     return {
       ...boot,
       events: withoutRepeatedDecisions(events.map(showEvent)),
       trace: showTrace(grounds.trace, boot.model),
       rule: grounds.rule,
       bootOnceArmedAt: armedAt === undefined ? null : new Date(armedAt).toISOString(),
+      started: folded?.started ?? false,
       change: await changeBehind(this.prisma, boot, grounds),
     };
   }
