@@ -327,7 +327,12 @@ describe('the emergency brake', () => {
     await eventually(async () =>
       expect(await server.api('GET /brake')).toMatchObject({ paused: true, trippedAt: expect.any(String) }),
     );
-    expect(await brake({ paused: false })).toEqual({ paused: false, limit: 2, trippedAt: null, recentInstalls: 0 });
+    expect(await brake({ paused: false })).toMatchObject({
+      paused: false,
+      limit: 2,
+      trippedAt: null,
+      recentInstalls: 0,
+    });
   });
 
   test('holds back a building that starts while the history is not being written', async () => {

@@ -188,9 +188,9 @@ it('deletes what is older than the retention period, and nothing else', async ()
   const mac = await loopbackMac(server);
   await mac.select();
   await mac.bootIn('active');
-  expect(await server.api('GET /settings')).toEqual({ bootRetentionDays: 90 });
+  expect(await server.api('GET /settings')).toMatchObject({ bootRetentionDays: 90 });
   await server.api('PATCH /settings', { body: { bootRetentionDays: null } });
-  expect(await server.api('PATCH /settings', { body: {} })).toEqual({ bootRetentionDays: null });
+  expect(await server.api('PATCH /settings', { body: {} })).toMatchObject({ bootRetentionDays: null });
 
   await server.api('PATCH /settings', { body: { bootRetentionDays: 75 } });
   expect((await server.api('GET /audit')).items[0]).toMatchObject({

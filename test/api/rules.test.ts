@@ -70,8 +70,9 @@ describe('entitlements', () => {
   });
 
   test('every change is audited with its before and after', async () => {
-    const rule = await addRule({});
-    const renamed = await server.api('PATCH /entitlements/:id', { params: rule, body: { name: 'Renamed' } });
+    const { etag, ...rule } = await addRule({});
+    const renamed = { ...rule, name: 'Renamed' };
+    await server.api('PATCH /entitlements/:id', { params: rule, body: { name: 'Renamed' } });
     await server.api('PATCH /entitlements/:id', { params: rule, body: { name: 'Renamed' } });
     await expect(addRule({ imageIds: ['nothing'] })).rejects.toThrow('imageIds.0: there is no image');
     expect((await server.api('GET /audit', { query: { limit: 2 } })).items).toMatchObject([

@@ -125,7 +125,7 @@ test('the secret is shown once and can be replaced; neither it nor the path reac
   expect(() => verified(receiver, params.secret)).toThrow(/signature/);
 
   const audit = (await server.api('GET /audit')).items.filter(({ resourceId }) => resourceId === params.id);
-  expect(audit.map(({ action }) => action)).toEqual(['update', 'update', 'create']);
+  expect(audit.map(({ action }) => action)).toEqual(['test', 'update', 'update', 'create']);
   expect(JSON.stringify(audit)).not.toMatch(/whsec_|sealed|private-/i);
   expect(JSON.stringify(await server.api('GET /webhooks'))).not.toMatch(/secret/i);
 
