@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium, type Browser, type Locator, type Page } from 'playwright-core';
 import { expect } from 'vitest';
+import { atEnd } from './scratch.ts';
 import { eventually } from './server.ts';
 
 const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome'];
@@ -54,6 +55,16 @@ export async function createAdministrator(page: Page, setupUrl: string): Promise
   await page.getByLabel('Username', { exact: true }).fill('admin');
   await page.getByLabel('Password', { exact: true }).fill('a password for tests');
   await page.getByRole('button', { name: 'Create administrator', exact: true }).click();
+}
+
+/** A new server's console, signed in as its first administrator and live. The browser closes with the test file. */
+export async function openConsole(server: { url: string; setupUrl?: string }): Promise<WatchedPage> {
+  const browser = await launchBrowser();
+  atEnd(() => browser.close());
+  const watched = await openPage(browser, server.url);
+  await createAdministrator(watched.page, server.setupUrl!);
+  await expectText(watched.page.getByRole('status', { name: 'Connection' }), /Live/);
+  return watched;
 }
 
 /** Waits until the text of whatever the locator finds matches. */

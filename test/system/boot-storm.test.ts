@@ -1,10 +1,9 @@
 // Nothing here measures time: see test/bench/live.js for that.
 import { expect, it } from 'vitest';
-import { createAdministrator, expectText, launchBrowser, openPage, openSection } from '../support/browser.ts';
+import { expectText, openConsole, openSection } from '../support/browser.ts';
 import { startLab } from '../support/lab-server.ts';
 import { serveStorms } from '../support/lab-storm.ts';
 import { SERVER } from '../support/lab.ts';
-import { atEnd } from '../support/scratch.ts';
 import { eventually } from '../support/server.ts';
 
 const MACHINES = 200;
@@ -13,11 +12,7 @@ const NAMES = /mark-[\da-f]{4}|\b10\.\d+\.\d+\.\d+|(?:[\da-f]{2}:){5}[\da-f]{2}/
 
 it('200 machines that start at once give 200 boots, each with its own events, while the console answers', async () => {
   const { server, storm } = await serveStorms(await startLab());
-  const browser = await launchBrowser();
-  atEnd(() => browser.close());
-  const { page, faults } = await openPage(browser, server.url);
-  await createAdministrator(page, server.setupUrl!);
-  await expectText(page.getByRole('status', { name: 'Connection' }), /Live/);
+  const { page, faults } = await openConsole(server);
 
   const storming = storm({ machines: MACHINES });
   const progress = { over: false };

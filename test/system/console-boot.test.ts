@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { writeBundle } from '@bootline/media/testing';
 import type { Page } from 'playwright-core';
 import { afterEach, beforeAll, expect, it } from 'vitest';
-import { createAdministrator, expectText, launchBrowser, openPage } from '../support/browser.ts';
+import { expectText, openConsole } from '../support/browser.ts';
 import { imageNamed, kernelBeside, loopbackMac, tftpGet } from '../support/loopback-mac.ts';
 import { DISCOVER, dhcpSender } from '../support/pc-packets.ts';
 import { atEnd, scratchFolder } from '../support/scratch.ts';
@@ -24,11 +24,7 @@ beforeAll(async () => {
   await writeBundle(join(library, 'Lab.nbi'), { files });
   syslogPort = await freePort();
   server = await startServer({ library, args: ['--syslog-port', `${syslogPort}`] });
-  const browser = await launchBrowser();
-  atEnd(() => browser.close());
-  ({ page, faults } = await openPage(browser, server.url));
-  await createAdministrator(page, server.setupUrl!);
-  await expectText(page.getByRole('status', { name: 'Connection' }), /Live/);
+  ({ page, faults } = await openConsole(server));
 });
 
 afterEach(() => {

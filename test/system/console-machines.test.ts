@@ -1,8 +1,7 @@
 import type { Page } from 'playwright-core';
 import { afterEach, beforeAll, expect, it } from 'vitest';
-import { createAdministrator, expectText, launchBrowser, openPage, openSection } from '../support/browser.ts';
+import { expectText, openConsole, openSection } from '../support/browser.ts';
 import { BMC_USER, startRedfish } from '../support/redfish-server.ts';
-import { atEnd } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
 
 // An administrator looks after a rack: each test carries on from the one before.
@@ -16,11 +15,7 @@ beforeAll(async () => {
   for (const number of [1, 2, 3])
     await server.api('POST /machines', { body: { name: `rack-${number}`, macs: [`02:00:00:00:04:0${number}`] } });
 
-  const browser = await launchBrowser();
-  atEnd(() => browser.close());
-  ({ page, faults } = await openPage(browser, server.url));
-  await createAdministrator(page, server.setupUrl!);
-  await expectText(page.getByRole('status', { name: 'Connection' }), /Live/);
+  ({ page, faults } = await openConsole(server));
 });
 
 afterEach(() => {

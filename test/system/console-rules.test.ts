@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import { writeBundle } from '@bootline/media/testing';
 import type { Page } from 'playwright-core';
 import { afterEach, beforeAll, expect, it } from 'vitest';
-import { createAdministrator, expectText, launchBrowser, openPage, openSection } from '../support/browser.ts';
+import { expectText, openConsole, openSection } from '../support/browser.ts';
 import { imageNamed } from '../support/loopback-mac.ts';
-import { atEnd, scratchFolder } from '../support/scratch.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
 
 // An administrator decides who boots what: each test carries on from the one before.
@@ -29,11 +29,7 @@ beforeAll(async () => {
   }
   await server.api('POST /machines', { body: { name: 'mini', macs: [MINI], model: 'Macmini7,1' } });
 
-  const browser = await launchBrowser();
-  atEnd(() => browser.close());
-  ({ page, faults } = await openPage(browser, server.url));
-  await createAdministrator(page, server.setupUrl!);
-  await expectText(page.getByRole('status', { name: 'Connection' }), /Live/);
+  ({ page, faults } = await openConsole(server));
 });
 
 afterEach(() => {
