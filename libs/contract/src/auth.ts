@@ -7,6 +7,12 @@ export const Role = z.enum(ROLES);
 export type Role = z.infer<typeof Role>;
 
 export const Username = line(100).toLowerCase();
+/** The audit log's names for the server itself, and for a stranger. */
+const RESERVED_NAMES = ['system', 'unknown'];
+export const NewUsername = Username.refine(
+  (name) => !RESERVED_NAMES.includes(name),
+  'is reserved for the audit log; choose another',
+);
 const Password = z.string().max(1000);
 export const NewPassword = Password.min(10, 'must be at least 10 characters');
 
@@ -26,7 +32,7 @@ export type SignIn = z.infer<typeof SignIn>;
 
 export const Setup = z.strictObject({
   token: line(200),
-  username: Username,
+  username: NewUsername,
   password: NewPassword,
 });
 export type Setup = z.infer<typeof Setup>;

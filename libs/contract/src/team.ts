@@ -1,9 +1,6 @@
 import { z } from 'zod';
-import { NewPassword, Role, SignIn, Username } from './auth.ts';
+import { NewPassword, NewUsername, Role, SignIn } from './auth.ts';
 import { line, Name, SearchQuery, Timestamp } from './common.ts';
-
-/** The audit log's names for the server itself, and for a stranger. */
-const RESERVED_NAMES = ['system', 'unknown'];
 
 /** Every API token starts with this, so that people and secret scanners know one when they see it. */
 export const TOKEN_PREFIX = 'bootline_';
@@ -29,7 +26,7 @@ export const User = z.object({
 export type User = z.infer<typeof User>;
 
 export const NewUser = z.strictObject({
-  username: Username.refine((name) => !RESERVED_NAMES.includes(name), 'is reserved for the audit log; choose another'),
+  username: NewUsername,
   role: Role,
   password: NewPassword.optional().describe('Without one, the answer holds an invitation link.'),
 });

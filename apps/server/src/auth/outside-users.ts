@@ -1,4 +1,4 @@
-import { type Role, ROLES, Username } from '@bootline/contract';
+import { NewUsername, type Role, ROLES } from '@bootline/contract';
 import type { User } from '@bootline/database';
 import type { Change } from '../changes/changes.service.ts';
 import { endSessions } from '../team/end-sessions.ts';
@@ -21,7 +21,7 @@ export function strongestRole(roles: GroupRole[], isMember: (group: string) => b
 }
 
 export function usernameIn(value: unknown, source: string, flag: string): string {
-  const username = Username.safeParse(value).data;
+  const username = NewUsername.safeParse(value).data;
   if (username) return username;
   const reason = `${source} holds no usable user name`;
   throw new Refused(403, `Your ${reason}. An administrator can name another with ${flag}.`, { reason });
