@@ -179,7 +179,7 @@ it('names another DHCP server before it lets a network hand out addresses', asyn
   await field('Last address').fill('127.0.0.150');
   await saveDialog('Hand out addresses');
   await expectText(card('Leases'), /No leases now/);
-  await expectText(page.getByRole('note'), /127\.0\.0\.53/);
+  await expectText(card('Readiness'), /127\.0\.0\.53/);
 });
 
 it('shows a lease as it is handed out, with the options that were set', async () => {
