@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { AuditEntry, AuditFilter } from '@bootline/contract';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { bootline } from '../support/command.ts';
-import { withDatabase } from '../support/history-seed.ts';
+import { withDatabase } from '../support/with-database.ts';
 import { loopbackMac, randomMac } from '../support/loopback-mac.ts';
 import { ADMIN_TOKEN, eventually, type TestServer } from '../support/server.ts';
 import { startWithTwoImages } from '../support/two-image-server.ts';

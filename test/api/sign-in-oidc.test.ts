@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { findTokens } from '../../apps/server/src/team/identity.ts';
 import { toToken, WITH_USER } from '../../apps/server/src/team/token-view.ts';
-import { withDatabase } from '../support/history-seed.ts';
+import { withDatabase } from '../support/with-database.ts';
 import { startWithOidc } from '../support/oidc-server.ts';
 import { firstAdministrator, visitor, type Visitor } from '../support/visitor.ts';
 

@@ -5,7 +5,8 @@ import { availableParallelism, cpus, loadavg, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type BootFilter, type Client, createClient } from '@bootline/contract/client';
 import { BOOTLINE, cleanEnvironment } from '../support/command.ts';
-import { seededId, seedHistory, withDatabase } from '../support/history-seed.ts';
+import { seededId, seedHistory } from '../support/history-seed.ts';
+import { withDatabase } from '../support/with-database.ts';
 import { runSql, startPostgres } from '../support/postgres.ts';
 
 const TARGET_MS = 200;

@@ -5,7 +5,8 @@ import { expect } from 'vitest';
 import { atEnd } from './scratch.ts';
 import { eventually } from './server.ts';
 
-const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome'];
+/** The headless shell is the same engine without the browser's own windows, which are costly to start. */
+const PROGRAMS = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'];
 
 function findChromium(): string {
   const folders = (process.env.PATH ?? '').split(delimiter);
@@ -33,7 +34,12 @@ export interface WatchedPage {
 
 /** A page in a browser profile of its own, whose paths are relative to `origin`. */
 export async function openPage(browser: Browser, origin: string): Promise<WatchedPage> {
-  const page = await browser.newPage({ baseURL: origin, viewport: { width: 1440, height: 900 } });
+  // With no graphics card, a pulsing dot takes a fifth of a core.
+  const page = await browser.newPage({
+    baseURL: origin,
+    viewport: { width: 1440, height: 900 },
+    reducedMotion: 'reduce',
+  });
   const faults: string[] = [];
   const checkOrigin = (target: { url(): string }): void => {
     const { protocol, host } = new URL(target.url());

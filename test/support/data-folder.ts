@@ -1,17 +1,25 @@
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { scratchFolder } from './scratch.ts';
 
 const repository = fileURLToPath(new URL('../..', import.meta.url));
-const { dependencies } = JSON.parse(readFileSync(join(repository, 'package.json'), 'utf8'));
-const TEMPLATE = join(repository, `node_modules/.cache/bootline/empty-${dependencies['@electric-sql/pglite']}`);
+const migrations = readdirSync(join(repository, 'prisma/migrations')).filter((name) => /^\d/.test(name));
+const ingredients = [
+  'package-lock.json',
+  ...migrations.sort().map((name) => `prisma/migrations/${name}/migration.sql`),
+];
+const digest = createHash('sha256').update(
+  ingredients.map((path) => path + readFileSync(join(repository, path))).join(),
+);
+const TEMPLATE = join(repository, `node_modules/.cache/bootline/data-${digest.digest('hex').slice(0, 16)}`);
 
 async function makeTemplate() {
-  const { PGlite } = await import('@electric-sql/pglite');
+  const { withDatabase } = await import('./with-database.ts');
   mkdirSync(join(TEMPLATE, '..'), { recursive: true });
   const aside = mkdtempSync(`${TEMPLATE}-`);
-  await (await PGlite.create({ dataDir: aside })).close();
+  await withDatabase({ dataDir: aside }, async () => undefined);
   try {
     renameSync(aside, TEMPLATE);
   } catch (error) {
@@ -21,10 +29,10 @@ async function makeTemplate() {
   }
 }
 
-/** A data folder whose embedded database has no tables yet. Copying one saves each server five seconds of `initdb`. */
+/** A data folder whose embedded database is migrated and empty. Copying one saves each server six seconds. */
 export async function newDataFolder() {
   if (!existsSync(TEMPLATE)) await makeTemplate();
   const folder = scratchFolder();
-  cpSync(TEMPLATE, join(folder, 'database'), { recursive: true });
+  cpSync(join(TEMPLATE, 'database'), join(folder, 'database'), { recursive: true });
   return folder;
 }
