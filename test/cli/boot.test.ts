@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
@@ -56,6 +57,29 @@ test('boots a PC from files and URLs, tells each step, and leaves nothing behind
   expect(await once(child, 'close')).toEqual([0, null]);
   expect(output.match(/02:00:00:00:00:07 {2}It fetched \S+initrd\.img/g)).toHaveLength(2);
   expect(readdirSync(temporary)).toEqual([]);
+});
+
+test.each([
+  ['true', true],
+  ['false', false],
+])('BOOTLINE_TFTP_SINGLE_PORT=%s decides where TFTP data comes from', async (value, single) => {
+  const port = await freePort();
+  const ports = ['--dhcp-port', `${await freePort()}`, '--tftp-port', `${port}`, '--http-port', `${await freePort()}`];
+  const child = spawn(BOOTLINE[0]!, [BOOTLINE[1]!, 'boot', 'vmlinuz', '--loader-dir', '.', ...ports], {
+    cwd: folder,
+    env: cleanEnvironment({ BOOTLINE_TFTP_SINGLE_PORT: value }),
+  });
+  const closed = once(child, 'close');
+  atEnd(() => (child.kill(), closed));
+  let output = '';
+  child.stdout.on('data', (chunk) => (output += chunk));
+  await eventually(() => expect(output).toContain('Ready'));
+
+  const socket = createSocket('udp4').bind(0, '127.0.0.1');
+  socket.send('\0\x01snponly.efi\0octet\0', port, '127.0.0.1');
+  const [reply, from] = await once(socket, 'message');
+  socket.send('\0\x05\0\0Enough\0', from.port, from.address, () => socket.close());
+  expect([reply.readUInt16BE(), from.port === port]).toEqual([3, single]);
 });
 
 test.each([

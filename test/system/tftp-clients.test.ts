@@ -30,10 +30,10 @@ let port: number;
 let folder: string;
 let ended: Promise<{ outcome: TransferOutcome } & Transfer['stats']>;
 
-beforeEach(async () => {
-  folder = await mkdtemp(join(tmpdir(), 'bootline-tftp-'));
+async function serve({ singlePort = false } = {}) {
   ended = new Promise((resolve) => {
     server = new TftpServer({
+      singlePort,
       async open({ file }) {
         const bytes = FILES[file];
         if (!bytes) throw new TftpError(ErrorCode.FileNotFound, 'No such file');
@@ -43,6 +43,11 @@ beforeEach(async () => {
     });
   });
   ({ port } = await server.listen({ address: HOST, port: 0 }));
+}
+
+beforeEach(async () => {
+  folder = await mkdtemp(join(tmpdir(), 'bootline-tftp-'));
+  await serve();
 });
 
 afterEach(async () => {
@@ -79,6 +84,13 @@ describe('real clients', () => {
   ] as const)('%s', (client, blockSize, windowSize) => {
     it.each(['loader', 'empty', 'exact'])('fetches the %s file byte for byte', async (file) => {
       await expectExactCopy(client, file);
+      expect(await ended).toMatchObject({ outcome: 'complete', blockSize, windowSize });
+    });
+
+    it('fetches from a single port', async () => {
+      await server.close();
+      await serve({ singlePort: true });
+      await expectExactCopy(client, 'loader');
       expect(await ended).toMatchObject({ outcome: 'complete', blockSize, windowSize });
     });
   });

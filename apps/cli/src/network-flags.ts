@@ -22,6 +22,7 @@ export interface NetworkFlags {
   syslogPort?: number;
   stallAfter: number;
   tftpMaxBlksize: number;
+  tftpSinglePort: boolean;
 }
 
 /** The flags that repeat, and how each one's variable separates its values. */
@@ -81,6 +82,7 @@ export function networkOptions(modeHelp: string): Option[] {
     new Option('--tftp-max-blksize <BYTES>', 'the largest TFTP block; some Macs fail on fragmented ones')
       .argParser(wholeNumber(512, 65_464))
       .default(1460),
+    new Option('--tftp-single-port', 'send TFTP data from the listening port, for NAT and firewalls').default(false),
   ];
 }
 
@@ -89,7 +91,9 @@ export function addWithVariables(command: Command, options: Option[]): void {
   for (const option of options) {
     const variable = `BOOTLINE_${option.name().toUpperCase().replaceAll('-', '_')}`;
     // Compose files and units often set a variable to nothing to mean that it is not set.
-    if (process.env[variable] === '') Reflect.deleteProperty(process.env, variable);
+    // Commander would also take any value of a switch's variable for yes.
+    const unset = option.isBoolean() ? /^(0|false|no|off)?$/i : /^$/;
+    if (unset.test(process.env[variable] ?? '')) Reflect.deleteProperty(process.env, variable);
     command.addOption(option.env(variable));
   }
 }

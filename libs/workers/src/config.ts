@@ -51,6 +51,6 @@ export interface WorkerConfig {
   forcedMode: NetworkMode | undefined;
   stallAfterMs: number;
   /** `libraries` may lie inside `root`, so they are known here too. All have every link resolved. */
-  tftp: { root: string | undefined; libraries: string[]; maxBlockSize: number };
+  tftp: { root: string | undefined; libraries: string[]; maxBlockSize: number; singlePort: boolean };
   netboot: NetBootConfig;
 }

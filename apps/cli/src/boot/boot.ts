@@ -69,7 +69,7 @@ function configFor(
     leaseStore: 'spool',
     grantKey: randomBytes(32).toString('hex'),
     forcedMode: undefined,
-    tftp: { root: undefined, libraries: [], maxBlockSize: flags.tftpMaxBlksize },
+    tftp: { root: undefined, libraries: [], maxBlockSize: flags.tftpMaxBlksize, singlePort: flags.tftpSinglePort },
     netboot: { priority: 0, rootProtocol: undefined, rootUrl: undefined, nfsRoot: undefined, shadowUrl: undefined },
   };
 }

@@ -26,6 +26,7 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
       root: flags.tftpRoot === undefined ? undefined : tftpRootOf(flags.tftpRoot),
       libraries: libraries.map((path) => (existsSync(path) ? realpathSync(path) : path)),
       maxBlockSize: flags.tftpMaxBlksize,
+      singlePort: flags.tftpSinglePort,
     },
     netboot: {
       priority: flags.serverPriority,

@@ -80,11 +80,16 @@ export class ReadTransfer implements Transfer {
   /** Takes a copy of its own request. Returns false, having ended, if the client has evidently started afresh. */
   absorbRepeat(now: number): boolean {
     if (this.#sender && this.#sender.silenceMs(now) >= RESTARTED_CLIENT_MS) {
-      this.#end('stalled');
+      this.abandon();
       return false;
     }
     this.stats.repeatedRequests++;
     return true;
+  }
+
+  /** The client has moved on. It is sent nothing, since it would take an error for the answer to its new request. */
+  abandon(): void {
+    this.#end('stalled');
   }
 
   fail(error: unknown): void {

@@ -16,6 +16,7 @@ import { admit, type AdmittedRead, reject, type Rejection } from './admission.ts
 import { openChannel } from './channel.ts';
 import { callHook } from './hooks.ts';
 import { ReadTransfer } from './read-transfer.ts';
+import { SharedPort } from './shared-port.ts';
 import { Ticker } from './ticker.ts';
 import type { ControlPacket, ListenOptions, ReadRequest, TftpServerOptions, Transfer } from './types.ts';
 
@@ -26,6 +27,7 @@ interface Listener {
   limits: Limits;
   /** Running transfers by client and request, for recognising a repeat. */
   requests: Map<string, ReadTransfer>;
+  shared: SharedPort | undefined;
 }
 
 /** Some Macs fail to boot when blocks are fragmented; 1460 fits an Ethernet frame with room for a VLAN tag. */
@@ -84,7 +86,8 @@ export class TftpServer {
     enlargeReceiveBuffer(socket);
     const local: Endpoint = { address, port: socket.address().port };
     const limits = address.includes(':') ? limitsOverIpv6(this.#limits) : this.#limits;
-    const listener: Listener = { socket, bind, limits, local, requests: new Map() };
+    const shared = this.#options.singlePort ? new SharedPort(socket) : undefined;
+    const listener: Listener = { socket, bind, limits, local, requests: new Map(), shared };
     socket.on('message', (bytes, from) => this.#receive(listener, bytes, { address: from.address, port: from.port }));
     this.#listeners.push(listener);
     return { ...listener.local };
@@ -99,9 +102,12 @@ export class TftpServer {
   }
 
   async #drain(): Promise<void> {
-    await Promise.all(this.#listeners.map(({ socket }) => closeSocket(socket)));
+    const closeListeners = (): Promise<unknown> =>
+      Promise.all(this.#listeners.map(({ socket }) => closeSocket(socket)));
+    if (!this.#options.singlePort) await closeListeners();
     if (this.#transfers.size > 0) await new Promise<void>((resolve) => (this.#onIdle = resolve));
     await Promise.all(this.#releasing);
+    if (this.#options.singlePort) await closeListeners();
   }
 
   #tick(now: number): void {
@@ -115,6 +121,7 @@ export class TftpServer {
   }
 
   #receive(listener: Listener, bytes: Buffer, client: Endpoint): void {
+    if (listener.shared?.deliver(bytes, client)) return;
     if (this.#closed || this.#options.ignores?.(client.address)) return;
     const verdict = admit(bytes, listener.limits);
     const packet: ControlPacket = { direction: 'in', client, local: listener.local, bytes };
@@ -146,21 +153,25 @@ export class TftpServer {
     callHook(() => this.#options.onDrop?.({ reason, message, address: client.address }));
   }
 
-  #startRead({ socket, local, bind, requests }: Listener, first: ControlPacket, key: string, read: AdmittedRead): void {
+  #startRead(listener: Listener, first: ControlPacket, key: string, read: AdmittedRead): void {
+    const { socket, local, bind, requests, shared } = listener;
     const { client } = first;
     const request: ReadRequest = { file: readableText(read.file), rawFile: read.file, client, local: { ...local } };
     const transfer: ReadTransfer = new ReadTransfer(request, read, {
       open: () => this.#options.open(request),
-      openChannel: (onPacket) => openChannel(bind, local.address, client, onPacket),
+      openChannel: async (onPacket) =>
+        shared?.openChannel(client, onPacket) ?? openChannel(bind, local.address, client, onPacket),
       refuse: (packet) => send(socket, packet, client),
       onStart: () => callHook(() => this.#options.onStart?.(transfer)),
       onPacket: (packet) => this.#report(packet, request),
       onEnd: (outcome, error, released) => {
         requests.delete(key);
+        shared?.leave(client);
         this.#forget(transfer, released);
         callHook(() => this.#options.onEnd?.(transfer, outcome, error));
       },
     });
+    shared?.take(client, () => transfer.abandon());
     requests.set(key, transfer);
     this.#transfers.add(transfer);
     this.#ticker.start();

@@ -78,6 +78,8 @@ export interface TftpServerOptions {
   onPacket?(packet: ControlPacket, request: ReadRequest | undefined): void;
   /** A client for which this is true gets no packet at all, not even an error. */
   ignores?(address: string): boolean;
+  /** Send every transfer from the listening port, for clients behind NAT or a firewall. */
+  singlePort?: boolean;
   /** Default 1460. Over IPv6 the limit is 20 bytes lower, for the longer header. */
   maxBlockSize?: number;
   /** Default 64. */

@@ -33,6 +33,7 @@ async function listen(context: WorkerContext, endpoint: Endpoint): Promise<Close
   const tap = new TftpTap(context, port);
   const server = new TftpServer({
     maxBlockSize: context.config.tftp.maxBlockSize,
+    singlePort: context.config.tftp.singlePort,
     async open(request): Promise<ReadSource> {
       const { content, record } = await openRequested(context, endpoint, request, (bootId) =>
         tap.credit(request, bootId),
