@@ -223,6 +223,10 @@ describe('boot-once --wait', () => {
     const { status, stderr } = await waiting.ended;
     expect([status, stderr]).toEqual([1, expect.stringMatching(/model-unsupported[^]*stays armed/)]);
     expect((await cli('boots', 'show', 'old')).stdout).toContain('Cause (model-unsupported)');
+    expect(await cli('boot-once', 'old', 'Installer', '--power', 'restart')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('was not started'),
+    });
   });
 
   test('it ends when someone arms the machine anew', async () => {

@@ -40,9 +40,13 @@ export async function bootOnce(
     const failure = explained(error, connection);
     throw failure instanceof Failure ? new Failure(failure.message, { details: [stillArmed] }) : failure;
   };
-  await warnIfWithheld(api, machine, image).catch(failWhileArmed);
+  const withheld = await warnIfWithheld(api, machine, image).catch(failWhileArmed);
 
   if (flags.power) {
+    if (withheld && machine.firmware !== null) {
+      const message = `${machineLabel(machine)} was not started, since it could boot another image instead.`;
+      throw new Failure(message, { details: [stillArmed] });
+    }
     const body = { action: flags.power, nextBoot: flags.power === 'wake' ? undefined : ('network' as const) };
     const { message } = await api('POST /machines/:id/power', { params, body }).catch(failWhileArmed);
     say(message);
@@ -56,8 +60,10 @@ export async function bootOnce(
 }
 
 /** Only a warning, since the firmware of a machine that has never booted is a guess. */
-async function warnIfWithheld(api: Client, machine: Machine, image: Image): Promise<void> {
+async function warnIfWithheld(api: Client, machine: Machine, image: Image): Promise<boolean> {
   const { trace } = await api('POST /explain', { body: { mac: machine.macs[0] ?? '', ...factsOf(machine) } });
   const step = trace.find(({ imageId }) => imageId === image.id);
-  if (step && !step.offered) printNotes(`warning: As things stand it would not get "${image.name}". ${step.message}`);
+  if (!step || step.offered) return false;
+  printNotes(`warning: As things stand it would not get "${image.name}". ${step.message}`);
+  return true;
 }
