@@ -223,7 +223,14 @@ describe('boot-once --wait', () => {
     const { status, stderr } = await waiting.ended;
     expect([status, stderr]).toEqual([1, expect.stringMatching(/model-unsupported[^]*stays armed/)]);
     expect((await cli('boots', 'show', 'old')).stdout).toContain('Cause (model-unsupported)');
-    expect(await cli('boot-once', 'old', 'Installer', '--power', 'restart')).toMatchObject({
+  });
+
+  test('a machine that a rule would refuse is not started', async () => {
+    const mac = await loopbackMac(server);
+    await server.api('POST /entitlements', { body: { name: 'Kept out', effect: 'deny', match: { macs: [mac.mac] } } });
+    await mac.briefly.list();
+    await mac.bootIn('refused');
+    expect(await cli('boot-once', mac.mac, 'Installer', '--power', 'restart')).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('was not started'),
     });
