@@ -40,5 +40,10 @@ export function variablesOf(scope: TemplateScope): Variables {
     return equals > 0 ? [[label.slice(0, equals).trim(), label.slice(equals + 1).trim()] as const] : [];
   });
   // Liquid would answer a missing `label.size` with the number of labels.
-  return { syslog_host: null, syslog_port: null, ...scope, label: { size: null, ...Object.fromEntries(pairs.reverse()) } };
+  return {
+    syslog_host: null,
+    syslog_port: null,
+    ...scope,
+    label: { size: null, ...Object.fromEntries(pairs.reverse()) },
+  };
 }

@@ -10,12 +10,11 @@ function hash(text: string): string {
 
 export function addAudit(program: Command): void {
   const audit = program.command('audit').description("check a server's audit log");
-  remoteCommand(
-    audit,
-    'verify',
-    'check the hash chain; exit with 1 if an entry was altered or removed',
-    ['audit verify', 'audit verify --head "$(cat last-head)"', 'audit verify --json | jq -r .head'],
-  )
+  remoteCommand(audit, 'verify', 'check the hash chain; exit with 1 if an entry was altered or removed', [
+    'audit verify',
+    'audit verify --head "$(cat last-head)"',
+    'audit verify --json | jq -r .head',
+  ])
     .option('--head <HASH>', 'a head that was printed earlier; without it, a log whose end was cut off passes', hash)
     .action(async (flags: VerifyFlags) => (await import('./verify.ts')).verify(flags));
 }

@@ -120,7 +120,8 @@ export class YamlValues {
 }
 
 export function unwrapped(schema: z.core.$ZodType): z.core.$ZodType {
-  const wraps = schema instanceof z.ZodOptional || schema instanceof z.ZodNonOptional || schema instanceof z.ZodNullable;
+  const wraps =
+    schema instanceof z.ZodOptional || schema instanceof z.ZodNonOptional || schema instanceof z.ZodNullable;
   return wraps ? unwrapped(schema.unwrap()) : schema;
 }
 
