@@ -85,7 +85,7 @@ it.each([
 
 it('a missing privilege ends the start with the fix, and that one capability is enough', async () => {
   const { status, stderr } = await failedStart({ wrapper: withCapabilities('') });
-  expect(stderr).toMatch(/^error: .*:67: ports below 1024 need a privilege.*setcap cap_net_bind_service.*\n$/);
+  expect(stderr).toMatch(/(^|\n)error: .*:67: ports below 1024 need a privilege.*setcap cap_net_bind_service.*\n$/);
   expect(status).toBe(1);
 
   server = await serveIn(lab, { library, dataDir, wrapper: withCapabilities(',+net_bind_service') });

@@ -108,8 +108,10 @@ describe('with no interface named', () => {
 
   it('nothing listens beyond loopback, even as root', async () => {
     expect(await listeningOn(lab.srv)).toEqual([
+      'tcp 127.0.0.1:5514',
       'tcp 127.0.0.1:8080',
       'tcp 127.0.0.1:8081',
+      'udp 127.0.0.1:5514',
       'udp 127.0.0.1:6767',
       'udp 127.0.0.1:6969',
     ]);
