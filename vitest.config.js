@@ -24,8 +24,7 @@ const ON_POSTGRES = process.env.ALL_ON_POSTGRES
 
 export default defineConfig({
   test: {
-    // One more than CI has cores, since tests also wait.
-    maxWorkers: 3,
+    maxWorkers: 2,
     projects: [
       project('unit', ['{apps,libs}/*/src/**/*.test.ts']),
       project('api', ['test/{api,cli}/**/*.test.ts']),
