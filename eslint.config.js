@@ -15,12 +15,13 @@ const LAYERS = {
   os: [[], CONTROL_PLANE],
   media: [['protocol'], CONTROL_PLANE],
   contract: [['protocol'], CONTROL_PLANE],
+  importers: [['protocol', 'logic', 'contract'], CONTROL_PLANE],
   probe: [['protocol', 'os'], CONTROL_PLANE],
   workers: [['protocol', 'logic', 'os'], CONTROL_PLANE],
   database: [['os'], ['@nestjs/*']],
   console: [['contract'], CONTROL_PLANE],
-  server: [['protocol', 'logic', 'os', 'media', 'contract', 'probe', 'workers', 'database'], []],
-  cli: [['protocol', 'logic', 'os', 'media', 'contract', 'probe', 'workers'], CONTROL_PLANE],
+  server: [['protocol', 'logic', 'os', 'media', 'importers', 'contract', 'probe', 'workers', 'database'], []],
+  cli: [['protocol', 'logic', 'os', 'media', 'importers', 'contract', 'probe', 'workers'], CONTROL_PLANE],
 };
 
 const boundaries = (allow = []) => ({
