@@ -23,11 +23,15 @@ export interface Answer {
 export function answerTo(events: readonly BootEvent[]): Answer {
   let answer: Answer = { assignment: null };
   let noAddress: Cause | undefined;
+  let cannotLoad: Cause | undefined;
   for (const event of events) {
     const { detail } = event;
+    if (detail.type === 'pxe-request') cannotLoad = causeOfPxeAnswer(detail.answer);
     if (detail.type === 'address') noAddress = causeOfAddress({ ...event, detail });
     else if (detail.type !== 'decision' || !answer.final) answer = answerIn(event) ?? answer;
   }
+  // A change to the rules adds a decision, while the unchanged answer after it is only counted as a repeat.
+  if (cannotLoad && !answer.final) answer = { ...answer, refusal: cannotLoad };
   return noAddress ? { ...answer, refusal: answer.refusal ?? noAddress } : answer;
 }
 

@@ -183,6 +183,14 @@ describe('a PC', () => {
     expect(foldBoot(repeated([told, bound, loader, ipxe]), 100)?.cause?.message).toMatch(/^iPXE asked for an address/);
   });
 
+  test('that cannot be given a loader keeps that cause when the rules change in mid-round', () => {
+    const unknown = asks({ kind: 'unknown-firmware', architecture: 2 });
+    const missing = asks({ kind: 'loader-missing', loaders: ['iPXE'] });
+    expect(judged(refused, unknown, refused)?.cause?.code).toBe('unknown-firmware');
+    expect(judged(undecided, missing, undecided)?.cause?.code).toBe('loader-missing');
+    expect(judged(undecided, missing, refused, asks({ kind: 'silence' }))?.cause?.code).toBe('not-entitled');
+  });
+
   test('that chooses its disk has not failed', () => {
     const boot = judged(...running, script({ kind: 'menu', entries: 2 }), script({ kind: 'disk', chosen: true }));
     expect(boot).toMatchObject({ state: 'served', cause: null, assignment: null });
