@@ -1,1 +1,2 @@
-export type * from './imported.ts';
+export * from './imported.ts';
+export { readImport } from './read-import.ts';
