@@ -14,7 +14,7 @@ const PROGRAM = `
   if (role === 'serve') {
     const bytes = readFileSync(args[0]);
     const source = { size: bytes.length, read: async (into, at) => bytes.copy(into, 0, at), close() {} };
-    const server = new TftpServer({ open: async () => source });
+    const server = new TftpServer({ read: async () => source });
     for (const address of args.slice(1)) await server.listen({ address, port: 69 });
     console.log('listening');
   } else {

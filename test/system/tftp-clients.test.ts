@@ -34,7 +34,7 @@ async function serve({ singlePort = false } = {}) {
   ended = new Promise((resolve) => {
     server = new TftpServer({
       singlePort,
-      async open({ file }) {
+      async read({ file }) {
         const bytes = FILES[file];
         if (!bytes) throw new TftpError(ErrorCode.FileNotFound, 'No such file');
         return { size: bytes.length, read: async (buffer, position) => bytes.copy(buffer, 0, position), close() {} };

@@ -58,7 +58,7 @@ export async function startSite(site: SiteOptions): Promise<Site> {
 
   const tftp = new TftpServer({
     onStart: ({ stats }) => seen.blockSizes.add(stats.blockSize),
-    open: async ({ file }) => {
+    read: async ({ file }) => {
       if (!files.some((name) => file === `A B.nbi/arch/${name}`))
         throw new TftpError(ErrorCode.FileNotFound, 'Missing');
       const content = contentOf(file);

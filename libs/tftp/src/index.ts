@@ -2,17 +2,23 @@ export { download, type DownloadOptions } from './download.ts';
 export { ErrorCode, TftpError } from './protocol/errors.ts';
 export { decodePacket, encodePacket, type Malformed, type Options, type Packet } from './protocol/packet.ts';
 export { readableText } from './protocol/text.ts';
+export { SilentRefusal } from './server/refusals.ts';
 export { TftpServer } from './server/server.ts';
 export type {
   ControlPacket,
   Drop,
   DropReason,
+  ListenAddress,
+  ListenDescriptor,
   ListenOptions,
+  ReadContent,
   ReadRequest,
   ReadSource,
+  SizedStream,
   TftpServerOptions,
   Transfer,
   TransferOutcome,
   TransferStats,
+  WriteRequest,
 } from './server/types.ts';
 export { bindSocket, type Endpoint, immediateLookup, type SocketFactory } from './sockets.ts';

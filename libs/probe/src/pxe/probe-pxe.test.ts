@@ -59,7 +59,7 @@ async function startSite(loader = 'snponly.efi', firstScript?: string) {
   const base: string = `http://${HOST}:${(web.address() as AddressInfo).port}`;
 
   const tftp = new TftpServer({
-    async open({ file }) {
+    async read({ file }) {
       seen.files.push(file);
       return { size: 5000, read: async (into, at) => contentOf(file).copy(into, 0, at), close: () => undefined };
     },

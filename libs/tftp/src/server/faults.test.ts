@@ -43,7 +43,7 @@ describe('bad packets', () => {
 describe('refusals', () => {
   it('keeps the text of an unexpected error off the wire', async () => {
     const error = new Error('EACCES: /srv/secret');
-    const { ends, fetch } = await serve({}, { open: () => Promise.reject(error) });
+    const { ends, fetch } = await serve({}, { read: () => Promise.reject(error) });
     await expect(fetch('file')).rejects.toMatchObject({ code: 0, message: 'The file could not be opened' });
     expect(ends.all).toMatchObject([{ outcome: 'refused', error }]);
   });
@@ -70,7 +70,7 @@ describe('refusals', () => {
   it('rejects a port in use and a limit out of range', async () => {
     const { server, at } = await serve({});
     await expect(server.listen(at)).rejects.toMatchObject({ code: 'EADDRINUSE' });
-    expect(() => new TftpServer({ open: async () => sourceOf(file), maxBlockSize: 7 })).toThrow('from 8 to 65464');
+    expect(() => new TftpServer({ read: async () => sourceOf(file), maxBlockSize: 7 })).toThrow('from 8 to 65464');
   });
 });
 
@@ -88,7 +88,7 @@ describe('failures part-way', () => {
 
   it('gives up on an open() that hangs, and closes the source that comes late', async () => {
     const opens = new Inbox<(source: ReadSource) => void>();
-    const { at, ends } = await serve({}, { open: () => new Promise((resolve) => opens.add(resolve)) });
+    const { at, ends } = await serve({}, { read: () => new Promise((resolve) => opens.add(resolve)) });
     (await Peer.create()).send(readRequest('file'), at);
     const finishOpening = await opens.next();
     skipAhead(31_000);

@@ -40,7 +40,16 @@ export class ReadTransfer implements Transfer {
   constructor(request: ReadRequest, read: AdmittedRead, host: TransferHost) {
     const { blockSize, windowSize } = read.settings;
     this.request = request;
-    this.stats = { size: undefined, bytes: 0, blockSize, windowSize, retransmissions: 0, repeatedRequests: 0 };
+    this.stats = {
+      direction: 'read',
+      durationMs: 0,
+      size: undefined,
+      bytes: 0,
+      blockSize,
+      windowSize,
+      retransmissions: 0,
+      repeatedRequests: 0,
+    };
     this.#read = read;
     this.#host = host;
   }

@@ -66,7 +66,7 @@ describe('reads', () => {
     const { server, at, ends, fetch } = await serve(
       {},
       {
-        async open(request) {
+        async read(request) {
           seen.push(request);
           return sourceOf(patterned(10));
         },

@@ -18,7 +18,7 @@ import { callHook } from './hooks.ts';
 import { ReadTransfer } from './read-transfer.ts';
 import { SharedPort } from './shared-port.ts';
 import { Ticker } from './ticker.ts';
-import type { ControlPacket, ListenOptions, ReadRequest, TftpServerOptions, Transfer } from './types.ts';
+import type { ControlPacket, ListenOptions, ReadRequest, ReadSource, TftpServerOptions, Transfer } from './types.ts';
 
 interface Listener {
   socket: Socket;
@@ -76,7 +76,9 @@ export class TftpServer {
   }
 
   /** Call it once for each numeric address. On a wildcard address the kernel picks where replies come from. */
-  async listen({ address, port, bind = bindSocket }: ListenOptions): Promise<Endpoint> {
+  async listen(options: ListenOptions): Promise<Endpoint> {
+    if ('fd' in options) throw new Error('Listening on a descriptor is not supported');
+    const { address = '0.0.0.0', port, bind = bindSocket } = options;
     const socket = await bind(address, port);
     treatErrorsAsLoss(socket);
     if (this.#closed) {
@@ -156,9 +158,17 @@ export class TftpServer {
   #startRead(listener: Listener, first: ControlPacket, key: string, read: AdmittedRead): void {
     const { socket, local, bind, requests, shared } = listener;
     const { client } = first;
-    const request: ReadRequest = { file: readableText(read.file), rawFile: read.file, client, local: { ...local } };
+    const request: ReadRequest = {
+      file: readableText(read.file),
+      rawFile: read.file,
+      mode: read.netascii ? 'netascii' : 'octet',
+      options: read.requested,
+      signal: new AbortController().signal,
+      client,
+      local: { ...local },
+    };
     const transfer: ReadTransfer = new ReadTransfer(request, read, {
-      open: () => this.#options.open(request),
+      open: () => this.#options.read?.(request) as Promise<ReadSource>,
       openChannel: async (onPacket) =>
         shared?.openChannel(client, onPacket) ?? openChannel(bind, local.address, client, onPacket),
       refuse: (packet) => send(socket, packet, client),

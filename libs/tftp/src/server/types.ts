@@ -1,3 +1,5 @@
+import type { Readable, Writable } from 'node:stream';
+import type { Options } from '../protocol/packet.ts';
 import type { Endpoint, SocketFactory } from '../sockets.ts';
 
 export interface ReadSource {
@@ -8,48 +10,73 @@ export interface ReadSource {
   close(): void | Promise<void>;
 }
 
+/** A stream that fails, or ends short of `size` or runs past it, ends the transfer with a TFTP error. */
+export interface SizedStream {
+  stream: Readable;
+  /** Answers the client's `tsize`. */
+  size?: number;
+}
+
+/** A string is sent as UTF-8. The server closes a source and destroys a stream, whatever the outcome. */
+export type ReadContent = ReadSource | Uint8Array | string | Readable | SizedStream;
+
 export interface ReadRequest {
   /** Decoded as UTF-8, with any other byte shown as `\xNN`. Neither folded nor checked. */
   file: string;
   rawFile: Buffer;
+  /** The server converts netascii, so a handler always deals in local text. */
+  mode: 'octet' | 'netascii';
+  /** As the client sent them, unknown ones included. Names are lower case. */
+  options: Options;
   client: Endpoint;
   local: Endpoint;
+  /** Fires when the transfer ends in any way but `complete`. */
+  signal: AbortSignal;
+}
+
+export interface WriteRequest extends ReadRequest {
+  /** The client's `tsize`. In octet mode an upload of any other length fails. */
+  size: number | undefined;
 }
 
 export interface TransferStats {
-  /** Undefined until the file is open. */
+  /** As the client sees it: `read` is a download. */
+  direction: 'read' | 'write';
+  /** Undefined until the file is open, and for a stream or an upload that states none. */
   size: number | undefined;
-  /** Acknowledged so far. In netascii these are bytes on the wire, and can exceed `size`. */
+  /** Acknowledged or received so far. In netascii these are bytes on the wire, and can exceed `size`. */
   bytes: number;
   blockSize: number;
   windowSize: number;
   /** Packets sent again. */
   retransmissions: number;
   repeatedRequests: number;
+  /** Since the request arrived. */
+  durationMs: number;
 }
 
 export type TransferOutcome =
   | 'complete'
   /** The client answered the OACK with an error. */
   | 'size-probe'
-  /** `open` threw, or there was no socket to spare. */
+  /** The handler threw, or there was no socket to spare. */
   | 'refused'
-  /** Nothing was ever acknowledged. */
+  /** The client never answered our first packet. */
   | 'no-ack'
   /** The client fell silent part-way. */
   | 'stalled'
   /** The client sent an error part-way. */
   | 'aborted'
-  /** Our read failed or hung, or the server was closed. */
+  /** Our read or write failed or hung, an upload broke the rules, or the server was closed. */
   | 'failed';
 
 export interface Transfer {
-  readonly request: ReadRequest;
+  readonly request: ReadRequest | WriteRequest;
   /** Live: sample it for progress. */
   readonly stats: TransferStats;
 }
 
-export type DropReason = 'nonsense' | 'truncated' | 'oversized' | 'write' | 'busy' | 'bad-mode' | 'bad-option';
+export type DropReason = 'nonsense' | 'truncated' | 'oversized' | 'read' | 'write' | 'busy' | 'bad-mode' | 'bad-option';
 
 /** A packet on a listening port that did not become a transfer. */
 export interface Drop {
@@ -66,29 +93,74 @@ export interface ControlPacket {
   bytes: Buffer;
 }
 
+/**
+ * A handler refuses by throwing: a TftpError is sent as it is, and a SilentRefusal sends nothing. A system error such as
+ * ENOENT or ENOSPC becomes the matching TFTP error, and anything else error 0. The text of these stays off the wire.
+ */
 export interface TftpServerOptions {
-  /** Throw a TftpError to refuse. Any other throw becomes error 0, and its text stays off the wire. */
-  open(request: ReadRequest): Promise<ReadSource>;
-  /** After `open` has succeeded. `transfer.request` is the object that `open` got. */
+  /** Without it, reads get error 2. */
+  read?(request: ReadRequest): ReadContent | Promise<ReadContent>;
+  /**
+   * Without it, writes get error 2. The stream is ended only when the whole upload has arrived, and the client is told
+   * of success only when it has finished, so `final` is the place to commit. Otherwise the stream is destroyed.
+   */
+  write?(request: WriteRequest): Writable | Promise<Writable>;
+
+  /** After the handler has accepted. `transfer.request` is the object that the handler got. */
   onStart?(transfer: Transfer): void;
-  /** Exactly once for every request that reached `open`. */
+  /** When `stats.bytes` has grown: at most ten times a second, and once more before `onEnd`. */
+  onProgress?(transfer: Transfer): void;
+  /** Exactly once for every request that reached a handler. */
   onEnd?(transfer: Transfer, outcome: TransferOutcome, error?: Error): void;
   onDrop?(drop: Drop): void;
-  /** `request` is the object that `open` gets, and is undefined for a packet that was dropped and for its answer. */
+  /** `request` is the object that the handler gets, and is undefined for a dropped packet and for its answer. */
   onPacket?(packet: ControlPacket, request: ReadRequest | undefined): void;
+  /** Gives `onPacket` every DATA and ACK of a transfer too. */
+  traceData?: boolean;
   /** A client for which this is true gets no packet at all, not even an error. */
   ignores?(address: string): boolean;
+
   /** Send every transfer from the listening port, for clients behind NAT or a firewall. */
   singlePort?: boolean;
+  /** The ports that transfers may use, both ends included. By default the system picks. */
+  portRange?: readonly [first: number, last: number];
   /** Default 1460. Over IPv6 the limit is 20 bytes lower, for the longer header. */
   maxBlockSize?: number;
   /** Default 64. */
   maxWindowSize?: number;
   /** Default 4096. */
   maxTransfers?: number;
+  /** Options to treat as unknown, by name; `true` for all of them, which leaves plain RFC 1350. */
+  refuseOptions?: boolean | readonly string[];
+  /** The block number after 65535 for a client that does not say. Default 0. */
+  rollover?: 0 | 1;
+
+  /** A fixed wait before a packet is repeated. By default it follows the round trip. A client's `timeout` wins. */
+  timeoutMs?: number;
+  /** How often in a row a packet is repeated. By default only `giveUpMs` limits that. */
+  retries?: number;
+  /** How long a transfer or a handler may go without progress. Default 30,000. */
+  giveUpMs?: number;
+  /** The wait after repeat number `attempt`, counted from 1, given the last wait. */
+  backOff?(waitMs: number, attempt: number): number;
+
+  /** Closes the server at once. */
+  signal?: AbortSignal;
 }
 
-export interface ListenOptions extends Endpoint {
-  /** Makes the listening socket and, with port 0, the socket of each transfer. */
+export interface ListenAddress {
+  /** Numeric. `0.0.0.0` is every IPv4 address and `::` every IPv6 address; leave it out for both. */
+  address?: string;
+  port: number;
+  /** Makes the listening socket and the socket of each transfer. */
   bind?: SocketFactory;
 }
+
+/** A bound UDP socket that the process inherited: 3 from systemd, 0 from inetd. */
+export interface ListenDescriptor {
+  fd: number;
+  /** Detected on Linux; elsewhere the default is 4. */
+  family?: 4 | 6;
+}
+
+export type ListenOptions = ListenAddress | ListenDescriptor;

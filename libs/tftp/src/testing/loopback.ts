@@ -87,7 +87,7 @@ export async function serve(
   const drops = new Inbox<Drop>();
   const held = new Set<object>();
   const server = new TftpServer({
-    async open(request) {
+    async read(request) {
       const file = files[request.file];
       if (!file) throw new TftpError(ErrorCode.FileNotFound, 'No such file');
       held.add(request);

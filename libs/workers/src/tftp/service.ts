@@ -34,7 +34,7 @@ async function listen(context: WorkerContext, endpoint: Endpoint): Promise<Close
   const server = new TftpServer({
     maxBlockSize: context.config.tftp.maxBlockSize,
     singlePort: context.config.tftp.singlePort,
-    async open(request): Promise<ReadSource> {
+    async read(request): Promise<ReadSource> {
       const { content, record } = await openRequested(context, endpoint, request, (bootId) =>
         tap.credit(request, bootId),
       );
