@@ -8,6 +8,8 @@ export interface Content {
   /** When the file, or its name, last changed on this system's clock. A copy cannot keep this as it keeps `modifiedMs`. */
   changedMs: number;
   text: boolean;
+  /** For HTTP, where plain text or plain bytes would not do. */
+  mediaType?: string;
   /** Gives the number of bytes read. */
   read(buffer: Buffer, position: number): Promise<number>;
   close(): Promise<void>;
@@ -26,7 +28,7 @@ export async function contentOfFile(handle: FileHandle): Promise<Content> {
   };
 }
 
-export function contentOfText(text: string): Content {
+export function contentOfText(text: string, mediaType?: string): Content {
   const bytes = Buffer.from(text);
   const now = Date.now();
   return {
@@ -34,6 +36,7 @@ export function contentOfText(text: string): Content {
     modifiedMs: now,
     changedMs: now,
     text: true,
+    mediaType,
     read: (buffer, position) => Promise.resolve(position < bytes.length ? bytes.copy(buffer, 0, position) : 0),
     close: () => Promise.resolve(),
   };

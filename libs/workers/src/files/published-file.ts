@@ -1,4 +1,5 @@
 import { isIPv6 } from 'node:net';
+import { type HttpDetails, locateRoute } from '../http/routes.ts';
 import { type Place, placeOf, reachedAt } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Endpoint } from '../runtime/endpoints.ts';
@@ -14,6 +15,7 @@ export interface FileRequest {
   name: string;
   address: string;
   endpoint: Endpoint;
+  http?: HttpDetails;
   /** Hears which boot the request is credited to, whether it is served or refused. */
   onBoot?(bootId: string): void;
 }
@@ -47,7 +49,9 @@ export async function openPublished(context: WorkerContext, request: FileRequest
     const { services, mode } = place.network;
     if (!services[protocol] || mode === 'watch')
       throw new FileRefusal('forbidden', `${protocol.toUpperCase()} is off for its network.`);
-    location = locate(context, request.name, { protocol, address, place, now: Date.now() });
+    const requester = { protocol, address, place, now: Date.now() };
+    location = request.http && locateRoute(context, { ...request.http, path: request.name }, requester);
+    location ??= locate(context, request.name, requester);
     if (location.bootId) request.onBoot?.(location.bootId);
     const content = await location.open();
     return { name: name(), content, record: record(content.size) };

@@ -3,6 +3,8 @@ export class FileRefusal extends Error {
   constructor(
     readonly kind: 'missing' | 'forbidden' | 'replaced' | 'failed',
     message: string,
+    /** For HTTP, in place of the kind's usual one. */
+    readonly status?: number,
   ) {
     super(message);
   }

@@ -34,10 +34,11 @@ export async function respond(
 
   let file: PublishedFile;
   try {
-    file = await openPublished(context, { protocol: 'http', name, address, endpoint });
+    const http = { query: /\?(.*)/s.exec(request.url ?? '')?.[1] ?? '', headers: request.headers };
+    file = await openPublished(context, { protocol: 'http', name, address, endpoint, http });
   } catch (error) {
     if (!(error instanceof FileRefusal)) throw error;
-    return refuse(response, STATUS[error.kind]);
+    return refuse(response, error.status ?? STATUS[error.kind]);
   }
   try {
     await send(file, request, response);
@@ -48,7 +49,7 @@ export async function respond(
 
 async function send(file: PublishedFile, request: IncomingMessage, response: ServerResponse): Promise<void> {
   const { record } = file;
-  const { size, modifiedMs, text } = file.content;
+  const { size, modifiedMs, text, mediaType } = file.content;
   const etag = `"${size.toString(16)}-${Math.floor(modifiedMs).toString(16)}"`;
   const modified = new Date(modifiedMs).toUTCString();
   const ifRange = request.headers['if-range'];
@@ -61,7 +62,7 @@ async function send(file: PublishedFile, request: IncomingMessage, response: Ser
 
   const { first, last } = range ?? { first: 0, last: size - 1 };
   response.writeHead(range ? 206 : 200, {
-    'Content-Type': text ? 'text/plain; charset=utf-8' : typeOf(file.name),
+    'Content-Type': mediaType ?? (text ? 'text/plain; charset=utf-8' : typeOf(file.name)),
     'Content-Length': last - first + 1,
     'Accept-Ranges': 'bytes',
     'X-Content-Type-Options': 'nosniff',
