@@ -50,7 +50,7 @@ export async function download(options: DownloadOptions): Promise<{ bytes: numbe
     enlargeReceiveBuffer(socket);
     if (signal?.aborted) throw cancelled(signal);
     await run(receiver, socket, { address, port }, signal);
-    return { bytes: receiver.bytes };
+    return { bytes: receiver.stats.bytes };
   } catch (cause) {
     if (cause instanceof TftpError) throw cause;
     throw new TftpError(ErrorCode.NotDefined, `Cannot reach ${host}: ${asError(cause).message}`, 'local', { cause });
@@ -77,7 +77,12 @@ function createReceiver(options: DownloadOptions): Receiver {
     const message = `The file name must be non-empty, hold no NUL, and fit a request of ${MAX_REQUEST_BYTES} bytes`;
     throw new TftpError(ErrorCode.IllegalOperation, message);
   }
-  return new Receiver({ opening, requested, giveUpMs: timeoutMs, onData: (chunk) => options.onData(chunk) });
+  return new Receiver({
+    opening,
+    requested,
+    timing: { giveUpMs: timeoutMs },
+    onData: (chunk) => options.onData(chunk),
+  });
 }
 
 function run(receiver: Receiver, socket: Socket, server: Endpoint, signal: AbortSignal | undefined): Promise<void> {
@@ -96,7 +101,7 @@ function run(receiver: Receiver, socket: Socket, server: Endpoint, signal: Abort
     };
     const transmit = (packets: Buffer[]): void => {
       const { result } = receiver;
-      if (result) finish(packets[0], result.outcome === 'failed' ? result.error : undefined);
+      if (result) finish(packets[0], result.error);
       else if (!finished) for (const packet of packets) send(socket, packet, peer ?? server);
     };
     const abort = (): void => {

@@ -13,3 +13,20 @@ export function toNetascii(bytes: Buffer): Buffer {
   }
   return encoded.subarray(0, length);
 }
+
+/** The reverse. A CR at the end of one block means nothing until the next is seen. A bare CR is kept. */
+export class NetasciiDecoder {
+  #afterCr = false;
+
+  decode(bytes: Buffer, isEnd: boolean): Buffer {
+    const decoded = Buffer.allocUnsafe(bytes.length + 1);
+    let length = 0;
+    for (const byte of bytes) {
+      if (this.#afterCr && byte !== LF) decoded[length++] = CR;
+      if (byte !== CR && !(this.#afterCr && byte === NUL)) decoded[length++] = byte;
+      this.#afterCr = byte === CR;
+    }
+    if (isEnd && this.#afterCr) decoded[length++] = CR;
+    return decoded.subarray(0, length);
+  }
+}

@@ -29,8 +29,10 @@ const MAX_WINDOW_BYTES = 128 * 1024;
 
 /** The server's choice for a request. Unknown options are ignored; a bad value for a known one throws error 8. */
 export function chooseSettings(requested: Options, limits: Limits): Settings {
-  const askedBlockSize = numberOption(requested, 'blksize', BLOCK_SIZE_RANGE[0], Infinity);
-  const blockSize = askedBlockSize ? Math.min(askedBlockSize, limits.maxBlockSize) : PLAIN_SETTINGS.blockSize;
+  const name = blockSizeOption(requested);
+  const askedBlockSize = numberOption(requested, name, BLOCK_SIZE_RANGE[0], Infinity);
+  const allowed = askedBlockSize ? Math.min(askedBlockSize, limits.maxBlockSize) : PLAIN_SETTINGS.blockSize;
+  const blockSize = name === 'blksize2' ? 2 ** Math.floor(Math.log2(allowed)) : allowed;
   const askedWindowSize = numberOption(requested, 'windowsize', 1, Infinity) ?? 1;
   const windowSize = Math.min(askedWindowSize, limits.maxWindowSize, Math.floor(MAX_WINDOW_BYTES / blockSize));
   return { blockSize, windowSize, ...rolloverAndTimeout(requested) };
@@ -38,13 +40,27 @@ export function chooseSettings(requested: Options, limits: Limits): Settings {
 
 /** The contents of the OACK, in the order asked. When it is empty, no OACK is sent. */
 export function grantedOptions(requested: Options, settings: Settings, size: number | undefined): Options {
+  // curl fails a download whose OACK says tsize 0, so an empty file goes without.
+  return grant(requested, settings, size || undefined);
+}
+
+/** The same for a write, where tsize is echoed. */
+export function grantedWriteOptions(requested: Options, settings: Settings): Options {
+  return grant(requested, settings, announcedSize(requested));
+}
+
+/** The tsize of a write request. A client that reads from a pipe may say 0. A bad value throws error 8. */
+export function announcedSize(requested: Options): number | undefined {
+  return numberOption(requested, 'tsize', 0, Infinity);
+}
+
+function grant(requested: Options, settings: Settings, size: number | undefined): Options {
   const values = new Map([
-    ['blksize', settings.blockSize],
+    [blockSizeOption(requested), settings.blockSize],
     ['windowsize', settings.windowSize],
     ['rollover', settings.rollover],
     ['timeout', settings.timeoutMs && settings.timeoutMs / 1000],
-    // curl fails a download whose OACK says tsize 0, so an empty file goes without.
-    ['tsize', size || undefined],
+    ['tsize', size],
   ]);
   const granted = new Map<string, string>();
   for (const name of requested.keys()) {
@@ -63,7 +79,7 @@ export function acceptOptions(requested: Options, granted: Options): { settings:
     numberOption(granted, name, min, Number(requested.get(name)));
   return {
     settings: {
-      blockSize: atMostAsked('blksize', BLOCK_SIZE_RANGE[0]) ?? PLAIN_SETTINGS.blockSize,
+      blockSize: atMostAsked(blockSizeOption(granted), BLOCK_SIZE_RANGE[0]) ?? PLAIN_SETTINGS.blockSize,
       windowSize: atMostAsked('windowsize', 1) ?? PLAIN_SETTINGS.windowSize,
       ...rolloverAndTimeout(granted),
     },
@@ -75,6 +91,12 @@ export function acceptOptions(requested: Options, granted: Options): { settings:
 export function rangeProblem(name: string, value: number, [min, max]: readonly [number, number]): string | undefined {
   if (Number.isInteger(value) && value >= min && value <= max) return undefined;
   return `${name} is ${value}; expected a whole number from ${min} to ${max}`;
+}
+
+/** `blksize2` asks for a power of two. When both are there, the first counts. */
+function blockSizeOption(options: Options): string {
+  for (const name of options.keys()) if (name === 'blksize' || name === 'blksize2') return name;
+  return 'blksize';
 }
 
 function rolloverAndTimeout(options: Options): Pick<Settings, 'rollover' | 'timeoutMs'> {

@@ -6,7 +6,7 @@ const data = (block: number, length = 8): Packet => ({ type: 'data', block, data
 
 function agreed(options: Record<string, string> = {}) {
   const requested = new Map(Object.entries({ blksize: '8', ...options }));
-  const receiver = new Receiver({ opening: Buffer.alloc(0), requested, giveUpMs: 5000, onData() {} });
+  const receiver = new Receiver({ opening: Buffer.alloc(0), requested, onData() {} });
   const answer = (packet: Packet) => receiver.receive(packet, 0).map(decodePacket);
   receiver.start(0);
   answer({ type: 'oack', options: requested });
@@ -23,7 +23,7 @@ describe('the receiver', () => {
     const { receiver, answer } = agreed();
     for (let block = 1; block <= 65535; block++) answer(data(block));
     expect(answer(data(1, 3))).toEqual([{ type: 'ack', block: 1 }]);
-    expect(receiver.bytes).toBe(65535 * 8 + 3);
+    expect(receiver.stats.bytes).toBe(65535 * 8 + 3);
   });
 
   it('fails a file that is not the announced size', () => {

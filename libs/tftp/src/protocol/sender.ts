@@ -9,9 +9,9 @@
 
 import { blocksAhead } from './block-number.ts';
 import { ErrorCode, TftpError } from './errors.ts';
-import type { Settings } from './options.ts';
-import { encodeError, HEADER_BYTES, type Malformed, type Packet } from './packet.ts';
-import { RetransmitTimer } from './retransmit-timer.ts';
+import { acceptOptions, PLAIN_SETTINGS, type Settings } from './options.ts';
+import { encodeError, HEADER_BYTES, type Malformed, type Options, type Packet } from './packet.ts';
+import { RetransmitTimer, type Timing } from './retransmit-timer.ts';
 
 /** Whole DATA packets by block, counted from 1. The first short one is the last. */
 export interface BlockSupply {
@@ -31,27 +31,39 @@ export interface SenderStats {
   retransmissions: number;
 }
 
-export interface SenderOptions {
+interface ServerOptions {
   settings: Settings;
   blocks: BlockSupply;
   /** A packet that the peer must answer with ACK 0 before any data goes out: the OACK. */
   opening?: Buffer;
-  /** Counters to keep up to date, if the caller has its own. */
-  stats?: SenderStats;
 }
 
-/** The source address of a request may be forged, so a silent client gets only this many packets. */
-export const MAX_UNANSWERED_PACKETS = 4;
-export const GIVE_UP_MS = 30_000;
-/** A long negotiated timeout stretches the patience to this many waits. */
-const MIN_WAITS = 5;
+interface ClientOptions {
+  /** The write request, which the peer answers with an OACK or ACK 0. */
+  opening: Buffer;
+  /** The options in that request. */
+  requested: Options;
+  /** Called once, with the answer: blocks cannot be cut before their size is agreed. */
+  blocksFor(settings: Settings): BlockSupply;
+}
+
+export type SenderOptions = (ServerOptions | ClientOptions) & {
+  timing?: Timing;
+  /** Counters to keep up to date, if the caller has its own. */
+  stats?: SenderStats;
+};
+
+export { GIVE_UP_MS, MAX_UNANSWERED_PACKETS } from './retransmit-timer.ts';
+
+const NO_BLOCKS: BlockSupply = { packet: () => undefined, release: () => undefined };
 
 export class Sender {
   readonly stats: SenderStats;
   result: SenderResult | undefined;
 
-  readonly #settings: Settings;
-  readonly #blocks: BlockSupply;
+  #settings: Settings = PLAIN_SETTINGS;
+  #blocks = NO_BLOCKS;
+  readonly #client: ClientOptions | undefined;
   readonly #opening: Buffer | undefined;
   readonly #timer: RetransmitTimer;
   #acknowledged: number;
@@ -64,13 +76,18 @@ export class Sender {
   #progressAt = 0;
   #repeatAt = Infinity;
 
-  constructor({ settings, blocks, opening, stats }: SenderOptions) {
+  constructor(options: SenderOptions) {
+    const { opening, timing, stats } = options;
     this.stats = stats ?? { bytes: 0, retransmissions: 0 };
-    this.#settings = settings;
-    this.#blocks = blocks;
+    if ('requested' in options) this.#client = options;
+    else ({ settings: this.#settings, blocks: this.#blocks } = options);
     this.#opening = opening;
-    this.#timer = new RetransmitTimer(settings.timeoutMs);
+    this.#timer = new RetransmitTimer(timing, this.#settings.timeoutMs);
     this.#acknowledged = this.#highestSent = opening ? -1 : 0;
+  }
+
+  get settings(): Settings {
+    return this.#settings;
   }
 
   get deadline(): number {
@@ -94,10 +111,14 @@ export class Sender {
 
   receive(packet: Packet | Malformed, now: number): Buffer[] {
     if (this.result) return [];
+    if (this.#client && !this.#answered) {
+      if (packet.type === 'oack') return this.#agree(this.#client, packet.options, now);
+      if (packet.type === 'ack' && packet.block === 0) return this.#agree(this.#client, new Map(), now);
+    }
     if (packet.type === 'ack') return this.#receiveAck(packet.block, now);
     if (packet.type === 'error') {
       // UEFI firmware asks for the size, answers the OACK with an error and asks again. That is not a failure.
-      const outcome = this.#acknowledged < 0 ? 'size-probe' : 'aborted';
+      const outcome = this.#acknowledged < 0 && !this.#client ? 'size-probe' : 'aborted';
       this.result = { outcome, error: new TftpError(packet.code, packet.message, 'peer') };
     }
     return [];
@@ -105,15 +126,25 @@ export class Sender {
 
   tick(now: number): Buffer[] {
     if (now < this.deadline) return [];
-    const unanswered = !this.#answered && this.stats.retransmissions + 1 >= MAX_UNANSWERED_PACKETS;
-    if (unanswered || now >= this.#giveUpAt) return this.#giveUp();
-    if (this.#answered) this.#timer.backOff();
+    const peer = this.#answered ? 'answered' : this.#client ? 'silent-server' : 'silent-client';
+    if (now >= this.#giveUpAt || !this.#timer.expire(peer)) return this.#giveUp();
     return this.#restartWindow(now);
   }
 
   get #giveUpAt(): number {
-    const negotiated = this.#answered ? MIN_WAITS * (this.#settings.timeoutMs ?? 0) : 0;
-    return this.#progressAt + Math.max(GIVE_UP_MS, negotiated);
+    return this.#progressAt + this.#timer.patienceMs(this.#answered);
+  }
+
+  #agree(client: ClientOptions, granted: Options, now: number): Buffer[] {
+    try {
+      this.#settings = acceptOptions(client.requested, granted).settings;
+    } catch (error) {
+      if (!(error instanceof TftpError)) throw error;
+      return this.#fail(error);
+    }
+    this.#timer.negotiatedMs = this.#settings.timeoutMs;
+    this.#blocks = client.blocksFor(this.#settings);
+    return this.#receiveAck(0, now);
   }
 
   #receiveAck(wire: number, now: number): Buffer[] {
@@ -145,6 +176,7 @@ export class Sender {
     this.#answered = true;
     this.#acknowledged = block;
     this.#progressAt = now;
+    this.#timer.noteProgress();
     this.#blocks.release(block);
     if (block === this.#last?.block) {
       this.stats.bytes = this.#last.totalBytes;
@@ -189,7 +221,10 @@ export class Sender {
       return [];
     }
     // Everything sent has been acknowledged, so the wait was for our own data.
-    const error = new TftpError(ErrorCode.NotDefined, 'Reading the file took too long');
+    return this.#fail(new TftpError(ErrorCode.NotDefined, 'Reading the file took too long'));
+  }
+
+  #fail(error: TftpError): Buffer[] {
     this.result = { outcome: 'failed', error };
     return [encodeError(error)];
   }

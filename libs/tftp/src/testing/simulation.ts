@@ -25,7 +25,7 @@ export function simulate(file: Buffer, options: Record<string, string>, link: Li
   const sender = senderOf(file, settings, granted.size ? encodePacket({ type: 'oack', options: granted }) : undefined);
   const chunks: Buffer[] = [];
   const opening = encodePacket({ type: 'read', file: Buffer.from('file'), mode: 'octet', options: requested });
-  const receiver = new Receiver({ opening, requested, giveUpMs: 30_000, onData: (chunk) => chunks.push(chunk) });
+  const receiver = new Receiver({ opening, requested, onData: (chunk) => chunks.push(chunk) });
 
   const inFlight: { at: number; towards: 'sender' | 'receiver'; packet: Buffer }[] = [];
   let now = 0;
