@@ -22,3 +22,7 @@ export type {
   WriteRequest,
 } from './server/types.ts';
 export { bindSocket, type Endpoint, immediateLookup, type SocketFactory } from './sockets.ts';
+export { RelayError } from './relay/errors.ts';
+export { HttpRelay } from './relay/relay.ts';
+export { checkRelayUrl, isRelayUrl } from './relay/target.ts';
+export type { HttpRelayOptions, RelayedFile, RelayRequest } from './relay/types.ts';

@@ -1,0 +1,63 @@
+import http, { type IncomingMessage } from 'node:http';
+import https from 'node:https';
+import { networkError, RelayError } from './errors.ts';
+
+const IDLE_CONNECTIONS = { keepAlive: true, maxFreeSockets: 8, timeout: 4000 };
+
+/** The connections to HTTP servers. Not `fetch`, which decompresses unasked and refuses some ports. */
+export class Upstream {
+  readonly #timeoutMs: number;
+  readonly #plain = new http.Agent(IDLE_CONNECTIONS);
+  readonly #secure: https.Agent;
+
+  constructor(timeoutMs: number, ca: string | Buffer | undefined) {
+    this.#timeoutMs = timeoutMs;
+    this.#secure = new https.Agent({ ...IDLE_CONNECTIONS, ca });
+  }
+
+  /** `signal` counts only until the headers are in, since the body may then be serving others too. */
+  get(url: URL, headers: http.OutgoingHttpHeaders, signal: AbortSignal): Promise<IncomingMessage> {
+    return new Promise((resolve, reject) => {
+      signal.throwIfAborted();
+      const [client, agent] = url.protocol === 'https:' ? [https, this.#secure] : [http, this.#plain];
+      const request = client.get(url.origin + url.pathname + url.search, { agent, headers });
+      let waiting = true;
+      const stopWaiting = (): void => {
+        waiting = false;
+        clearTimeout(timer);
+        signal.removeEventListener('abort', abort);
+      };
+      const fail = (reason: unknown): void => {
+        stopWaiting();
+        request.destroy();
+        reject(reason);
+      };
+      const abort = (): void => fail(signal.reason);
+      const timer = setTimeout(() => fail(new RelayError('The HTTP server did not answer in time')), this.#timeoutMs);
+      signal.addEventListener('abort', abort);
+
+      request.on('response', (response) => {
+        stopWaiting();
+        resolve(response);
+      });
+      request.on('error', (error: NodeJS.ErrnoException) => {
+        if (!waiting) return;
+        stopWaiting();
+        // The server closed an idle connection just as we used it.
+        if (request.reusedSocket && error.code === 'ECONNRESET') resolve(this.get(url, headers, signal));
+        else reject(networkError('The request to the HTTP server failed', error));
+      });
+    });
+  }
+
+  close(): void {
+    this.#plain.destroy();
+    this.#secure.destroy();
+  }
+}
+
+/** Keeps the connection for the next request if the unwanted body is already here, and does not wait for it if not. */
+export function discard(response: IncomingMessage): void {
+  if (response.complete) response.resume();
+  else response.destroy();
+}
