@@ -17,6 +17,7 @@ export const CHANGE_ROLES: Record<ChangedResource, Role> = {
   adapters: 'viewer',
   brake: 'viewer',
   settings: 'viewer',
+  sources: 'viewer',
   status: 'viewer',
   users: 'admin',
   tokens: 'admin',

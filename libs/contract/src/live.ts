@@ -17,6 +17,7 @@ export type ChangedResource =
   | 'audit'
   | 'webhooks'
   | 'settings'
+  | 'sources'
   | 'status';
 
 /** What the server sends over socket.io. Clients send nothing. */

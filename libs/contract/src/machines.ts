@@ -2,6 +2,30 @@ import { z } from 'zod';
 import { Chain, Id, Ipv4, Label, line, MacInput, Model, Name, SearchQuery, Timestamp, Uuid } from './common.ts';
 import { MachineDhcp } from './dhcp-options.ts';
 
+const HttpUrl = line(2000).regex(/^https?:\/\/\S+$/i, 'must be an http:// or https:// URL');
+
+/** What a Smee or Tinkerbell record says about a machine's boot. */
+export const MachineNetboot = z.strictObject({
+  allowPxe: z.boolean(),
+  disabled: z.literal(true).optional(),
+  /** Beats `script`. */
+  scriptUrl: HttpUrl.optional(),
+  script: z
+    .string()
+    .max(65_536)
+    .regex(/^[^\0\p{Cs}]*$/u, 'must be text')
+    .optional(),
+  console: line(255).optional(),
+  facility: line(255).optional(),
+  vlan: line(16).optional(),
+  arch: line(64).optional(),
+  osie: z
+    .strictObject({ baseUrl: HttpUrl, kernel: line(255), initrd: line(255) })
+    .partial()
+    .optional(),
+});
+export type MachineNetboot = z.infer<typeof MachineNetboot>;
+
 export const Machine = z.object({
   id: z.string(),
   name: z.string().nullable(),
@@ -15,6 +39,10 @@ export const Machine = z.object({
   chain: Chain.nullable(),
   /** What is given here replaces its network's value. */
   dhcp: MachineDhcp,
+  /** Only an import or a watched source sets this. */
+  netboot: MachineNetboot.nullable(),
+  /** The watched source that owns it. While there is one, only its boot-once, `installedAt` and `bmc` can be changed here. */
+  source: z.string().nullable(),
   /** A Mac's everyday name, such as "iMac (27-inch, Late 2013)", where it is known. */
   modelName: z.string().nullable(),
   vendor: z.string().nullable(),
@@ -64,6 +92,8 @@ export const MachinePatch = z
     bootOnceExpiresAt: z.iso.datetime({ offset: true }),
     /** Only null can be set: it lets the machine be offered installers again. */
     installedAt: z.null(),
+    /** Only null can be set: it drops what an import brought. */
+    netboot: z.null(),
     /** Without `password`, the stored one is kept as long as `url` is the same. `fingerprint` pins a self-signed certificate by SHA-256. */
     bmc: z
       .strictObject({
@@ -84,6 +114,7 @@ export const MachineQuery = SearchQuery.extend({
   mac: MacInput.optional(),
   model: Model.optional(),
   label: Label.optional(),
+  source: line(4096).optional(),
   only: z.enum(['armed', 'clashing', 'installed', 'unnamed']).optional(),
 });
 export type MachineQuery = z.infer<typeof MachineQuery>;

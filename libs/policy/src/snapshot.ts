@@ -25,6 +25,19 @@ export interface Rule {
   defaultImageId: string | null;
 }
 
+/** What a Smee or Tinkerbell record says about a machine's boot. */
+export interface MachineNetboot {
+  allowPxe: boolean;
+  disabled?: true;
+  scriptUrl?: string;
+  script?: string;
+  console?: string;
+  facility?: string;
+  vlan?: string;
+  arch?: string;
+  osie?: { baseUrl?: string; kernel?: string; initrd?: string };
+}
+
 export interface KnownMachine {
   id: string;
   name: string | null;
@@ -45,6 +58,7 @@ export interface KnownMachine {
   address: string | null;
   chain: Chain | null;
   dhcp: Partial<DhcpOptions & { hostName: string }>;
+  netboot?: MachineNetboot;
 }
 
 /** A boot loader that is present. `source` is on disk: absolute, or relative to the data folder. */

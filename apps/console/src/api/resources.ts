@@ -25,5 +25,6 @@ export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
   audit: ['audit'],
   webhooks: ['webhooks'],
   settings: ['settings'],
+  sources: ['sources'],
   status: ['status'],
 };

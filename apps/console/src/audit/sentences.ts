@@ -22,6 +22,7 @@ export const ACTION_NAMES: Record<AuditAction, string> = {
   upload: 'Upload',
   scan: 'Library scan',
   apply: 'Configuration applied',
+  import: 'Import',
   call: 'Other call',
 };
 
@@ -126,6 +127,8 @@ function sentenceOfOne(entry: ChangeEntry): Sentence {
       return { verb: 'scanned the library' };
     case 'apply':
       return { verb: 'applied a configuration' };
+    case 'import':
+      return { verb: after?.machines ? 'changed many machines by importing' : 'imported', name: name ?? 'a file' };
     default:
       return { verb: `made a request (${formatCode(action).toLowerCase()})` };
   }

@@ -44,7 +44,7 @@ export interface Change {
   /** Declares a write by how the API shows the object before and after. Null means that it did not, or does not, exist. */
   record<Shown extends { id: string }>(resource: Resource, before: Shown | null, after: Shown | null): void;
   /** Declares a write that needs no audit entry of its own, such as the rules that moved down for another. */
-  touch(resource: Resource, ids: string[]): void;
+  touch(resource: Resource, ids: string[], how?: { created: true }): void;
   /** Declares what has no before and after, such as a sign-in. It changes nothing that is served. */
   note(happening: Happening): void;
 }
@@ -124,7 +124,8 @@ class Declarations {
   readonly touched = new Map<Resource, Set<string>>();
   readonly created = new Set<string>();
 
-  readonly touch: Change['touch'] = (resource, ids) => {
+  readonly touch: Change['touch'] = (resource, ids, how) => {
+    if (how?.created) for (const id of ids) this.created.add(id);
     for (const id of ids) this.touched.set(resource, (this.touched.get(resource) ?? new Set<string>()).add(id));
   };
 

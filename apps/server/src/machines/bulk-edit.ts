@@ -6,6 +6,7 @@ import { invalidField, invalidFields } from '../http/problem.ts';
 import { nameOf } from '../leases/reservation-checks.ts';
 import { armingColumns } from './arming.ts';
 import { type MachineRow, MOST_LABELS, toAudited, WITH_MACS } from './machine-row.ts';
+import { requireUnowned } from './ownership.ts';
 
 /** Gives how many machines changed. The number of statements does not grow with theirs. */
 export async function editInBulk({ db, record }: Change, edit: BulkEdit): Promise<number> {
@@ -18,6 +19,7 @@ export async function editInBulk({ db, record }: Change, edit: BulkEdit): Promis
     before.has(id) ? [] : { field: `ids.${index}`, message: `there is no machine with the id "${id}"` },
   );
   if (missing.length > 0) throw invalidFields(missing);
+  if (forget || set.chain !== undefined || addLabels.length + removeLabels.length > 0) machines.forEach(requireUnowned);
 
   if (forget) {
     await db.machine.deleteMany({ where });

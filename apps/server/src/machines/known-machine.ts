@@ -3,7 +3,7 @@ import type { KnownMachine } from '@bootline/policy';
 import { readWholeMachines, type WholeMachine, withIds } from './machine-json.ts';
 
 const CONFIGURED = Prisma.sql`(
-  num_nonnulls(m.name, m.address, m.chain, m.boot_once_id, m.installed_at, m.boot_once_spent_at) > 0
+  num_nonnulls(m.name, m.address, m.chain, m.boot_once_id, m.installed_at, m.boot_once_spent_at, m.netboot) > 0
   OR cardinality(m.labels) > 0 OR m.dhcp <> '{}' OR m.id IN (SELECT machine_id FROM trials)
 )`;
 
@@ -20,6 +20,7 @@ function toKnownMachine(row: WholeMachine): KnownMachine {
     macs: row.macs.map(({ mac }) => mac),
     chain: row.chain as KnownMachine['chain'],
     dhcp: row.dhcp as KnownMachine['dhcp'],
+    ...(row.netboot !== null && { netboot: row.netboot as unknown as KnownMachine['netboot'] }),
     bootOnce:
       bootOnceId && bootOnceArmedAt && bootOnceExpiresAt
         ? { imageId: bootOnceId, armedAt: bootOnceArmedAt.getTime(), expiresAt: bootOnceExpiresAt.getTime() }

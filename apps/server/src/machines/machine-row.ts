@@ -35,6 +35,8 @@ export function toMachine(row: MachineRow): Omit<Machine, 'clashes'> {
     ...{ vendor, serial, firmware, networkId, labels, address },
     chain: row.chain as Machine['chain'],
     dhcp: row.dhcp as Machine['dhcp'],
+    netboot: row.netboot as Machine['netboot'],
+    source: row.source,
     bootOnce: armed ? row.bootOnceId : null,
     bootOnceArmedAt: armed ? timestamp(row.bootOnceArmedAt) : null,
     bootOnceExpiresAt: armed ? timestamp(row.bootOnceExpiresAt) : null,

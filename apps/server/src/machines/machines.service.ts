@@ -29,6 +29,7 @@ import { bmcOf, findMachine, type MachineRow, macsOf, toAudited, WITH_MACS } fro
 import { searchMachines } from './machine-search.ts';
 import { mergeMachines } from './merge.ts';
 import { modelNameOf } from './model-names.ts';
+import { requireEditable, requireUnowned } from './ownership.ts';
 
 @Injectable()
 export class MachinesService {
@@ -84,6 +85,7 @@ export class MachinesService {
     if (fields.address) await this.workers.ingestLeases();
     return this.changes.commit(actor, async ({ db, record }) => {
       const before = await findMachine(db, id);
+      requireEditable(before, { macs, ...fields });
       const { address = before.address } = fields;
       const formerMacs = macsOf(before);
       const gainsPort = macs?.some((mac) => !formerMacs.includes(mac)) ?? false;
@@ -102,7 +104,9 @@ export class MachinesService {
 
   remove(actor: Actor, id: string): Promise<void> {
     return this.changes.commit(actor, async ({ db, record }) => {
-      record('machines', toAudited(await findMachine(db, id)), null);
+      const machine = await findMachine(db, id);
+      requireUnowned(machine);
+      record('machines', toAudited(machine), null);
       await db.machine.delete({ where: { id } });
     });
   }
@@ -130,12 +134,13 @@ export class MachinesService {
 
   private async toColumns(
     db: Transaction,
-    { labels, bmc, bootOnce, bootOnceExpiresAt, installedAt, ...plain }: Omit<MachinePatch, 'macs'>,
+    { labels, bmc, bootOnce, bootOnceExpiresAt, installedAt, netboot, ...plain }: Omit<MachinePatch, 'macs'>,
     before?: MachineRow,
   ): Promise<Prisma.MachineCreateManyInput> {
     return {
       ...plain,
       ...(await armingColumns(db, before ? [before] : [], { bootOnce, bootOnceExpiresAt, installedAt })),
+      netboot: netboot === null ? Prisma.DbNull : undefined,
       labels: labels && [...new Set(labels)],
       bmc: bmc === null ? Prisma.DbNull : bmc && toStoredBmc(bmc, before ? bmcOf(before) : null, this.vault),
     };

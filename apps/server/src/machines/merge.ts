@@ -15,6 +15,7 @@ import {
   toAudited,
   WITH_MACS,
 } from './machine-row.ts';
+import { requireUnowned } from './ownership.ts';
 
 /** Moves everything of the machine `otherId` to the machine `id`, and removes it. */
 export async function mergeMachines(
@@ -27,6 +28,7 @@ export async function mergeMachines(
   const kept = await findMachine(db, id);
   const other = await db.machine.findUnique({ where: { id: otherId }, include: WITH_MACS });
   if (!other) throw invalidField('otherId', `there is no machine with the id "${otherId}"; it may have been removed`);
+  [kept, other].forEach(requireUnowned);
   const obstacle = obstacleTo(kept, other);
   if (obstacle) throw new Problem(409, `This machine cannot be merged with ${nameOf(other)}: ${obstacle} first.`);
 
@@ -84,6 +86,7 @@ function combine(kept: MachineRow, other: MachineRow): Prisma.MachineUncheckedUp
     address: kept.address ?? other.address,
     chain: kept.chain ?? other.chain,
     bmc: bmcOf(kept) ?? bmcOf(other) ?? undefined,
+    netboot: kept.netboot ?? other.netboot ?? undefined,
     dhcp: { ...(other.dhcp as Prisma.JsonObject), ...(kept.dhcp as Prisma.JsonObject) },
     labels: union(kept.labels, other.labels),
     ...{ bootOnceId, bootOnceArmedAt, bootOnceExpiresAt, lastSeenAt },
