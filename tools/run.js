@@ -18,6 +18,10 @@ const TASKS = {
   build,
   test: () => test('unit', 'api'),
   'test:system': () => test('system', 'api-postgres'),
+  bench() {
+    build();
+    run(process.execPath, ['test/bench/run.js', ...args]);
+  },
   lint() {
     // Running Nx first also caches the project graph, without which the boundary rule silently checks nothing.
     generate();

@@ -1,0 +1,36 @@
+import { availableParallelism, cpus, release } from 'node:os';
+import { parseArgs } from 'node:util';
+import type { Plan } from './peers/contest.ts';
+import { compareHttp } from './peers/http.ts';
+import { compareTftp } from './peers/tftp.ts';
+import { cleanUp } from './without-vitest.ts';
+
+const SUITES: Record<string, (plan: Plan) => Promise<void>> = {
+  tftp: compareTftp,
+  http: compareHttp,
+};
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: { type: 'string', default: '3' }, only: { type: 'string', default: '' } },
+});
+const plan: Plan = { rounds: Number(values.rounds), only: new RegExp(values.only, 'i') };
+if (!(plan.rounds >= 1) || positionals.some((name) => !Object.hasOwn(SUITES, name))) {
+  console.error(`Usage: npm run bench -- [${Object.keys(SUITES).join('|')}]... [--rounds N] [--only ROW_PATTERN]`);
+  process.exit(2);
+}
+if (process.getuid?.() !== 0) {
+  console.error('The benchmarks make network namespaces, so run them as root.');
+  process.exit(1);
+}
+
+// Ctrl-C ends the programs in the lab, and the measurement that then fails takes the lab down.
+process.on('SIGINT', () => undefined);
+console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Linux ${release()}, Node ${process.version}`);
+for (const name of positionals.length > 0 ? positionals : Object.keys(SUITES)) {
+  try {
+    await SUITES[name]!(plan);
+  } finally {
+    await cleanUp();
+  }
+}
