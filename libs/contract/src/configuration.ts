@@ -74,6 +74,7 @@ export const EntitlementEntry = z.strictObject({
   match: EntitlementPatch.shape.match.unwrap(),
   images: z.array(ImageKey).max(1000).optional(),
   default: ImageKey.nullable().optional(),
+  variables: EntitlementPatch.shape.variables,
 });
 export type EntitlementEntry = z.infer<typeof EntitlementEntry>;
 

@@ -30,6 +30,7 @@ export const Match = z
     models: Texts,
     macs: Texts,
     labels: Texts,
+    query: Texts.describe('`KEY=VALUE` pairs that a Matchbox URL must all carry. Any client can send them.'),
     uuids: Texts,
     serials: Texts,
     vendors: Texts,
@@ -65,6 +66,7 @@ const MatchInput = z
     models: listOf(Model, 1000),
     macs: listOf(MacOrPrefix, 20_000),
     labels: listOf(Label, 1000),
+    query: listOf(Label.regex(/^[^=]+=./, 'must be KEY=VALUE, such as os=installed'), 50),
     uuids: listOf(Uuid, 20_000),
     serials: listOf(Model, 20_000),
     vendors: listOf(Model, 1000),
@@ -74,6 +76,26 @@ const MatchInput = z
   })
   .partial();
 
+export const VARIABLE_LIMITS = { characters: 256 * 1024, depth: 16 } as const;
+
+function isStorable(value: unknown, depth: number): boolean {
+  if (typeof value === 'string') return !/[\0\p{Cs}]/u.test(value);
+  if (typeof value !== 'object' || value === null) return true;
+  return depth > 0 && Object.entries(value).every(([key, item]) => isStorable(key, 0) && isStorable(item, depth - 1));
+}
+
+/** Any JSON object. Templates read it as `vars`. */
+export const Variables = z
+  .record(z.string(), z.unknown())
+  .refine((value) => isStorable(value, VARIABLE_LIMITS.depth), {
+    message: `must not hold a NUL byte, nor be nested more than ${VARIABLE_LIMITS.depth} deep`,
+    abort: true,
+  })
+  .refine(
+    (value) => JSON.stringify(value).length <= VARIABLE_LIMITS.characters,
+    `must be at most ${VARIABLE_LIMITS.characters} characters as JSON`,
+  );
+
 export const Entitlement = z.object({
   id: z.string(),
   name: z.string(),
@@ -81,6 +103,7 @@ export const Entitlement = z.object({
   match: Match,
   imageIds: z.array(z.string()),
   defaultImageId: z.string().nullable(),
+  variables: z.record(z.string(), z.unknown()).optional().describe('Left out when it has none, and for a viewer.'),
   /** Rules are read from the lowest position up. Setting it moves the rule in front of the one that is there. */
   position: z.int(),
   createdAt: Timestamp,
@@ -94,6 +117,7 @@ export const EntitlementPatch = z
     match: MatchInput,
     imageIds: z.array(Id).max(1000),
     defaultImageId: Id.nullable(),
+    variables: Variables,
     position: z.int().min(0).max(1_000_000),
   })
   .partial();

@@ -1,5 +1,5 @@
 // What every reader gives, whichever tool wrote the file.
-import type { DhcpOptions, Firmware, MachineDhcp, Match } from '@bootline/contract';
+import type { AnswerFile, DhcpOptions, Firmware, MachineDhcp, Match } from '@bootline/contract';
 
 /** Where in the user's files something was written. `file` is left out for the file that was asked for. */
 export interface Origin {
@@ -60,6 +60,10 @@ export type ImportedImage = Origin & {
   firmware?: Firmware[];
   /** The TFTP server that holds its files, where the file names one. */
   server?: string;
+  /** Its `script` is a template after all. */
+  templated?: true;
+  /** Always templates. */
+  answerFiles?: AnswerFile[];
 } & (
     | { kind: 'linux'; kernel: string; initrds: string[]; cmdline: string }
     | { kind: 'file'; file: string }
@@ -75,6 +79,7 @@ export interface ImportedRule extends Origin {
   /** By name. Empty in a `deny`, which refuses everything. */
   images: string[];
   defaultImage: string | null;
+  variables?: Record<string, unknown>;
 }
 
 export const COLUMN_FIELDS = ['name', 'mac', 'address', 'uuid', 'model', 'vendor', 'serial', 'labels'] as const;

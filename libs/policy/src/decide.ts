@@ -82,7 +82,7 @@ function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons
     const offered = isOffered(standing);
     const undecided = standing.reason === 'allow-undecided' || standing.reason === 'deny-undecided';
     let hold: Hold | undefined;
-    if (image.installer && (offered || undecided)) {
+    if (image.installer && !facts.running && (offered || undecided)) {
       if (installed && image.id !== once?.imageId) hold = 'installed';
       else if (snapshot.installersPaused || facts.overLimit) hold = 'paused';
     }

@@ -26,6 +26,10 @@ export interface Facts {
   networkId?: string;
   /** In place of the known machine's own, for one that is only imagined. */
   labels?: string[];
+  /** The `KEY=VALUE` pairs of its URL. Anyone can send any, so they never count as labels. */
+  query?: readonly string[];
+  /** The system that it started is asking for its own files, so nothing that governs the next start applies. */
+  running?: boolean;
   /** What the workers have seen it do, which the snapshot may not say yet. */
   lately?: { spentArmedAt?: number; installed?: boolean };
   /** The workers have given out more installers than the brake allows, which the snapshot may not say yet. */

@@ -13,3 +13,4 @@ export { situationOf } from './situation.ts';
 export * from './snapshot.ts';
 export { isGlob } from './rule-match.ts';
 export * from './time-window.ts';
+export * from './variables.ts';

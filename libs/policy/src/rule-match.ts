@@ -4,7 +4,10 @@ import type { Rule } from './snapshot.ts';
 import { isWithin } from './time-window.ts';
 
 /** A fact that is undefined is unknown, which differs from having no labels. */
-export type Subject = Pick<Facts, 'mac' | 'model' | 'uuid' | 'vendor' | 'serial' | 'networkId' | 'firmware'> & {
+export type Subject = Pick<
+  Facts,
+  'mac' | 'model' | 'uuid' | 'vendor' | 'serial' | 'networkId' | 'firmware' | 'query'
+> & {
   labels: readonly string[] | undefined;
 };
 
@@ -52,17 +55,18 @@ export function matchKind(rule: Rule, { model, vendor, networkId, firmware }: Su
 /** The rest, except `macs`: the index finds a rule that lists those only through one of them. */
 export function matchIndividual(
   { rule, certain }: RuleMatch,
-  { uuid, serial, labels }: Subject,
+  { uuid, serial, labels, query }: Subject,
   now: number,
 ): RuleMatch | undefined {
   const { match } = rule;
   const labelled = match.labels ? labels && match.labels.some((label) => labels.includes(label)) : true;
   const timely = !match.window || isWithin(match.window, now);
-  return combine(rule, [timely, labelled, anyOf(match.uuids, uuid), anyOf(match.serials, serial)], certain);
+  const asked = !match.query || match.query.every((pair) => query?.includes(pair));
+  return combine(rule, [timely, asked, labelled, anyOf(match.uuids, uuid), anyOf(match.serials, serial)], certain);
 }
 
 /** Whether two machines of this kind, which lack the same facts, might get different answers from the rule. */
 export function tellsApart({ match }: Rule, { uuid, serial }: Subject): boolean {
-  if (match.labels ?? match.window) return true;
+  if (match.labels ?? match.window ?? match.query) return true;
   return Boolean((match.uuids && uuid !== undefined) || (match.serials && serial !== undefined));
 }

@@ -15,22 +15,33 @@ export interface Situation {
 }
 
 export function situationOf(facts: Facts, snapshot: IndexedSnapshot, now: number): Situation {
-  const { mac, model, uuid, serial, networkId, firmware, lately } = facts;
+  const { mac, model, uuid, serial, networkId, firmware, lately, query, running } = facts;
   const candidates = snapshot.machinesLike(mac, facts);
   const ambiguous = candidates.length > 1;
   const machine = ambiguous ? undefined : candidates[0];
   const labels = facts.labels ?? (ambiguous ? undefined : (machine?.labels ?? []));
   const isMac = macArchitectureOf(firmware) !== undefined;
   const armed = machine?.bootOnce;
-  const live = armed && now < armed.expiresAt && lately?.spentArmedAt !== armed.armedAt;
+  const live = armed && !running && now < armed.expiresAt && lately?.spentArmedAt !== armed.armedAt;
   return {
     machine,
     ambiguous,
-    subject: { mac, model, uuid, vendor: isMac ? 'Apple Inc.' : facts.vendor, serial, networkId, firmware, labels },
+    subject: {
+      mac,
+      model,
+      uuid,
+      vendor: isMac ? 'Apple Inc.' : facts.vendor,
+      serial,
+      networkId,
+      firmware,
+      labels,
+      query,
+    },
     once: facts.retrying ?? (live ? armed : undefined),
     // A Mac boots from the network only when someone tells it to, so it cannot loop.
     installed:
       !isMac &&
+      !running &&
       (candidates.some(({ installed }) => installed) || snapshot.isInstalledBoard(facts) || lately?.installed === true),
     spent: !isMac && (machine?.spentBootOnce === true || lately?.spentArmedAt !== undefined),
   };

@@ -14,6 +14,8 @@ export interface Rule {
     /** Whole addresses, and prefixes as `aa:bb:cc:*`. */
     macs?: string[];
     labels?: string[];
+    /** As `KEY=VALUE`, and all of them: what a request says of itself. No label of a machine counts here. */
+    query?: string[];
     uuids?: string[];
     serials?: string[];
     vendors?: string[];
@@ -23,6 +25,8 @@ export interface Rule {
   };
   imageIds: string[];
   defaultImageId: string | null;
+  /** For the templates of the images that it allows. */
+  variables?: Record<string, unknown>;
 }
 
 /** What a Smee or Tinkerbell record says about a machine's boot. */

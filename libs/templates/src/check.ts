@@ -41,6 +41,8 @@ function faultOf({ segments: [root, key] }: Variable, names: ImageNames, assigne
   if (key === undefined || typeof key === 'object') return undefined;
   switch (name) {
     case 'label':
+    case 'vars':
+    case 'query':
       return undefined;
     case 'answers':
       return missingFrom(names.answers, String(key), 'answer file', name);

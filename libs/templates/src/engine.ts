@@ -1,4 +1,5 @@
 import { type Context, Liquid, toValue } from 'liquidjs';
+import { entriesOf, isFilled, Lines, required } from './data.ts';
 import { asOneWord, quoteForShell, textOf, withoutControls } from './escape.ts';
 
 export type TemplateKind = 'cmdline' | 'script' | 'answer';
@@ -19,7 +20,7 @@ const TAGS = ['assign', 'capture', 'if', 'unless', 'case', 'for', 'break', 'cont
 /** `raw` switches the escaping off, and `where_exp` and its kind evaluate a string, which a machine could supply. */
 const UNSAFE_FILTER = /^raw$|_exp$/;
 
-function createEngine(escape: (text: string) => string): Liquid {
+function createEngine(escape: (text: string) => string, keepsLines = false): Liquid {
   const liquid = new Liquid({
     templates: {},
     ownPropertyOnly: true,
@@ -31,12 +32,15 @@ function createEngine(escape: (text: string) => string): Liquid {
       const text = textOf(toValue(value));
       // Liquid does not count output, so `capture` in a loop could double a string without limit.
       this.context.memoryLimit.use(text.length);
-      return escape(text);
+      return keepsLines && value instanceof Lines ? text : escape(text);
     },
   });
   for (const tag of Object.keys(liquid.tags)) if (!TAGS.includes(tag)) Reflect.deleteProperty(liquid.tags, tag);
   for (const filter of Object.keys(liquid.filters)) if (UNSAFE_FILTER.test(filter)) liquid.unregisterFilter(filter);
   liquid.registerFilter('shell_quote', (value: unknown) => quoteForShell(textOf(toValue(value))));
+  liquid.registerFilter('required', required);
+  liquid.registerFilter('filled', isFilled);
+  liquid.registerFilter('entries', entriesOf);
   return liquid;
 }
 
@@ -45,5 +49,5 @@ const forLoaders = createEngine(asOneWord);
 export const ENGINES: Record<TemplateKind, Liquid> = {
   cmdline: forLoaders,
   script: forLoaders,
-  answer: createEngine(withoutControls),
+  answer: createEngine(withoutControls, true),
 };

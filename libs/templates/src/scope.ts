@@ -1,3 +1,5 @@
+import { withLinesKept } from './data.ts';
+
 /** What a template may read. Null is a fact that is not known, and comes out as nothing. */
 export interface TemplateScope {
   mac: string;
@@ -13,6 +15,11 @@ export interface TemplateScope {
   /** Where an installer can send its log. Null while the receiver is off. */
   syslog_host?: string | null;
   syslog_port?: number | null;
+  /** Those of the rule that gave the image. Left out for a made-up machine, for which nothing is `required`. */
+  vars?: Record<string, unknown>;
+  /** The parameters of a Matchbox URL, and the same as one string that needs no further escaping. */
+  query?: Record<string, string>;
+  query_string?: string;
   /** Name to URL. */
   answers: Record<string, string>;
   /** Path to URL. */
@@ -30,7 +37,7 @@ export type Variables = TemplateScope & { label: Record<string, string | null> }
 export const VARIABLE_NAMES: readonly (keyof Variables)[] = [
   ...(['mac', 'firmware', 'address', 'uuid', 'vendor', 'model', 'serial', 'name', 'labels', 'label'] as const),
   ...(['server', 'answers', 'answers_url', 'files', 'tree_url', 'done_url'] as const),
-  ...(['syslog_host', 'syslog_port'] as const),
+  ...(['syslog_host', 'syslog_port', 'vars', 'query', 'query_string'] as const),
 ];
 
 /** Adds `label.KEY`. Of two labels with one key, the first counts. */
@@ -44,6 +51,7 @@ export function variablesOf(scope: TemplateScope): Variables {
     syslog_host: null,
     syslog_port: null,
     ...scope,
+    vars: scope.vars && (withLinesKept(scope.vars) as Record<string, unknown>),
     label: { size: null, ...Object.fromEntries(pairs.reverse()) },
   };
 }

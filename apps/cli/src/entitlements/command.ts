@@ -9,6 +9,7 @@ export const CONDITIONS = [
   ['model', 'models', 'a model, or a glob such as "iMac14,*"'],
   ['mac', 'macs', 'a MAC address, or a prefix such as "02:00:00:*"'],
   ['label', 'labels', "a machine's label"],
+  ['query', 'query', 'KEY=VALUE in a Matchbox URL, which any client can send; all must be there'],
   ['uuid', 'uuids', "a machine's UUID"],
   ['serial', 'serials', 'a serial number, or a glob'],
   ['vendor', 'vendors', 'a vendor, or a glob'],

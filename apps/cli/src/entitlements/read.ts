@@ -25,8 +25,9 @@ function conditionsOf(match: Match, networkName: (id: string) => string | null, 
   const lists = CONDITIONS.flatMap(([flag, field]) => {
     const values: string[] = match[field] ?? [];
     const shown = values.slice(0, most).map((value) => (field === 'networks' ? networkName(value) : value));
-    const more = values.length > most ? ` or ${values.length - most} more` : '';
-    return values.length > 0 ? [`${flag} ${shown.join(' or ')}${more}`] : [];
+    const joint = field === 'query' ? ' and ' : ' or ';
+    const more = values.length > most ? `${joint}${values.length - most} more` : '';
+    return values.length > 0 ? [`${flag} ${shown.join(joint)}${more}`] : [];
   });
   return [...(lists.length > 0 ? lists : ['every machine']), ...(match.window ? [windowText(match.window)] : [])];
 }
@@ -57,6 +58,7 @@ export async function show({ api, flags }: Context, name: string): Promise<void>
     ['Effect', rule.effect],
     ['Images', rule.imageIds.map(imageName).join(', ')],
     ['Default', imageName(rule.defaultImageId)],
+    ...(rule.variables ? [['Variables', Object.keys(rule.variables).join(', ')] as [string, string]] : []),
     ...conditions.map((text, index): [string, string] => [index === 0 ? 'For' : 'And', text]),
   ]);
 }

@@ -22,6 +22,11 @@ const CONDITIONS: Record<Condition, { label: string; placeholder?: string; hint?
   vendors: { label: 'Vendors', placeholder: 'Any vendor', hint: 'As a PC reports it, such as Dell*' },
   serials: { label: 'Serial numbers', placeholder: 'Any serial number', hint: 'A * stands for anything.' },
   uuids: { label: 'UUIDs', placeholder: 'Any UUID' },
+  query: {
+    label: 'Matchbox selectors',
+    placeholder: 'Such as os=installed',
+    hint: 'A Matchbox URL must carry all of these. Any client can send them, so they protect nothing.',
+  },
   networks: { label: 'Networks', hint: 'With none chosen, any network.' },
   firmware: { label: 'Firmware', hint: 'With none chosen, any firmware.' },
   window: { label: 'Time window' },

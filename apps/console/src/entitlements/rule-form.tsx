@@ -9,6 +9,7 @@ import { Choice, Field, Input, Select, textIn } from '../ui/field.tsx';
 import { InstallerWarning } from './installer-warning.tsx';
 import { MatchFields } from './match-fields.tsx';
 import { withoutEmptyConditions } from './rule-words.ts';
+import { VariablesField, variablesIn } from './variables-field.tsx';
 
 /** Edits the rule, or adds one if none is given. */
 export const RuleForm = editing('entitlements', 'rule', RuleFormBody);
@@ -29,7 +30,7 @@ function RuleFormBody({ rule }: { rule?: Entitlement }): ReactNode {
     if (!ids.includes(defaultId)) setDefaultId('');
   };
   const save = (form: FormData): Promise<boolean> => {
-    const body = { name: textIn(form, 'name') ?? '', effect, match, imageIds, defaultImageId };
+    const body = { name: textIn(form, 'name') ?? '', effect, match, imageIds, defaultImageId, ...variablesIn(form) };
     return rule
       ? change.apply(
           'PATCH /entitlements/:id',
@@ -68,6 +69,7 @@ function RuleFormBody({ rule }: { rule?: Entitlement }): ReactNode {
           </Select>
         </Field>
       )}
+      {effect === 'allow' && <VariablesField variables={rule?.variables} />}
       <InstallerWarning image={images.find(({ id }) => id === defaultImageId)} />
       {effect === 'deny' && imageIds.length === 0 && (
         <Callout tone="warn">

@@ -36,6 +36,7 @@ function describeMatch(match: Match, networkNameOf: NameOf): string {
     anyOf('with serial number', match.serials),
     anyOf('with UUID', match.uuids),
     anyOf('labelled', match.labels),
+    match.query && `asking with ${formatList(match.query, 'and')}`,
     anyOf('on', match.networks?.map(networkNameOf)),
     anyOf('starting as', match.firmware?.map(firmwareName)),
   ].filter(Boolean);

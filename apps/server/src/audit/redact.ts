@@ -6,7 +6,7 @@ const HIDDEN = '[hidden]';
 const CHANGED = '[hidden, changed]';
 
 const SECRET_WORD = 'passw(?:or)?d|passphrase|secret|token|credential|(?:private|api|access)[-_]?key';
-const SECRET_FIELD = new RegExp(`${SECRET_WORD}|recoveryCodes|^(?:template|script)$`, 'i');
+const SECRET_FIELD = new RegExp(`${SECRET_WORD}|recoveryCodes|^(?:template|script|variables)$`, 'i');
 /** Such as `passwordChangedAt` and `tokenId`. */
 const ABOUT_A_SECRET = /(?:At|Id)$/;
 

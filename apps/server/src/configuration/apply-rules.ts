@@ -60,10 +60,10 @@ function resolve({ faults, faulty }: Run, { entry, path }: Listed<EntitlementEnt
       faults.add([...path, ...field], `there is no ${what} "${key}"; ${advice}`);
     return id ?? key;
   };
-  const { name, effect, match, images = [] } = entry;
+  const { name, effect, match, images = [], variables } = entry;
   const networks = match.networks?.map((cidr, index) => idOf('network', cidr, 'match', 'networks', index));
   const rule = {
-    ...{ name, effect, match: { ...match, ...(networks && { networks }) } },
+    ...{ name, effect, variables, match: { ...match, ...(networks && { networks }) } },
     imageIds: [...new Set(images.map((key, index) => idOf('image', key, 'images', index)))].sort(byText),
     defaultImageId: entry.default ? idOf('image', entry.default, 'default') : null,
   };
@@ -111,9 +111,10 @@ function arrange(
     const rule = item?.entry ?? before;
     if (!rule) continue;
     position = Math.max(position + 1, before && moved.size === 0 ? before.position : 0);
-    const { name, effect, match, imageIds, defaultImageId } = rule;
+    const { name, effect, match, imageIds, defaultImageId, variables = {} } = rule;
     const createdAt = before?.createdAt ?? new Date().toISOString();
-    const after = { id, name, effect, match, imageIds, defaultImageId, position, createdAt };
+    const given = Object.keys(variables).length > 0 && { variables };
+    const after = { id, name, effect, match, imageIds, defaultImageId, ...given, position, createdAt };
     const moves = !before || moved.has(id);
     const differs = report.compare('entitlements', {
       ...{ name, path: item?.path },
@@ -132,11 +133,12 @@ async function write({ db, record, touch }: Change, { removed, saved, shifted }:
   const links = rules.flatMap(({ id, imageIds }) => imageIds.map((imageId) => ({ id, imageId })));
   await db.$executeRaw`DELETE FROM entitlements WHERE id = ANY(${removed.map(({ id }) => id)}::text[])`;
   await db.$executeRaw`
-    INSERT INTO entitlements (id, name, effect, match, position, default_image_id, created_at)
-    SELECT * FROM json_to_recordset(${JSON.stringify(rules)}::text::json)
-      AS given(id text, name text, effect text, match jsonb, position int, "defaultImageId" text, "createdAt" timestamptz)
+    INSERT INTO entitlements (id, name, effect, match, position, default_image_id, created_at, variables)
+    SELECT * FROM json_to_recordset(${JSON.stringify(rules.map((rule) => ({ variables: {}, ...rule })))}::text::json)
+      AS given(id text, name text, effect text, match jsonb, position int, "defaultImageId" text, "createdAt" timestamptz,
+        variables jsonb)
     ON CONFLICT (id) DO UPDATE SET name = excluded.name, effect = excluded.effect, match = excluded.match,
-      position = excluded.position, default_image_id = excluded.default_image_id`;
+      position = excluded.position, default_image_id = excluded.default_image_id, variables = excluded.variables`;
   await db.$executeRaw`DELETE FROM entitlement_images WHERE entitlement_id = ANY(${rules.map(({ id }) => id)}::text[])`;
   await db.$executeRaw`
     INSERT INTO entitlement_images (entitlement_id, image_id)

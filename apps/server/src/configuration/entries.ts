@@ -115,11 +115,14 @@ export function keysOf(images: Map<string, ImageEntry>, networks: StoredNetwork[
   ]);
 }
 
-export type Rule = Pick<Entitlement, 'name' | 'effect' | 'match' | 'imageIds' | 'defaultImageId'>;
+export type Rule = Pick<Entitlement, 'name' | 'effect' | 'match' | 'imageIds' | 'defaultImageId' | 'variables'>;
 
-export function ruleEntry({ name, effect, match, imageIds, defaultImageId }: Rule, keys: Keys): EntitlementEntry {
+export function ruleEntry(
+  { name, effect, match, imageIds, defaultImageId, variables }: Rule,
+  keys: Keys,
+): EntitlementEntry {
   const networks = match.networks && [...new Set(match.networks.map((id) => keys.get(id) ?? REMOVED_NETWORK))];
   const images = imageIds.map((id) => keys.get(id) ?? id).sort(byText);
   const entry = { name, effect, match: { ...match, networks }, images, default: keys.get(defaultImageId ?? '') };
-  return tidied(EntitlementEntry, entry, { images: [] });
+  return tidied(EntitlementEntry, { ...entry, variables }, { images: [], variables: {} });
 }

@@ -7,6 +7,8 @@ import type { ParsedYaml } from './parse-yaml.ts';
 const MAX_EXPANDED = 32 * 2 ** 20;
 const VALUE_COST = 8;
 const MAX_MERGE_DEPTH = 8;
+const MAX_FREE_DEPTH = 32;
+const ANYTHING = z.unknown();
 const NOTHING = /^(|~|null|Null|NULL)$/;
 
 type Field = { key: Scalar; value: unknown };
@@ -30,6 +32,7 @@ export class YamlValues {
       this.faults.add(path, `*${node.source} names no anchor above it; put text that begins with * in quotes`);
       return undefined;
     }
+    if (schema instanceof z.ZodRecord || schema instanceof z.ZodUnknown) return this.readFree(node, path);
     if (isScalar(node)) return scalarOf(node, schema);
     if (isSeq(node)) {
       if (!(schema instanceof z.ZodArray)) return [];
@@ -46,6 +49,20 @@ export class YamlValues {
       else this.faults.add([...path, name], `is not a known field; here are ${Object.keys(shape).join(', ')}`);
     }
     return value;
+  }
+
+  /** Where any JSON will do. A bare word is a number or a boolean only if JSON would write it just so. */
+  private readFree(node: unknown, path: Path): unknown {
+    if (path.length > MAX_FREE_DEPTH) throw refusalAt(this.lineOfNode(node), 'is nested too deep, or holds itself');
+    if (isSeq(node)) return node.items.map((item, index) => this.read(item, ANYTHING, [...path, index]));
+    if (isMap(node)) {
+      const fields = [...this.fieldsOf(node, path)];
+      return Object.fromEntries(fields.map(([name, { value }]) => [name, this.read(value, ANYTHING, [...path, name])]));
+    }
+    const text = isScalar(node) ? scalarOf(node, ANYTHING) : null;
+    if (!isScalar(node) || node.type !== 'PLAIN' || node.tag) return text;
+    if (text === 'true' || text === 'false') return text === 'true';
+    return Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
   }
 
   /** That of the deepest part of the path that the file has. */

@@ -5,6 +5,7 @@ export const WITH_IMAGES = { images: { orderBy: { imageId: 'asc' } } } as const;
 export type EntitlementRow = Prisma.EntitlementGetPayload<{ include: typeof WITH_IMAGES }>;
 
 export function toEntitlement(row: EntitlementRow): Entitlement {
+  const variables = row.variables as Record<string, unknown>;
   return {
     id: row.id,
     name: row.name,
@@ -12,6 +13,7 @@ export function toEntitlement(row: EntitlementRow): Entitlement {
     match: row.match as Match,
     imageIds: row.images.map(({ imageId }) => imageId),
     defaultImageId: row.defaultImageId,
+    ...(Object.keys(variables).length > 0 && { variables }),
     position: row.position,
     createdAt: row.createdAt.toISOString(),
   };

@@ -1,5 +1,5 @@
 import type { Entitlement, EntitlementPatch, NewEntitlement } from '@bootline/contract';
-import type { Transaction } from '@bootline/database';
+import type { Prisma, Transaction } from '@bootline/database';
 import type { Change } from '../changes/changes.service.ts';
 import { found, Problem } from '../http/problem.ts';
 import { toEntitlement, WITH_IMAGES } from './entitlement-row.ts';
@@ -22,7 +22,12 @@ export async function createRule(change: Change, input: NewEntitlement): Promise
     throw new Problem(409, `There can be ${MAX_RULES} rules. Merge some: one can list many MACs.`);
 
   if (position !== undefined) await makeRoom(change, position);
-  const data = { ...fields, position: position ?? (_max.position ?? -1) + 1, images: { create: imageRows(imageIds) } };
+  const data = {
+    ...fields,
+    variables: asJson(fields),
+    position: position ?? (_max.position ?? -1) + 1,
+    images: { create: imageRows(imageIds) },
+  };
   const rule = toEntitlement(await db.entitlement.create({ data, include: WITH_IMAGES }));
   change.record('entitlements', null, rule);
   return rule;
@@ -36,7 +41,11 @@ export async function updateRule(change: Change, id: string, patch: EntitlementP
   await checkRule(db, { ...before, match: {}, ...patch });
 
   if (fields.position !== undefined && fields.position !== before.position) await makeRoom(change, fields.position);
-  const data = { ...fields, images: imageIds && { deleteMany: {}, create: imageRows(imageIds) } };
+  const data = {
+    ...fields,
+    variables: asJson(fields),
+    images: imageIds && { deleteMany: {}, create: imageRows(imageIds) },
+  };
   const after = toEntitlement(await db.entitlement.update({ where: { id }, data, include: WITH_IMAGES }));
   change.record('entitlements', before, after);
   return after;
@@ -46,6 +55,9 @@ export async function removeRule({ db, record }: Change, id: string): Promise<vo
   record('entitlements', await findRule(db, id), null);
   await db.entitlement.delete({ where: { id } });
 }
+
+const asJson = ({ variables }: EntitlementPatch): Prisma.InputJsonObject | undefined =>
+  variables as Prisma.InputJsonObject | undefined;
 
 const imageRows = (ids: string[]): { imageId: string }[] => [...new Set(ids)].map((imageId) => ({ imageId }));
 

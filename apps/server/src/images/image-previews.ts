@@ -1,8 +1,9 @@
 import type { Image, Preview, PreviewRequest } from '@bootline/contract';
 import { PrismaClient } from '@bootline/database';
-import { possibleSenders } from '@bootline/policy';
+import { possibleSenders, variablesFor } from '@bootline/policy';
 import { Injectable } from '@nestjs/common';
 import { SnapshotService } from '../changes/snapshot.service.ts';
+import { assumptionsFrom, factsOf } from '../explain/machine-facts.ts';
 import { invalidFields, Problem } from '../http/problem.ts';
 import { owningAny } from '../machines/machine-row.ts';
 import { Settings } from '../settings.ts';
@@ -32,7 +33,7 @@ export class ImagePreviews {
     return fillIn({ ...image, ...draft }, paths, await this.scopeOf(request, image), draft && 'draft.');
   }
 
-  private async scopeOf({ mac, model, firmware }: PreviewRequest, { fits }: Image): Promise<MachineScope> {
+  private async scopeOf({ mac, model, firmware }: PreviewRequest, { id, fits }: Image): Promise<MachineScope> {
     const likely = fits.includes('uefi-x64') ? 'uefi-x64' : (fits[0] ?? 'bios');
     const server = this.server();
     const port = this.settings.disabled.includes('syslog') ? undefined : this.settings.ports.syslog;
@@ -46,8 +47,12 @@ export class ImagePreviews {
     const boot =
       machine &&
       (await this.prisma.boot.findFirst({ where: { machineId: machine.id }, orderBy: { startedAt: 'desc' } }));
+    const { current } = this.snapshot;
+    const traits = { ...machine, model: model ?? machine?.model, firmware: firmware ?? boot?.firmware ?? likely };
+    const vars = variablesFor(id, factsOf(mac, traits, assumptionsFrom(current)), current, Date.now());
     return {
       mac,
+      ...(Object.keys(vars).length > 0 && { vars }),
       ...ours,
       firmware: firmware ?? boot?.firmware ?? likely,
       address: machine?.address ?? boot?.address ?? null,

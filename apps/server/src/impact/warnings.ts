@@ -30,7 +30,7 @@ export function strangerWarnings(rules: EditedRule[], comparison: Comparison): s
   for (const { name, match } of rewritten(rules).slice(0, MAX_RULES_TRIED)) {
     // A glob matches its own text, so it can stand for the machines that it names.
     const traits = { model: match.models?.[0] ?? '', vendor: match.vendors?.[0], networkId: match.networks?.[0] };
-    const open = !(match.macs ?? match.labels ?? match.uuids ?? match.serials);
+    const open = !(match.macs ?? match.labels ?? match.query ?? match.uuids ?? match.serials);
     for (const installer of open ? installersIn(differencesFor(traits, comparison)) : []) {
       if (installers.includes(installer)) continue;
       warnings.push(

@@ -11,14 +11,14 @@ export async function imageScript(
   context: WorkerContext,
   loader: ScriptLoader,
   image: StoredImage,
-  { bootId, client }: ScriptBoot,
+  { bootId, client, query }: ScriptBoot,
   requester: Requester,
 ): Promise<string> {
   const { address, place, protocol, now } = requester;
   const { content } = image;
   const { boot } = content;
   const folder = folderOf(context.grants.issue(bootId, image, address), image);
-  const subject = { client, place, content, folder };
+  const subject = { client, place, imageId: image.id, content, folder, query };
   const script = (spec: BootSpec): string =>
     bootScript(loader, { base: place.urls[protocol], title: image.name, boot: spec });
 

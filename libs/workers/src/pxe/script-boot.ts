@@ -12,6 +12,8 @@ const bootsOnTrust = new Allowance(NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND);
 export interface ScriptBoot {
   bootId: string;
   client: Client;
+  /** The parameters of a Matchbox URL. */
+  query?: Record<string, string>;
 }
 
 /**

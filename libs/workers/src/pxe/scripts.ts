@@ -7,6 +7,7 @@ import type { Location, Requester } from '../files/location.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { decisionEvent, withBootOnce } from '../runtime/decision-event.ts';
 import { ipxeLogServer } from '../syslog/advertise.ts';
+import { factsOfClient } from './client-facts.ts';
 import { assignmentOf } from './handout.ts';
 import { imageScript } from './image-script.ts';
 import { bootOfLoader, type ScriptBoot } from './script-boot.ts';
@@ -78,16 +79,7 @@ function decideFor(
   { loader }: Choose,
   now: number,
 ): Decision {
-  const facts = {
-    mac: client.mac,
-    firmware: client.firmware,
-    model: client.model ?? undefined,
-    uuid: client.uuid ?? undefined,
-    vendor: client.vendor ?? undefined,
-    serial: client.serial ?? undefined,
-    networkId: client.networkId ?? undefined,
-    overLimit: claims.isOverLimit(snapshot, now),
-  };
+  const facts = { ...factsOfClient(client), overLimit: claims.isOverLimit(snapshot, now) };
   const chain = loader === 'grub' ? 'secure-boot' : 'ipxe';
   const decision = decide({ ...facts, chain, ...claims.factsOf(facts, snapshot.revision, now, bootId) }, snapshot, now);
   // The loader has said all that it can, so what still waits for a fact is not coming.

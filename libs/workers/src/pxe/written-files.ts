@@ -34,7 +34,7 @@ export function writtenFile(
       image,
     );
     try {
-      return contentOfText(await write({ client: { ...known, address }, place, content, folder }));
+      return contentOfText(await write({ client: { ...known, address }, place, imageId: image.id, content, folder }));
     } catch (error) {
       throw new FileRefusal('failed', `its template could not be filled in. ${(error as Error).message}`);
     }

@@ -1,0 +1,2 @@
+-- AlterTable
+ALTER TABLE "entitlements" ADD COLUMN     "variables" JSONB NOT NULL DEFAULT '{}';
