@@ -14,6 +14,8 @@ export interface Settings {
 export interface Limits {
   maxBlockSize: number;
   maxWindowSize: number;
+  /** For a client that does not say. Default 0. */
+  rollover?: Rollover;
 }
 
 export const PLAIN_SETTINGS: Readonly<Settings> = { blockSize: 512, windowSize: 1, rollover: 0 };
@@ -23,7 +25,7 @@ export const BLOCK_SIZE_RANGE = [8, 65464] as const;
 /** RFC 7440 allows 65535, but a window near the size of the number space makes old blocks look new. */
 export const WINDOW_SIZE_RANGE = [1, 1024] as const;
 /** RFC 2349. */
-const TIMEOUT_SECONDS_RANGE = [1, 255] as const;
+export const TIMEOUT_SECONDS_RANGE = [1, 255] as const;
 /** A window is sent in one burst and kept until acknowledged, so its bytes are limited as well as its blocks. */
 const MAX_WINDOW_BYTES = 128 * 1024;
 
@@ -35,7 +37,7 @@ export function chooseSettings(requested: Options, limits: Limits): Settings {
   const blockSize = name === 'blksize2' ? 2 ** Math.floor(Math.log2(allowed)) : allowed;
   const askedWindowSize = numberOption(requested, 'windowsize', 1, Infinity) ?? 1;
   const windowSize = Math.min(askedWindowSize, limits.maxWindowSize, Math.floor(MAX_WINDOW_BYTES / blockSize));
-  return { blockSize, windowSize, ...rolloverAndTimeout(requested) };
+  return { blockSize, windowSize, ...rolloverAndTimeout(requested, limits.rollover) };
 }
 
 /** The contents of the OACK, in the order asked. When it is empty, no OACK is sent. */
@@ -99,8 +101,8 @@ function blockSizeOption(options: Options): string {
   return 'blksize';
 }
 
-function rolloverAndTimeout(options: Options): Pick<Settings, 'rollover' | 'timeoutMs'> {
-  const rollover = numberOption(options, 'rollover', 0, 1) ? 1 : 0;
+function rolloverAndTimeout(options: Options, unsaid: Rollover = 0): Pick<Settings, 'rollover' | 'timeoutMs'> {
+  const rollover = (numberOption(options, 'rollover', 0, 1) ?? unsaid) ? 1 : 0;
   const seconds = numberOption(options, 'timeout', ...TIMEOUT_SECONDS_RANGE);
   return seconds ? { rollover, timeoutMs: seconds * 1000 } : { rollover };
 }

@@ -4,6 +4,8 @@ import { rangeProblem } from './options.ts';
 export type BackOff = (waitMs: number, attempt: number) => number;
 
 export interface Timing {
+  /** A fixed wait for an answer, in place of the measured one. A timeout that the two ends negotiate wins. */
+  timeoutMs?: number;
   /** The wait for an answer until a round trip has been measured. Default 1000. */
   initialTimeoutMs?: number;
   /**
@@ -13,7 +15,7 @@ export interface Timing {
   retries?: number;
   /** How long a transfer may go without progress. Default 30,000, or as long as `retries` needs. */
   giveUpMs?: number;
-  /** By default the wait doubles up to 4 s. A timeout that the two ends negotiated never backs off. */
+  /** By default the wait doubles up to 4 s. A fixed or negotiated timeout never backs off. */
   backOff?: BackOff;
 }
 
@@ -30,8 +32,10 @@ const MIN_WAITS = 5;
 const DAY_MS = 86_400_000;
 
 /** Says what is wrong with a timing, or nothing if it is fine. */
-export function timingProblem({ initialTimeoutMs = 1, retries = 0, giveUpMs = 1 }: Timing): string | undefined {
+export function timingProblem(timing: Timing): string | undefined {
+  const { timeoutMs = 1, initialTimeoutMs = 1, retries = 0, giveUpMs = 1 } = timing;
   return (
+    rangeProblem('timeoutMs', Math.ceil(timeoutMs), [1, 255_000]) ??
     rangeProblem('initialTimeoutMs', Math.ceil(initialTimeoutMs), [1, 255_000]) ??
     rangeProblem('retries', retries, [0, 1000]) ??
     rangeProblem('giveUpMs', Math.ceil(giveUpMs), [1, DAY_MS])
@@ -53,11 +57,11 @@ export class RetransmitTimer {
   constructor(timing: Timing = {}, negotiatedMs?: number) {
     this.negotiatedMs = negotiatedMs;
     this.#timing = timing;
-    this.#initialMs = this.#measuredWaitMs = timing.initialTimeoutMs ?? UNMEASURED_MS;
+    this.#initialMs = this.#measuredWaitMs = timing.timeoutMs ?? timing.initialTimeoutMs ?? UNMEASURED_MS;
   }
 
   get waitMs(): number {
-    return this.negotiatedMs ?? this.#measuredWaitMs;
+    return this.negotiatedMs ?? this.#timing.timeoutMs ?? this.#measuredWaitMs;
   }
 
   /** The shorter wait for when the peer has hinted at a loss. */
@@ -101,7 +105,9 @@ export class RetransmitTimer {
     const waitMs = this.#measuredWaitMs;
     this.#attempts++;
     if (peer === 'silent-client' && this.#attempts >= MAX_UNANSWERED_PACKETS) return false;
-    const wasFullWait = this.negotiatedMs !== undefined || waitMs >= Math.min(this.#initialMs, BACK_OFF_CEILING_MS);
+    const wasFullWait =
+      (this.negotiatedMs ?? this.#timing.timeoutMs) !== undefined ||
+      waitMs >= Math.min(this.#initialMs, BACK_OFF_CEILING_MS);
     if (wasFullWait && ++this.#fullWaits > retries) return false;
     if (backOff) this.#measuredWaitMs = usableWait(backOff, waitMs, this.#attempts);
     else if (peer === 'answered') this.#measuredWaitMs = Math.max(waitMs, Math.min(waitMs * 2, BACK_OFF_CEILING_MS));
