@@ -1,8 +1,13 @@
-import type { BsdpReply } from '@bootline/bsdp';
+import {
+  BsdpSession,
+  PROBE_USER_CLASS,
+  chooseImage,
+  chooseServer,
+  describeImage,
+  type BsdpReply,
+} from '@bootline/bsdp';
+import { bindUdp } from '@bootline/os';
 import { fetchBootFiles } from './boot-files.ts';
-import { chooseImage, describeImage } from './choose.ts';
-import { Negotiation } from './negotiate.ts';
-import { openReplySocket } from './reply-socket.ts';
 import { readRootImage } from './root-image.ts';
 import { checkOptions } from './settings.ts';
 import { ProbeFailure, StepLog, countOf } from './steps.ts';
@@ -16,9 +21,6 @@ export async function probeMac(options: MacProbeOptions, onStep?: (step: ProbeSt
   const findings: Findings = { images: [], selected: null };
   const verdict = await log.verdictOn(async () => {
     const settings = checkOptions(options);
-    if (!/^[ -~]{1,200}$/.test(settings.model)) {
-      throw new ProbeFailure(`"${settings.model}" is not a model identifier`, 'Give one such as iMac18,3.');
-    }
     const reply = await negotiate(settings, log, findings);
     log.current = 'tftp';
     await fetchBootFiles(reply, settings, log);
@@ -29,20 +31,28 @@ export async function probeMac(options: MacProbeOptions, onStep?: (step: ProbeSt
 }
 
 async function negotiate(settings: ProbeSettings, log: StepLog, findings: Findings): Promise<BsdpReply> {
-  const socket = await openReplySocket(settings);
+  const { device, model } = settings;
+  const session = await BsdpSession.open({
+    ...settings,
+    address: device?.address,
+    userClass: PROBE_USER_CLASS,
+    bind: (address, port) => bindUdp({ address, port, device: device?.name }),
+  });
   try {
-    const negotiation = new Negotiation(socket, settings);
-    const listing = await negotiation.list();
+    const listing = chooseServer(await session.list(), settings.image);
+    if (listing.images.length === 0) {
+      throw new ProbeFailure(`${listing.serverId} answered with no images`, `Enable an image that allows ${model}.`);
+    }
     findings.images = listing.images;
     log.pass({ summary: `${listing.serverId} offers ${countOf(listing.images.length, 'image')}` });
 
     log.current = 'select';
     const image = chooseImage(listing, settings.image);
-    const reply = await negotiation.select(listing.serverId, image);
+    const reply = await session.select(listing.serverId, image);
     findings.selected = { ...image, file: reply.packet.file, rootPath: reply.rootPath ?? null };
     log.pass({ summary: `Selected ${describeImage(image)}` });
     return reply;
   } finally {
-    socket.close();
+    session.close();
   }
 }

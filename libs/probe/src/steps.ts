@@ -1,3 +1,4 @@
+import { BsdpError } from '@bootline/bsdp';
 import type { ProbeStep, ProbeVerdict } from './types.ts';
 
 /** Ends a probe. The message is the cause, as a sentence without its full stop. */
@@ -11,6 +12,9 @@ export class ProbeFailure extends Error {
     this.file = file;
   }
 }
+
+const asFailure = (error: unknown): unknown =>
+  error instanceof BsdpError ? new ProbeFailure(error.message, error.fix) : error;
 
 export type StepReport = Pick<ProbeStep, 'summary' | 'bytes' | 'sha256' | 'file'>;
 
@@ -37,7 +41,7 @@ export class StepLog {
       await play();
       return { ok: true, steps: this.steps, error: null };
     } catch (error) {
-      const failure = signal?.aborted ? new ProbeFailure('The probe was cancelled', 'Run it again.') : error;
+      const failure = signal?.aborted ? new ProbeFailure('The probe was cancelled', 'Run it again.') : asFailure(error);
       if (!(failure instanceof ProbeFailure)) throw failure;
       const { message, fix, file } = failure;
       this.#record(false, { summary: message, ...(file !== undefined && { file }) });

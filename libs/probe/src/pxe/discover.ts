@@ -1,10 +1,9 @@
 import { randomInt } from 'node:crypto';
 import type { Socket } from 'node:dgram';
+import { exchange, isOwnAddress, sourceAddressFor } from '@bootline/bsdp';
 import { CLIENT_PORT, NO_ADDRESS } from '@bootline/dhcp';
 import { bindUdp } from '@bootline/os';
 import { BOOT_SERVER_PORT } from '@bootline/pxe';
-import { exchange } from '../exchange.ts';
-import { codeOf, isOwnAddress, sourceAddressFor } from '../reply-socket.ts';
 import { ProbeFailure, messageOf, shortPath, type StepLog } from '../steps.ts';
 import { encodeQuestion, readOffer, type Asker, type BootOffer, type Question } from './packets.ts';
 import type { PxeSettings } from './types.ts';
@@ -71,7 +70,8 @@ async function listen(at: { address: string; port: number }, { device }: PxeSett
         "This host's own DHCP client holds that port. Run the probe on the server's own host, naming its address.",
       ],
     ]);
-    const fix = fixes.get(codeOf(error)) ?? 'Check that the interface is up and has an address.';
+    const fix =
+      fixes.get((error as NodeJS.ErrnoException).code) ?? 'Check that the interface is up and has an address.';
     throw new ProbeFailure(`Cannot listen for replies on ${at.address}:${at.port}: ${messageOf(error)}`, fix);
   }
 }

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:dgram';
-import { ProbeFailure } from './steps.ts';
-import type { Checked } from './types.ts';
+import { BsdpError } from './error.ts';
+import type { Settings } from './options.ts';
 
 export interface Exchange<Reply> {
   machine: 'Mac' | 'PC';
@@ -16,10 +16,10 @@ export interface Exchange<Reply> {
 
 const ATTEMPTS = 4;
 
-/** Sends one request until it is answered, and returns the first reply of each server. */
+/** Sends one DHCP request until it is answered, and returns the first reply of each server. */
 export function exchange<Reply extends { serverId: string | undefined }>(
   socket: Socket,
-  { server, dhcpPort, timeoutMs, signal }: Checked,
+  { server, dhcpPort, timeoutMs, signal }: Pick<Settings, 'server' | 'dhcpPort' | 'timeoutMs' | 'signal'>,
   { machine, name, request, read, lingerMs, fixForSilence }: Exchange<Reply>,
 ): Promise<[Reply, ...Reply[]]> {
   const where = `${server}:${dhcpPort}`;
@@ -39,18 +39,18 @@ export function exchange<Reply extends { serverId: string | undefined }>(
       else if (first) resolve([first, ...others]);
       else reject(unanswered());
     };
-    const unanswered = (): ProbeFailure =>
+    const unanswered = (): BsdpError =>
       discarded
-        ? new ProbeFailure(
+        ? new BsdpError(
             `A ${machine} would discard the reply to ${name}. ${discarded}`,
             `Check what answers on ${where}.`,
           )
-        : new ProbeFailure(`No reply to ${name} from ${where} in ${timeoutMs} ms`, fixForSilence);
+        : new BsdpError(`No reply to ${name} from ${where} in ${timeoutMs} ms`, fixForSilence);
     const abort = (): void => finish(signal?.reason);
     const cannotSend = (error: Error | null): void => {
       if (!error) return;
       const fix = "Check this host's routes and firewall.";
-      finish(new ProbeFailure(`Cannot send ${name} to ${where}: ${error.message}`, fix));
+      finish(new BsdpError(`Cannot send ${name} to ${where}: ${error.message}`, fix));
     };
     const receive = (bytes: Buffer): void => {
       const reply = read(bytes);

@@ -1,41 +1,44 @@
 import { randomInt } from 'node:crypto';
 import type { Socket } from 'node:dgram';
-import { PROBE_USER_CLASS, encodeList, encodeSelect, readBsdpReply } from '@bootline/bsdp';
-import type { BsdpClient, BsdpReply, ListedImage } from '@bootline/bsdp';
 import { BROADCAST_ADDRESS, NO_ADDRESS } from '@bootline/dhcp';
-import { chooseServer, describeImage, type Listing } from './choose.ts';
+import { readBsdpReply, type BsdpReply } from '../client-reply.ts';
+import { encodeList, encodeSelect, type BsdpClient } from '../client-request.ts';
+import type { ListedImage } from '../image-id.ts';
+import { describeImage } from './choose.ts';
+import { BsdpError } from './error.ts';
 import { exchange, type Exchange } from './exchange.ts';
-import { ProbeFailure } from './steps.ts';
-import type { ProbeSettings } from './types.ts';
+import { checkOptions, type BsdpSessionOptions, type Settings } from './options.ts';
+import { openReplySocket } from './reply-socket.ts';
 
 /** About as long as a Mac's firmware listens for further servers. */
 const COLLECT_MS = 2000;
 
-/** The BSDP half of one boot. Every request has the same xid. */
-export class Negotiation {
+/** A Mac that already has an address, as Startup Disk is. Every request has the same xid. */
+export class BsdpSession {
   readonly #socket: Socket;
-  readonly #settings: ProbeSettings;
+  readonly #settings: Settings & { signal: AbortSignal };
   readonly #client: BsdpClient;
+  readonly #closing = new AbortController();
 
-  constructor(socket: Socket, settings: ProbeSettings) {
-    const { mac, model, architecture } = settings;
-    const { address, port: replyPort } = socket.address();
-    this.#socket = socket;
-    this.#settings = settings;
-    this.#client = {
-      mac,
-      model,
-      architecture,
-      address,
-      replyPort,
-      xid: randomInt(2 ** 32),
-      userClass: PROBE_USER_CLASS,
-    };
+  static async open(options: BsdpSessionOptions): Promise<BsdpSession> {
+    const settings = checkOptions(options);
+    return new BsdpSession(await openReplySocket(settings), settings);
   }
 
-  async list(): Promise<Listing> {
-    const { server, timeoutMs, image, mac, model, architecture } = this.#settings;
-    const listings = await exchange(this.#socket, this.#settings, {
+  private constructor(socket: Socket, settings: Settings) {
+    const { mac, model, architecture, userClass, signal } = settings;
+    const { address, port: replyPort } = socket.address();
+    const closed = this.#closing.signal;
+    // A request under way has its own listener. Between requests, an error concerns nobody.
+    this.#socket = socket.on('error', () => undefined);
+    this.#settings = { ...settings, signal: signal ? AbortSignal.any([signal, closed]) : closed };
+    this.#client = { mac, model, architecture, userClass, address, replyPort, xid: randomInt(2 ** 32) };
+  }
+
+  /** One reply for each server that answered. */
+  list(): Promise<[BsdpReply, ...BsdpReply[]]> {
+    const { server, timeoutMs, mac, model, architecture } = this.#settings;
+    return exchange(this.#socket, this.#settings, {
       machine: 'Mac',
       name: 'LIST',
       request: encodeList(this.#client),
@@ -45,11 +48,9 @@ export class Negotiation {
         'Check that the server is running and no firewall is in the way, and that an enabled image allows ' +
         `${model} (${architecture}, ${mac}): a server with nothing to offer stays silent.`,
     });
-    const listing = chooseServer(listings, image);
-    if (listing.images.length > 0) return listing;
-    throw new ProbeFailure(`${listing.serverId} answered with no images`, `Enable an image that allows ${model}.`);
   }
 
+  /** The server remembers the choice, and the Mac with this address boots that image next. */
   async select(serverId: string, image: ListedImage): Promise<BsdpReply> {
     const [reply] = await exchange(this.#socket, this.#settings, {
       machine: 'Mac',
@@ -64,7 +65,14 @@ export class Negotiation {
     const fault = selectionFault(reply, image.id);
     if (!fault) return reply;
     const cause = `${serverId} answered the SELECT of ${describeImage(image)} ${fault}`;
-    throw new ProbeFailure(cause, "Look up this boot in the server's history or log for the reason.");
+    throw new BsdpError(cause, "Look up this boot in the server's history or log for the reason.");
+  }
+
+  /** Also fails a request under way. */
+  close(): void {
+    if (this.#closing.signal.aborted) return;
+    this.#closing.abort(new BsdpError('The session is closed', 'Open another.'));
+    this.#socket.close();
   }
 
   #reader(accepts: (reply: BsdpReply) => boolean): Exchange<BsdpReply>['read'] {
