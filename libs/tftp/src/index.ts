@@ -1,6 +1,7 @@
 export { download, type DownloadOptions } from './download.ts';
 export { ErrorCode, TftpError } from './protocol/errors.ts';
 export { decodePacket, encodePacket, type Malformed, type Options, type Packet } from './protocol/packet.ts';
+export type { BackOff, Timing } from './protocol/retransmit-timer.ts';
 export { readableText } from './protocol/text.ts';
 export { SilentRefusal } from './server/refusals.ts';
 export { TftpServer } from './server/server.ts';

@@ -1,5 +1,4 @@
 import { createSocket, type Socket, type SocketOptions } from 'node:dgram';
-import { isIPv6 } from 'node:net';
 import { ErrorCode } from './protocol/errors.ts';
 import { encodeError, type Malformed, type Packet } from './protocol/packet.ts';
 
@@ -18,9 +17,13 @@ const UNKNOWN_TRANSFER = encodeError({ code: ErrorCode.UnknownTransfer, message:
 export const immediateLookup: NonNullable<SocketOptions['lookup']> = (address, _options, callback) =>
   callback(null, address, address.includes(':') ? 6 : 4);
 
-export const bindSocket: SocketFactory = (address, port) =>
-  new Promise((resolve, reject) => {
-    const socket = createSocket({ type: isIPv6(address) ? 'udp6' : 'udp4', lookup: immediateLookup });
+export const bindSocket: SocketFactory = (address, port) => bindWith({}, address, port);
+
+export function bindWith(options: Pick<SocketOptions, 'reuseAddr'>, address: string, port: number): Promise<Socket> {
+  return new Promise((resolve, reject) => {
+    const ipv6Only = address.includes(':') && !address.includes('.');
+    const type = address.includes(':') ? 'udp6' : 'udp4';
+    const socket = createSocket({ ...options, type, ipv6Only, lookup: immediateLookup });
     const fail = (error: Error): void => void closeSocket(socket).then(() => reject(error));
     socket.once('error', fail);
     try {
@@ -29,6 +32,7 @@ export const bindSocket: SocketFactory = (address, port) =>
       fail(error as Error);
     }
   });
+}
 
 /** An error on a bound UDP socket concerns one datagram, and to TFTP that is a lost packet like any other. */
 export function treatErrorsAsLoss(socket: Socket): void {

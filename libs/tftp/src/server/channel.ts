@@ -1,3 +1,4 @@
+import type { Socket } from 'node:dgram';
 import { decodePacket, type Malformed, type Packet } from '../protocol/packet.ts';
 import {
   closeSocket,
@@ -5,7 +6,6 @@ import {
   sameEndpoint,
   send,
   sendAndWait,
-  type SocketFactory,
   treatErrorsAsLoss,
   turnAwayStranger,
 } from '../sockets.ts';
@@ -19,30 +19,30 @@ export interface Channel {
 
 export type PacketHandler = (packet: Packet | Malformed, bytes: Buffer) => void;
 
-/**
- * A channel on a port of its own. It is bound to the address that got the request, because firmware drops data
- * from any other. It is not connected, because the kernel would then hide the strangers who are owed error 5.
- */
-export async function openChannel(
-  bind: SocketFactory,
-  localAddress: string,
-  client: Endpoint,
-  onPacket: PacketHandler,
-): Promise<Channel> {
-  const socket = await bind(localAddress, 0);
+/** A channel on a socket of its own. It is not connected, or the kernel would hide the strangers who are owed error 5. */
+export function ownChannel(socket: Socket, client: Endpoint, onPacket: PacketHandler): Channel {
   treatErrorsAsLoss(socket);
   socket.on('message', (bytes, from) => {
     if (sameEndpoint(from, client)) onPacket(decodePacket(bytes), bytes);
     else turnAwayStranger(socket, decodePacket(bytes), from);
   });
+  const channel = borrowedChannel(socket, client);
+  return {
+    ...channel,
+    async close(lastPacket) {
+      if (lastPacket) await channel.close(lastPacket);
+      await closeSocket(socket);
+    },
+  };
+}
+
+/** A channel on a socket that someone else reads and closes. */
+export function borrowedChannel(socket: Socket, client: Endpoint): Channel {
   return {
     port: socket.address().port,
     send(packets) {
       for (const packet of packets) send(socket, packet, client);
     },
-    async close(lastPacket) {
-      if (lastPacket) await sendAndWait(socket, lastPacket, client);
-      await closeSocket(socket);
-    },
+    close: async (lastPacket) => lastPacket && sendAndWait(socket, lastPacket, client),
   };
 }

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { PLAIN_SETTINGS } from '../protocol/options.ts';
 import { Inbox } from '../testing/loopback.ts';
+import { contentOf } from './content.ts';
 import { CHUNK_BYTES, ReadAhead } from './read-ahead.ts';
 
 describe('reading ahead', () => {
@@ -15,7 +16,7 @@ describe('reading ahead', () => {
       return buffer.length;
     };
     const blocks = new ReadAhead({
-      source: { size, read, close() {} },
+      content: contentOf({ size, read, close() {} }),
       settings: { ...PLAIN_SETTINGS, blockSize },
       netascii: false,
       onReady: () => ready.add(true),

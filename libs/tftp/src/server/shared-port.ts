@@ -1,45 +1,41 @@
-import type { Socket } from 'node:dgram';
 import { decodePacket } from '../protocol/packet.ts';
-import { type Endpoint, send, sendAndWait } from '../sockets.ts';
-import type { Channel, PacketHandler } from './channel.ts';
+import type { Endpoint } from '../sockets.ts';
+import type { PacketHandler } from './channel.ts';
 
-interface Occupant {
+export interface Occupant {
   abandon(): void;
   onPacket?: PacketHandler;
 }
+
+const REMEMBERED_CLIENTS = 4096;
 
 const keyOf = ({ address, port }: Endpoint): string => `${address} ${port}`;
 
 /** Single-port mode: transfers use the listening socket, so only the client's address and port tell them apart. */
 export class SharedPort {
-  readonly #socket: Socket;
   readonly #occupants = new Map<string, Occupant>();
-
-  constructor(socket: Socket) {
-    this.#socket = socket;
-  }
+  readonly #recent = new Set<string>();
 
   /** A client that asks for another file has finished with the last, whose packets it would take for the new one's. */
-  take(client: Endpoint, abandon: () => void): void {
-    this.#occupants.get(keyOf(client))?.abandon();
-    this.#occupants.set(keyOf(client), { abandon });
+  take(client: Endpoint, occupant: Occupant): void {
+    const key = keyOf(client);
+    this.#occupants.get(key)?.abandon();
+    this.#occupants.set(key, occupant);
+    this.#recent.delete(key);
+    this.#recent.add(key);
+    for (const oldest of this.#recent) {
+      if (this.#recent.size <= REMEMBERED_CLIENTS) break;
+      this.#recent.delete(oldest);
+    }
   }
 
-  leave(client: Endpoint): void {
-    this.#occupants.delete(keyOf(client));
+  leave(client: Endpoint, occupant: Occupant): void {
+    if (this.#occupants.get(keyOf(client)) === occupant) this.#occupants.delete(keyOf(client));
   }
 
-  openChannel(client: Endpoint, onPacket: PacketHandler): Channel {
-    const socket = this.#socket;
-    const occupant = this.#occupants.get(keyOf(client));
-    if (occupant) occupant.onPacket = onPacket;
-    return {
-      port: socket.address().port,
-      send(packets) {
-        for (const packet of packets) send(socket, packet, client);
-      },
-      close: async (lastPacket) => lastPacket && sendAndWait(socket, lastPacket, client),
-    };
+  /** A recent client is none: it would take the error for its late ACK as the answer to its next request. */
+  isStranger(client: Endpoint): boolean {
+    return !this.#recent.has(keyOf(client));
   }
 
   /** False for a request, and for a packet that belongs to no transfer. */

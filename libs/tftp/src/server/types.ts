@@ -1,5 +1,6 @@
 import type { Readable, Writable } from 'node:stream';
 import type { Options } from '../protocol/packet.ts';
+import type { Timing } from '../protocol/retransmit-timer.ts';
 import type { Endpoint, SocketFactory } from '../sockets.ts';
 
 export interface ReadSource {
@@ -35,7 +36,7 @@ export interface ReadRequest {
 }
 
 export interface WriteRequest extends ReadRequest {
-  /** The client's `tsize`. In octet mode an upload of any other length fails. */
+  /** The client's `tsize`, unless that is 0. In octet mode an upload of any other length fails. */
   size: number | undefined;
 }
 
@@ -51,7 +52,7 @@ export interface TransferStats {
   /** Packets sent again. */
   retransmissions: number;
   repeatedRequests: number;
-  /** Since the request arrived. */
+  /** Since the request arrived. Updated ten times a second, and at the end. */
   durationMs: number;
 }
 
@@ -97,7 +98,7 @@ export interface ControlPacket {
  * A handler refuses by throwing: a TftpError is sent as it is, and a SilentRefusal sends nothing. A system error such as
  * ENOENT or ENOSPC becomes the matching TFTP error, and anything else error 0. The text of these stays off the wire.
  */
-export interface TftpServerOptions {
+export interface TftpServerOptions extends Timing {
   /** Without it, reads get error 2. */
   read?(request: ReadRequest): ReadContent | Promise<ReadContent>;
   /**
@@ -134,15 +135,6 @@ export interface TftpServerOptions {
   refuseOptions?: boolean | readonly string[];
   /** The block number after 65535 for a client that does not say. Default 0. */
   rollover?: 0 | 1;
-
-  /** A fixed wait before a packet is repeated. By default it follows the round trip. A client's `timeout` wins. */
-  timeoutMs?: number;
-  /** How often in a row a packet is repeated. By default only `giveUpMs` limits that. */
-  retries?: number;
-  /** How long a transfer or a handler may go without progress. Default 30,000. */
-  giveUpMs?: number;
-  /** The wait after repeat number `attempt`, counted from 1, given the last wait. */
-  backOff?(waitMs: number, attempt: number): number;
 
   /** Closes the server at once. */
   signal?: AbortSignal;
