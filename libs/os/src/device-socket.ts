@@ -1,15 +1,12 @@
-import { familyOf, socketError, splitZone, type Endpoint, type Family } from './endpoint.ts';
+import { familyOf, socketError, type Endpoint, type Family } from './endpoint.ts';
 import { loadLibc, type Libc } from './libc.ts';
+import { sockaddrOf } from './sockaddr.ts';
 import { socketPlatform, type SocketPlatform } from './socket-platform.ts';
 
 const SOCK_STREAM = 1;
 const SOCK_DGRAM = 2;
 const IPPROTO_IP = 0;
 const IPPROTO_IPV6 = 41;
-
-/** The size of `sockaddr_in` and `sockaddr_in6`, and where each holds its address. */
-const SOCKADDR = { 4: { bytes: 16, addressAt: 4 }, 6: { bytes: 28, addressAt: 8 } } as const;
-const SCOPE_ID_AT = 24;
 
 export function canBindToDevice(): boolean {
   return socketPlatform !== undefined && loadLibc() !== undefined;
@@ -98,23 +95,8 @@ export class DeviceSocket {
   }
 
   #bind(): void {
-    const { bytes, addressAt } = SOCKADDR[this.#family];
-    const { host, zone } = splitZone(this.#endpoint.address);
-    const addressFamily = this.#platform.addressFamily[this.#family];
-    const sockaddr = Buffer.alloc(bytes);
-    sockaddr.set(this.#platform.addressHeader(addressFamily, bytes));
-    sockaddr.writeUInt16BE(this.#endpoint.port, 2);
-    if (this.#libc.parseAddress(addressFamily, host, sockaddr.subarray(addressAt)) !== 1) {
-      throw socketError('EINVAL', 'bind', this.#endpoint);
-    }
-    if (zone !== undefined) sockaddr.set(new Uint8Array(Uint32Array.of(this.#scopeId(zone)).buffer), SCOPE_ID_AT);
+    const sockaddr = sockaddrOf(this.#libc, this.#platform, this.#endpoint);
     this.#check('bind', this.#libc.bind(this.fd, sockaddr, sockaddr.length));
-  }
-
-  #scopeId(zone: string): number {
-    const index = this.#libc.deviceIndex(zone);
-    if (index === 0) throw Object.assign(socketError('ENODEV', 'bind', this.#endpoint), { device: zone });
-    return index;
   }
 
   #check(syscall: string, result: number): number {

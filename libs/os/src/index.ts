@@ -1,7 +1,10 @@
 export { describeBindError, type BindAttempt } from './bind-error.ts';
 export { canBindToDevice } from './device-socket.ts';
+export { hasFastPaths } from './linux-calls.ts';
 export { lockFile, lockHolder, type FileLock, type LockRefusal } from './lock-file.ts';
+export { PeerSocket, type PeerSocketOptions } from './peer-socket.ts';
 export { findPortHolders, type PortHolder } from './port-holders.ts';
+export { type FilePart, sendFile } from './send-file.ts';
 export { listenTcp, type TcpOptions } from './tcp.ts';
 export { sendUnixDatagram } from './unix-datagram.ts';
 export { bindUdp, type UdpOptions } from './udp.ts';

@@ -28,9 +28,13 @@ export function loadLibc(): Libc | undefined {
   return loaded.libc;
 }
 
+export function requireKoffi(): typeof Koffi {
+  return createRequire(import.meta.url)('koffi') as typeof Koffi;
+}
+
 function tryToLoad(): Libc | undefined {
   try {
-    const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
+    const koffi = requireKoffi();
     // Node has already loaded a C library. Looking in the process finds it under any name: glibc, musl or libSystem.
     const self = koffi.load(null);
     return {

@@ -1,0 +1,108 @@
+import { randomBytes } from 'node:crypto';
+import type { RemoteInfo } from 'node:dgram';
+import { once } from 'node:events';
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { bindUdp, hasFastPaths, PeerSocket, sendFile } from './index.ts';
+
+const descriptors = () => readdirSync('/proc/self/fd').length;
+
+async function listener(address: string) {
+  const socket = await bindUdp({ address, port: 0, receiveBuffer: 1 << 20 });
+  onTestFinished(() => void socket.close());
+  const heard: Buffer[] = [];
+  socket.on('message', (bytes: Buffer, _from: RemoteInfo) => heard.push(bytes));
+  return { socket, heard, endpoint: { address, port: socket.address().port } };
+}
+
+async function conversation(address = '127.0.0.1') {
+  const peer = await listener(address);
+  const received: string[] = [];
+  const socket = new PeerSocket({
+    local: { address, port: 0 },
+    peer: peer.endpoint,
+    onPacket: (bytes) => received.push(bytes.toString()),
+    answerStranger: (bytes) => (bytes.length > 0 ? Buffer.from('who are you?') : undefined),
+  });
+  onTestFinished(() => socket.close());
+  return { peer, socket, received };
+}
+
+const cut = (bytes: Buffer, size: number) =>
+  Array.from({ length: Math.ceil(bytes.length / size) }, (_, index) =>
+    bytes.subarray(index * size, (index + 1) * size),
+  );
+
+describe.runIf(hasFastPaths())('a peer socket', () => {
+  test.each([
+    ['a window with a short last packet', cut(randomBytes(15_000), 1464)],
+    ['more packets than one send takes', cut(randomBytes(1200), 12)],
+    ['more bytes than one send takes', cut(randomBytes(80_000), 8196)],
+    ['packets that are not neighbours', cut(randomBytes(8000), 1000).reverse()],
+    ['a long packet after a window of short ones', [...cut(randomBytes(48), 12), randomBytes(100)]],
+  ])('delivers %s, each whole and in order', async (_name, packets) => {
+    const { peer, socket } = await conversation();
+    socket.send(packets);
+    await vi.waitFor(() => expect(peer.heard).toEqual(packets), 20_000);
+  });
+
+  test('tells its peer from a stranger', async () => {
+    const { peer, socket, received } = await conversation();
+    const stranger = await listener('127.0.0.1');
+    for (const text of ['', 'evil']) stranger.socket.send(text, socket.port, '127.0.0.1');
+    for (const text of ['four', 'longer', '']) peer.socket.send(text, socket.port, '127.0.0.1');
+    await vi.waitFor(() => expect(received).toEqual(['four', 'longer', '']), 20_000);
+    await vi.waitFor(() => expect(stranger.heard.map(String)).toEqual(['who are you?']), 20_000);
+  });
+
+  test('leaves no descriptor behind, and says why it cannot bind', async () => {
+    const { endpoint } = await listener('127.0.0.1');
+    const before = descriptors();
+    const rest = { peer: endpoint, onPacket: () => undefined, answerStranger: () => undefined };
+    new PeerSocket({ ...rest, local: { ...endpoint, port: 0 } }).close();
+    expect(() => new PeerSocket({ ...rest, local: endpoint })).toThrow(/EADDRINUSE/);
+    expect(descriptors()).toBe(before);
+  });
+});
+
+describe.runIf(hasFastPaths())('sendFile', () => {
+  const bytes = randomBytes(24_000_000);
+
+  async function connection() {
+    const folder = mkdtempSync(join(tmpdir(), 'bootline-'));
+    writeFileSync(join(folder, 'file'), bytes);
+    const file = await open(join(folder, 'file'));
+    const server = createServer().listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    const client = connect((server.address() as AddressInfo).port, '127.0.0.1');
+    const [socket] = (await once(server, 'connection')) as [Socket];
+    socket.on('error', () => undefined).resume();
+    onTestFinished(async () => {
+      server.close();
+      await file.close();
+      rmSync(folder, { recursive: true });
+    });
+    return { fd: file.fd, client, socket };
+  }
+
+  test('sends a part, and stops where the file ends', async () => {
+    const { fd, client, socket } = await connection();
+    const received = buffer(client);
+    expect(await sendFile(socket, { fd, position: 7, length: bytes.length }, () => undefined)).toBe(bytes.length - 7);
+    socket.end();
+    expect((await received).equals(bytes.subarray(7))).toBe(true);
+  });
+
+  test.each(['client', 'socket'] as const)('gives up when the %s is destroyed part-way', async (end) => {
+    const ends = await connection();
+    const part = { fd: ends.fd, position: 0, length: bytes.length };
+    const sent = await sendFile(ends.socket, part, () => void setImmediate(() => ends[end].destroy()));
+    expect(sent).toBeLessThan(bytes.length);
+    ends.client.destroy();
+  });
+});
