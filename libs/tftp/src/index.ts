@@ -4,6 +4,7 @@ export { decodePacket, encodePacket, type Malformed, type Options, type Packet }
 export type { BackOff, Timing } from './protocol/retransmit-timer.ts';
 export { readableText } from './protocol/text.ts';
 export { SilentRefusal } from './server/refusals.ts';
+export { PacketCache } from './server/packet-cache.ts';
 export { TftpServer } from './server/server.ts';
 export type {
   ControlPacket,
@@ -11,6 +12,8 @@ export type {
   DropReason,
   ListenAddress,
   ListenDescriptor,
+  Link,
+  LinkOptions,
   ListenOptions,
   ReadContent,
   ReadRequest,

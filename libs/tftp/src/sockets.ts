@@ -68,8 +68,13 @@ export function sendAndWait(socket: Socket, packet: Buffer, to: Endpoint): Promi
 }
 
 /** RFC 1350, section 4. An error is never answered, or two confused hosts would trade them for ever. */
+export function answerToStranger(packet: Packet | Malformed): Buffer | undefined {
+  return packet.type === 'error' ? undefined : UNKNOWN_TRANSFER;
+}
+
 export function turnAwayStranger(socket: Socket, packet: Packet | Malformed, from: Endpoint): void {
-  if (packet.type !== 'error') send(socket, UNKNOWN_TRANSFER, from);
+  const answer = answerToStranger(packet);
+  if (answer) send(socket, answer, from);
 }
 
 export function closeSocket(socket: Socket): Promise<void> {

@@ -1,6 +1,7 @@
 import type { Socket } from 'node:dgram';
 import { decodePacket, type Malformed, type Packet } from '../protocol/packet.ts';
 import {
+  answerToStranger,
   closeSocket,
   type Endpoint,
   sameEndpoint,
@@ -9,6 +10,7 @@ import {
   treatErrorsAsLoss,
   turnAwayStranger,
 } from '../sockets.ts';
+import type { Link, LinkOptions } from './types.ts';
 
 /** One transfer's path to its client. A transfer knows nothing else about sockets. */
 export interface Channel {
@@ -32,6 +34,27 @@ export function ownChannel(socket: Socket, client: Endpoint, onPacket: PacketHan
     async close(lastPacket) {
       if (lastPacket) await channel.close(lastPacket);
       await closeSocket(socket);
+    },
+  };
+}
+
+/** A channel on a socket that the server's owner makes. */
+export function linkChannel(
+  openLink: (options: LinkOptions) => Link,
+  ends: Pick<LinkOptions, 'local' | 'peer'>,
+  onPacket: PacketHandler,
+): Channel {
+  const link = openLink({
+    ...ends,
+    onPacket: (bytes) => onPacket(decodePacket(bytes), bytes),
+    answerStranger: (bytes) => answerToStranger(decodePacket(bytes)),
+  });
+  return {
+    port: link.port,
+    send: (packets) => link.send(packets),
+    async close(lastPacket) {
+      if (lastPacket) link.send([lastPacket]);
+      link.close();
     },
   };
 }

@@ -12,8 +12,10 @@ export interface Chunk {
 /** Whatever a read handler returned, to be read from start to end, one call at a time. */
 export interface Content {
   readonly size: number | undefined;
+  /** Content that has one is read in whole chunks, and can start at any `position`. */
+  readonly identity?: string;
   opened?(): Promise<void>;
-  next(maxBytes: number): Promise<Chunk>;
+  next(maxBytes: number, position?: number): Promise<Chunk>;
   close(): Promise<void>;
 }
 
@@ -55,6 +57,7 @@ class MemoryContent implements Content {
 
 class SourceContent implements Content {
   readonly size: number;
+  readonly identity: string | undefined;
   readonly #source: ReadSource;
   #position = 0;
   #reading: Promise<number> | undefined;
@@ -62,10 +65,12 @@ class SourceContent implements Content {
   constructor(source: ReadSource) {
     // Unlike a stream, a source cannot do without its size.
     this.size = source.size ?? NaN;
+    this.identity = source.identity;
     this.#source = source;
   }
 
-  async next(maxBytes: number): Promise<Chunk> {
+  async next(maxBytes: number, position = this.#position): Promise<Chunk> {
+    this.#position = position;
     const bytes = Buffer.allocUnsafe(Math.min(maxBytes, this.size - this.#position));
     if (bytes.length > 0) {
       this.#reading = this.#source.read(bytes, this.#position);

@@ -1,6 +1,5 @@
 import { randomInt } from 'node:crypto';
-import type { Socket } from 'node:dgram';
-import type { SocketFactory } from '../sockets.ts';
+import type { Channel } from './channel.ts';
 
 /** Ports held by other programs that one request will step over. */
 const MAX_ATTEMPTS = 256;
@@ -18,11 +17,12 @@ export class PortRange {
     this.#cursor = randomInt(this.#count);
   }
 
-  async bind(bind: SocketFactory, address: string): Promise<Socket> {
+  async open(openOn: (port: number) => Promise<Channel>): Promise<Channel> {
     for (let attempt = 0; attempt < Math.min(this.#count, MAX_ATTEMPTS) && this.#taken.size < this.#count; attempt++) {
       const port = this.#takeNext();
       try {
-        return (await bind(address, port)).once('close', () => this.#taken.delete(port));
+        const channel = await openOn(port);
+        return { ...channel, close: (lastPacket) => channel.close(lastPacket).finally(() => this.#taken.delete(port)) };
       } catch (error) {
         this.#taken.delete(port);
         if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;

@@ -1,13 +1,16 @@
-import { BlockQueue } from '../protocol/block-queue.ts';
+import { BlockQueue, cutIntoPackets } from '../protocol/block-queue.ts';
 import { toNetascii } from '../protocol/netascii.ts';
 import type { Settings } from '../protocol/options.ts';
+import { HEADER_BYTES } from '../protocol/packet.ts';
 import type { BlockSupply } from '../protocol/sender.ts';
 import type { Content } from './content.ts';
+import type { PacketCache } from './packet-cache.ts';
 
 export interface ReadAheadOptions {
   content: Content;
   settings: Settings;
   netascii: boolean;
+  cache?: PacketCache;
   onReady(): void;
   onError(error: unknown): void;
 }
@@ -50,11 +53,40 @@ export class ReadAhead implements BlockSupply {
   #readIfLow(): void {
     if (this.#reading || this.#finished) return;
     if (this.#queue.blockCount - this.#highestAsked >= this.#blocksPerChunk / 2) return;
+    const { cache, content, settings, netascii } = this.#options;
+    if (!cache || content.identity === undefined || netascii) return this.#await(this.#readChunk());
+    const key = `${settings.blockSize} ${settings.rollover} ${this.#queue.blockCount} ${content.size} ${content.identity}`;
+    const packets = cache.get(key);
+    if (packets) this.#appendShared(packets);
+    else this.#await(this.#readShared(cache, key));
+  }
+
+  #await(reading: Promise<void>): void {
     this.#reading = true;
-    this.#readChunk().catch((error: unknown) => {
+    reading.catch((error: unknown) => {
       this.#finished = true;
       this.#options.onError(error);
     });
+  }
+
+  async #readShared(cache: PacketCache, key: string): Promise<void> {
+    const { content, settings } = this.#options;
+    const { blockCount } = this.#queue;
+    const packets = await cache.make(key, async () => {
+      if (this.#finished) throw new Error('The transfer has ended, and its file is closed');
+      const { blockSize } = settings;
+      const { bytes, isEnd } = await content.next(this.#blocksPerChunk * blockSize, blockCount * blockSize);
+      return cutIntoPackets(bytes, isEnd, blockCount + 1, settings);
+    });
+    if (this.#finished) return;
+    this.#reading = false;
+    this.#appendShared(packets);
+    this.#options.onReady();
+  }
+
+  #appendShared(packets: readonly Buffer[]): void {
+    this.#queue.appendPackets(packets);
+    this.#finished = packets.at(-1)?.length !== HEADER_BYTES + this.#options.settings.blockSize;
   }
 
   async #readChunk(): Promise<void> {

@@ -32,6 +32,7 @@ export class ReadTransfer extends RunningTransfer<Content> {
       content,
       settings,
       netascii,
+      cache: this.host.options.cache,
       onReady: () => this.transmit(sender.resume(performance.now())),
       onError: (error) => this.fail(error),
     });

@@ -1,10 +1,9 @@
-import type { Socket } from 'node:dgram';
 import { ErrorCode } from '../protocol/errors.ts';
 import { encodeError, isData } from '../protocol/packet.ts';
 import { readableText } from '../protocol/text.ts';
 import { type Endpoint, send } from '../sockets.ts';
 import { admit, type Admitted, reject, type Rejection } from './admission.ts';
-import { borrowedChannel, ownChannel } from './channel.ts';
+import { borrowedChannel, type Channel, linkChannel, ownChannel, type PacketHandler } from './channel.ts';
 import { callHook } from './hooks.ts';
 import { limitsOf, type ServerLimits } from './limits.ts';
 import { Listeners, type Route } from './listeners.ts';
@@ -112,7 +111,7 @@ export class TftpServer {
     const host: TransferHost = {
       options,
       openChannel: async (onPacket) => {
-        if (!shared) return ownChannel(await this.#bindTransfer(route), client, onPacket);
+        if (!shared) return this.#openChannel(route, admitted, onPacket);
         occupant.onPacket = onPacket;
         return borrowedChannel(socket, peer);
       },
@@ -144,15 +143,21 @@ export class TftpServer {
   }
 
   /** On the address that got the request, because firmware drops data from any other. */
-  async #bindTransfer(route: Route): Promise<Socket> {
-    const { listener, local } = route;
+  async #openChannel(route: Route, admitted: Admitted, onPacket: PacketHandler): Promise<Channel> {
+    const { listener, local, client } = route;
+    // An upload's blocks are kept until they are written, which a link's reused memory would not allow.
+    const openLink = admitted.direction === 'read' ? this.#options.openLink : undefined;
+    const openOn = async (port: number): Promise<Channel> =>
+      openLink
+        ? linkChannel(openLink, { local: { address: local.address, port }, peer: client }, onPacket)
+        : ownChannel(await listener.bind(local.address, port), client, onPacket);
     try {
-      return await (this.#ports?.bind(listener.bind, local.address) ?? listener.bind(local.address, 0));
+      return await (this.#ports?.open(openOn) ?? openOn(0));
     } catch (error) {
       const freed = this.#table.cutDallyShort();
       if (!freed) throw error;
       await freed;
-      return this.#bindTransfer(route);
+      return this.#openChannel(route, admitted, onPacket);
     }
   }
 }

@@ -175,7 +175,9 @@ export abstract class RunningTransfer<File extends OpenFile = OpenFile> implemen
   #report(direction: ControlPacket['direction'], bytes: Buffer, isNotable: boolean): void {
     if (!this.host.options.traceData && (!isNotable || isData(bytes))) return;
     const { client, local } = this.request;
-    this.host.onPacket({ direction, client, local: { ...local, port: this.#channel?.port ?? local.port }, bytes });
+    const port = this.#channel?.port ?? local.port;
+    // A link receives every packet into the same memory, and a hook may keep what it is given.
+    this.host.onPacket({ direction, client, local: { ...local, port }, bytes: Buffer.from(bytes) });
   }
 
   #noteProgress(now: number): void {

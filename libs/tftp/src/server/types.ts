@@ -2,9 +2,12 @@ import type { Readable, Writable } from 'node:stream';
 import type { Options } from '../protocol/packet.ts';
 import type { Timing } from '../protocol/retransmit-timer.ts';
 import type { Endpoint, SocketFactory } from '../sockets.ts';
+import type { PacketCache } from './packet-cache.ts';
 
 export interface ReadSource {
   size: number;
+  /** Sources with the same identity must hold the same bytes. Their transfers share packets through the `cache`. */
+  identity?: string;
   /** Fills `buffer` and returns the bytes read. It never reaches past `size`; a short read fails the transfer. */
   read(buffer: Buffer, position: number): Promise<number>;
   /** Called once, whatever the outcome. */
@@ -136,8 +139,31 @@ export interface TftpServerOptions extends Timing {
   /** The block number after 65535 for a client that does not say. Default 0. */
   rollover?: 0 | 1;
 
+  /** Shared by the downloads of sources that have an `identity`. Several servers may use one. */
+  cache?: PacketCache;
+  /** Replaces `dgram` for each download that has a port of its own, say by native calls. */
+  openLink?(options: LinkOptions): Link;
+
   /** Closes the server at once. */
   signal?: AbortSignal;
+}
+
+export interface LinkOptions {
+  /** Port 0 is any. A port that is taken must throw an error whose `code` is EADDRINUSE. */
+  local: Endpoint;
+  peer: Endpoint;
+  /** The bytes may be overwritten once this returns. */
+  onPacket(bytes: Buffer): void;
+  /** Gives the answer to a packet from anyone but the peer, if it is to have one. */
+  answerStranger(bytes: Buffer): Buffer | undefined;
+}
+
+/** A bound UDP socket that talks to one client. */
+export interface Link {
+  readonly port: number;
+  /** Hands the packets to the system before it returns. Those of a window mostly lie back to back in memory. */
+  send(packets: readonly Buffer[]): void;
+  close(): void;
 }
 
 export interface ListenAddress {
