@@ -40,6 +40,10 @@ const TASKS = {
     install();
     run(process.execPath, ['tools/migration.js', ...args]);
   },
+  'pack:libraries'() {
+    install();
+    run(process.execPath, ['tools/pack-libraries.js', ...args]);
+  },
   async dev() {
     generate();
     await (await import('./dev.js')).develop(args);

@@ -15,3 +15,5 @@ export { exchange, type Exchange } from './client/exchange.ts';
 export type { BsdpSessionOptions } from './client/options.ts';
 export { isOwnAddress, sourceAddressFor } from './client/reply-socket.ts';
 export { BsdpSession } from './client/session.ts';
+// `readBsdpRequest` takes a decoded packet, and a user of this package alone has no other way to one.
+export { decodeDhcp, type DhcpPacket } from '@bootline/dhcp';
