@@ -1,4 +1,8 @@
-export { download, type DownloadOptions } from './download.ts';
+export { download, type DownloadOptions } from './client/download.ts';
+export { type DownloadStream, get, type GetOptions, getStream } from './client/get.ts';
+export { put, type PutContent, type PutOptions } from './client/put.ts';
+export type { ClientOptions, ClientPacket, ClientStats, Mode, RemoteFile, Target } from './client/types.ts';
+export { parseTftpUrl, TFTP_PORT } from './client/url.ts';
 export { ErrorCode, TftpError } from './protocol/errors.ts';
 export { decodePacket, encodePacket, type Malformed, type Options, type Packet } from './protocol/packet.ts';
 export type { BackOff, Timing } from './protocol/retransmit-timer.ts';

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:dgram';
-import { download, type DownloadOptions } from '../download.ts';
+import { download, type DownloadOptions } from '../client/download.ts';
 import { ErrorCode, TftpError } from '../protocol/errors.ts';
 import { decodePacket, encodePacket, type Malformed, type Packet } from '../protocol/packet.ts';
 import { TftpServer } from '../server/server.ts';

@@ -1,7 +1,7 @@
 import { afterEach, describe, expect, it } from 'vitest';
 import { download } from './download.ts';
-import { patterned } from './testing/fixtures.ts';
-import { closeEverything, Peer, readRequest, serve } from './testing/loopback.ts';
+import { patterned } from '../testing/fixtures.ts';
+import { closeEverything, Peer, readRequest, serve } from '../testing/loopback.ts';
 
 const file = patterned(5000);
 
