@@ -362,5 +362,7 @@ it('boot-loop: a PC restarts each time that it has its loader', async () => {
 });
 
 it('leaves no code out', () => {
-  expect(new Set([...FAULTS.map(([code]) => code), 'boot-loop'])).toEqual(new Set(CAUSE_CODES));
+  // An outside API would govern every machine here, so test/api/outside.test.ts makes those faults.
+  const codes = CAUSE_CODES.filter((code) => !code.startsWith('outside-'));
+  expect(new Set([...FAULTS.map(([code]) => code), 'boot-loop'])).toEqual(new Set(codes));
 });

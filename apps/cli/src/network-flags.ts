@@ -31,6 +31,8 @@ const SEPARATORS = {
   disable: ',',
   library: delimiter,
   loaderDir: delimiter,
+  apiFiles: delimiter,
+  apiClient: ',',
   trustedProxy: ',',
   oidcRole: ';',
   ldapRole: ';',

@@ -1,5 +1,5 @@
 import type { NetworkMode } from '@bootline/policy';
-import type { Link, NetBootConfig, WorkerConfig } from '@bootline/workers';
+import type { Link, NetBootConfig, OutsideConfig, WorkerConfig } from '@bootline/workers';
 import type { LdapSettings, OidcSettings } from './auth/provider-settings.ts';
 import type { Subnet } from './http/proxies.ts';
 import type { LogSettings } from './signals/logs/log-writer.ts';
@@ -32,6 +32,7 @@ export abstract class Settings {
   abstract readonly stallAfterMs: number;
   abstract readonly tftp: WorkerConfig['tftp'];
   abstract readonly netboot: NetBootConfig;
+  abstract readonly outside: OutsideConfig;
   abstract readonly log: LogSettings;
   /** Where traces go. Undefined while they are off. */
   abstract readonly otlp: { url: string; protocol: string } | undefined;

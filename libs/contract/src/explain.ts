@@ -10,6 +10,8 @@ export const ExplainRequest = z.strictObject({
   vendor: Model.optional(),
   serial: Model.optional(),
   networkId: Id.optional(),
+  /** Only an outside API is told it. Left out, the address of its last boot. */
+  address: z.ipv4().optional(),
   /** In place of the machine's own. */
   labels: z.array(Label).max(200).optional(),
   /** Left out, now. */

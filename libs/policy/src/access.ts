@@ -2,7 +2,8 @@ import type { PolicyImage } from './image.ts';
 import type { RuleMatch } from './rule-match.ts';
 import type { Rule } from './snapshot.ts';
 
-export type Access = 'open' | 'allowed' | 'boot-once' | 'denied' | 'deny-undecided' | 'allow-undecided' | 'restricted';
+export type Access =
+  'open' | 'allowed' | 'outside' | 'boot-once' | 'denied' | 'deny-undecided' | 'allow-undecided' | 'restricted';
 
 export interface Standing {
   reason: Access;
@@ -11,6 +12,7 @@ export interface Standing {
 
 const OPEN: Standing = { reason: 'open' };
 const RESTRICTED: Standing = { reason: 'restricted' };
+const OUTSIDE: Standing = { reason: 'outside' };
 const BOOT_ONCE: Standing = { reason: 'boot-once' };
 
 /** For each image the first rule that names it, and the first that names them all. */
@@ -56,12 +58,13 @@ export function accessUnder(
     const once = image.id === bootOnceId;
     if (image.access === 'open') return once ? BOOT_ONCE : OPEN;
     const allow = allows.for(image);
-    if (!allow && !once) {
+    if (!allow && !once && image.outside === undefined) {
       const rule = possibleAllows.for(image);
       return rule ? { reason: 'allow-undecided', rule } : RESTRICTED;
     }
     const possibleDeny = possibleDenies.for(image);
     if (possibleDeny) return { reason: 'deny-undecided', rule: possibleDeny };
+    if (image.outside !== undefined) return OUTSIDE;
     return once ? BOOT_ONCE : { reason: 'allowed', rule: allow };
   };
 }

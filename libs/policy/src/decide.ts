@@ -3,6 +3,7 @@ import type { Chain, Facts } from './facts.ts';
 import type { PolicyImage } from './image.ts';
 import { isHardwareLimit, type Limit, limitAgainst } from './image-limits.ts';
 import type { IndexedSnapshot } from './indexed-snapshot.ts';
+import { hasTakenId, isUnderBrake, OUTSIDE_STEP_ID, type OutsideFault } from './outside.ts';
 import type { RuleMatch } from './rule-match.ts';
 import { situationOf } from './situation.ts';
 import type { KnownMachine } from './snapshot.ts';
@@ -14,16 +15,18 @@ type Hold = 'paused' | 'installed';
 export interface TraceStep {
   imageId: string;
   imageName: string;
-  reason: Limit | Access | Hold;
+  reason: Limit | Access | Hold | 'id-taken' | 'outside-none';
   ruleId?: string;
   ruleName?: string;
+  /** The outside API that named the image; for `outside-none`, that API and what it did instead. */
+  outside?: string;
 }
 
-export type Refusal = 'not-entitled' | 'model-unsupported' | 'installers-paused';
+export type Refusal = 'not-entitled' | 'model-unsupported' | 'installers-paused' | OutsideFault;
 
 export type Verdict =
   | { kind: 'default'; imageName: string; basis: 'rule'; ruleId: string; ruleName: string }
-  | { kind: 'default'; imageName: string; basis: 'boot-once' | 'flag' | 'first' }
+  | { kind: 'default'; imageName: string; basis: 'boot-once' | 'outside' | 'flag' | 'first' }
   | { kind: 'disk'; basis: 'installed' | 'boot-once' }
   | { kind: 'refusal'; refusal: Refusal };
 
@@ -46,7 +49,7 @@ export interface Decision {
 export type BriefDecision = Pick<Decision, 'offers' | 'defaultImage' | 'prospects' | 'machine'>;
 
 export function isOffered({ reason }: Pick<TraceStep, 'reason'>): boolean {
-  return reason === 'open' || reason === 'allowed' || reason === 'boot-once';
+  return reason === 'open' || reason === 'allowed' || reason === 'boot-once' || reason === 'outside';
 }
 
 /** The one place that says who boots what. Every protocol, `explain` and the impact preview ask here. */
@@ -71,9 +74,20 @@ function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons
   const prospects: PolicyImage[] = [];
   const trace: TraceStep[] = [];
   let refusal: Refusal = 'not-entitled';
-  for (const current of withReasons
-    ? snapshot.images
-    : snapshot.imageIndex.withinReach(subject, matches, once?.imageId)) {
+  let candidates = withReasons ? snapshot.images : snapshot.imageIndex.withinReach(subject, matches, once?.imageId);
+  const { outside } = facts;
+  if (outside?.kind === 'images') candidates = [...outside.images, ...candidates];
+  else if (outside) {
+    const { service, kind, why } = outside;
+    trace.push({
+      imageId: OUTSIDE_STEP_ID,
+      imageName: 'Outside API',
+      reason: 'outside-none',
+      outside: `${service} ${why}`,
+    });
+    if (kind !== 'nothing') refusal = kind;
+  }
+  for (const current of candidates) {
     const tried = trials?.[current.id];
     const image = (tried !== undefined && current.others[tried]) || current;
     const limit = limitAgainst(image, facts);
@@ -82,16 +96,16 @@ function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons
     const offered = isOffered(standing);
     const undecided = standing.reason === 'allow-undecided' || standing.reason === 'deny-undecided';
     let hold: Hold | undefined;
-    if (image.installer && !facts.running && (offered || undecided)) {
-      if (installed && image.id !== once?.imageId) hold = 'installed';
+    if (isUnderBrake(image) && !facts.running && (offered || undecided)) {
+      if (image.installer && installed && image.id !== once?.imageId) hold = 'installed';
       else if (snapshot.installersPaused || facts.overLimit) hold = 'paused';
     }
 
     // Plain literals: spreading a shared part was the largest cost of answering a LIST.
     const { id: imageId, name: imageName } = image;
-    const obstacle = limit ?? hold;
+    const obstacle = limit ?? (image.outside !== undefined && hasTakenId(image, snapshot.images) ? 'id-taken' : hold);
     if (obstacle) {
-      trace.push({ imageId, imageName, reason: obstacle });
+      trace.push({ imageId, imageName, reason: obstacle, outside: image.outside });
       if (obstacle === 'paused') refusal = 'installers-paused';
       else if (limit && offered && refusal === 'not-entitled' && isHardwareLimit(limit, image, facts))
         refusal = 'model-unsupported';
@@ -103,6 +117,7 @@ function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons
           reason: standing.reason,
           ruleId: standing.rule?.id,
           ruleName: standing.rule?.name,
+          outside: image.outside,
         });
       if (offered) offers.push(image);
       else if (undecided) prospects.push(image);
@@ -113,7 +128,7 @@ function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons
   let choice: Pick<Decision, 'defaultImage' | 'verdict'>;
   if (armed) choice = { defaultImage: armed, verdict: { kind: 'default', imageName: armed.name, basis: 'boot-once' } };
   else if (installed) choice = { defaultImage: undefined, verdict: { kind: 'disk', basis: 'installed' } };
-  else if (spent && offers.length === 0 && refusal !== 'installers-paused')
+  else if (spent && offers.length === 0 && (refusal === 'not-entitled' || refusal === 'model-unsupported'))
     choice = { defaultImage: undefined, verdict: { kind: 'disk', basis: 'boot-once' } };
   else choice = chooseDefault(offers, matches, refusal);
 
@@ -150,6 +165,7 @@ function chooseDefault(
       verdict: { kind: 'default', imageName: image.name, basis: 'rule', ruleId: rule.id, ruleName: rule.name },
     };
   }
-  const basis = first.kind === 'nbi' && first.nbi.isDefault ? 'flag' : 'first';
+  const basis =
+    first.outside !== undefined ? 'outside' : first.kind === 'nbi' && first.nbi.isDefault ? 'flag' : 'first';
   return { defaultImage: first, verdict: { kind: 'default', imageName: first.name, basis } };
 }

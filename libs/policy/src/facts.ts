@@ -1,3 +1,5 @@
+import type { OutsideWord } from './outside.ts';
+
 /** `mac` is an Intel Mac. `bootp` is any device that speaks plain BOOTP. */
 export type Firmware =
   | 'mac'
@@ -36,6 +38,8 @@ export interface Facts {
   overLimit?: boolean;
   /** This boot was given a boot-once, and keeps it for a retry although it is spent. */
   retrying?: { imageId: string; armedAt: number };
+  /** The answer of the outside API that governs it. */
+  outside?: OutsideWord;
   firmware: Firmware;
   /** The loader that is asking, once one runs. */
   chain?: Chain;

@@ -41,6 +41,8 @@ interface ImageBase {
   broken: boolean;
   access: 'open' | 'restricted';
   installer: boolean;
+  /** The outside API that named it for one machine. Such an image is in no snapshot, and its sources are URLs. */
+  outside?: string;
   /** Its other kept versions by number, for the machines that try one or began with one. Theirs are empty. */
   others: Record<number, PolicyImage>;
 }

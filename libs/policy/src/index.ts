@@ -6,6 +6,7 @@ export * from './identity.ts';
 export { fitsHardware } from './image-limits.ts';
 export * from './image.ts';
 export * from './network.ts';
+export * from './outside.ts';
 export * from './indexed-snapshot.ts';
 export { RuleIndex } from './rule-index.ts';
 export * from './sentences.ts';

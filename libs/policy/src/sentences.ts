@@ -6,10 +6,18 @@ export function describeStep(step: TraceStep, model: string | null | undefined):
       return 'Offered: it is open to every machine that it fits.';
     case 'allowed':
       return `Offered: the rule "${step.ruleName}" allows it.`;
+    case 'outside':
+      return `Offered: ${step.outside} names it for this machine.`;
+    case 'outside-none':
+      return `No image from there: ${step.outside}.`;
+    case 'id-taken':
+      return "Hidden: one of this server's own bundles has the same index. Change the bundle's, or the API's priority.";
     case 'boot-once':
       return 'Offered: this machine is set to boot it once.';
     case 'paused':
-      return 'Hidden: it is an installer, and all installers are paused.';
+      return step.outside === undefined
+        ? 'Hidden: it is an installer, and all installers are paused.'
+        : "Hidden: all installers are paused, and an outside API's image may be one.";
     case 'installed':
       return 'Hidden: it is an installer, and this machine has been installed. Arm a boot-once to install it again.';
     case 'denied':
@@ -49,6 +57,9 @@ const REFUSALS: Record<Refusal, string> = {
   'not-entitled': 'No image is allowed for this machine.',
   'model-unsupported': 'Images are open to this machine, but none supports its model or architecture.',
   'installers-paused': 'It would be offered an installer, but all installers are paused.',
+  'outside-down': 'The outside API that says what it boots is not working.',
+  'outside-slow': 'The outside API that says what it boots did not answer in time.',
+  'outside-invalid': 'The outside API that says what it boots gave an answer that cannot be used.',
 };
 
 export function describeVerdict(verdict: Verdict): string {
@@ -61,6 +72,8 @@ export function describeVerdict(verdict: Verdict): string {
       return `"${verdict.imageName}" is the default, as its boot-once.`;
     case 'rule':
       return `"${verdict.imageName}" is the default, by the rule "${verdict.ruleName}".`;
+    case 'outside':
+      return `"${verdict.imageName}" is the default, as the outside API says.`;
     case 'flag':
       return `"${verdict.imageName}" is the default, as its bundle says.`;
     case 'first':

@@ -35,6 +35,8 @@ export interface Assignment {
   imageVersion: number;
   bsdpId?: number;
   installer?: boolean;
+  /** The outside API that named it, and from whose URLs its files come. */
+  outside?: string;
   /** We see none of its files, and it is known to call home, so only that shows that it started. */
   callsHome?: boolean;
   /** Names the boot-once that it was given as. */

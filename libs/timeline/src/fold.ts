@@ -80,7 +80,7 @@ export function foldBoot(
     const cause =
       causeOfNoAddress(events, client) ??
       causeOfOtherOffer(events, client) ??
-      (lacking ? causeOfMissingPart(lacking, events) : causeOfNoChoice(events));
+      (lacking ? causeOfMissingPart(lacking, events, assignment?.outside) : causeOfNoChoice(events));
     return ['stalled', withRestarts(withIpxeError(cause, events), loop)];
   };
   const [state, cause] = judge();

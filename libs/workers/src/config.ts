@@ -30,6 +30,15 @@ export interface NetBootConfig {
   shadowUrl: string | undefined;
 }
 
+/** The outside APIs that govern machines, and the other boot servers that may use ours. */
+export interface OutsideConfig {
+  apis: { protocol: 'bsdpy' | 'pixiecore'; url: string }[];
+  timeoutMs: number;
+  /** The folders that a `file:` URL may lie in, as given and with every link resolved. */
+  folders: { path: string; realPath: string }[];
+  clients: { address: string; prefixLength: number }[];
+}
+
 /** What stays fixed for as long as a worker runs. */
 export interface WorkerConfig {
   nodeId: string;
@@ -53,4 +62,5 @@ export interface WorkerConfig {
   /** `libraries` may lie inside `root`, so they are known here too. All have every link resolved. */
   tftp: { root: string | undefined; libraries: string[]; maxBlockSize: number; singlePort: boolean };
   netboot: NetBootConfig;
+  outside?: OutsideConfig;
 }

@@ -1,5 +1,5 @@
 export { type Claim, MAX_CLAIMS } from './claims.ts';
-export type { Link, NetBootConfig, WorkerConfig, WorkerName } from './config.ts';
+export type { Link, NetBootConfig, OutsideConfig, WorkerConfig, WorkerName } from './config.ts';
 export { GRANT_LIFE_MS } from './files/holder-check.ts';
 export { DataPlane } from './host/data-plane.ts';
 export { availableLinks, LOOPBACK } from './host/links.ts';
@@ -12,4 +12,5 @@ export { OfferListener } from './leases/offer-listener.ts';
 export type { ServerKind, ServerSighting } from './leases/other-servers.ts';
 export { dhcpEndpoints, type Endpoint, fileEndpoints, syslogEndpoints } from './runtime/endpoints.ts';
 export type { Unbound } from './runtime/listeners.ts';
+export { Outside } from './outside/outside.ts';
 export { StepTeller } from './host/step-teller.ts';

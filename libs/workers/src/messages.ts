@@ -5,6 +5,7 @@ import type { Claim } from './claims.ts';
 import type { WorkerConfig } from './config.ts';
 import type { Refusal } from './leases/commit-queue.ts';
 import type { ServerSighting } from './leases/other-servers.ts';
+import type { LentImage } from './outside/lent-images.ts';
 import type { Unbound } from './runtime/listeners.ts';
 
 /** What a new worker needs in order to carry on where the last one stopped. */
@@ -13,6 +14,7 @@ export interface WorkerState {
   selections: Selection[];
   claims: Claim[];
   syslogAddresses?: string[];
+  lent?: LentImage[];
   /** Given to the worker that hands out addresses, and to no other. */
   leases?: Lease[];
 }
@@ -35,12 +37,20 @@ export interface SyslogMessage {
   addresses: string[];
 }
 
+/** A boot was given an outside API's image, whose files any worker may be asked for. */
+export interface LentMessage {
+  type: 'lent';
+  lent: LentImage;
+}
+
 export type ToWorker =
   | { type: 'start'; config: WorkerConfig; stream: string; state: WorkerState }
   | { type: 'change'; change: SnapshotChange }
   | { type: 'selections'; selections: Selection[] }
   | { type: 'claims'; claims: Claim[] }
   | LeaseMessage
+  | LentMessage
+  | { type: 'forget-outside' }
   | SyslogMessage
   /** Answered with `pong`, once every earlier message has been obeyed. */
   | { type: 'ping' }
@@ -53,6 +63,7 @@ export type FromWorker =
   | { type: 'failed'; message: string }
   | { type: 'claims'; claims: Claim[] }
   | SyslogMessage
+  | LentMessage
   /** The endpoints that it cannot open now; sent when they change. */
   | { type: 'unbound'; endpoints: Unbound[] }
   | { type: 'spooled' }

@@ -7,6 +7,7 @@ import { DataPlane, type WorkerConfig, WorkerStartError } from '@bootline/worker
 import { awaitEnding } from '../ending.ts';
 import { Failure, UsageError } from '../errors.ts';
 import { type NetworkSettings, networkSettingsFrom } from '../network-settings.ts';
+import { outsideSettingsFrom } from '../outside-settings.ts';
 import { printLines } from '../output.ts';
 import { WORKER_SCRIPT } from '../package.ts';
 import type { BootFlags } from './command.ts';
@@ -17,24 +18,32 @@ import { Narrator } from './narrator.ts';
 const TRANSFER_GRACE_MS = 5000;
 
 /** The server's own workers, on a snapshot that never changes, in a folder that is removed afterwards. */
-export async function boot(kernel: string, initrds: string[], flags: BootFlags): Promise<void> {
+export async function boot(kernel: string | undefined, initrds: string[], flags: BootFlags): Promise<void> {
   if (flags.mode === 'reserved') {
     throw new UsageError(
       '--mode reserved needs known machines, which only `bootline serve` has. Use proxy, pool, watch or off.',
     );
   }
+  if (flags.api === undefined && kernel === undefined)
+    throw new UsageError('Give a KERNEL to boot, or --api URL to ask a Pixiecore API.');
+  if (flags.api !== undefined && (kernel !== undefined || flags.cmdline))
+    throw new UsageError('With --api, the API names the kernel and its command line. Leave them out here.');
   const settings = networkSettingsFrom(flags);
+  const outside = outsideSettingsFrom({ ...flags, pixiecoreApi: flags.api, apiClient: [] }, '--api');
   const { ended } = awaitEnding();
   const cancel = new AbortController();
   void ended.then(() => cancel.abort());
 
   const folder = await mkdtemp(join(tmpdir(), 'bootline-boot-'));
   try {
-    const content = await gatherImage({ kernel, initrds, cmdline: flags.cmdline }, folder, cancel.signal);
+    const content =
+      kernel === undefined
+        ? undefined
+        : await gatherImage({ kernel, initrds, cmdline: flags.cmdline }, folder, cancel.signal);
     const { snapshot, warnings } = await fixedSnapshot(content, settings, flags);
     for (const warning of warnings) process.stderr.write(`warning: ${warning}\n`);
 
-    const config = configFor(settings, flags, folder);
+    const config = { ...configFor(settings, flags, folder), outside };
     const plane = new DataPlane({
       script: WORKER_SCRIPT,
       config,
@@ -46,7 +55,9 @@ export async function boot(kernel: string, initrds: string[], flags: BootFlags):
     await plane.start().catch((error: unknown) => {
       throw error instanceof WorkerStartError ? new Failure(error.message) : error;
     });
-    printLines(readyLine(snapshot.images[0]?.name ?? kernel, settings));
+    printLines(
+      readyLine(snapshot.images[0]?.name ?? `what the API at ${new URL(flags.api ?? '').host} says`, settings),
+    );
 
     await ended;
     await plane.stop(TRANSFER_GRACE_MS);

@@ -24,18 +24,23 @@ import type { BootFlags } from './command.ts';
 
 type LinuxContent = ImageContent & { boot: { kind: 'linux' } };
 
-/** One open image, and a network for each served subnet. The warnings say what will not boot. */
+/** One open image, or none where an API names them, and a network for each served subnet. The warnings say what will not boot. */
 export async function fixedSnapshot(
-  content: LinuxContent,
+  content: LinuxContent | undefined,
   settings: NetworkSettings,
   flags: BootFlags,
 ): Promise<{ snapshot: Snapshot; warnings: string[] }> {
+  const loaders = (await findLoaders(settings.loaderDirs)).map(({ id, path }) => ({ id, source: path }));
+  const base = { ...emptySnapshot(), networks: networksOf(settings, flags), loaders };
+  if (!content) {
+    const none = 'No boot loader was found. Install iPXE, or name its folder with --loader-dir.';
+    return { snapshot: base, warnings: loaders.length === 0 ? [none] : [] };
+  }
   checkCmdline(content);
   const name = content.boot.kernel.replace(/^\d+-/, '');
   const kernel = content.files[0]?.source ?? '';
   const program = await inspectProgram(kernel);
   const fits = firmwareFor(program, 'kernel');
-  const loaders = (await findLoaders(settings.loaderDirs)).map(({ id, path }) => ({ id, source: path }));
   const warnings = programWarnings(name, program, 'kernel').map(({ message }) => message);
 
   for (const firmware of fits) {
@@ -60,7 +65,7 @@ export async function fixedSnapshot(
     ...{ kind: 'linux', access: 'open', chain: null, others: {}, fits, content },
   };
   return {
-    snapshot: { ...emptySnapshot(), images: [image], networks: networksOf(settings, flags), loaders },
+    snapshot: { ...base, images: [image] },
     warnings,
   };
 }

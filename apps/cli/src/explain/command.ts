@@ -16,6 +16,7 @@ export function addExplain(program: Command): void {
     .option('--vendor <VENDOR>', 'this maker')
     .option('--label <LABEL>', 'these labels; repeats', repeated)
     .option('--network <NETWORK>', 'on this network')
+    .option('--address <ADDRESS>', 'at this address, which an outside API is told')
     .option('--at <TIME>', 'at this date or time', moment);
   withAction(command, async () => (await import('./explain.ts')).explain);
 }

@@ -22,9 +22,9 @@ export async function explain(
   const machine = await machineIfKnown(api, text);
   const mac = parseMac(text) ?? machine?.macs[0];
   if (!mac) throw unknownMachine(text);
-  const { model, firmware, uuid, serial, vendor, label: labels, at } = flags;
+  const { model, firmware, uuid, serial, vendor, label: labels, at, address } = flags;
   const networkId = flags.network === undefined ? undefined : (await findNetwork(api, flags.network)).id;
-  const supposed = Object.entries({ model, firmware, uuid, serial, vendor, labels, at, networkId });
+  const supposed = Object.entries({ model, firmware, uuid, serial, vendor, labels, at, address, networkId });
   const given = Object.fromEntries(supposed.filter(([, value]) => value !== undefined));
   const explanation = await api('POST /explain', { body: { mac, ...(machine && factsOf(machine)), ...given } });
   if (flags.json) return printJson(explanation);

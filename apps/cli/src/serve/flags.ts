@@ -1,11 +1,12 @@
 import { InvalidArgumentError, Option } from 'commander';
 import envPaths from 'env-paths';
 import { type NetworkFlags, networkOptions, repeated } from '../network-flags.ts';
+import { type OutsideFlags, outsideOptions } from '../outside-flags.ts';
 import { hostAndPort, wholeNumber } from '../values.ts';
 import { type SignInFlags, signInOptions } from './sign-in-flags.ts';
 import { type SignalFlags, signalOptions } from './signal-flags.ts';
 
-export interface ServeFlags extends NetworkFlags, SignalFlags, SignInFlags {
+export interface ServeFlags extends NetworkFlags, OutsideFlags, SignalFlags, SignInFlags {
   data: string;
   listen: { host: string; port: number };
   library: string[];
@@ -68,6 +69,7 @@ export function serveOptions(): Option[] {
       'where the library is exported (default: this host, under its own path)',
     ).argParser(nfsRoot),
     new Option('--shadow-url <URL>', 'the share on which diskless Macs keep their shadow files').argParser(shadowUrl),
+    ...outsideOptions(),
     ...signalOptions(),
     ...signInOptions(),
   ];

@@ -3,6 +3,7 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import type { Settings } from '@bootline/server';
 import { Failure, UsageError } from '../errors.ts';
 import { networkSettingsFrom, pathOf } from '../network-settings.ts';
+import { outsideSettingsFrom } from '../outside-settings.ts';
 import { PROGRAM, version } from '../package.ts';
 import type { ServeFlags } from './flags.ts';
 import { signInSettingsFrom } from './sign-in-settings.ts';
@@ -38,6 +39,7 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
       },
       shadowUrl: flags.shadowUrl,
     },
+    outside: outsideSettingsFrom(flags),
     log: logSettingsFrom(flags),
     otlp: otlpSettingsFrom(flags, environment),
     program: PROGRAM,

@@ -1,33 +1,53 @@
 import type { ExplainRequest, Explanation } from '@bootline/contract';
 import { PrismaClient } from '@bootline/database';
-import { describeVerdict, foresee, possibleSenders } from '@bootline/policy';
+import { describeVerdict, type Facts, foresee, type OutsideWord, possibleSenders } from '@bootline/policy';
+import { Outside } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { SnapshotService } from '../changes/snapshot.service.ts';
 import { invalidField } from '../http/problem.ts';
+import { Settings } from '../settings.ts';
 import { assumptionsFrom, factsOf, type Traits } from './machine-facts.ts';
 import { showOutcome } from './shown-outcome.ts';
 import { showTrace } from './trace-step.ts';
 
 @Injectable()
 export class ExplainService {
+  private readonly outside: Outside | undefined;
+
   constructor(
     private readonly prisma: PrismaClient,
     private readonly snapshot: SnapshotService,
-  ) {}
+    settings: Settings,
+  ) {
+    this.outside = Outside.from(settings.outside);
+  }
 
-  async explain({ mac, labels, at, ...given }: ExplainRequest): Promise<Explanation> {
+  async explain({ mac, labels, at, address, ...given }: ExplainRequest): Promise<Explanation> {
     const snapshot = this.snapshot.current;
     if (given.networkId && !snapshot.network(given.networkId))
       throw invalidField('networkId', `there is no network with the id "${given.networkId}"`);
 
     const traits = { ...(await this.knownTraits(mac, given)), ...given };
     const facts = { ...factsOf(mac, traits, assumptionsFrom(snapshot)), labels };
-    const decision = foresee(facts, snapshot, at ? Date.parse(at) : Date.now());
+    const outside = await this.askOutside(facts, address);
+    const decision = foresee({ ...facts, outside }, snapshot, at ? Date.parse(at) : Date.now());
     return {
       ...showOutcome(decision),
-      summary: describeVerdict(decision.verdict),
+      summary: describeVerdict(decision.verdict) + (outside ? ` Bootline asked ${outside.service} just now.` : ''),
       trace: showTrace(decision.trace, facts.model),
     };
+  }
+
+  /** Afresh, since whoever asks has often just changed something there. */
+  private async askOutside(facts: Facts, address: string | undefined): Promise<OutsideWord | undefined> {
+    if (!this.outside?.governs({ ...facts, address: null })) return undefined;
+    const last = await this.prisma.boot.findFirst({
+      where: { mac: facts.mac, address: { not: null } },
+      orderBy: { startedAt: 'desc' },
+      select: { address: true },
+    });
+    this.outside.forget();
+    return this.outside.ask({ ...facts, address: address ?? last?.address ?? null });
   }
 
   /** Another model, serial or UUID is another machine, which must not borrow this one's facts. */

@@ -147,6 +147,7 @@ export class WorkersService {
       disabled,
       leaseStore: databaseUrl ? 'database' : 'spool',
       dataDir: path,
+      outside: this.settings.outside,
       grantKey: this.snapshot.grantKey.toString('hex'),
       forcedMode: this.forcedMode,
     };

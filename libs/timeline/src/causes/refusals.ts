@@ -1,5 +1,5 @@
 // Causes that are certain at once, because of what we answered.
-import { describeVerdict, type Refusal } from '@bootline/policy';
+import { describeStep, describeVerdict, type Refusal } from '@bootline/policy';
 import type { EventOf, PxeAnswer } from '../events.ts';
 import type { Cause } from './cause.ts';
 
@@ -9,13 +9,25 @@ const REFUSAL_FIXES: Record<Refusal, string> = {
   'not-entitled': 'Assign an image to it or to its model, or make one open.',
   'installers-paused': 'Release the emergency brake when it is safe to install again.',
   'model-unsupported': 'Add an image built for this machine; for a bundle, check its EnabledSystemIdentifiers.',
+  'outside-down': 'Start that service or read its log, and check the URL that Bootline was given for it.',
+  'outside-slow': 'Find out why that service is slow, or raise --api-timeout.',
+  'outside-invalid': "Mend that service's answer for this machine, and check the URL that Bootline was given for it.",
 };
 
 export function causeOfRefusal({ detail }: EventOf<'decision'>): Cause | undefined {
   if (detail.verdict.kind !== 'refusal' || detail.prospects > 0) return undefined;
   const code = detail.verdict.refusal;
-  const message = `${describeVerdict(detail.verdict)} ${describeAsker(detail)}`;
   const deny = detail.trace.find(({ reason }) => reason === 'denied');
+  const silent = detail.trace.find(({ reason }) => reason === 'outside-none');
+  if (silent && (code.startsWith('outside-') || (code === 'not-entitled' && !deny))) {
+    return {
+      code,
+      message: `${describeVerdict(detail.verdict)} ${describeStep(silent, null)}`,
+      fix:
+        code === 'not-entitled' ? 'Add the machine to that service, or assign it an image here.' : REFUSAL_FIXES[code],
+    };
+  }
+  const message = `${describeVerdict(detail.verdict)} ${describeAsker(detail)}`;
   if (deny && code === 'not-entitled') {
     return {
       code,

@@ -3,11 +3,13 @@ import { type BootEvent, type EventOf, eventsOfType, type Part } from '../events
 import { type Cause, figure, times } from './cause.ts';
 
 /** The machine went quiet while it still lacked this part. */
-export function causeOfMissingPart(part: Part, events: readonly BootEvent[]): Cause {
+export function causeOfMissingPart(part: Part, events: readonly BootEvent[], outside?: string): Cause {
   const transfers = eventsOfType(events, 'transfer');
   const attempts = transfers.filter(({ detail }) => detail.part === part && detail.outcome !== 'complete');
   // A loader tries several names for its kernel, so one that exists says more than those that do not.
   const attempt = attempts.findLast(({ detail }) => detail.outcome !== 'missing') ?? attempts.at(-1);
+  if (attempt && outside && part !== 'root' && ['missing', 'failed', 'forbidden'].includes(attempt.detail.outcome))
+    return causeOfOutsideFile(attempt, outside);
   if (attempt && attempt.detail.outcome !== 'size-probe') return causeOfFailedTransfer(attempt);
 
   const isMac = eventsOfType(events, 'bsdp-select', 'bsdp-discover').length > 0;
@@ -49,6 +51,14 @@ export function causeOfMissingPart(part: Part, events: readonly BootEvent[]): Ca
             fix: "Check that the image has a driver for the Mac's network adapter, and allow TCP to the boot HTTP port.",
           };
   }
+}
+
+function causeOfOutsideFile({ detail: { file, fault } }: EventOf<'transfer'>, service: string): Cause {
+  return {
+    code: 'outside-file',
+    message: `It asked for ${file}, which ${service} named, and Bootline could not send it: ${fault ?? 'there is no such file at its URL.'}`,
+    fix: "Check the URL in that service's answer, and that this server can fetch it.",
+  };
 }
 
 function causeOfNoRequest(events: readonly BootEvent[], isMac: boolean): Cause {

@@ -55,6 +55,11 @@ export class DhcpTap {
     }
   }
 
+  /** The request in hand will be received again, and is logged then. */
+  skip(): void {
+    this.current = undefined;
+  }
+
   sent(bytes: Buffer, to: SocketAddress): void {
     this.logRequest();
     const now = Date.now();

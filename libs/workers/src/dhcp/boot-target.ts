@@ -51,6 +51,7 @@ export function bootTargetFor(
       imageVersion: image.version,
       bsdpId: nbi.bsdpId,
       installer: image.installer,
+      outside: image.outside,
       parts,
       rootElsewhere: root && !root.ours ? root.path.replace(/^http:\/\/[^/]*@/, 'http://') : null,
     },

@@ -12,8 +12,9 @@ import {
   optionData,
   type Rejection,
 } from '@bootline/dhcp';
-import { handsOutAddresses } from '@bootline/policy';
+import { handsOutAddresses, type OutsideWord } from '@bootline/policy';
 import { bootFields, proxyReply, type PxeRequest, readPxeRequest } from '@bootline/pxe';
+import { PARKED, type Parked } from '../outside/outside.ts';
 import { type Place, placeOf } from '../place.ts';
 import type { PcBoot, PcPlan } from '../pxe/pc-boot.ts';
 import type { WorkerContext } from '../runtime/context.ts';
@@ -21,7 +22,7 @@ import type { Endpoint } from '../runtime/endpoints.ts';
 import { type AddressNews, noteAddress, noteSystem } from './address-notes.ts';
 import { isOneHost, isOurs, type Peer, routeRequest } from './arrival.ts';
 import type { BootTracker } from './boot-tracker.ts';
-import type { NetBoot } from './netboot.ts';
+import { askerOf, type NetBoot } from './netboot.ts';
 
 export interface Responders {
   tracker: BootTracker;
@@ -35,6 +36,8 @@ interface Incoming {
   source: Peer;
   place: Place;
   now: number;
+  /** Handles it once more, after it was parked. */
+  resume: () => void;
 }
 
 const given = (address: string): string | undefined => (address === NO_ADDRESS ? undefined : address);
@@ -48,7 +51,8 @@ export class Dispatcher {
     private readonly send: (reply: Buffer, to: Peer) => void,
   ) {}
 
-  receive(bytes: Buffer, source: Peer): Rejection | undefined {
+  /** A packet that is parked has changed nothing, and `resume` is called when its outside API has answered. */
+  receive(bytes: Buffer, source: Peer, resume: () => void): Rejection | Parked | undefined {
     const decoded = decodeDhcp(bytes);
     if (!decoded.ok) return decoded;
     const { packet } = decoded;
@@ -69,12 +73,13 @@ export class Dispatcher {
         message: `${packet.chaddr} names ${relay} as its relay, which no relay can be.`,
       };
     }
-    const incoming = { packet, source, place, now: Date.now() };
+    const incoming = { packet, source, place, now: Date.now(), resume };
     if (this.endpoint.kind === 'pxe') return this.answerAsProxy(incoming, this.pxeIn(incoming, 'boot-server'));
 
     const bsdp = readBsdpRequest(packet);
     const fault =
       bsdp.kind === 'bsdp' ? this.answerMac(incoming, bsdp.request) : bsdp.kind === 'invalid' ? bsdp : undefined;
+    if (fault === PARKED) return fault;
     // BSDP's INFORMs are all its own. Its DISCOVER and REQUEST also ask for an address.
     if (bsdp.kind !== 'other' && messageTypeOf(packet) === MessageType.Inform) {
       this.overhear(incoming, true);
@@ -82,6 +87,7 @@ export class Dispatcher {
     }
 
     const pxe = bsdp.kind === 'other' ? this.pxeIn(incoming, 'dhcp') : undefined;
+    if (pxe === PARKED) return pxe;
     const booting = pxe !== undefined || bsdp.kind === 'bsdp';
     this.overhear(incoming, booting);
     if (isFromSystem(packet, bsdp.kind)) noteSystem(this.context, this.responders.tracker, packet.chaddr, incoming.now);
@@ -91,16 +97,24 @@ export class Dispatcher {
     return fault;
   }
 
-  private answerMac({ source, place, now }: Incoming, request: BsdpRequest): Rejection | undefined {
+  private answerMac({ source, place, now, resume }: Incoming, request: BsdpRequest): Rejection | Parked | undefined {
     if (!place.network.services.bsdp) return undefined;
     const arrival = routeRequest(request, source, place, this.context.config);
     if ('reason' in arrival) return arrival;
-    const reply = this.responders.netboot.answer(arrival, now);
+    let outside: OutsideWord | Parked | undefined;
+    // A DISCOVER has no address to ask about, and may be waiting for its lease. The Mac lists next.
+    if (request.type === 'list' || request.type === 'select')
+      outside = this.context.outside?.wordOrPark(askerOf(request), resume);
+    if (outside === PARKED) return outside;
+    const reply = this.responders.netboot.answer(arrival, now, outside);
     if (reply) this.send(reply, arrival.replyTo);
     return undefined;
   }
 
-  private pxeIn({ packet, source, place, now }: Incoming, port: 'dhcp' | 'boot-server'): Pxe | undefined {
+  private pxeIn(
+    { packet, source, place, now, resume }: Incoming,
+    port: 'dhcp' | 'boot-server',
+  ): Pxe | Parked | undefined {
     const request = readPxeRequest(packet, port);
     const { services, mode } = place.network;
     // BOOTP has one reply for both the address and the file, so there is no such thing as a proxy for it.
@@ -109,13 +123,16 @@ export class Dispatcher {
     // The probe takes no lease, and fetches from the address that it already has.
     const isProbe = request.userClass?.includes(PROBE_USER_CLASS) && !given(packet.giaddr);
     const address = given(isProbe ? source.address : packet.ciaddr) ?? null;
+    const outside = this.context.outside?.wordOrPark({ ...request, address }, resume);
+    if (outside === PARKED) return outside;
     return {
       request,
-      plan: this.responders.pcs.plan({ ...request, xid: packet.xid, address }, place, now),
+      plan: this.responders.pcs.plan({ ...request, xid: packet.xid, address }, place, now, outside),
     };
   }
 
-  private answerAsProxy(incoming: Incoming, pxe: Pxe | undefined): Rejection | undefined {
+  private answerAsProxy(incoming: Incoming, pxe: Pxe | Parked | undefined): Rejection | Parked | undefined {
+    if (pxe === PARKED) return pxe;
     const { packet, source, place } = incoming;
     if (!pxe) return { reason: 'not-netboot', message: `${packet.chaddr} is not asking to boot from the network.` };
     const file = pxe.plan?.fileFor(given(packet.ciaddr) ?? null);

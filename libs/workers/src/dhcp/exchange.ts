@@ -3,7 +3,7 @@ import type { Assignment, Client, EventDetail } from '@bootline/timeline';
 import { givenOf } from '../claims.ts';
 import type { Place } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { decisionEvent, withBootOnce } from '../runtime/decision-event.ts';
+import { decisionEvent, decisionKey, withBootOnce } from '../runtime/decision-event.ts';
 import { MAX_EVENTS_PER_BOOT } from '../runtime/journal.ts';
 import type { BootTracker, Sign, Step, TrackedBoot } from './boot-tracker.ts';
 
@@ -15,6 +15,8 @@ export interface Question {
   step: Step;
   /** Which program asks, where the step does not say. */
   opener?: string;
+  /** An outside API governs it, and is asked at its next request. Until then, having no image is no refusal. */
+  unasked?: boolean;
 }
 
 /** One boot request being answered, in any protocol: the decision on it, and the boot whose history it goes into. */
@@ -50,12 +52,17 @@ export class Exchange {
     const overLimit = context.claims.isOverLimit(context.snapshot, now);
     const lately = context.claims.factsOf(facts, context.snapshot.revision, now);
     this.decision = decide({ ...facts, networkId: id, overLimit, ...lately }, context.snapshot, now);
-    const refused = this.decision.verdict.kind === 'refusal' && this.decision.prospects.length === 0;
+    const refused =
+      this.decision.verdict.kind === 'refusal' && this.decision.prospects.length === 0 && !question.unasked;
     const { verdict, defaultImage, armedAt, machine } = this.decision;
     const answer = `${verdict.kind} ${defaultImage?.id} ${defaultImage?.version} ${armedAt}`;
     const known = machine !== undefined || context.selections.of(mac, model ?? '') !== undefined;
     this.sign = { client: this.client, xid, step, refused, answer, known, opener: question.opener ?? step };
     this.tracked = tracker.continued(this.sign, now);
+  }
+
+  get outside(): Facts['outside'] {
+    return this.question.facts.outside;
   }
 
   /** Its boot, begun now if it has none. */
@@ -67,14 +74,15 @@ export class Exchange {
   note(key: string, detail: () => EventDetail, onRecorded?: () => void): void {
     const { journal, snapshot } = this.context;
     const { boot, now } = this;
-    const { facts, step } = this.question;
+    const { facts, step, unasked } = this.question;
     const filters = Array.isArray(facts.attributes) ? facts.attributes.join() : '';
-    const decisionKey = `decision ${snapshot.revision} ${filters}`;
+    const ownKey = `${decisionKey(snapshot.revision, facts.outside)} ${filters}`;
+    const premature = unasked && this.decision.verdict.kind === 'refusal';
     this.tracker.record(boot, now, () => {
       const isRepeat = journal.find(boot.id, key) !== undefined;
       // Each change to the rules adds a decision, and those must not crowd out the steps of a machine that keeps asking.
-      if (!isRepeat || journal.sizeOf(boot.id) < MAX_EVENTS_PER_BOOT / 2)
-        journal.noteOnce(boot.id, decisionKey, now, () => decisionEvent(this.client, this.decision));
+      if (!premature && (!isRepeat || journal.sizeOf(boot.id) < MAX_EVENTS_PER_BOOT / 2))
+        journal.noteOnce(boot.id, ownKey, now, () => decisionEvent(this.client, this.decision));
       if (step !== 'follow-up' || !isRepeat) journal.note(boot.id, key, now, detail);
       onRecorded?.();
     });

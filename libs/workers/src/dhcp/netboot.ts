@@ -1,4 +1,5 @@
 import {
+  type BsdpRequest,
   type BsdpServer,
   failedReply,
   type ListedImage,
@@ -8,9 +9,17 @@ import {
   selectReply,
 } from '@bootline/bsdp';
 import { NO_ADDRESS } from '@bootline/dhcp';
-import { describeStep, describeVerdict, macFirmwareOf, type NbiImage, type PolicyImage } from '@bootline/policy';
+import {
+  describeStep,
+  describeVerdict,
+  macFirmwareOf,
+  type NbiImage,
+  type OutsideWord,
+  type PolicyImage,
+} from '@bootline/policy';
 import { type Assignment, type EventDetail, type SelectFailure, selectionIn } from '@bootline/timeline';
 import { stampOf } from '../files/grants.ts';
+import type { Asker } from '../outside/outside-api.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { Selections } from '../selections.ts';
 import type { Arrival } from './arrival.ts';
@@ -21,6 +30,15 @@ import { Exchange } from './exchange.ts';
 type Handout = { ok: true; bytes: Buffer; assignment: Assignment } | { ok: false; message: string };
 
 const bundles = (images: readonly PolicyImage[]): NbiImage[] => images.filter((image) => image.kind === 'nbi');
+
+export function askerOf({ mac, model, architecture, packet }: BsdpRequest): Asker {
+  return {
+    mac,
+    model: model.trim() || undefined,
+    firmware: macFirmwareOf(architecture),
+    address: packet.ciaddr === NO_ADDRESS ? null : packet.ciaddr,
+  };
+}
 
 /** Answers Macs: BSDP on one side, `decide` and the boot history on the other. It does no I/O. */
 export class NetBoot {
@@ -35,23 +53,26 @@ export class NetBoot {
   ) {}
 
   /** The reply to send, or undefined for silence. */
-  answer(arrival: Arrival, now: number): Buffer | undefined {
+  answer(arrival: Arrival, now: number, outside?: OutsideWord): Buffer | undefined {
     const { request, place } = arrival;
-    const { mac, model, type, packet, filters, selectedId } = request;
+    const { mac, type, packet, filters, selectedId } = request;
     if (request.netboot1) {
       this.context.drops.add('netboot-1', `${mac} has firmware from before BSDP, which needs NetBoot 1.0.`);
       return undefined;
     }
     if (type === 'request') return undefined;
 
+    const asker = askerOf(request);
     const exchange = new Exchange(this.context, this.tracker, place, now, {
       facts: {
         mac,
-        model: model.trim() || undefined,
-        firmware: macFirmwareOf(request.architecture),
+        outside,
+        model: asker.model,
+        firmware: asker.firmware,
         attributes: type === 'select' && selectedId !== undefined ? 'any' : filters,
       },
-      address: packet.ciaddr === NO_ADDRESS ? null : packet.ciaddr,
+      address: asker.address,
+      unasked: type === 'discover' && this.context.outside?.governs(asker),
       test: request.userClass === PROBE_USER_CLASS,
       xid: packet.xid,
       step: type === 'discover' ? 'restart' : type,
@@ -139,17 +160,23 @@ export class NetBoot {
     );
     const reply = encode(request, this.serverAt(arrival), target);
     if (!reply.ok) return { ok: false, message: `The reply for "${image.name}" could not be built. ${reply.message}` };
+    if (image.outside) this.context.lent.lend(boot.id, image);
     const given = exchange.give(assignment);
     exchange.claimAddress();
     return { ok: true, bytes: reply.bytes, assignment: given };
   }
 
-  private whyNotOffered({ decision, client }: Exchange, bsdpId: number | undefined): [SelectFailure, string] {
+  private whyNotOffered({ decision, client, outside }: Exchange, bsdpId: number | undefined): [SelectFailure, string] {
     const { verdict, trace } = decision;
     if (bsdpId === undefined && verdict.kind === 'refusal') return [verdict.refusal, describeVerdict(verdict)];
-    const holders = bundles(this.context.snapshot.images).filter(({ nbi }) => nbi.bsdpId === bsdpId);
+    const holders = bundles([
+      ...this.context.snapshot.images,
+      ...(outside?.kind === 'images' ? outside.images : []),
+    ]).filter(({ nbi }) => nbi.bsdpId === bsdpId);
     const image = holders.find(({ broken }) => !broken) ?? holders[0];
     const step = trace.find(({ imageId }) => imageId === image?.id);
+    if (!step && outside && outside.kind !== 'images' && outside.kind !== 'nothing')
+      return [outside.kind, `It selected an image that is not here, and ${outside.service} ${outside.why}.`];
     if (!step)
       return ['unknown-image', `It selected the image with index ${(bsdpId ?? 0) & 0xffff}, which is not here.`];
     if (step.reason === 'paused')

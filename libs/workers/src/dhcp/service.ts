@@ -2,6 +2,7 @@ import { glanceAtSender, looksLikeList } from '@bootline/bsdp';
 import { bindUdp } from '@bootline/os';
 import { DhcpTap } from '../capture/dhcp-tap.ts';
 import { ALL_DHCP_SERVERS, answerDhcp6 } from '../dhcp6/answer.ts';
+import { PARKED } from '../outside/outside.ts';
 import { PcBoot } from '../pxe/pc-boot.ts';
 import type { Service, WorkerContext } from '../runtime/context.ts';
 import { dhcpEndpoints, type Endpoint } from '../runtime/endpoints.ts';
@@ -51,13 +52,16 @@ async function listen(context: WorkerContext, responders: Responders, endpoint: 
       tap.sent(reply, to);
     });
   const dispatcher = new Dispatcher(context, responders, endpoint, send);
+  let open = true;
   const receive = (bytes: Buffer, source: Peer, at: number): void =>
     guarded(() =>
       tap.receive(bytes, source, at, () => {
+        const resume = (): void => void (open && receive(bytes, source, at));
         const rejection = isV6
-          ? answerDhcp6(context, responders.pcs, endpoint.link, bytes, source, send)
-          : dispatcher.receive(bytes, source);
-        if (rejection) drops.add(rejection.reason, `From ${source.address}: ${rejection.message}`);
+          ? answerDhcp6(context, responders.pcs, endpoint.link, bytes, source, send, resume)
+          : dispatcher.receive(bytes, source, resume);
+        if (rejection === PARKED) tap.skip();
+        else if (rejection) drops.add(rejection.reason, `From ${source.address}: ${rejection.message}`);
       }),
     );
 
@@ -74,6 +78,7 @@ async function listen(context: WorkerContext, responders: Responders, endpoint: 
   });
   socket.on('error', (error) => drops.add('socket-error', error.message));
   return () => {
+    open = false;
     lists.clear();
     return new Promise((resolve) => socket.close(resolve));
   };

@@ -3,6 +3,7 @@ import { handsOutAddresses } from '@bootline/policy';
 import { addressFromMac, pxe6Reply, readPxe6Request, serverDuid } from '@bootline/pxe';
 import type { Link } from '../config.ts';
 import type { Peer } from '../dhcp/arrival.ts';
+import { PARKED, type Parked } from '../outside/outside.ts';
 import { placeOf, reachedAt } from '../place.ts';
 import type { PcBoot } from '../pxe/pc-boot.ts';
 import type { WorkerContext } from '../runtime/context.ts';
@@ -17,7 +18,8 @@ export function answerDhcp6(
   bytes: Buffer,
   source: Peer,
   send: (reply: Buffer, to: Peer) => void,
-): Rejection | undefined {
+  resume: () => void,
+): Rejection | Parked | undefined {
   const reading = readPxe6Request(bytes, source.address);
   if (reading.kind === 'invalid') return reading;
   const [own] = link.addresses6;
@@ -42,7 +44,10 @@ export function answerDhcp6(
   }
 
   const step = request.step === 'solicit' ? 'discover' : 'request';
-  const file = pcs.plan({ ...request, step, address: address ?? null }, place, Date.now())?.fileFor(address ?? null);
+  const asker = { ...request, address: address ?? null };
+  const outside = context.outside?.wordOrPark(asker, resume);
+  if (outside === PARKED) return outside;
+  const file = pcs.plan({ ...asker, step }, place, Date.now(), outside)?.fileFor(address ?? null);
   if (file !== undefined) answer(file.includes('://') ? file : `${place.urls.tftp}/${file.replace(/^\//, '')}`);
   return undefined;
 }

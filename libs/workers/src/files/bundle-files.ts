@@ -40,7 +40,7 @@ export function inUploadedBundle(
   return {
     ...(found ?? refused(bootId, path, 'missing', 'the bundle has no such file.')),
     bootId,
-    part: partOf(image, segments),
+    part: partInBundle(image, segments),
   };
 }
 
@@ -59,10 +59,10 @@ export function inGrantedBundle(image: LibraryImage, segments: string[], { bootI
 
 function inBundle(image: LibraryImage, segments: string[], bootId: string | undefined): Location {
   const open = (): ReturnType<Location['open']> => openConfined({ root: image.location.realDirectory }, segments);
-  return { bootId, file: segments.join('/'), part: partOf(image, segments), open };
+  return { bootId, file: segments.join('/'), part: partInBundle(image, segments), open };
 }
 
-function partOf({ nbi }: NbiImage, segments: string[]): Part | null {
+export function partInBundle({ nbi }: NbiImage, segments: string[]): Part | null {
   const path = segments.join('/').toLowerCase();
   if (nbi.root.kind === 'file' && nbi.root.path.toLowerCase() === path) return 'root';
   if (Object.values(nbi.booters).some((booter) => booter.toLowerCase() === path)) return 'loader';

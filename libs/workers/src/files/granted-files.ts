@@ -1,4 +1,5 @@
-import { isPublic, type PolicyImage } from '@bootline/policy';
+import { FIRST_OUTSIDE_SERIAL, isPublic, isUnderBrake, type PolicyImage } from '@bootline/policy';
+import { inOutsideImage } from '../outside/outside-files.ts';
 import { CALL_HOME_PATH, callHome } from '../pxe/call-home.ts';
 import { writtenFile } from '../pxe/written-files.ts';
 import type { WorkerContext } from '../runtime/context.ts';
@@ -11,9 +12,17 @@ import { segmentsOf } from './request-path.ts';
 import { inStoredImage, versionOf } from './stored-files.ts';
 
 /** What `GRANT/LABEL/FILE` stands for. */
-export function locateGranted(context: WorkerContext, grant: Grant, name: string, requester: Requester): Location {
+export async function locateGranted(
+  context: WorkerContext,
+  grant: Grant,
+  name: string,
+  requester: Requester,
+): Promise<Location> {
   const { bootId } = grant;
-  const image = context.snapshot.imageWithSerial(grant.imageSerial);
+  const image =
+    grant.imageSerial < FIRST_OUTSIDE_SERIAL
+      ? context.snapshot.imageWithSerial(grant.imageSerial)
+      : await context.lent.of(grant);
   // An ISO holds files such as `.treeinfo`. A stored image's names are looked up in a list, and never on disk.
   const segments = segmentsOf(name, { hidden: image !== undefined && !isInLibrary(image) }).slice(2);
   const path = segments.join('/');
@@ -29,7 +38,7 @@ export function locateGranted(context: WorkerContext, grant: Grant, name: string
 /** The brake also stops the installers that were given out just before it. One that is running keeps its files. */
 export function underBrake({ snapshot }: WorkerContext, image: PolicyImage, location: Location): Location {
   const { bootId, file, part } = location;
-  const stopped = image.installer && snapshot.installersPaused && part !== null && part !== 'root';
+  const stopped = isUnderBrake(image) && snapshot.installersPaused && part !== null && part !== 'root';
   return stopped ? { ...refused(bootId, file, 'forbidden', 'all installers are paused.'), part } : location;
 }
 
@@ -40,6 +49,7 @@ function inImage(
   segments: string[],
   requester: Requester,
 ): Location {
+  if (current.outside) return inOutsideImage(context, current, grant, segments, requester);
   if (isInLibrary(current)) return inGrantedBundle(current, segments, grant);
   const { bootId } = grant;
   const path = segments.join('/');

@@ -19,7 +19,7 @@ const PI_SERIAL = /^[0-9a-f]{8}$/i;
  * What is published, in this order: `GRANT/LABEL/FILE` to the boot that holds the grant; the files of the boot file
  * image that this address was given; our scripts; public bundles; the plain root (TFTP only); and the loaders.
  */
-export function locate(context: WorkerContext, name: string, requester: Requester): Location {
+export function locate(context: WorkerContext, name: string, requester: Requester): Location | Promise<Location> {
   const claim = context.claims.at(requester.address, requester.now);
   const [, first = ''] = /^[\\/]*([^\\/]*)/.exec(name) ?? [];
   const grant = context.grants.read(first);

@@ -51,7 +51,7 @@ export async function openPublished(context: WorkerContext, request: FileRequest
       throw new FileRefusal('forbidden', `${protocol.toUpperCase()} is off for its network.`);
     const requester = { protocol, address, place, now: Date.now() };
     location = request.http && locateRoute(context, { ...request.http, path: request.name }, requester);
-    location ??= locate(context, request.name, requester);
+    location ??= await locate(context, request.name, requester);
     if (location.bootId) request.onBoot?.(location.bootId);
     const content = await location.open();
     return { name: name(), content, record: record(content.size) };

@@ -30,10 +30,10 @@ export function inStoredImage(
   bootId: string,
 ): Location | undefined {
   const found = amongFiles(context, files, path);
-  return found && { ...found, bootId, part: partOf(boot, found.file) };
+  return found && { ...found, bootId, part: partInImage(boot, found.file) };
 }
 
-function partOf(boot: ImageContent['boot'], path: string): Part | null {
+export function partInImage(boot: ImageContent['boot'], path: string): Part | null {
   if (boot.kind === 'file') return boot.file === path ? 'program' : null;
   if (!('kernel' in boot)) return null;
   if (boot.kernel === path) return 'kernel';

@@ -9,6 +9,7 @@ import { WORKER_NAMES, type WorkerConfig, type WorkerName } from '../config.ts';
 import { type LeaseDatabase, LeaseKeeper } from '../leases/lease-keeper.ts';
 import type { ServerSighting } from '../leases/other-servers.ts';
 import type { FromWorker } from '../messages.ts';
+import { LentImages } from '../outside/lent-images.ts';
 import { Selections } from '../selections.ts';
 import { SpoolReader } from '../spool/spool-reader.ts';
 import { WorkerProcess, type WorkerStatus } from './worker-process.ts';
@@ -50,6 +51,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   private readonly selections: Selections;
   private readonly claims: Claims;
   private readonly leases: LeaseKeeper;
+  private readonly lent = new LentImages();
 
   constructor(private readonly options: DataPlaneOptions) {
     super();
@@ -74,6 +76,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
             snapshot: snapshot.toSnapshot(),
             selections: name === 'dhcp' ? this.selections.all() : [],
             claims: this.claims.all(),
+            lent: this.lent.all(),
             syslogAddresses: name === 'http' ? [] : this.syslogAddresses,
             leases: name === 'dhcp' ? this.leases.current(this.networkIds) : undefined,
           }),
@@ -111,6 +114,11 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   remember(selections: Selection[]): void {
     for (const selection of selections) this.selections.add(selection);
     this.dhcp?.send({ type: 'selections', selections });
+  }
+
+  /** The outside APIs are asked afresh about every machine. */
+  forgetOutsideAnswers(): void {
+    for (const worker of this.workers) worker.send({ type: 'forget-outside' });
   }
 
   /** Brings the database up to date with the leases that have been acknowledged. Never call it in a transaction. */
@@ -155,6 +163,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
     if (message.type === 'other-server') this.emit('otherServer', message.sighting);
     if (message.type === 'commit-leases') void this.commitLeases(message.batch, message.writes);
     if (message.type === 'syslog-addresses') this.syslogAddresses = message.addresses;
+    else if (message.type === 'lent') this.lent.add(message.lent);
     else if (message.type === 'claims') for (const claim of message.claims) this.claims.add(claim);
     else return;
     for (const worker of this.workers) if (worker.name !== sender) worker.send(message);

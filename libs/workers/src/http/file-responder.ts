@@ -94,8 +94,8 @@ function typeOf(name: string): string {
 async function* chunksOf({ content, record }: PublishedFile, { first, last }: ByteRange): AsyncGenerator<Buffer> {
   for (let position = first; position <= last;) {
     const buffer = Buffer.allocUnsafe(Math.min(READ_BYTES, last - position + 1));
-    const bytesRead = await content.read(buffer, position).catch(({ code }: NodeJS.ErrnoException) => {
-      throw new FileRefusal('failed', `the disk answered ${code}.`);
+    const bytesRead = await content.read(buffer, position).catch((error: NodeJS.ErrnoException) => {
+      throw error instanceof FileRefusal ? error : new FileRefusal('failed', `the disk answered ${error.code}.`);
     });
     if (bytesRead === 0) throw new FileRefusal('failed', 'the file shrank while it was being sent.');
     position += bytesRead;

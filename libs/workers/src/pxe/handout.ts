@@ -2,14 +2,15 @@ import type { ImageContent, StoredImage } from '@bootline/policy';
 import type { Assignment, Part } from '@bootline/timeline';
 import { grantedFolder } from '../files/granted-folder.ts';
 
-export function assignmentOf({ id, name, version, installer, content }: StoredImage): Assignment {
-  const callsHome = content.boot.kind === 'ipxe' && content.boot.script.includes('done_url');
+export function assignmentOf({ id, name, version, installer, content, outside }: StoredImage): Assignment {
+  const callsHome = !outside && content.boot.kind === 'ipxe' && content.boot.script.includes('done_url');
   return {
     callsHome,
     imageId: id,
     imageName: name,
     imageVersion: version,
     installer,
+    outside,
     parts: partsOf(content.boot),
     rootElsewhere: null,
   };

@@ -1,6 +1,7 @@
 import type { StoredImage } from '@bootline/policy';
 import { type BootSpec, bootScript, type ScriptLoader } from '@bootline/pxe';
 import type { Requester } from '../files/location.ts';
+import { withFileUrls } from '../outside/outside-image.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { folderOf } from './handout.ts';
 import type { ScriptBoot } from './script-boot.ts';
@@ -22,12 +23,19 @@ export async function imageScript(
   const script = (spec: BootSpec): string =>
     bootScript(loader, { base: place.urls[protocol], title: image.name, boot: spec });
 
+  // An outside API's text is no template of ours, and must not be run as one.
+  const fill = async (kind: 'cmdline' | 'script', text: string): Promise<string> => {
+    if (!image.outside) return fillIn(context, kind, text, subject);
+    return kind === 'cmdline' ? withFileUrls(text, `${place.urls.http}/${folder}`) : text;
+  };
+  if (image.outside) context.lent.lend(bootId, image);
+
   switch (boot.kind) {
     case 'linux':
     case 'wimboot':
       return script({
         kind: boot.kind,
-        cmdline: await fillIn(context, 'cmdline', boot.cmdline, subject),
+        cmdline: await fill('cmdline', boot.cmdline),
         kernel: `${folder}/${boot.kernel}`,
         initrds: boot.initrds.map((path) => `${folder}/${path}`),
       });
@@ -35,7 +43,7 @@ export async function imageScript(
       context.claim({ bootId, address, at: now, tree: { imageSerial: image.serial, imageVersion: image.version } });
       return script({ kind: 'file', file: `${folder}/${boot.file}`, tftpAddress: place.tftpAddress });
     case 'ipxe':
-      return fillIn(context, 'script', boot.script, subject);
+      return fill('script', boot.script);
     case 'ipxe-url':
       return script({ kind: 'url', url: boot.url });
   }

@@ -1,6 +1,6 @@
 import { PROBE_USER_CLASS } from '@bootline/bsdp';
 import { MAX_FILE_BYTES } from '@bootline/dhcp';
-import { chainFor, type StoredImage } from '@bootline/policy';
+import { chainFor, type OutsideWord, type StoredImage } from '@bootline/policy';
 import { loaderFor, type PxeRequest, startScriptPath } from '@bootline/pxe';
 import type { PxeAnswer } from '@bootline/timeline';
 import { type BootTracker, programOf } from '../dhcp/boot-tracker.ts';
@@ -40,12 +40,12 @@ export class PcBoot {
   ) {}
 
   /** Undefined when it gets no boot reply. */
-  plan(request: PcRequest, place: Place, now: number): PcPlan | undefined {
+  plan(request: PcRequest, place: Place, now: number, outside?: OutsideWord): PcPlan | undefined {
     const { mac, uuid, firmware, xid, address, ipxe, step } = request;
     const opensRound = step === 'discover' || step === 'bootp';
     const exchange = new Exchange(this.context, this.tracker, place, now, {
       ...{ address, xid },
-      facts: { mac, uuid, firmware, model: undefined },
+      facts: { mac, uuid, firmware, model: undefined, outside },
       test: request.userClass?.includes(PROBE_USER_CLASS) ?? false,
       step: opensRound ? (ipxe ? 'loader' : 'restart') : 'follow-up',
       opener: `${request.transport} ${ipxe?.capable} ${request.clientDuid ? 6 : 4}`,

@@ -1,11 +1,11 @@
-import { decide, type Decision, describeVerdict } from '@bootline/policy';
+import { decide, type Decision, describeVerdict, type OutsideWord } from '@bootline/policy';
 import { diskScript, menuScript, readScriptRequest, type ScriptRequest, startScript } from '@bootline/pxe';
 import type { ScriptResult } from '@bootline/timeline';
 import { givenOf } from '../claims.ts';
 import { contentOfText } from '../files/content.ts';
 import type { Location, Requester } from '../files/location.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { decisionEvent, withBootOnce } from '../runtime/decision-event.ts';
+import { decisionEvent, decisionKey, withBootOnce } from '../runtime/decision-event.ts';
 import { ipxeLogServer } from '../syslog/advertise.ts';
 import { factsOfClient } from './client-facts.ts';
 import { assignmentOf } from './handout.ts';
@@ -55,10 +55,11 @@ async function answerLoader(context: WorkerContext, request: Choose, requester: 
   const { address, now } = requester;
   const boot = bootOfLoader(context, request.pass, request.facts, requester);
   const { bootId, client } = boot;
-  const decision = decideFor(context, boot, request, now);
+  const outside = await context.outside?.ask({ ...client, model: client.model ?? undefined });
+  const decision = decideFor(context, boot, request, now, outside);
   const { result, text } = await answer(context, request, decision, boot, requester);
 
-  journal.noteOnce(bootId, `decision ${snapshot.revision}`, now, () => decisionEvent(client, decision));
+  journal.noteOnce(bootId, decisionKey(snapshot.revision, outside), now, () => decisionEvent(client, decision));
   journal.note(bootId, `script ${JSON.stringify(result)}`, now, () => ({
     type: 'script',
     client,
@@ -78,8 +79,9 @@ function decideFor(
   { bootId, client }: ScriptBoot,
   { loader }: Choose,
   now: number,
+  outside: OutsideWord | undefined,
 ): Decision {
-  const facts = { ...factsOfClient(client), overLimit: claims.isOverLimit(snapshot, now) };
+  const facts = { ...factsOfClient(client), outside, overLimit: claims.isOverLimit(snapshot, now) };
   const chain = loader === 'grub' ? 'secure-boot' : 'ipxe';
   const decision = decide({ ...facts, chain, ...claims.factsOf(facts, snapshot.revision, now, bootId) }, snapshot, now);
   // The loader has said all that it can, so what still waits for a fact is not coming.

@@ -1,4 +1,4 @@
-import { type Decision, isOffered } from '@bootline/policy';
+import { type Decision, isOffered, type OutsideWord } from '@bootline/policy';
 import type { Assignment, Client, EventDetail } from '@bootline/timeline';
 
 /** The trace is stored with every boot, so a large library keeps only this much of it, offers first. */
@@ -7,6 +7,12 @@ const MAX_STORED_STEPS = 100;
 export function decisionEvent(client: Client, { verdict, offers, prospects, trace }: Decision): EventDetail {
   const stored = trace.toSorted((a, b) => Number(isOffered(b)) - Number(isOffered(a))).slice(0, MAX_STORED_STEPS);
   return { type: 'decision', client, verdict, offers: offers.length, prospects: prospects.length, trace: stored };
+}
+
+/** A boot gets a new decision event when this changes. */
+export function decisionKey(revision: number, outside: OutsideWord | undefined): string {
+  if (!outside) return `decision ${revision}`;
+  return `decision ${revision} ${outside.kind === 'images' ? outside.images.map(({ serial }) => serial).join() : outside.kind}`;
 }
 
 export function withBootOnce(assignment: Assignment, { armedAt, defaultImage }: Decision): Assignment {

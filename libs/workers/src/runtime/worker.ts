@@ -6,6 +6,8 @@ import { type Claim, Claims } from '../claims.ts';
 import { Grants } from '../files/grants.ts';
 import type { AddressService } from '../leases/address-service.ts';
 import { type FromWorker, HEARTBEAT_MS, type ToWorker } from '../messages.ts';
+import { LentImages } from '../outside/lent-images.ts';
+import { Outside } from '../outside/outside.ts';
 import { Selections } from '../selections.ts';
 import { SpoolWriter } from '../spool/spool-writer.ts';
 import type { Service, WorkerContext } from './context.ts';
@@ -65,6 +67,8 @@ export class Worker {
           send({ type: 'syslog-addresses', addresses });
         },
       },
+      outside: Outside.from(config.outside, drops),
+      lent: new LentImages(state.lent, (lent) => send({ type: 'lent', lent })),
       claim: (claim) => this.claim(claim),
       tell: send,
     };
@@ -87,6 +91,10 @@ export class Worker {
         return this.addresses?.receive(message);
       case 'syslog-addresses':
         return void (this.context.syslog.addresses = message.addresses);
+      case 'lent':
+        return this.context.lent.add(message.lent);
+      case 'forget-outside':
+        return this.context.outside?.forget();
       case 'ping':
         return this.send({ type: 'pong' });
       case 'stop':

@@ -1,0 +1,50 @@
+import { realpathSync, statSync } from 'node:fs';
+import { isIPv4 } from 'node:net';
+import type { OutsideConfig } from '@bootline/workers';
+import { UsageError } from './errors.ts';
+import { pathOf } from './network-settings.ts';
+import type { OutsideFlags } from './outside-flags.ts';
+
+export function outsideSettingsFrom(flags: OutsideFlags, pixiecoreFlag = '--pixiecore-api'): OutsideConfig {
+  const apis: OutsideConfig['apis'] = [];
+  if (flags.bsdpyApi !== undefined) apis.push({ protocol: 'bsdpy', url: apiUrl('--bsdpy-api', flags.bsdpyApi) });
+  if (flags.pixiecoreApi !== undefined) {
+    const url = apiUrl(pixiecoreFlag, flags.pixiecoreApi);
+    if (url.includes('?') || /\/v1(\/boot)?\/?$/.test(url))
+      throw new UsageError(
+        `${pixiecoreFlag}: give only what comes before /v1/boot/MAC, such as http://192.0.2.5:4242.`,
+      );
+    apis.push({ protocol: 'pixiecore', url });
+  }
+  return {
+    apis,
+    timeoutMs: flags.apiTimeout * 1000,
+    folders: flags.apiFiles.map(folderOf),
+    clients: flags.apiClient.map(subnetOf),
+  };
+}
+
+/** The message leaves the text out, since it may hold a password. */
+export function apiUrl(flag: string, text: string): string {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url?.protocol !== 'http:' && url?.protocol !== 'https:')
+    throw new UsageError(`${flag}: give an http:// or https:// URL, such as http://192.0.2.5:4242.`);
+  url.hash = '';
+  return url.href;
+}
+
+function folderOf(given: string): OutsideConfig['folders'][number] {
+  const path = pathOf('--api-files', given);
+  try {
+    if (statSync(path).isDirectory()) return { path, realPath: realpathSync(path) };
+  } catch {
+    // Missing, unreadable and not a folder all have the same fix.
+  }
+  throw new UsageError(`--api-files: "${given}" is not a folder that can be read. Give one that exists.`);
+}
+
+function subnetOf(text: string): OutsideConfig['clients'][number] {
+  const [, address = '', bits = '32'] = /^([^/]*)(?:\/(\d\d?))?$/.exec(text.trim()) ?? [];
+  if (isIPv4(address) && Number(bits) <= 32) return { address, prefixLength: Number(bits) };
+  throw new UsageError(`--api-client: "${text}" is not an IPv4 address or subnet, such as 192.0.2.7 or 192.0.2.0/24.`);
+}

@@ -1,0 +1,107 @@
+import type { OutsideWord } from '@bootline/policy';
+import { LRUCache } from 'lru-cache';
+import type { OutsideConfig } from '../config.ts';
+import type { Drops } from '../runtime/drops.ts';
+import { bsdpyApi } from './bsdpy-api.ts';
+import { consult } from './consult.ts';
+import type { Asker, OutsideApi } from './outside-api.ts';
+import { pixiecoreApi } from './pixiecore-api.ts';
+
+export const MAX_IN_FLIGHT = 2048;
+/** Of one machine's packets, the latest this many wait. */
+export const MAX_PARKED_PER_KEY = 8;
+const MAX_ANSWERS = 20_000;
+const MAX_CACHE_BYTES = 32 * 2 ** 20;
+/** A machine that someone has just added to the API should not have to wait for the cache. */
+const KEEP_NOTHING_MS = 30_000;
+/** Long enough that a machine's repeats do not hammer a service that is in trouble. */
+const KEEP_FAULT_MS = 3000;
+
+const BUSY = `had ${MAX_IN_FLIGHT} questions waiting`;
+const ADAPTERS = { bsdpy: bsdpyApi, pixiecore: pixiecoreApi };
+
+/** The packet is not answered now. */
+export const PARKED = Symbol('parked');
+export type Parked = typeof PARKED;
+
+interface Flight {
+  word: Promise<OutsideWord>;
+  parked: (() => void)[];
+}
+
+/** The outside APIs' answers: a bounded cache, with one request in flight for each key. */
+export class Outside {
+  private readonly answers = new LRUCache<string, { word: OutsideWord; until: number }>({
+    max: MAX_ANSWERS,
+    maxSize: MAX_CACHE_BYTES,
+    sizeCalculation: (answer) => JSON.stringify(answer).length,
+  });
+  private readonly flights = new Map<string, Flight>();
+
+  constructor(
+    private readonly apis: OutsideApi[],
+    private readonly consultApi: (api: OutsideApi, url: string) => Promise<OutsideWord>,
+    private readonly drops?: Pick<Drops, 'add'>,
+  ) {}
+
+  static from(config: OutsideConfig | undefined, drops?: Drops): Outside | undefined {
+    if (!config?.apis.length) return undefined;
+    const apis = config.apis.map(({ protocol, url }) => ADAPTERS[protocol](url, config.folders));
+    return new Outside(apis, (api, url) => consult(api, url, config.timeoutMs), drops);
+  }
+
+  governs(asker: Asker): boolean {
+    return this.apiFor(asker) !== undefined;
+  }
+
+  /** For a packet. Undefined when no API governs its machine. After `PARKED`, `resume` is called once the word is in. */
+  wordOrPark(asker: Asker, resume: () => void): OutsideWord | Parked | undefined {
+    const api = this.apiFor(asker);
+    if (!api) return undefined;
+    const found = this.find(api, asker);
+    if (found && !('parked' in found)) return found;
+    // Answering without the word could give it another default. It will ask again.
+    if (!found) this.drops?.add('outside-busy', `${asker.mac} asked while ${api.service} ${BUSY}.`);
+    else if (found.parked.push(resume) > MAX_PARKED_PER_KEY) found.parked.shift();
+    return PARKED;
+  }
+
+  /** For a caller that can wait. */
+  async ask(asker: Asker): Promise<OutsideWord | undefined> {
+    const api = this.apiFor(asker);
+    if (!api) return undefined;
+    const found = this.find(api, asker) ?? { service: api.service, kind: 'outside-slow', why: BUSY };
+    return 'parked' in found ? found.word : found;
+  }
+
+  forget(): void {
+    this.answers.clear();
+  }
+
+  private apiFor(asker: Asker): OutsideApi | undefined {
+    return this.apis.find((api) => api.governs(asker));
+  }
+
+  private find(api: OutsideApi, asker: Asker): OutsideWord | Flight | undefined {
+    const url = api.urlFor(asker);
+    const kept = this.answers.get(url);
+    if (kept && performance.now() < kept.until) return kept.word;
+    return this.flights.get(url) ?? (this.flights.size < MAX_IN_FLIGHT ? this.start(api, url) : undefined);
+  }
+
+  private start(api: OutsideApi, url: string): Flight {
+    const parked: Flight['parked'] = [];
+    const word = this.consultApi(api, url).then((word) => {
+      const keepMs = word.kind === 'images' ? api.keepMs : word.kind === 'nothing' ? KEEP_NOTHING_MS : KEEP_FAULT_MS;
+      this.answers.set(url, { word, until: performance.now() + Math.min(keepMs, api.keepMs) });
+      this.flights.delete(url);
+      if (word.kind !== 'images' && word.kind !== 'nothing')
+        this.drops?.add(word.kind, `A machine got no answer: ${word.service} ${word.why}.`);
+      for (const resume of parked) resume();
+      return word;
+    });
+    const flight = { word, parked };
+    this.flights.set(url, flight);
+    return flight;
+  }
+}
