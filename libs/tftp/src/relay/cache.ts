@@ -19,13 +19,14 @@ export function sharingPolicy(headers: Record<string, string>, response: Incomin
   return reusable && isShareable(policy, response.headers) ? policy : undefined;
 }
 
-/** The policy after a 304; undefined if the answer is no longer for sharing. */
+/** The policy after a 304; undefined if that names another version, or the answer is no longer for sharing. */
 export function renewedPolicy(
   { policy }: Entry,
   headers: Record<string, string>,
   response: IncomingMessage,
 ): CachePolicy | undefined {
   const renewed = policy.revalidatedPolicy({ headers }, forPolicy(response));
+  if (!renewed.matches && response.headers.etag !== undefined) return undefined;
   const next = renewed.matches ? renewed.policy : policy;
   return isShareable(next, response.headers) ? next : undefined;
 }

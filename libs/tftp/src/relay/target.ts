@@ -87,6 +87,7 @@ function encodePath(path: string): string {
   if (segments.includes('..')) {
     throw new RelayError('The name leads out of the served folder', { code: ErrorCode.AccessViolation });
   }
+  if (path.includes('\0')) throw new RelayError('The name holds a NUL', { code: ErrorCode.AccessViolation });
   if (segments.length === 0) throw new RelayError('File not found', { code: ErrorCode.FileNotFound });
   return segments.map((segment) => percentEncode(Buffer.from(segment), /[^\w.~-]/g)).join('/');
 }
