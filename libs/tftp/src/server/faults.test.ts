@@ -86,7 +86,7 @@ describe('failures part-way', () => {
     expect(held.size).toBe(0);
   });
 
-  it('gives up on an open() that hangs, and closes the source that comes late', async () => {
+  it('gives up on a handler that hangs, and closes the source that comes late', async () => {
     const opens = new Inbox<(source: ReadSource) => void>();
     const { at, ends } = await serve({}, { read: () => new Promise((resolve) => opens.add(resolve)) });
     (await Peer.create()).send(readRequest('file'), at);

@@ -22,7 +22,9 @@ export async function inherit({ fd, family = detectFamily(fd) }: ListenDescripto
     await closeSocket(socket);
     throw new Error(`Descriptor ${fd} is not a UDP socket; expected one from systemd or inetd`, { cause });
   }
-  // libuv aborts the process if it is asked to close a standard descriptor.
+  // libuv aborts the process if it is asked to close a standard descriptor. Node would ask as the event loop ends,
+  // but not in `process.exit`.
+  if (fd <= LAST_STANDARD_DESCRIPTOR) process.once('beforeExit', () => process.exit());
   const close = async (): Promise<void> =>
     fd > LAST_STANDARD_DESCRIPTOR ? closeSocket(socket) : void socket.removeAllListeners('message').unref();
   const actual = socket.address().family;

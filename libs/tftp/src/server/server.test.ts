@@ -41,7 +41,7 @@ describe('field cases', () => {
     expect((await mac.next()).packet).toEqual({ type: 'oack', options: new Map([['blksize', granted]]) });
   });
 
-  it('a name with a stray 0xFF reaches open() both raw and escaped', async () => {
+  it('a name with a stray 0xFF reaches read() both raw and escaped', async () => {
     const { at, ends } = await serve({});
     const rawFile = Buffer.from('ipxe.efi\xff', 'latin1');
     (await Peer.create()).send(readRequest(rawFile), at);

@@ -50,3 +50,14 @@ it('lets a running transfer finish while it closes, and then frees the port', as
   expect((await ends.next()).outcome).toBe('complete');
   expect(held.size).toBe(0);
 });
+
+it("does not answer a client's late ACK, since the error would pass for the answer to its next request", async () => {
+  const { at, ends } = await serve({ small: patterned(10) }, { singlePort, timeoutMs: 60_000 });
+  const firmware = await Peer.create();
+  firmware.send(readRequest('small'), at);
+  await firmware.next();
+  for (let copy = 0; copy < 2; copy++) firmware.send({ type: 'ack', block: 1 }, at);
+  await ends.next();
+  firmware.send(readRequest('small'), at);
+  expect((await firmware.next()).packet.type).toBe('data');
+});

@@ -52,6 +52,16 @@ export class Peer extends Inbox<{ packet: Packet | Malformed; from: Endpoint }> 
     return new Peer(await bindSocket('127.0.0.1', 0));
   }
 
+  /** Skips repeats of earlier packets. */
+  async nextOf(type: Packet['type'], block?: number): Promise<{ packet: Packet | Malformed; from: Endpoint }> {
+    for (;;) {
+      const arrival = await this.next();
+      const { packet } = arrival;
+      if (packet.type === type && (block === undefined || ('block' in packet && packet.block === block)))
+        return arrival;
+    }
+  }
+
   get port(): number {
     return this.#socket.address().port;
   }
@@ -63,6 +73,10 @@ export class Peer extends Inbox<{ packet: Packet | Malformed; from: Endpoint }> 
 
 export function readRequest(file: string | Buffer, options: Record<string, string> = {}, mode = 'octet'): Packet {
   return { type: 'read', file: Buffer.from(file), mode, options: new Map(Object.entries(options)) };
+}
+
+export function writeRequest(file: string, options: Record<string, string> = {}, mode = 'octet'): Packet {
+  return { type: 'write', file: Buffer.from(file), mode, options: new Map(Object.entries(options)) };
 }
 
 export function sourceOf(bytes: Buffer): ReadSource {
