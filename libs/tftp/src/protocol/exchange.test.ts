@@ -1,19 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { patterned } from '../testing/fixtures.ts';
-import { type Link, simulate } from '../testing/simulation.ts';
-
-function unreliable(seed: number, lossPercent: number, copyPercent: number, jitterMs: number): Link {
-  let state = seed;
-  const random = () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
-  return () => {
-    const copies = random() * 100 < lossPercent ? 0 : random() * 100 < copyPercent ? 2 : 1;
-    return Array.from({ length: copies }, () => 0.5 + random() * jitterMs);
-  };
-}
+import { type Link, simulate, unreliable } from '../testing/simulation.ts';
 
 const scenario = (maxLoss: number) =>
   fc.record({
+    type: fc.constantFrom('read' as const, 'write' as const),
     size: fc.oneof(
       fc.nat(3000),
       fc.nat(6).map((blocks) => blocks * 512),
@@ -34,9 +26,9 @@ const scenario = (maxLoss: number) =>
 describe('a sender against a receiver', () => {
   it('ends with the exact bytes or a clean error on any network', () => {
     fc.assert(
-      fc.property(scenario(100), ({ size, options, faults }) => {
+      fc.property(scenario(100), ({ type, size, options, faults }) => {
         const file = patterned(size);
-        const { sender, receiver, received } = simulate(file, options, unreliable(...faults));
+        const { sender, receiver, received } = simulate(file, options, unreliable(...faults), type);
         const complete = receiver.result?.outcome === 'complete';
         expect(received.equals(complete ? file : file.subarray(0, received.length))).toBe(true);
         if (sender.result?.outcome === 'complete') expect(complete).toBe(true);
@@ -48,9 +40,9 @@ describe('a sender against a receiver', () => {
 
   it('completes through moderate loss, duplication and reordering', () => {
     fc.assert(
-      fc.property(scenario(10), ({ size, options, faults }) => {
+      fc.property(scenario(10), ({ type, size, options, faults }) => {
         const file = patterned(size);
-        const { sender, received } = simulate(file, options, unreliable(...faults));
+        const { sender, received } = simulate(file, options, unreliable(...faults), type);
         expect(received.equals(file)).toBe(true);
         expect(sender.result?.outcome).toBe('complete');
       }),
@@ -65,6 +57,21 @@ describe('a sender against a receiver', () => {
     const { sender, received } = simulate(file, { blksize: '8', windowsize: '7', rollover }, link);
     expect(sender.stats.retransmissions).toBeGreaterThan(0);
     expect(received.equals(file)).toBe(true);
+  });
+
+  it('rolls over amid loss, duplication and reordering, in both directions', () => {
+    const file = patterned(525_000);
+    for (const type of ['read', 'write'] as const) {
+      const draws = fc.sample(fc.tuple(fc.nat(), fc.integer({ min: 2, max: 64 })), { seed: 65535, numRuns: 2 });
+      for (const [rollover, [seed, windowSize]] of draws.entries()) {
+        const rough = unreliable(seed, 20, 30, 20);
+        let count = 0;
+        const link: Link = (towards) => ((towards === 'receiver' ? ++count : count) > 65_450 ? rough() : [1]);
+        const options = { blksize: '8', windowsize: `${windowSize}`, rollover: `${rollover}` };
+        const { receiver, received } = simulate(file, options, link, type);
+        expect([receiver.result?.outcome, received.equals(file)]).toEqual(['complete', true]);
+      }
+    }
   });
 });
 
