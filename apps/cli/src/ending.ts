@@ -6,8 +6,8 @@ export interface Ending {
   end(fault?: Error): void;
 }
 
-/** For a command that runs until it is told to stop, and must then be gone within ten seconds. */
-export function awaitEnding(): Ending {
+/** For a command that runs until it is told to stop, and must then be gone within `limitMs`. */
+export function awaitEnding(limitMs = STOP_LIMIT_MS): Ending {
   let end: Ending['end'] = () => undefined;
   const ended = new Promise<Error | undefined>((resolve) => (end = resolve));
   // These stay installed: npm passes on a Ctrl-C that the terminal has already sent us.
@@ -18,7 +18,7 @@ export function awaitEnding(): Ending {
     setTimeout(() => {
       process.stderr.write('error: Stopping took too long, and was cut short.\n');
       process.exit(1);
-    }, STOP_LIMIT_MS).unref();
+    }, limitMs).unref();
   });
   return { ended, end };
 }

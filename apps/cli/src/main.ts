@@ -18,9 +18,10 @@ import { addProbe } from './probe/command.ts';
 import { addRecover } from './recover/command.ts';
 import { withExamples } from './remote/flags.ts';
 import { addServe } from './serve/command.ts';
+import { addTftpd } from './tftpd/command.ts';
 
 const GROUPS = {
-  'Run a server:': [addServe, addBoot, addRecover],
+  'Run a server:': [addServe, addBoot, addTftpd, addRecover],
   'Work with a running server:': [addLogin, addImages, addMachines, addEntitlements, addExplain, addBoots, addBootOnce],
   'Administer it:': [addConfiguration, addAudit],
   'Check:': [addDoctor, addProbe, addInspect],

@@ -2,13 +2,14 @@ import { delimiter } from 'node:path';
 import type { NetworkMode } from '@bootline/contract';
 import { parseIpv4 } from '@bootline/dhcp';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Prefixed, type TransferFlags, transferOptions } from './tftpd/flags.ts';
 import { BOOT_PORTS, portNumber, wholeNumber } from './values.ts';
 
 const SERVICES = ['bsdp', 'pxe', 'bootp', 'dhcpv6', 'tftp', 'http', 'syslog'] as const;
 export type ServiceName = (typeof SERVICES)[number];
 
 /** What `serve` and `boot` have in common: where and how the workers listen. */
-export interface NetworkFlags {
+export interface NetworkFlags extends Prefixed<TransferFlags> {
   interface: string[];
   mode?: NetworkMode;
   pool?: { first: string; last: string };
@@ -21,8 +22,6 @@ export interface NetworkFlags {
   dhcpv6Port?: number;
   syslogPort?: number;
   stallAfter: number;
-  tftpMaxBlksize: number;
-  tftpSinglePort: boolean;
 }
 
 /** The flags that repeat, and how each one's variable separates its values. */
@@ -33,6 +32,11 @@ const SEPARATORS = {
   loaderDir: delimiter,
   apiFiles: delimiter,
   apiClient: ',',
+  // A URL has colons of its own, so it comes last.
+  tftpRoot: new RegExp(`(?<!://.*)${delimiter}(?!//)`),
+  tftpLinkDir: delimiter,
+  tftpRefuseOption: ',',
+  tftpRewrite: '\n',
   trustedProxy: ',',
   oidcRole: ';',
   ldapRole: ';',
@@ -81,10 +85,7 @@ export function networkOptions(modeHelp: string): Option[] {
     new Option('--stall-after <SECONDS>', 'judge a boot that has gone quiet within this time')
       .argParser(wholeNumber(1, 86_400))
       .default(60),
-    new Option('--tftp-max-blksize <BYTES>', 'the largest TFTP block; some Macs fail on fragmented ones')
-      .argParser(wholeNumber(512, 65_464))
-      .default(1460),
-    new Option('--tftp-single-port', 'send TFTP data from the listening port, for NAT and firewalls').default(false),
+    ...transferOptions('--tftp-'),
   ];
 }
 

@@ -1,11 +1,12 @@
-import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
 import { cidrContains } from '@bootline/dhcp';
 import { canBindToDevice } from '@bootline/os';
 import { type Link, LOOPBACK, type WorkerConfig } from '@bootline/workers';
 import { Failure, UsageError } from './errors.ts';
+import { linkNamed } from './link-named.ts';
 import { type NetworkFlags, servicesNamed } from './network-flags.ts';
-import { BOOT_PORTS, linkNamed } from './values.ts';
+import { BOOT_PORTS, pathOf } from './values.ts';
+
+export { pathOf };
 
 const PXE_PORT = 4011;
 const DHCPV6_PORT = 547;
@@ -42,12 +43,6 @@ export function networkSettingsFrom(flags: NetworkFlags): NetworkSettings {
     pool: flags.pool,
     loaderDirs: flags.loaderDir.map((path) => pathOf('--loader-dir', path)),
   };
-}
-
-/** No shell expands the `~` in `--library=~/NetBoot` or in a unit's variable. */
-export function pathOf(flag: string, path: string): string {
-  if (path.trim() === '') throw new UsageError(`${flag} is empty. Give it a folder.`);
-  return resolve(/^~($|\/)/.test(path) ? join(homedir(), path.slice(1)) : path);
 }
 
 function portsFrom(flags: NetworkFlags, loopbackOnly: boolean): WorkerConfig['ports'] {

@@ -1,5 +1,6 @@
 import { isIPv4 } from 'node:net';
-import { availableLinks, type Link } from '@bootline/workers';
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { InvalidArgumentError } from 'commander';
 import { UsageError } from './errors.ts';
 
@@ -27,17 +28,13 @@ export function hostAndPort(text: string): { host: string; port: number } {
   return { host, port: wholeNumber(0, 65535)(port) };
 }
 
-export function linkNamed(name: string): Link {
-  const links = availableLinks();
-  const link = links.find((candidate) => candidate.name === name);
-  if (link) return link;
-  const valid = links.map((other) => `${other.name} (${other.addresses[0].address})`).join(', ');
-  throw new UsageError(
-    `--interface: "${name}" is not an interface that is up and has an IPv4 address. These are: ${valid || 'none'}.`,
-  );
-}
-
 export function ipv4Address(text: string): string {
   if (isIPv4(text)) return text;
   throw new InvalidArgumentError('Give an IPv4 address, such as 192.0.2.1.');
+}
+
+/** No shell expands the `~` in `--library=~/NetBoot` or in a unit's variable. */
+export function pathOf(flag: string, path: string): string {
+  if (path.trim() === '') throw new UsageError(`${flag} is empty. Give it a folder.`);
+  return resolve(/^~($|\/)/.test(path) ? join(homedir(), path.slice(1)) : path);
 }

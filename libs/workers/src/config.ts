@@ -1,4 +1,5 @@
 import type { NetworkMode, NetworkSettings } from '@bootline/policy';
+import type { FolderSettings, HttpRelayOptions, TftpServerOptions } from '@bootline/tftp';
 
 export const WORKER_NAMES = ['dhcp', 'tftp', 'http'] as const;
 export type WorkerName = (typeof WORKER_NAMES)[number];
@@ -39,6 +40,32 @@ export interface OutsideConfig {
   clients: { address: string; prefixLength: number }[];
 }
 
+export interface TftpConfig {
+  server: Pick<
+    TftpServerOptions,
+    | 'singlePort'
+    | 'portRange'
+    | 'maxBlockSize'
+    | 'maxWindowSize'
+    | 'maxTransfers'
+    | 'refuseOptions'
+    | 'rollover'
+    | 'timeoutMs'
+    | 'retries'
+    | 'giveUpMs'
+  >;
+  /** Listen on this IP version alone. */
+  ipVersion?: 4 | 6;
+  /** The plain files. With no roots, only the uploads' settings and `silentMissing` matter. */
+  folder?: FolderSettings;
+  /** The text of the rules that rewrite their names. */
+  rules?: string;
+  relay?: Pick<HttpRelayOptions, 'cacheBytes' | 'timeoutMs'>;
+  /** These may lie inside a root, so they are known here too. */
+  libraries: string[];
+  loaderDirs: string[];
+}
+
 /** What stays fixed for as long as a worker runs. */
 export interface WorkerConfig {
   nodeId: string;
@@ -59,8 +86,7 @@ export interface WorkerConfig {
   /** Replaces every network's stored mode. */
   forcedMode: NetworkMode | undefined;
   stallAfterMs: number;
-  /** `libraries` may lie inside `root`, so they are known here too. All have every link resolved. */
-  tftp: { root: string | undefined; libraries: string[]; maxBlockSize: number; singlePort: boolean };
+  tftp: TftpConfig;
   netboot: NetBootConfig;
   outside?: OutsideConfig;
 }

@@ -1,5 +1,5 @@
 export { type Claim, MAX_CLAIMS } from './claims.ts';
-export type { Link, NetBootConfig, OutsideConfig, WorkerConfig, WorkerName } from './config.ts';
+export type { Link, NetBootConfig, OutsideConfig, TftpConfig, WorkerConfig, WorkerName } from './config.ts';
 export { GRANT_LIFE_MS } from './files/holder-check.ts';
 export { DataPlane } from './host/data-plane.ts';
 export { availableLinks, LOOPBACK } from './host/links.ts';

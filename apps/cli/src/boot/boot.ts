@@ -10,6 +10,8 @@ import { type NetworkSettings, networkSettingsFrom } from '../network-settings.t
 import { outsideSettingsFrom } from '../outside-settings.ts';
 import { printLines } from '../output.ts';
 import { WORKER_SCRIPT } from '../package.ts';
+import { type TransferFlags, withoutPrefix } from '../tftpd/flags.ts';
+import { transferSettingsFrom } from '../tftpd/settings.ts';
 import type { BootFlags } from './command.ts';
 import { fixedSnapshot } from './fixed-snapshot.ts';
 import { gatherImage } from './gather.ts';
@@ -80,7 +82,7 @@ function configFor(
     leaseStore: 'spool',
     grantKey: randomBytes(32).toString('hex'),
     forcedMode: undefined,
-    tftp: { root: undefined, libraries: [], maxBlockSize: flags.tftpMaxBlksize, singlePort: flags.tftpSinglePort },
+    tftp: { ...transferSettingsFrom(withoutPrefix<TransferFlags>(flags), '--tftp-'), libraries: [], loaderDirs: [] },
     netboot: { priority: 0, rootProtocol: undefined, rootUrl: undefined, nfsRoot: undefined, shadowUrl: undefined },
   };
 }

@@ -4,7 +4,7 @@ import { Failure, UsageError } from '../errors.ts';
 import { printJson, printLines } from '../output.ts';
 import { connectionOf, withServer } from '../remote/connection.ts';
 import { settingsFrom } from '../serve/settings.ts';
-import { linkNamed } from '../values.ts';
+import { linkNamed } from '../link-named.ts';
 import type { DoctorFlags } from './command.ts';
 import { reportLines } from './report-lines.ts';
 

@@ -5,7 +5,8 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { Failure } from '../errors.ts';
 import { printJson, printLines } from '../output.ts';
 import { macAddress } from '../remote/values.ts';
-import { BOOT_PORTS, linkNamed, portNumber, wholeNumber } from '../values.ts';
+import { linkNamed } from '../link-named.ts';
+import { BOOT_PORTS, portNumber, wholeNumber } from '../values.ts';
 
 export interface ProbeFlags {
   server?: { address: string; port: number | undefined };

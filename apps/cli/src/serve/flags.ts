@@ -2,15 +2,16 @@ import { InvalidArgumentError, Option } from 'commander';
 import envPaths from 'env-paths';
 import { type NetworkFlags, networkOptions, repeated } from '../network-flags.ts';
 import { type OutsideFlags, outsideOptions } from '../outside-flags.ts';
+import { type FolderFlags, folderOptions, type Prefixed } from '../tftpd/flags.ts';
 import { hostAndPort, wholeNumber } from '../values.ts';
 import { type SignInFlags, signInOptions } from './sign-in-flags.ts';
 import { type SignalFlags, signalOptions } from './signal-flags.ts';
 
-export interface ServeFlags extends NetworkFlags, OutsideFlags, SignalFlags, SignInFlags {
+export interface ServeFlags extends NetworkFlags, Prefixed<FolderFlags>, OutsideFlags, SignalFlags, SignInFlags {
   data: string;
   listen: { host: string; port: number };
   library: string[];
-  tftpRoot?: string;
+  tftpRoot: string[];
   serverPriority: number;
   rootProtocol?: 'http' | 'nfs';
   rootUrl?: URL;
@@ -53,7 +54,8 @@ export function serveOptions(): Option[] {
       "the mode a new interface's network starts in (default: proxy); off and watch also override stored modes",
     ),
     new Option('--library <DIR>', 'a folder of .nbi bundles, served in place and watched; repeats').argParser(repeated),
-    new Option('--tftp-root <DIR>', 'a folder of plain files for TFTP'),
+    new Option('--tftp-root <DIR|URL>', 'plain files for TFTP; repeats, and is searched in order').argParser(repeated),
+    ...folderOptions('--tftp-'),
     new Option('--server-priority <NUMBER>', 'among NetBoot servers, the highest supplies the default image')
       .argParser(wholeNumber(0, 65_535))
       .default(32_768),

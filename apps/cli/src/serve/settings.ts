@@ -1,5 +1,4 @@
 import { lookup } from 'node:dns/promises';
-import { existsSync, realpathSync, statSync } from 'node:fs';
 import type { Settings } from '@bootline/server';
 import { Failure, UsageError } from '../errors.ts';
 import { networkSettingsFrom, pathOf } from '../network-settings.ts';
@@ -8,6 +7,7 @@ import { PROGRAM, version } from '../package.ts';
 import type { ServeFlags } from './flags.ts';
 import { signInSettingsFrom } from './sign-in-settings.ts';
 import { logSettingsFrom, otlpSettingsFrom } from './signal-settings.ts';
+import { tftpConfigFrom } from './tftp-settings.ts';
 
 const MIN_TOKEN_LENGTH = 24;
 
@@ -23,12 +23,7 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
     ...signInSettingsFrom(flags, environment),
     ...networkSettingsFrom(flags),
     libraries,
-    tftp: {
-      root: flags.tftpRoot === undefined ? undefined : tftpRootOf(flags.tftpRoot),
-      libraries: libraries.map((path) => (existsSync(path) ? realpathSync(path) : path)),
-      maxBlockSize: flags.tftpMaxBlksize,
-      singlePort: flags.tftpSinglePort,
-    },
+    tftp: await tftpConfigFrom(flags, libraries),
     netboot: {
       priority: flags.serverPriority,
       rootProtocol: flags.rootProtocol,
@@ -44,16 +39,6 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
     otlp: otlpSettingsFrom(flags, environment),
     program: PROGRAM,
   };
-}
-
-function tftpRootOf(given: string): string {
-  const path = pathOf('--tftp-root', given);
-  try {
-    if (statSync(path).isDirectory()) return realpathSync(path);
-  } catch {
-    // Missing, unreadable and not a folder all have the same fix.
-  }
-  throw new UsageError(`--tftp-root: "${given}" is not a folder that can be read. Give one that exists.`);
 }
 
 function adminTokenOf(environment: NodeJS.ProcessEnv): string | undefined {

@@ -13,8 +13,11 @@ export function inEffect<Network extends PolicyNetwork>(network: Network, { mode
 }
 
 /** The sockets that the workers would open if this were the only network. Its flags are already applied. */
-export function endpointsOf(network: PolicyNetwork, { links, loopbackOnly, ports, disabled }: Settings): Endpoint[] {
-  const config = { links, loopbackOnly, ports, disabled } as WorkerConfig;
+export function endpointsOf(
+  network: PolicyNetwork,
+  { links, loopbackOnly, ports, disabled, tftp }: Settings,
+): Endpoint[] {
+  const config = { links, loopbackOnly, ports, disabled, tftp } as WorkerConfig;
   const context = { config, snapshot: new IndexedSnapshot({ ...emptySnapshot(), networks: [network] }) };
   const all = [
     ...dhcpEndpoints(context),

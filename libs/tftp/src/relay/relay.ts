@@ -43,9 +43,7 @@ export class HttpRelay {
     this.#reads.add(read);
     request.signal?.addEventListener('abort', abort);
     try {
-      // Loaded on first use, so that a server of plain folders does not pay for HTTP, TLS and zlib.
-      this.#fetcher ??= import('./fetcher.ts').then(({ Fetcher }) => new Fetcher(this.#settings));
-      const { pieces, size } = await (await this.#fetcher).fetch(target, request, read.signal);
+      const { pieces, size } = await (await this.#loadFetcher()).fetch(target, request, read.signal);
       if (read.signal.aborted) pieces.close();
       read.signal.throwIfAborted();
       return { stream: toStream(pieces, read.signal).once('close', forget), size };
@@ -53,6 +51,16 @@ export class HttpRelay {
       forget();
       throw error;
     }
+  }
+
+  /** Loads now what the first read would, for a process that is about to lose the right to read its own code. */
+  async load(): Promise<void> {
+    await this.#loadFetcher();
+  }
+
+  /** Loaded on first use, so that a server of plain folders does not pay for HTTP, TLS and zlib. */
+  #loadFetcher(): Promise<Fetcher> {
+    return (this.#fetcher ??= import('./fetcher.ts').then(({ Fetcher }) => new Fetcher(this.#settings)));
   }
 
   /** Fails every read under way, closes every connection and empties the cache. */

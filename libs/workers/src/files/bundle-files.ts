@@ -1,8 +1,8 @@
 import { type BundleLocation, isPublic, type NbiImage, type PolicyImage } from '@bootline/policy';
+import { openConfined } from '@bootline/tftp';
 import type { Part } from '@bootline/timeline';
 import { startOfBoot } from '../boot-id.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { openConfined } from './confined-file.ts';
 import { type Grant, stampOf } from './grants.ts';
 import { type Location, refused } from './location.ts';
 import { FileRefusal } from './refusal.ts';

@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { ImageContent } from '@bootline/policy';
+import { openFile } from '@bootline/tftp';
 import { LRUCache } from 'lru-cache';
 import type { WorkerContext } from '../runtime/context.ts';
-import { openKnown } from './confined-file.ts';
 import type { Content } from './content.ts';
 import type { Location } from './location.ts';
 import { FileRefusal } from './refusal.ts';
@@ -39,7 +39,7 @@ export function onDisc(
     if (!index) throw new FileRefusal('failed', "the list of the ISO's files cannot be read.");
     const pieces = index.get(name) ?? index.get(name.toLowerCase());
     if (!pieces) throw new FileRefusal('missing', 'the ISO has no such file.');
-    return piecesOf(await openKnown(resolve(config.dataDir, disc.source)), pieces);
+    return piecesOf(await openFile(resolve(config.dataDir, disc.source)), pieces);
   };
   // An installer reads thousands of packages. They make one event, or they would crowd out the rest of its boot.
   return { bootId, file: 'files from its ISO', part: null, open };

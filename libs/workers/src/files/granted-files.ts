@@ -1,4 +1,5 @@
 import { FIRST_OUTSIDE_SERIAL, isPublic, isUnderBrake, type PolicyImage } from '@bootline/policy';
+import { segmentsOf } from '@bootline/tftp';
 import { inOutsideImage } from '../outside/outside-files.ts';
 import { CALL_HOME_PATH, callHome } from '../pxe/call-home.ts';
 import { writtenFile } from '../pxe/written-files.ts';
@@ -8,7 +9,6 @@ import { onDisc } from './disc-files.ts';
 import type { Grant } from './grants.ts';
 import { GRANT_LIFE_MS, whyNotHolder } from './holder-check.ts';
 import { type Location, refused, type Requester } from './location.ts';
-import { segmentsOf } from './request-path.ts';
 import { inStoredImage, versionOf } from './stored-files.ts';
 
 /** What `GRANT/LABEL/FILE` stands for. */

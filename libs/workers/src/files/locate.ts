@@ -1,15 +1,13 @@
 import { resolve } from 'node:path';
-import { isPublic } from '@bootline/policy';
 import { loaderAt } from '@bootline/pxe';
+import { openFile, segmentsOf } from '@bootline/tftp';
 import type { Claim } from '../claims.ts';
 import { locateScript } from '../pxe/scripts.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { inPublicBundle, isInLibrary } from './bundle-files.ts';
-import { openConfined, openKnown } from './confined-file.ts';
+import { inPublicBundle } from './bundle-files.ts';
+import type { Content } from './content.ts';
 import { locateGranted, underBrake } from './granted-files.ts';
-import { type Location, refused, type Requester } from './location.ts';
-import { FileRefusal } from './refusal.ts';
-import { segmentsOf } from './request-path.ts';
+import { type Location, type OpenPlain, refused, type Requester } from './location.ts';
 import { inStoredImage, versionOf } from './stored-files.ts';
 
 /** A Raspberry Pi looks for its files in a folder named after its serial number first. */
@@ -19,7 +17,12 @@ const PI_SERIAL = /^[0-9a-f]{8}$/i;
  * What is published, in this order: `GRANT/LABEL/FILE` to the boot that holds the grant; the files of the boot file
  * image that this address was given; our scripts; public bundles; the plain root (TFTP only); and the loaders.
  */
-export function locate(context: WorkerContext, name: string, requester: Requester): Location | Promise<Location> {
+export function locate<Plain = never>(
+  context: WorkerContext,
+  name: string,
+  requester: Requester,
+  openPlain?: OpenPlain<Plain>,
+): Location<Content | Plain> | Promise<Location> {
   const claim = context.claims.at(requester.address, requester.now);
   const [, first = ''] = /^[\\/]*([^\\/]*)/.exec(name) ?? [];
   const grant = context.grants.read(first);
@@ -28,7 +31,14 @@ export function locate(context: WorkerContext, name: string, requester: Requeste
   // A script's path holds text from SMBIOS, which need not pass for a file name.
   const script = locateScript(context, name, requester);
   if (script && !script.generic) return script;
-  const segments = segmentsOf(name);
+  let segments: string[];
+  try {
+    segments = segmentsOf(name);
+  } catch (error) {
+    if (!openPlain) throw error;
+    // The plain root has rules of its own, which may rewrite such a name or allow it.
+    return { bootId: claim?.bootId, file: name, part: null, open: () => openPlain(undefined) };
+  }
   const inTree = claim && inClaimedTree(context, claim, segments);
   if (inTree) return inTree;
   if (script?.expected) return script;
@@ -38,8 +48,8 @@ export function locate(context: WorkerContext, name: string, requester: Requeste
   if (bundled) return bundled;
   // A boot that has left the firmware fetches no loader: this is the next machine at that address.
   const fallback = script ?? loaderFile(context, segments, claim?.pastFirmware ? undefined : bootId);
-  const plainRoot = requester.protocol === 'tftp' ? context.config.tftp.root : undefined;
-  if (plainRoot) return inPlainRoot(context, plainRoot, segments, bootId, fallback);
+  if (openPlain)
+    return { bootId, file: segments.join('/'), part: fallback?.part ?? null, open: () => openPlain(fallback) };
   return fallback ?? refused(bootId, segments.join('/'), 'missing', 'nothing is published there.');
 }
 
@@ -64,34 +74,7 @@ function loaderFile(
       bootId,
       file: slot.publicPath,
       part: 'loader',
-      open: () => openKnown(resolve(config.dataDir, loader.source)),
+      open: () => openFile(resolve(config.dataDir, loader.source)),
     }
   );
-}
-
-/** A site's own file comes before one of ours with the same name. */
-function inPlainRoot(
-  context: WorkerContext,
-  root: string,
-  segments: string[],
-  bootId: string | undefined,
-  fallback: Location | undefined,
-): Location {
-  const { snapshot, config } = context;
-  // The plain root may well hold a library or the data folder, and must not be a way around their rules.
-  const bundles = snapshot.images.filter(isInLibrary);
-  const folders = (open: boolean): string[] =>
-    bundles.filter((image) => isPublic(image, snapshot) === open).map(({ location }) => location.realDirectory);
-  const confinement = {
-    root,
-    except: [...folders(false), config.dataDir],
-    libraries: config.tftp.libraries,
-    onlyBundles: folders(true),
-  };
-  const open: Location['open'] = () =>
-    openConfined(confinement, segments).catch((error: unknown) => {
-      if (fallback && error instanceof FileRefusal && error.kind === 'missing') return fallback.open();
-      throw error;
-    });
-  return { bootId, file: segments.join('/'), part: fallback?.part ?? null, open };
 }

@@ -12,15 +12,18 @@ export interface Requester {
 }
 
 /** What a requested path stands for. */
-export interface Location {
+export interface Location<Opened = Content> {
   /** The boot whose history the transfer goes into. */
   bootId: string | undefined;
   /** The path inside its image or root. */
   file: string;
   part: Part | null;
   /** Rejects with a FileRefusal if the file is not there, or not for this client. */
-  open(): Promise<Content>;
+  open(): Promise<Opened>;
 }
+
+/** The site's own files, which only TFTP serves. `ours` is a loader or script of the same name. */
+export type OpenPlain<Plain> = (ours: Location | undefined) => Promise<Plain | Content>;
 
 export function refused(bootId: string | undefined, file: string, kind: FileRefusal['kind'], why: string): Location {
   return { bootId, file, part: null, open: () => Promise.reject(new FileRefusal(kind, why)) };

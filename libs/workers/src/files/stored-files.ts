@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import type { FileEntry, ImageContent, PolicyImage } from '@bootline/policy';
+import { openFile } from '@bootline/tftp';
 import type { Part } from '@bootline/timeline';
 import type { WorkerContext } from '../runtime/context.ts';
-import { openKnown } from './confined-file.ts';
 import type { Location } from './location.ts';
 
 type Context = Pick<WorkerContext, 'config'>;
@@ -20,7 +20,7 @@ export function amongFiles(
 ): Pick<Location, 'file' | 'open'> | undefined {
   const wanted = path.normalize().toLowerCase();
   const file = files.find((candidate) => candidate.path.normalize().toLowerCase() === wanted);
-  return file && { file: file.path, open: () => openKnown(resolve(config.dataDir, file.source)) };
+  return file && { file: file.path, open: () => openFile(resolve(config.dataDir, file.source)) };
 }
 
 export function inStoredImage(

@@ -1,8 +1,8 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
 import { pipeline } from 'node:stream/promises';
+import { printable } from '@bootline/tftp';
 import { openPublished, type PublishedFile } from '../files/published-file.ts';
 import { FileRefusal } from '../files/refusal.ts';
-import { printable } from '../files/request-path.ts';
 import { CALL_HOME_PATH } from '../pxe/call-home.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Endpoint } from '../runtime/endpoints.ts';
@@ -10,7 +10,13 @@ import { watchReceipt } from './receipt.ts';
 import { type ByteRange, parseRange } from './range.ts';
 
 const READ_BYTES = 256 * 1024;
-const STATUS: Record<FileRefusal['kind'], number> = { missing: 404, forbidden: 403, replaced: 410, failed: 500 };
+const STATUS: Record<FileRefusal['kind'], number> = {
+  missing: 404,
+  forbidden: 403,
+  replaced: 410,
+  full: 507,
+  failed: 500,
+};
 
 /** Answers GET and HEAD with exact lengths: no redirect, chunking or compression, which boot clients cannot take. */
 export async function respond(

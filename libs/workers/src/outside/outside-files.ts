@@ -1,7 +1,6 @@
 import type { PolicyImage } from '@bootline/policy';
-import { HttpRelay } from '@bootline/tftp';
+import { HttpRelay, isInside, openConfined } from '@bootline/tftp';
 import { partInBundle } from '../files/bundle-files.ts';
-import { openConfined } from '../files/confined-file.ts';
 import type { Content } from '../files/content.ts';
 import type { Grant } from '../files/grants.ts';
 import { type Location, refused, type Requester } from '../files/location.ts';
@@ -48,7 +47,10 @@ async function openSource(
   if (source.startsWith('file:')) {
     const found = inFolder(new URL(source), config.outside?.folders ?? []);
     if (!found) throw new FileRefusal('forbidden', 'it is in no folder that --api-files names.');
-    return openConfined({ root: found.root, except: [config.dataDir] }, [...found.segments, ...below]);
+    return openConfined({ root: found.root, isPrivate: (path) => isInside(config.dataDir, path) }, [
+      ...found.segments,
+      ...below,
+    ]);
   }
   relay ??= new HttpRelay();
   // Compressed on the way, a file would come without its length.

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
 import { FIRST_OUTSIDE_SERIAL, type PolicyImage } from '@bootline/policy';
+import { isInside } from '@bootline/tftp';
 import type { OutsideConfig } from '../config.ts';
-import { isInside } from '../files/confined-file.ts';
 import { Nonsense, quoted } from './outside-api.ts';
 
 export type Folders = OutsideConfig['folders'];

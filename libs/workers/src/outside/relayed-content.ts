@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { open, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
-import type { RelayedFile } from '@bootline/tftp';
-import { type Content, contentOfFile } from '../files/content.ts';
+import { fileOf, type RelayedFile } from '@bootline/tftp';
+import type { Content } from '../files/content.ts';
 import { FileRefusal } from '../files/refusal.ts';
 
 const MAX_UNSIZED_BYTES = 4 * 2 ** 30;
@@ -50,7 +50,7 @@ async function viaScratchFile(stream: Readable, folder: string): Promise<Content
         throw new Error(`Its server gives no length, and it is over ${MAX_UNSIZED_BYTES / 2 ** 30} GiB`);
       await handle.appendFile(piece);
     }
-    return await contentOfFile(handle);
+    return fileOf(handle, await handle.stat());
   } catch (error) {
     stream.destroy();
     await handle?.close();

@@ -49,7 +49,10 @@ export function fileEndpoints(context: Context, kind: 'tftp' | 'http' | 'syslog'
   return context.config.links.flatMap((link) => {
     const addresses = link.addresses.filter((own) => isNeeded(context, [own], need));
     const addresses6 = need(networkOfLink(context, link.addresses[0])) ? link.addresses6 : [];
-    return [...addresses, ...addresses6].flatMap(({ address }) => endpoint(context, kind, link, address));
+    const only = kind === 'tftp' ? context.config.tftp.ipVersion : undefined;
+    return [...(only === 6 ? [] : addresses), ...(only === 4 ? [] : addresses6)].flatMap(({ address }) =>
+      endpoint(context, kind, link, address),
+    );
   });
 }
 

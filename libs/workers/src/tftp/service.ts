@@ -1,47 +1,69 @@
 import { bindUdp } from '@bootline/os';
-import { ErrorCode, type ReadRequest, type ReadSource, TftpError, TftpServer } from '@bootline/tftp';
+import {
+  FileRefusal,
+  printable,
+  type ReadContent,
+  type ReadRequest,
+  requestedName,
+  SilentRefusal,
+  tftpErrorOf,
+  TftpServer,
+  unchanging,
+} from '@bootline/tftp';
 import { TftpTap } from '../capture/tftp-tap.ts';
-import { isWatched, openPublished, type PublishedFile } from '../files/published-file.ts';
-import { FileRefusal } from '../files/refusal.ts';
+import { isWatched, openPublished } from '../files/published-file.ts';
 import type { TransferRecord } from '../files/transfer-record.ts';
 import type { Service, WorkerContext } from '../runtime/context.ts';
 import { type Endpoint, fileEndpoints } from '../runtime/endpoints.ts';
 import { type CloseListener, Listeners } from '../runtime/listeners.ts';
+import { PlainRoot } from './plain-root.ts';
 
 const SAMPLE_MS = 200;
 /** Room for a whole building's requests to arrive in the same instant. */
 const LISTENER_BUFFER_BYTES = 4 * 1024 * 1024;
 
-const REFUSALS: Record<FileRefusal['kind'], [code: number, message: string]> = {
-  missing: [ErrorCode.FileNotFound, 'File not found'],
-  forbidden: [ErrorCode.AccessViolation, 'Access violation'],
-  replaced: [ErrorCode.AccessViolation, 'The file was replaced'],
-  failed: [ErrorCode.NotDefined, 'The file could not be read'],
-};
-
 export function createService(context: WorkerContext): Service {
+  const plain = new PlainRoot(context);
   return new Listeners(
     context,
     () => fileEndpoints(context, 'tftp'),
-    (endpoint) => listen(context, endpoint),
+    (endpoint) => listen(context, endpoint, plain),
   );
 }
 
-async function listen(context: WorkerContext, endpoint: Endpoint): Promise<CloseListener> {
+async function listen(context: WorkerContext, endpoint: Endpoint, plain: PlainRoot): Promise<CloseListener> {
   const { address, port, device } = endpoint;
   const records = new WeakMap<ReadRequest, TransferRecord>();
   const tap = new TftpTap(context, port);
   const server = new TftpServer({
-    maxBlockSize: context.config.tftp.maxBlockSize,
-    singlePort: context.config.tftp.singlePort,
-    async read(request): Promise<ReadSource> {
-      const { content, record } = await openRequested(context, endpoint, request, (bootId) =>
-        tap.credit(request, bootId),
-      );
-      records.set(request, record);
-      return content;
+    ...context.config.tftp.server,
+    async read(request): Promise<ReadContent> {
+      const asked = {
+        protocol: 'tftp',
+        name: requestedName(request),
+        address: request.client.address,
+        endpoint,
+      } as const;
+      const onBoot = (bootId: string): void => tap.credit(request, bootId);
+      try {
+        const { content, record } = await openPublished(context, { ...asked, onBoot }, plain.opener(request));
+        records.set(request, record);
+        return 'modifiedMs' in content ? unchanging(content) : content;
+      } catch (error) {
+        if (!(error instanceof FileRefusal)) throw error;
+        if (error.kind === 'missing' && context.config.tftp.folder?.silentMissing) throw new SilentRefusal();
+        throw tftpErrorOf(error);
+      }
     },
+    write: context.config.tftp.folder?.write && ((request) => plain.write(request, endpoint)),
     onEnd({ request, stats }, outcome, error) {
+      if (stats.direction === 'write' && outcome !== 'complete') {
+        const why = (error?.cause instanceof FileRefusal ? error.cause : error)?.message ?? outcome;
+        return context.drops.add(
+          'upload-failed',
+          `${request.client.address} sent "${printable(request.file)}": ${why}`,
+        );
+      }
       const record = records.get(request);
       // Nobody repeats the last ACK. Taking its loss for a failure would leave a boot-once armed, and install twice.
       const unacknowledged = (stats.size ?? Infinity) - stats.bytes;
@@ -65,7 +87,7 @@ async function listen(context: WorkerContext, endpoint: Endpoint): Promise<Close
         address,
         port: socketPort,
         device,
-        receiveBuffer: socketPort === 0 ? undefined : LISTENER_BUFFER_BYTES,
+        receiveBuffer: socketPort === port ? LISTENER_BUFFER_BYTES : undefined,
       }),
   });
 
@@ -77,19 +99,4 @@ async function listen(context: WorkerContext, endpoint: Endpoint): Promise<Close
     await server.close({ graceMs });
     clearInterval(sampler);
   };
-}
-
-async function openRequested(
-  context: WorkerContext,
-  endpoint: Endpoint,
-  { file, rawFile, client }: ReadRequest,
-  onBoot: (bootId: string) => void,
-): Promise<PublishedFile> {
-  // Older firmware reads its boot file's name on into DHCP's End option, so 0xFF comes with it. No UTF-8 name ends so.
-  const name = rawFile.at(-1) === 0xff ? rawFile.subarray(0, -1).toString() : file;
-  try {
-    return await openPublished(context, { protocol: 'tftp', name, address: client.address, endpoint, onBoot });
-  } catch (error) {
-    throw error instanceof FileRefusal ? new TftpError(...REFUSALS[error.kind]) : error;
-  }
 }
