@@ -22,5 +22,9 @@ export const DhcpOptions = z.strictObject({
 export type DhcpOptions = z.infer<typeof DhcpOptions>;
 
 /** Without `hostName`, a machine is sent its name if that is a valid host name. */
-export const MachineDhcp = DhcpOptions.extend({ hostName: line(253) }).partial();
+export const MachineDhcp = DhcpOptions.extend({
+  hostName: line(253),
+  /** Its file and authentication servers, which a Plan 9 or Inferno BOOTP client is told. */
+  plan9: z.strictObject({ fs: Ipv4.nullable(), auth: Ipv4.nullable() }),
+}).partial();
 export type MachineDhcp = z.infer<typeof MachineDhcp>;

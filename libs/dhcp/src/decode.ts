@@ -1,7 +1,7 @@
 import { formatIpv4 } from './ipv4.ts';
 import { formatHardwareAddress } from './mac.ts';
 import { Option } from './options.ts';
-import { MAGIC_COOKIE, MAX_HLEN, MAX_PACKET_BYTES, Offset, Op } from './packet.ts';
+import { MAGIC_COOKIE, MAX_HLEN, MAX_PACKET_BYTES, Offset, Op, PLAN9_COOKIE } from './packet.ts';
 import type { DhcpOption, DhcpPacket, Rejection } from './packet.ts';
 
 export type DecodeFault = 'truncated' | 'oversized' | 'bad-op' | 'bad-hlen' | 'bad-option' | 'bad-overload';
@@ -46,7 +46,9 @@ export function decodeDhcp(bytes: Buffer): DecodeResult {
     options: [],
   };
   const hasOptions = bytes.length >= Offset.options && bytes.readUInt32BE(Offset.cookie) === MAGIC_COOKIE;
-  return hasOptions ? withOptions(packet, bytes) : { ok: true, packet };
+  if (hasOptions) return withOptions(packet, bytes);
+  if (bytes.toString('latin1', Offset.cookie, Offset.options) === PLAN9_COOKIE) packet.plan9 = true;
+  return { ok: true, packet };
 }
 
 function withOptions(packet: DhcpPacket, bytes: Buffer): DecodeResult {

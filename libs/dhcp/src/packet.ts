@@ -22,6 +22,8 @@ export interface DhcpPacket {
   file: string;
   /** In wire order. Instances of one code stay apart, because Apple reads each option 43 on its own. */
   options: DhcpOption[];
+  /** Its vendor field starts as Plan 9's does, so it has no options and wants none. */
+  plan9?: true;
 }
 
 /** Why a packet was not accepted or could not be built. */
@@ -57,6 +59,7 @@ export const Offset = {
 } as const;
 
 export const MAGIC_COOKIE = 0x63825363;
+export const PLAN9_COOKIE = 'p9  ';
 export const MAX_HLEN = 16;
 /** The two text fields each keep one byte for their NUL. */
 export const MAX_SNAME_BYTES = 63;

@@ -61,7 +61,7 @@ export interface KnownMachine {
   /** Its reservation. */
   address: string | null;
   chain: Chain | null;
-  dhcp: Partial<DhcpOptions & { hostName: string }>;
+  dhcp: Partial<DhcpOptions & { hostName: string; plan9: { fs: string | null; auth: string | null } }>;
   netboot?: MachineNetboot;
 }
 

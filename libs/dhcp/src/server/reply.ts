@@ -8,6 +8,7 @@ import { type AddressRange, hostsOf, inRange, maskOfRange } from '../subnet.ts';
 import type { ClientOptions } from './client-options.ts';
 import { encodeToFit } from './fit.ts';
 import { encodeInteger } from './option-values.ts';
+import { encodePlan9Reply, type Plan9Servers } from './plan9.ts';
 import type { Answer } from './server.ts';
 
 const IP_AND_UDP_HEADER_BYTES = 28;
@@ -28,6 +29,7 @@ export interface ReplySettings {
   leaseSeconds: number;
   options: ClientOptions;
   boot: BootFields | undefined;
+  plan9?: Plan9Servers;
 }
 
 export interface Reply {
@@ -56,6 +58,12 @@ export function encodeAnswer(request: DhcpPacket, answer: Answer, settings: Repl
     yiaddr: answer.kind === 'inform' && !bootp ? NO_ADDRESS : answer.address,
     options: [...own, ...bootOptions],
   });
+  if (request.plan9) {
+    const router = settings.options.get(Option.Router)?.data;
+    const gateway = router && router.length >= 4 ? formatIpv4(router.readUInt32BE()) : null;
+    const { fs, auth } = settings.plan9 ?? {};
+    return { bytes: encodePlan9Reply(packet, [maskOfRange(subnet), fs, auth, gateway]), to, leftOut: [] };
+  }
   const { wanted, extra } = chooseOptions(request, settings);
   // Boot firmware reads `file` and `sname` as names, whatever option 52 says.
   const mayOverload = !bootp && !boot;

@@ -181,11 +181,12 @@ export class AddressService {
 
   private answer(request: AddressRequest, answer: Answer): void {
     const { packet, network, serverId } = request;
-    const { subnet, options: stored } = settingsFor(this.context.snapshot, network, packet.chaddr);
+    const { subnet, options: stored, plan9 } = settingsFor(this.context.snapshot, network, packet.chaddr);
     const boot = answer.kind === 'nak' ? undefined : request.boot(answer.address);
     const options = boot ? withLogServer(this.context, request, stored) : stored;
     const { leaseSeconds } = network;
-    const { bytes, to, leftOut } = encodeAnswer(packet, answer, { serverId, subnet, options, boot, leaseSeconds });
+    const settings = { serverId, subnet, options, boot, leaseSeconds, plan9 };
+    const { bytes, to, leftOut } = encodeAnswer(packet, answer, settings);
     if (leftOut.length > 0)
       this.context.drops.add('option-left-out', `The reply to ${packet.chaddr} had no room for ${leftOut.join(', ')}.`);
     if (answer.kind === 'offer') request.report({ kind: 'offered', address: answer.address });

@@ -39,6 +39,7 @@ function machineAt(snapshot: IndexedSnapshot, mac: string): KnownMachine | undef
 interface Encoded {
   subnet: AddressRange;
   options: ClientOptions;
+  plan9?: KnownMachine['dhcp']['plan9'];
 }
 
 /** A change replaces the network's object, which ends its entry. */
@@ -55,5 +56,6 @@ export function settingsFor(snapshot: IndexedSnapshot, network: PolicyNetwork, m
   const machine = machineAt(snapshot, mac);
   if (!machine) return encoded;
   const hostName = machine.name && isDomainName(machine.name) ? machine.name : undefined;
-  return { subnet: encoded.subnet, options: encodeSettings({ hostName, ...machine.dhcp }, encoded.options) };
+  const options = encodeSettings({ hostName, ...machine.dhcp }, encoded.options);
+  return { subnet: encoded.subnet, options, plan9: machine.dhcp.plan9 };
 }
