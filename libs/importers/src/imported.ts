@@ -28,7 +28,7 @@ export interface Netboot {
   osie?: { baseUrl?: string; kernel?: string; initrd?: string };
 }
 
-/** Within one result, no MAC address and no address belongs to two machines. */
+/** Unless `keepDuplicates` is set, a MAC address belongs to one machine, and an address that is given twice has a warning. */
 export interface ImportedMachine extends Origin {
   name: string | null;
   /** As `aa:bb:cc:dd:ee:ff`. Empty only for a machine that the file knows by `uuid` alone. */
@@ -126,6 +126,8 @@ export interface ReadOptions {
   /** Skips detection. */
   format?: HostFileFormat;
   columns?: ColumnMapping;
+  /** Machines that share a MAC address or an address are given as they are, for the caller to settle. */
+  keepDuplicates?: true;
   /**
    * Gives the file that `path` names, or each file in it if it is a folder; rejects if there is none. `from` is the `name`
    * of the included file that names it, or undefined for the file that was asked for. Without this, nothing is followed.

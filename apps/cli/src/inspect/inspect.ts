@@ -8,14 +8,24 @@ import {
 } from '@bootline/media';
 import { Failure } from '../errors.ts';
 import { counted, fieldLines, printJson, printLines } from '../output.ts';
+import { type HostFileFlags, printHostFile, readHostFile } from './host-file.ts';
 
 const MODELS_SHOWN = 8;
 
-export async function inspect(path: string, { json }: { json?: true }): Promise<void> {
+export async function inspect(path: string, flags: HostFileFlags): Promise<void> {
+  const { json } = flags;
+  const hostFile = await readHostFile(path, flags);
+  // Any zip file is tried as a workbook, and a property list can hold what looks like a table.
+  const doubtful =
+    (hostFile?.format === 'xlsx' && !hostFile.columns && !/\.(?:xlsx|ods)$/i.test(path)) || /\.plist$/i.test(path);
+  if (hostFile && hostFile.format !== 'unknown' && !doubtful) return printHostFile(path, hostFile, flags);
+
   const verdict = await inspectPath(path).catch((error: unknown) => {
     if (!(error instanceof InspectError)) throw error;
-    if (json) printJson({ format: null, problems: [{ severity: 'error', message: error.message }] });
-    throw new Failure(error.message);
+    const asHostFile = hostFile?.format === 'unknown' && !doubtful ? hostFile.problems[0]?.message : undefined;
+    const message = asHostFile ? `${error.message} Nor is it a host file: ${asHostFile}` : error.message;
+    if (json) printJson({ format: null, problems: [{ severity: 'error', message }] });
+    throw new Failure(message);
   });
   if (verdict.format !== 'nbi' && verdict.format !== 'library') {
     if (!verdict.usable) process.exitCode = 1;
