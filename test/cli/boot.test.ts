@@ -90,6 +90,9 @@ test.each([
   [['vmlinuz', '--pool', '127.0.0.9-127.0.0.20'], 2, 'needs --mode pool'],
   [['vmlinuz', '--mode', 'pool', '--pool', '192.0.2.9-192.0.2.20'], 2, 'These are: 127.0.0.0/8'],
   [['vmlinuz', '--mode', 'pool', '--pool', '127.0.0.20-127.0.0.9'], 2, 'the lower address first'],
+  [[], 2, 'Give a KERNEL to boot, or --api URL'],
+  [['vmlinuz', '--api', 'http://127.0.0.1:9'], 2, 'Leave them out'],
+  [['--api', 'http://127.0.0.1:9/v1/boot'], 2, '--api: give only what comes before /v1/boot/MAC'],
   [['vmlinuz', '--disable', 'ftp'], 2, 'bsdp, pxe'],
 ])('%j ends with status %i', async (args, status, hint) => {
   expect(await bootline(['boot', ...args], { cwd: folder })).toMatchObject({

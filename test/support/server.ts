@@ -51,6 +51,8 @@ export async function launch([program, ...args]: string[], env: NodeJS.ProcessEn
 }
 
 export interface ServerOptions {
+  /** In place of `serve`. */
+  command?: string;
   args?: string[];
   env?: NodeJS.ProcessEnv;
   library?: string;
@@ -89,7 +91,10 @@ async function startAt(place: Place, options: ServerOptions) {
     `${ports.http}`,
   ];
   const env = { BOOTLINE_ADMIN_TOKEN: ADMIN_TOKEN, DATABASE_URL: databaseUrl, ...options.env };
-  const running = await launch([...BOOTLINE, 'serve', ...args, ...portArgs, ...(options.args ?? [])], env);
+  const running = await launch(
+    [...BOOTLINE, options.command ?? 'serve', ...args, ...portArgs, ...(options.args ?? [])],
+    env,
+  );
   return {
     ...place,
     ...running,

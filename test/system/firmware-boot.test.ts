@@ -1,7 +1,7 @@
 // SeaBIOS, OVMF, iPXE, shim, GRUB and PXELINUX against the built server. A machine takes a whole core, so they are all
 // in this one file, where they run one after another.
-import { readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import type { NetworkPatch } from '@bootline/contract';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { BOOTLINE } from '../support/command.ts';
@@ -194,4 +194,25 @@ it('bootline boot starts a kernel beside dnsmasq, with no set-up', BOOT_TEST, as
 
   const booted = await bootLinux(lab, { kind: 'bios', mac: nextMac() });
   expect(booted.cmdline).toMatch(/ a="b c" extra=http:\/\/10\.77\.0\.1\S+/);
+});
+
+it('bootline boot --api starts what an outside Pixiecore API names', BOOT_TEST, async () => {
+  await besideSiteDhcp();
+  const mac = nextMac();
+  const site = scratchFolder();
+  mkdirSync(join(site, 'v1/boot'), { recursive: true });
+  copyFileSync(KERNEL, join(site, 'vmlinuz'));
+  const initrd = initrdFiles.map((path) => `file://${path}`);
+  const cmdline = `${SERIAL_CONSOLE} a="b c" extra={{ URL "/vmlinuz" }}`;
+  writeFileSync(join(site, 'v1/boot', mac), JSON.stringify({ kernel: '/vmlinuz', initrd, cmdline }));
+  // On the server's loopback, where the machine cannot reach it: every file has to come through us.
+  const web = lab.srv.spawn(['busybox', 'httpd', '-f', '-p', '127.0.0.1:4242', '-h', site]);
+  const folders = initrdFiles.flatMap((path) => ['--api-files', dirname(path)]);
+  const command = [...BOOTLINE, 'boot', '--api', 'http://127.0.0.1:4242', ...folders, '--interface', 'br0'];
+  const server = await lab.srv.start(command, /br0/);
+  onTestFinished(async () => void (await Promise.all([server.stop(), web.stop()])));
+
+  const booted = await bootLinux(lab, { kind: 'bios', mac });
+  expect(booted.cmdline).toMatch(/ a="b c" extra=http:\/\/10\.77\.0\.1\/\S+\/vmlinuz/);
+  expect(server.output()).toContain('"vmlinuz (Pixiecore API)" from the Pixiecore API at 127.0.0.1:4242');
 });

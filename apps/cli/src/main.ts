@@ -3,6 +3,7 @@ import { addAudit } from './audit/command.ts';
 import { addBootOnce } from './boot-once/command.ts';
 import { addBoot } from './boot/command.ts';
 import { addBoots } from './boots/command.ts';
+import { addBsdpy } from './bsdpy/command.ts';
 import { addConfiguration } from './configuration/command.ts';
 import { addDoctor } from './doctor/command.ts';
 import { addEntitlements } from './entitlements/command.ts';
@@ -21,7 +22,7 @@ import { addServe } from './serve/command.ts';
 import { addTftpd } from './tftpd/command.ts';
 
 const GROUPS = {
-  'Run a server:': [addServe, addBoot, addTftpd, addRecover],
+  'Run a server:': [addServe, addBoot, addBsdpy, addTftpd, addRecover],
   'Work with a running server:': [addLogin, addImages, addMachines, addEntitlements, addExplain, addBoots, addBootOnce],
   'Administer it:': [addConfiguration, addAudit],
   'Check:': [addDoctor, addProbe, addInspect],

@@ -1,5 +1,6 @@
 import { realpathSync, statSync } from 'node:fs';
 import { isIPv4 } from 'node:net';
+import { networkOf } from '@bootline/dhcp';
 import type { OutsideConfig } from '@bootline/workers';
 import { UsageError } from './errors.ts';
 import { pathOf } from './network-settings.ts';
@@ -43,8 +44,8 @@ function folderOf(given: string): OutsideConfig['folders'][number] {
   throw new UsageError(`--api-files: "${given}" is not a folder that can be read. Give one that exists.`);
 }
 
-function subnetOf(text: string): OutsideConfig['clients'][number] {
+function subnetOf(text: string): string {
   const [, address = '', bits = '32'] = /^([^/]*)(?:\/(\d\d?))?$/.exec(text.trim()) ?? [];
-  if (isIPv4(address) && Number(bits) <= 32) return { address, prefixLength: Number(bits) };
+  if (isIPv4(address) && Number(bits) <= 32) return networkOf(address, Number(bits));
   throw new UsageError(`--api-client: "${text}" is not an IPv4 address or subnet, such as 192.0.2.7 or 192.0.2.0/24.`);
 }

@@ -25,6 +25,8 @@ export interface RunningServer {
   /** Creates the first administrator. Undefined once there is one. */
   setupUrl: string | undefined;
   status: Status;
+  /** Reads the libraries again, and forgets what outside APIs have said. */
+  refresh(): void;
   stop(): Promise<void>;
 }
 
@@ -59,7 +61,7 @@ export async function startApplication(
     const setupToken = await app.get(SignInService).beginSetup();
     // After the `#`, the token stays out of proxies' logs.
     const setupUrl = setupToken && `${settings.publicUrl ?? consoleUrl}/setup#token=${setupToken}`;
-    return { consoleUrl, setupUrl, status: app.get(StatusService).status(), stop };
+    return { consoleUrl, setupUrl, status: app.get(StatusService).status(), refresh: () => lifecycle.refresh(), stop };
   } catch (error) {
     await stop();
     throw error;

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { BootRecorder } from './boots/boot-recorder.ts';
 import { SnapshotService } from './changes/snapshot.service.ts';
+import { logFault } from './common/log.ts';
 import { Readiness } from './common/readiness.ts';
 import { DownloadQueue } from './downloads/download-queue.ts';
 import { FileStore } from './files/file-store.ts';
@@ -47,6 +48,11 @@ export class Lifecycle {
     await this.downloads.start();
     this.recovery.start();
     this.readiness.state = 'ready';
+  }
+
+  refresh(): void {
+    this.workers.forgetOutsideAnswers();
+    this.library.scan().catch((error: unknown) => logFault('Reading the library', error));
   }
 
   async stop(): Promise<void> {

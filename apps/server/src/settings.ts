@@ -32,6 +32,7 @@ export abstract class Settings {
   abstract readonly stallAfterMs: number;
   abstract readonly tftp: WorkerConfig['tftp'];
   abstract readonly netboot: NetBootConfig;
+  abstract readonly advertise: string | undefined;
   abstract readonly outside: OutsideConfig;
   abstract readonly log: LogSettings;
   /** Where traces go. Undefined while they are off. */

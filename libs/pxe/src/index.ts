@@ -2,7 +2,7 @@ export { firmwareOfArchitecture, type FirmwareKind, type PxeFirmware } from './f
 export { LOADERS, loaderAt, loaderFor, type LoaderChain, type LoaderSlot } from './loaders.ts';
 export { bootFields, proxyReply, type BootAnswer, type BootFields, type ProxyReply } from './reply.ts';
 export { BOOT_SERVER_PORT, readPxeRequest, type PxeRequest } from './request.ts';
-export { cmdlineProblem } from './scripts/cmdline.ts';
+export { cmdlineProblem, kernelArguments } from './scripts/cmdline.ts';
 export type { BootOptions, BootSpec, MenuOptions, ScriptLoader, StartOptions } from './scripts/dialect.ts';
 export {
   START_SCRIPT_PATH,

@@ -36,8 +36,8 @@ function protocolOf({ type, client }: RequestDetail): EventDescription['protocol
 
 const images = (count: number): string => (count === 1 ? '1 image' : `${count} images`);
 
-const named = ({ imageName, rootElsewhere }: Assignment): string =>
-  rootElsewhere ? `"${imageName}", whose root image is at ${rootElsewhere}` : `"${imageName}"`;
+const named = ({ imageName, outside, rootElsewhere }: Assignment): string =>
+  `"${imageName}"${outside ? ` from ${outside}` : ''}${rootElsewhere ? `, whose root image is at ${rootElsewhere}` : ''}`;
 
 function describeRequest(detail: RequestDetail): Line {
   switch (detail.type) {

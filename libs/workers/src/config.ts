@@ -37,7 +37,8 @@ export interface OutsideConfig {
   timeoutMs: number;
   /** The folders that a `file:` URL may lie in, as given and with every link resolved. */
   folders: { path: string; realPath: string }[];
-  clients: { address: string; prefixLength: number }[];
+  /** Subnets, in CIDR form. */
+  clients: string[];
 }
 
 export interface TftpConfig {
@@ -88,5 +89,7 @@ export interface WorkerConfig {
   stallAfterMs: number;
   tftp: TftpConfig;
   netboot: NetBootConfig;
+  /** Named to machines in place of our own address, on each network that does not advertise one itself. */
+  advertise?: string;
   outside?: OutsideConfig;
 }

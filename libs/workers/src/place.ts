@@ -103,16 +103,17 @@ export function reachedAt({ config }: Context, place: Place, address: string): P
 
 function placeAt({ config }: Context, link: Link, local: LinkAddress, network: PolicyNetwork): Place {
   const { advertise } = network;
-  const tftpAddress = advertise.tftpAddress ?? local.address;
-  const urls = urlsAt(config, local.address, tftpAddress);
+  const own = config.advertise ?? local.address;
+  const tftpAddress = advertise.tftpAddress ?? own;
+  const urls = urlsAt(config, own, tftpAddress);
   return {
     link,
     local,
     network,
-    serverId: advertise.serverId ?? local.address,
+    serverId: advertise.serverId ?? own,
     tftpAddress,
     urls: { ...urls, http: advertise.httpUrl?.replace(/\/+$/, '') ?? urls.http },
-    translated: advertise.tftpAddress !== null || advertise.httpUrl !== null,
+    translated: advertise.tftpAddress !== null || advertise.httpUrl !== null || own !== local.address,
   };
 }
 

@@ -14,6 +14,10 @@ export function printBanner({ consoleUrl, setupUrl, status }: RunningServer, set
       ['Console', settings.publicUrl ? `${consoleUrl} (public: ${settings.publicUrl})` : consoleUrl],
       ['Serving', `${places}; DHCP ${dhcp}, TFTP ${tftp}, HTTP ${http}`],
       ['Library', libraries || 'none; add a folder of .nbi bundles with --library DIR'],
+      ...settings.outside.apis.map(({ protocol, url }): [string, string] => [
+        'Asking',
+        `${new URL(url).host} (${protocol} API)`,
+      ]),
       ['Data', `${settings.dataDir} (${status.database === 'embedded' ? 'embedded database' : 'PostgreSQL server'})`],
     ]),
     '',

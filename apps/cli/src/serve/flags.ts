@@ -17,6 +17,8 @@ export interface ServeFlags extends NetworkFlags, Prefixed<FolderFlags>, Outside
   rootUrl?: URL;
   nfsRoot?: { host: string; path: string };
   shadowUrl?: string;
+  /** No flag sets it: it stands for another server's setting, such as BSDPY_IP. */
+  advertise?: string;
 }
 
 const MAX_SHADOW_URL_BYTES = 253;

@@ -8,7 +8,7 @@ import { settingsFrom } from './settings.ts';
 const LINGER_MS = 250;
 
 /** Runs until a signal, or until the server can no longer work. */
-export async function serve(flags: ServeFlags): Promise<void> {
+export async function serve(flags: ServeFlags, onReady?: (server: RunningServer) => void): Promise<void> {
   const settings = await settingsFrom(flags, process.env);
   const { ended, end } = awaitEnding();
   let server: RunningServer;
@@ -17,6 +17,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
   } catch (error) {
     throw error instanceof StartupError ? new Failure(error.message) : error;
   }
+  onReady?.(server);
   printBanner(server, settings);
 
   const fault = await ended;

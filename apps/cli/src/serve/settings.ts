@@ -34,6 +34,7 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
       },
       shadowUrl: flags.shadowUrl,
     },
+    advertise: flags.advertise,
     outside: outsideSettingsFrom(flags),
     log: logSettingsFrom(flags),
     otlp: otlpSettingsFrom(flags, environment),

@@ -6,7 +6,7 @@ import { api } from '../api/client.ts';
 import { EntryList } from '../audit/entry-list.tsx';
 import { Trace } from '../explain/trace.tsx';
 import { firmwareName } from '../firmware/vocabulary.ts';
-import { imagePath, machinePath, networkPath, RULES_PATH } from '../navigation/paths.ts';
+import { hasImagePage, imagePath, machinePath, networkPath, RULES_PATH } from '../navigation/paths.ts';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { useAllNetworks } from '../networks/queries.ts';
 import { formatBytes, formatDuration } from '../text/format.ts';
@@ -117,7 +117,11 @@ function BootFacts({ boot }: { boot: BootWithEvents }): ReactNode {
         <Fact label="IP address">{boot.address && <code>{boot.address}</code>}</Fact>
         <Fact label="Network">{network && <TextLink href={networkPath(network.id)}>{network.name}</TextLink>}</Fact>
         <Fact label="Image">
-          {boot.imageId ? <TextLink href={imagePath(boot.imageId)}>{boot.imageName}</TextLink> : boot.imageName}
+          {boot.imageId && hasImagePage(boot.imageId) ? (
+            <TextLink href={imagePath(boot.imageId)}>{boot.imageName}</TextLink>
+          ) : (
+            boot.imageName
+          )}
           {boot.imageName === null && (
             <span className="text-faint">{leftForDisk(boot) ? 'None: its own disk' : 'None'}</span>
           )}

@@ -1,7 +1,7 @@
 import type { TraceStep } from '@bootline/contract/client';
 import { Check, Minus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import { imagePath } from '../navigation/paths.ts';
+import { hasImagePage, imagePath } from '../navigation/paths.ts';
 import { plural } from '../text/format.ts';
 import { Badge } from '../ui/badge.tsx';
 import { Button } from '../ui/button.tsx';
@@ -29,9 +29,13 @@ export function Trace({ steps, marked }: TraceProps): ReactNode {
           {step.offered ? <Check className="mt-0.5 text-good" /> : <Minus className="mt-0.5 text-faint" />}
           <div className="min-w-0 flex-1 grid-cols-[14rem_minmax(0,1fr)] items-start gap-3 @2xl:grid">
             <p className="flex items-center gap-2">
-              <TextLink plain href={imagePath(step.imageId)} className="truncate font-medium">
-                {step.imageName}
-              </TextLink>
+              {hasImagePage(step.imageId) ? (
+                <TextLink plain href={imagePath(step.imageId)} className="truncate font-medium">
+                  {step.imageName}
+                </TextLink>
+              ) : (
+                <span className="truncate font-medium">{step.imageName}</span>
+              )}
               {step.imageId === marked.imageId && <Badge tone="accent">{marked.label}</Badge>}
             </p>
             <p className="wrap-anywhere text-muted">{step.message}</p>

@@ -3,6 +3,8 @@ const view = (section: string, id: string): string => `/${section}/view?id=${enc
 export const bootPath = (id: string): string => view('boots', id);
 export const machinePath = (id: string): string => view('machines', id);
 export const imagePath = (id: string): string => view('images', id);
+/** An image that an outside API named is stored nowhere, and so has no page. */
+export const hasImagePage = (id: string): boolean => !id.startsWith('outside-');
 export const imageEditorPath = (id: string): string => `/images/edit?id=${encodeURIComponent(id)}`;
 export const networkPath = (id: string): string => view('networks', id);
 export const RULES_PATH = '/entitlements/rules';

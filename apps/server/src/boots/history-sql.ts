@@ -73,7 +73,7 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
       installer: installing,
       settled: false,
       image_name: assignment?.imageName,
-      image_version: assignment?.imageVersion,
+      image_version: assignment?.outside ? null : assignment?.imageVersion,
       cause_code: cause?.code,
       cause_message: cause?.message,
       cause_fix: cause?.fix,
@@ -97,7 +97,8 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
 
 export async function markMachinesSeen(db: Transaction, bootIds: string[]): Promise<void> {
   await db.$executeRaw`
-    UPDATE machines SET last_seen_at = seen.started_at, firmware = seen.firmware, network_id = seen.network_id
+    UPDATE machines SET last_seen_at = seen.started_at, firmware = coalesce(nullif(seen.firmware, 'unknown'), machines.firmware),
+      network_id = seen.network_id
     FROM (
       SELECT DISTINCT ON (machine_id) machine_id, started_at, firmware, network_id FROM boots
       WHERE id = ANY(${bootIds}) ORDER BY machine_id, started_at DESC

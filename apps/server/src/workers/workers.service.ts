@@ -139,6 +139,10 @@ export class WorkersService {
     return mode === 'off' || mode === 'watch' ? mode : undefined;
   }
 
+  forgetOutsideAnswers(): void {
+    this.plane?.forgetOutsideAnswers();
+  }
+
   private config(): WorkerConfig {
     const { links, loopbackOnly, ports, stallAfterMs, tftp, netboot, disabled, databaseUrl } = this.settings;
     const { nodeId, path, spoolDir } = this.folder;
@@ -147,6 +151,7 @@ export class WorkersService {
       disabled,
       leaseStore: databaseUrl ? 'database' : 'spool',
       dataDir: path,
+      advertise: this.settings.advertise,
       outside: this.settings.outside,
       grantKey: this.snapshot.grantKey.toString('hex'),
       forcedMode: this.forcedMode,

@@ -33,7 +33,7 @@ export function inUploadedBundle(
   context: Pick<WorkerContext, 'config'>,
   image: NbiImage,
   segments: string[],
-  bootId: string,
+  bootId: string | undefined,
 ): Location {
   const path = segments.join('/');
   const found = 'files' in image.location ? amongFiles(context, image.location.files, path) : undefined;
@@ -57,7 +57,7 @@ export function inGrantedBundle(image: LibraryImage, segments: string[], { bootI
   return { ...location, open };
 }
 
-function inBundle(image: LibraryImage, segments: string[], bootId: string | undefined): Location {
+export function inBundle(image: LibraryImage, segments: string[], bootId: string | undefined): Location {
   const open = (): ReturnType<Location['open']> => openConfined({ root: image.location.realDirectory }, segments);
   return { bootId, file: segments.join('/'), part: partInBundle(image, segments), open };
 }

@@ -58,7 +58,7 @@ export async function openPublished<Plain extends { size?: number } = never>(
     if (!isServed(context, request))
       throw new FileRefusal('forbidden', `${protocol.toUpperCase()} is off for its network.`);
     const requester = { protocol, address, place, now: Date.now() };
-    location = request.http && locateRoute(context, { ...request.http, path: request.name }, requester);
+    location = request.http && (await locateRoute(context, { ...request.http, path: request.name }, requester));
     location ??= await locate(context, request.name, requester, openPlain);
     if (location.bootId) request.onBoot?.(location.bootId);
     const content = await location.open();

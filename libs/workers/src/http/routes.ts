@@ -1,5 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Location, Requester } from '../files/location.ts';
+import { bsdpyRoute } from '../outside/bsdpy-route.ts';
+import { pixiecoreRoute } from '../outside/pixiecore-route.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 
 /** What an HTTP request holds besides its path. */
@@ -15,10 +17,14 @@ export interface RouteRequest extends HttpDetails {
 }
 
 /** Undefined for a path that is not this route's, and for every path while the route is switched off. */
-export type BootRoute = (context: WorkerContext, request: RouteRequest, requester: Requester) => Location | undefined;
+export type BootRoute = (
+  context: WorkerContext,
+  request: RouteRequest,
+  requester: Requester,
+) => Location | Promise<Location> | undefined;
 
 /** Other servers' URLs, which we answer in their place. They are tried before our own paths. */
-const ROUTES: BootRoute[] = [];
+const ROUTES: BootRoute[] = [bsdpyRoute, pixiecoreRoute];
 
 export const locateRoute: BootRoute = (context, request, requester) => {
   for (const route of ROUTES) {

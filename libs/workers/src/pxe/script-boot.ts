@@ -37,7 +37,7 @@ export function bootOfLoader(
     serial: facts.serial ?? null,
     // Loaders differ in the byte order that they print, so DHCP's reading is kept.
     uuid: known?.uuid ?? facts.uuid ?? null,
-    firmware: known?.firmware ?? facts.firmware ?? 'unknown',
+    firmware: (known?.firmware === 'unknown' ? undefined : known?.firmware) ?? facts.firmware ?? 'unknown',
     address,
     networkId: place.network.id,
     test: false,
