@@ -56,6 +56,8 @@ export interface TftpConfig {
     | 'giveUpMs'
   >;
   /** Listen on this IP version alone. */
+  /** Keeps to `dgram`, even where a faster way exists. */
+  plainSockets?: boolean;
   ipVersion?: 4 | 6;
   /** The plain files. With no roots, only the uploads' settings and `silentMissing` matter. */
   folder?: FolderSettings;

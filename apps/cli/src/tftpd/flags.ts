@@ -18,6 +18,7 @@ export interface TransferFlags {
   rollover?: '0' | '1';
   refuseOption?: string[];
   ipVersion?: '4' | '6';
+  plainSockets?: boolean;
 }
 
 export interface FolderFlags {
@@ -68,6 +69,7 @@ export function transferOptions(prefix: Prefix): Option[] {
     ),
     flag('rollover <BLOCK>', 'the block after 65535, unless the client says (default: 0)').choices(['0', '1']),
     flag('refuse-option <NAME>', 'never grant this TFTP option, or "all" of them; repeats').argParser(repeated),
+    flag('plain-sockets', "send TFTP packets one by one, without Linux's batching and segmentation offload"),
   ];
 }
 

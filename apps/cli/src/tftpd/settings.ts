@@ -6,7 +6,9 @@ import { pathOf } from '../values.ts';
 import type { FolderFlags, Prefix, TransferFlags } from './flags.ts';
 import { TFTP_OPTIONS } from './values.ts';
 
-export function transferSettingsFrom(flags: TransferFlags, prefix: Prefix): Pick<TftpConfig, 'server' | 'ipVersion'> {
+export type TransferSettings = Pick<TftpConfig, 'server' | 'ipVersion' | 'plainSockets'>;
+
+export function transferSettingsFrom(flags: TransferFlags, prefix: Prefix): TransferSettings {
   if (flags.singlePort && flags.portRange)
     throw new UsageError(`${prefix}single-port uses no other port, so leave out ${prefix}port-range.`);
   const refused = (flags.refuseOption ?? []).flatMap((names) => names.toLowerCase().split(/\s*,\s*/));
@@ -15,6 +17,7 @@ export function transferSettingsFrom(flags: TransferFlags, prefix: Prefix): Pick
     throw new UsageError(`${prefix}refuse-option: "${unknown}" is not one of all, ${TFTP_OPTIONS.join(', ')}.`);
   return {
     ipVersion: flags.ipVersion && (flags.ipVersion === '4' ? 4 : 6),
+    plainSockets: flags.plainSockets,
     server: {
       singlePort: flags.singlePort,
       portRange: flags.portRange,

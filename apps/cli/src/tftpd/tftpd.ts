@@ -1,13 +1,21 @@
 import { access, constants } from 'node:fs/promises';
-import { type FolderSettings, HttpRelay, isRelayUrl, parseRewriteRules, TftpFolder, TftpServer } from '@bootline/tftp';
-import type { TftpConfig } from '@bootline/workers';
+import { hasFastPaths, PeerSocket } from '@bootline/os';
+import {
+  type FolderSettings,
+  HttpRelay,
+  isRelayUrl,
+  PacketCache,
+  parseRewriteRules,
+  TftpFolder,
+  TftpServer,
+} from '@bootline/tftp';
 import { awaitEnding } from '../ending.ts';
 import { Failure, UsageError } from '../errors.ts';
 import { printLines } from '../output.ts';
 import type { TftpdFlags } from './command.ts';
 import { inheritedSockets, listenAll } from './listen.ts';
 import { TransferLog } from './log.ts';
-import { folderSettingsFrom, rulesFrom, transferSettingsFrom } from './settings.ts';
+import { folderSettingsFrom, rulesFrom, type TransferSettings, transferSettingsFrom } from './settings.ts';
 import { becomeUser } from './user.ts';
 
 const INETD_IDLE_MS = 900_000;
@@ -80,13 +88,15 @@ async function run(roots: string[], flags: TftpdFlags, log: TransferLog): Promis
 }
 
 function createServer(
-  { server, ipVersion }: Pick<TftpConfig, 'server' | 'ipVersion'>,
+  { server, ipVersion, plainSockets }: TransferSettings,
   log: TransferLog,
   handlers: Handlers,
 ): TftpServer {
   return new TftpServer({
     ...server,
     ...handlers,
+    cache: new PacketCache(),
+    openLink: !plainSockets && hasFastPaths() ? (ends) => new PeerSocket(ends) : undefined,
     // An inherited socket may hear both versions.
     ignores: ipVersion && ((address) => address.includes(':') !== (ipVersion === 6)),
     onEnd: (transfer, outcome, error) => log.transfer(transfer, outcome, error),

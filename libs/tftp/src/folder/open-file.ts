@@ -7,6 +7,8 @@ export interface OpenFile extends ReadSource {
   modifiedMs: number;
   /** When the file, or its name, last changed on this system's clock. A copy cannot keep this as it keeps `modifiedMs`. */
   changedMs: number;
+  /** Set when the bytes are those of this descriptor from its start, so that the system can send them itself. */
+  fd?: number;
   /** Whether it was written to since it was opened. A file that is replaced by renaming keeps its bytes. */
   hasChanged?(): Promise<boolean>;
   close(): Promise<void>;
@@ -16,6 +18,8 @@ export interface FileRules {
   /** BSD's rule: others must have the permission too, whoever runs the server. */
   publicOnly?: boolean;
 }
+
+const COARSEST_FILE_CLOCK_MS = 2000;
 
 /** Opens a regular file. `verify` can still refuse it by throwing. */
 export async function openFile(
@@ -34,11 +38,16 @@ export async function openFile(
     requireRegular(stats);
     if (publicOnly && !(stats.mode & constants.S_IROTH))
       throw new FileRefusal('forbidden', 'it is not readable by everyone (chmod o+r).');
-    return fileOf(handle, stats);
+    return { ...fileOf(handle, stats), identity: identityOf(path, stats) };
   } catch (error) {
     await handle?.close();
     throw asRefusal(error);
   }
+}
+
+/** None for a file that has only just changed: a second write in the same tick of the disk's clock would not show. */
+function identityOf(path: string, { dev, ino, mtimeMs, ctimeMs }: Stats): string | undefined {
+  return Date.now() - ctimeMs > COARSEST_FILE_CLOCK_MS ? `${dev} ${ino} ${mtimeMs} ${ctimeMs} ${path}` : undefined;
 }
 
 function requireRegular(stats: Stats): void {
@@ -49,6 +58,7 @@ function requireRegular(stats: Stats): void {
 export function fileOf(handle: FileHandle, { size, mtimeMs, ctimeMs }: Stats): OpenFile {
   return {
     size,
+    fd: handle.fd,
     modifiedMs: mtimeMs,
     changedMs: ctimeMs,
     read: async (buffer, position) => (await handle.read(buffer, 0, buffer.length, position)).bytesRead,
@@ -61,6 +71,7 @@ export function fileOf(handle: FileHandle, { size, mtimeMs, ctimeMs }: Stats): O
 export function unchanging(file: OpenFile): ReadSource {
   return {
     size: file.size,
+    identity: file.identity,
     async read(buffer, position) {
       const bytesRead = await file.read(buffer, position);
       if (await file.hasChanged?.()) throw tftpErrorOf(new FileRefusal('replaced', 'it changed while it was sent.'));

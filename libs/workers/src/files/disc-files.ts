@@ -47,7 +47,10 @@ export function onDisc(
 
 function piecesOf(iso: Content, pieces: Pieces): Content {
   return {
-    ...iso,
+    modifiedMs: iso.modifiedMs,
+    changedMs: iso.changedMs,
+    hasChanged: iso.hasChanged,
+    close: iso.close,
     size: pieces.reduce((sum, [, length]) => sum + length, 0),
     async read(buffer, position) {
       let filled = 0;

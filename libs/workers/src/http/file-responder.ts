@@ -1,5 +1,4 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
-import { pipeline } from 'node:stream/promises';
 import { printable } from '@bootline/tftp';
 import { openPublished, type PublishedFile } from '../files/published-file.ts';
 import { FileRefusal } from '../files/refusal.ts';
@@ -7,9 +6,9 @@ import { CALL_HOME_PATH } from '../pxe/call-home.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Endpoint } from '../runtime/endpoints.ts';
 import { watchReceipt } from './receipt.ts';
-import { type ByteRange, parseRange } from './range.ts';
+import { parseRange } from './range.ts';
+import { sendBody } from './send-body.ts';
 
-const READ_BYTES = 256 * 1024;
 const STATUS: Record<FileRefusal['kind'], number> = {
   missing: 404,
   forbidden: 403,
@@ -82,7 +81,7 @@ async function send(file: PublishedFile, request: IncomingMessage, response: Ser
   // Delivering these files spends a boot-once, so part of one, or one that was cut, must not count.
   const receipt = record.part === null || record.part === 'root' ? undefined : watchReceipt(request);
   try {
-    await pipeline(chunksOf(file, { first, last }), response);
+    await sendBody(file, { first, last }, response);
     if (!receipt) record.end('complete');
     else if (last === size - 1 && record.sentAll)
       void receipt().then((received) => record.end(received ? 'complete' : 'aborted'));
@@ -95,19 +94,6 @@ async function send(file: PublishedFile, request: IncomingMessage, response: Ser
 /** UEFI HTTP boot refuses a file whose type it can tell from neither this header nor the name. */
 function typeOf(name: string): string {
   return /\.efi$/i.test(name) ? 'application/efi' : 'application/octet-stream';
-}
-
-async function* chunksOf({ content, record }: PublishedFile, { first, last }: ByteRange): AsyncGenerator<Buffer> {
-  for (let position = first; position <= last;) {
-    const buffer = Buffer.allocUnsafe(Math.min(READ_BYTES, last - position + 1));
-    const bytesRead = await content.read(buffer, position).catch((error: NodeJS.ErrnoException) => {
-      throw error instanceof FileRefusal ? error : new FileRefusal('failed', `the disk answered ${error.code}.`);
-    });
-    if (bytesRead === 0) throw new FileRefusal('failed', 'the file shrank while it was being sent.');
-    position += bytesRead;
-    record.progress(position - first);
-    yield buffer.subarray(0, bytesRead);
-  }
 }
 
 function pathOf(target: string): string | undefined {

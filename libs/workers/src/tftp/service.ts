@@ -1,6 +1,8 @@
-import { bindUdp } from '@bootline/os';
+import { bindUdp, hasFastPaths, PeerSocket } from '@bootline/os';
 import {
   FileRefusal,
+  type LinkOptions,
+  PacketCache,
   printable,
   type ReadContent,
   type ReadRequest,
@@ -24,19 +26,28 @@ const LISTENER_BUFFER_BYTES = 4 * 1024 * 1024;
 
 export function createService(context: WorkerContext): Service {
   const plain = new PlainRoot(context);
+  const cache = new PacketCache();
   return new Listeners(
     context,
     () => fileEndpoints(context, 'tftp'),
-    (endpoint) => listen(context, endpoint, plain),
+    (endpoint) => listen(context, endpoint, plain, cache),
   );
 }
 
-async function listen(context: WorkerContext, endpoint: Endpoint, plain: PlainRoot): Promise<CloseListener> {
+async function listen(
+  context: WorkerContext,
+  endpoint: Endpoint,
+  plain: PlainRoot,
+  cache: PacketCache,
+): Promise<CloseListener> {
   const { address, port, device } = endpoint;
   const records = new WeakMap<ReadRequest, TransferRecord>();
   const tap = new TftpTap(context, port);
+  const openLink = (ends: LinkOptions): PeerSocket => new PeerSocket({ ...ends, local: { ...ends.local, device } });
   const server = new TftpServer({
     ...context.config.tftp.server,
+    cache,
+    openLink: !context.config.tftp.plainSockets && hasFastPaths() ? openLink : undefined,
     async read(request): Promise<ReadContent> {
       const asked = {
         protocol: 'tftp',
