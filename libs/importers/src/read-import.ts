@@ -5,6 +5,7 @@ import { readDnsmasq } from './dnsmasq/read-dnsmasq.ts';
 import { readEthers } from './ethers.ts';
 import { type HostFileFormat, type Imported, MAX_IMPORT_BYTES, type ReadOptions } from './imported.ts';
 import { tooLarge } from './includes.ts';
+import { readArchive } from './matchbox/read-archive.ts';
 import { readNdb } from './ndb.ts';
 import { Refusal } from './problems.ts';
 import { readPxelinux } from './pxelinux.ts';
@@ -45,6 +46,8 @@ export async function readImport(bytes: Uint8Array, options: ReadOptions = {}): 
       throw new Refusal(
         'This is an old Excel file, or one with a password. Save it as XLSX without a password, or as CSV.',
       );
+    const folder = format ? undefined : await readArchive(bytes);
+    if (folder) return folder;
     if (startsWith(bytes, 'PK\x03\x04')) format ??= 'xlsx';
     if (format === 'xlsx') await (await import('./table/xlsx.ts')).readXlsx(reading, bytes);
     else {

@@ -8,7 +8,7 @@ export function addInspect(program: Command): void {
     .description("say, offline, what an image or another tool's host file holds, and what is wrong with it")
     .argument(
       '<PATH>',
-      'an ISO, a zip or tar, a .nbi bundle, its NBImageInfo.plist, a folder of bundles, or a host file',
+      'an ISO, a zip or tar, a .nbi bundle, its NBImageInfo.plist, a folder of bundles, a host file, or a Matchbox folder',
     )
     .option('--format <NAME>', 'the format of a host file, if it is not recognised')
     .option('--column <COLUMN=FIELD>', 'what a column of a table holds (repeats)', (pair, pairs: string[] = []) => [

@@ -8,6 +8,7 @@ import {
   parseColumnMapping,
   readImport,
 } from '@bootline/importers';
+import { packDataFolder } from '../data-folder.ts';
 import { Failure, UsageError } from '../errors.ts';
 import { counted, printJson, printLines } from '../output.ts';
 
@@ -27,13 +28,15 @@ function mappingOf(pairs: string[]): ColumnMapping {
   }
 }
 
-/** Undefined for what is no plain file that can be read, or is too large to be a host file. */
+/** Undefined for what is neither a data folder nor a plain file that can be read, or is too large to be a host file. */
 export async function readHostFile(path: string, flags: HostFileFlags): Promise<Imported | undefined> {
   const format = HOST_FILE_FORMATS.find((known) => known === flags.format);
   if (flags.format !== undefined && !format)
     throw new UsageError(`--format must be one of ${HOST_FILE_FORMATS.join(', ')}.`);
   const columns = flags.column && mappingOf(flags.column);
   const stats = await stat(path).catch(() => undefined);
+  const folder = stats?.isDirectory() && (await packDataFolder(path));
+  if (folder) return readImport(folder);
   if (!stats?.isFile()) return undefined;
   if (stats.size > MAX_IMPORT_BYTES) {
     if (!format && !/\.(?:[ct]sv|xlsx|conf|leases)$/i.test(path)) return undefined;
