@@ -29,6 +29,7 @@ export const bundleOptions = {
   entryPoints: {
     bootline: 'apps/cli/src/main.ts',
     worker: 'libs/workers/src/main.ts',
+    'import-thread': 'apps/server/src/imports/read-thread.ts',
     'database-thread': 'libs/database/src/pglite-thread.ts',
   },
   outdir: join(root, 'dist/node'),

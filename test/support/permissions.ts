@@ -56,6 +56,7 @@ export const PERMISSIONS: Record<Who, string[]> = {
     'GET /readiness',
     'GET /settings',
     'GET /signals',
+    'GET /sources',
     'GET /status',
     'GET /storage',
     // Their own account and tokens.
@@ -82,6 +83,7 @@ export const PERMISSIONS: Record<Who, string[]> = {
     'POST /machines/{id}/merge',
     'GET /machines/{id}/power',
     'POST /machines/{id}/power',
+    'POST /imports',
     'POST /adapters',
     'DELETE /adapters/{id}',
     'PATCH /brake',

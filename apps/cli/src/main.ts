@@ -10,6 +10,7 @@ import { addEntitlements } from './entitlements/command.ts';
 import { Failure, UsageError } from './errors.ts';
 import { addExplain } from './explain/command.ts';
 import { addImages } from './images/command.ts';
+import { addImport } from './import/command.ts';
 import { addInspect } from './inspect/command.ts';
 import { addLogin } from './login/command.ts';
 import { addMachines } from './machines/command.ts';
@@ -24,7 +25,7 @@ import { addTftpd } from './tftpd/command.ts';
 const GROUPS = {
   'Run a server:': [addServe, addBoot, addBsdpy, addTftpd, addRecover],
   'Work with a running server:': [addLogin, addImages, addMachines, addEntitlements, addExplain, addBoots, addBootOnce],
-  'Administer it:': [addConfiguration, addAudit],
+  'Administer it:': [addImport, addConfiguration, addAudit],
   'Check:': [addDoctor, addProbe, addInspect],
 };
 

@@ -29,6 +29,7 @@ const SEPARATORS = {
   interface: ',',
   disable: ',',
   library: delimiter,
+  source: delimiter,
   loaderDir: delimiter,
   apiFiles: delimiter,
   apiClient: ',',

@@ -10,6 +10,7 @@ export const PROGRAM = {
   consoleDir: inPackage('dist/console'),
   migrationsDir: inPackage('prisma/migrations'),
   workerScript: WORKER_SCRIPT,
+  importScript: inPackage('dist/node/import-thread.js'),
   databaseScript: inPackage('dist/node/database-thread.js'),
 };
 

@@ -16,6 +16,7 @@ import { FilesModule } from './files/files.module.ts';
 import { HistoryModule } from './history/history.module.ts';
 import { ProblemFilter } from './http/problem.filter.ts';
 import { ImagesModule } from './images/images.module.ts';
+import { ImportsModule } from './imports/imports.module.ts';
 import { LibraryModule } from './library/library.module.ts';
 import { Lifecycle } from './lifecycle.ts';
 import { LiveModule } from './live/live.module.ts';
@@ -25,6 +26,7 @@ import { NetworksModule } from './networks/networks.module.ts';
 import { ReadinessModule } from './readiness/readiness.module.ts';
 import { Settings } from './settings.ts';
 import { SignalsModule } from './signals/signals.module.ts';
+import { SourcesModule } from './sources/sources.module.ts';
 import { StatusModule } from './status/status.module.ts';
 import { TeamModule } from './team/team.module.ts';
 import { TestBootsModule } from './test-boots/test-boots.module.ts';
@@ -44,6 +46,7 @@ import { WorkersModule } from './workers/workers.module.ts';
     ExplainModule,
     FilesModule,
     ImagesModule,
+    ImportsModule,
     LibraryModule,
     LiveModule,
     LoadersModule,
@@ -51,6 +54,7 @@ import { WorkersModule } from './workers/workers.module.ts';
     NetworksModule,
     ReadinessModule,
     SignalsModule,
+    SourcesModule,
     StatusModule,
     TeamModule,
     TestBootsModule,

@@ -11,6 +11,7 @@ import { LibraryService } from './library/library.service.ts';
 import { LoaderSearch } from './loaders/loader-search.ts';
 import { NetworksService } from './networks/networks.service.ts';
 import { Signals } from './signals/signals.ts';
+import { SourcesService } from './sources/sources.service.ts';
 import { RecoveryDesk } from './team/recovery/recovery-desk.ts';
 import { WorkersService } from './workers/workers.service.ts';
 
@@ -24,6 +25,7 @@ export class Lifecycle {
     private readonly snapshot: SnapshotService,
     private readonly networks: NetworksService,
     private readonly library: LibraryService,
+    private readonly sources: SourcesService,
     private readonly files: FileStore,
     private readonly storage: StorageService,
     private readonly downloads: DownloadQueue,
@@ -40,6 +42,7 @@ export class Lifecycle {
     await this.snapshot.load();
     await this.networks.addThoseOfLinks();
     await Promise.all([this.library.start(), this.loaders.start(), this.files.sweep()]);
+    await this.sources.start();
     await this.signals.start();
     await this.workers.start();
     await this.recorder.start();
@@ -63,6 +66,7 @@ export class Lifecycle {
       this.storage.stop(),
       this.retention.stop(),
       this.library.stop(),
+      this.sources.stop(),
       this.loaders.stop(),
       this.workers.stop(TRANSFER_GRACE_MS),
     ]);

@@ -28,6 +28,8 @@ export abstract class Settings {
   /** Searched for boot loaders before the usual places. */
   abstract readonly loaderDirs: string[];
   abstract readonly libraries: string[];
+  /** Host files to watch, as absolute paths. */
+  abstract readonly sourceFiles: string[];
   abstract readonly ports: WorkerConfig['ports'];
   abstract readonly stallAfterMs: number;
   abstract readonly tftp: WorkerConfig['tftp'];
@@ -42,6 +44,7 @@ export abstract class Settings {
     consoleDir: string;
     migrationsDir: string;
     workerScript: string;
+    importScript: string;
     databaseScript: string;
   };
 }

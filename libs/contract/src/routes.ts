@@ -8,6 +8,7 @@ import { entitlementRoutes } from './routes/entitlements.ts';
 import { fileRoutes } from './routes/files.ts';
 import { historyRoutes } from './routes/history.ts';
 import { imageRoutes } from './routes/images.ts';
+import { importRoutes } from './routes/imports.ts';
 import { machineRoutes } from './routes/machines.ts';
 import { networkRoutes } from './routes/networks.ts';
 import { readinessRoutes } from './routes/readiness.ts';
@@ -33,6 +34,7 @@ export const routes = {
   ...signalRoutes,
   ...teamRoutes,
   ...configurationRoutes,
+  ...importRoutes,
   ...auditRoutes,
 } as const;
 

@@ -1,19 +1,16 @@
-import { createReadStream } from 'node:fs';
-import { createInterface } from 'node:readline/promises';
 import { type ApplyQuery, type ConfigurationResult, MAX_CONFIGURATION_BYTES } from '@bootline/contract';
 import { ApiError } from '@bootline/contract/client';
-import { Failure, UsageError } from '../errors.ts';
+import { Failure } from '../errors.ts';
 import { counted, printJson, printLines, printNotes } from '../output.ts';
+import { confirmed, mustAsk, readWhole, showImpactInNotes } from '../remote/confirmation.ts';
 import { withServer } from '../remote/connection.ts';
 import { printImpact } from '../remote/impact.ts';
 import type { ApplyFlags } from './command.ts';
 import { differenceLines } from './difference-lines.ts';
 
 export async function apply(file: string, flags: ApplyFlags): Promise<void> {
-  const asks = process.stdin.isTTY && !flags.yes && !flags.dryRun;
-  if (asks && file === '-')
-    throw new UsageError('Pipe the file in, or give --yes: one terminal cannot both give it and confirm it.');
-  const upload = new Blob([await read(file)]);
+  const asks = mustAsk(file, flags);
+  const upload = new Blob([await readWhole(file, MAX_CONFIGURATION_BYTES)]);
   await withServer(flags, async (api) => {
     const send = async (query: Partial<ApplyQuery>): Promise<ConfigurationResult> => {
       try {
@@ -28,7 +25,7 @@ export async function apply(file: string, flags: ApplyFlags): Promise<void> {
     else if (asks && any) showInNotes(plan);
 
     if (any && !flags.dryRun) {
-      if (asks && !(await confirmed())) throw new Failure('Nothing was applied.');
+      if (asks && !(await confirmed('Apply these changes?'))) throw new Failure('Nothing was applied.');
       await send({ fingerprint: plan.fingerprint });
     }
     if (flags.json) printJson({ ...plan, dryRun: flags.dryRun ?? false });
@@ -45,26 +42,7 @@ function show(plan: ConfigurationResult): void {
 /** Whoever is asked must see what for, although standard output is kept for the JSON. */
 function showInNotes(plan: ConfigurationResult): void {
   for (const line of differenceLines(plan)) printNotes(line);
-  const { changed = 0, installerDefaults = 0, warnings = [] } = plan.impact ?? {};
-  printNotes(
-    `${counted(changed, 'machine')} would boot differently, ${installerDefaults} into an installer.`,
-    ...warnings,
-  );
-}
-
-async function read(file: string): Promise<Buffer<ArrayBuffer>> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  try {
-    for await (const chunk of (file === '-' ? process.stdin : createReadStream(file)) as AsyncIterable<Buffer>) {
-      chunks.push(chunk);
-      if ((size += chunk.length) > MAX_CONFIGURATION_BYTES) break;
-    }
-  } catch (error) {
-    throw new Failure(`Cannot read ${file} (${(error as NodeJS.ErrnoException).code}).`);
-  }
-  if (size <= MAX_CONFIGURATION_BYTES) return Buffer.concat(chunks);
-  throw new Failure(`${file} is over the limit of ${MAX_CONFIGURATION_BYTES / 2 ** 20} MiB. Split it into several.`);
+  showImpactInNotes(plan.impact);
 }
 
 /** Faults are printed as a compiler's are, so that an editor can jump to them. */
@@ -76,13 +54,4 @@ function reported(error: unknown, file: string, { json }: ApplyFlags): unknown {
   if (json) printJson({ error: summary, errors });
   printNotes(...errors.map(({ line, field, message }) => `${name}:${line}: ${field}: ${message}`));
   return new Failure(summary);
-}
-
-async function confirmed(): Promise<boolean> {
-  const terminal = createInterface({ input: process.stdin, output: process.stderr });
-  try {
-    return /^y(es)?$/i.test((await terminal.question('Apply these changes? [y/N] ').catch(() => '')).trim());
-  } finally {
-    terminal.close();
-  }
 }

@@ -39,7 +39,7 @@ function changeLines({ section, action, name, line, fields }: ConfigurationChang
 }
 
 /** For a script or a long list, only the part between the first difference and the last. */
-function editLines(field: string, before: unknown, after: unknown): string[] {
+export function editLines(field: string, before: unknown, after: unknown): string[] {
   const pair = `${field}: ${shown(before)} -> ${shown(after)}`;
   const [old, now] = [partsOf(before), partsOf(after)];
   if (pair.length <= LONGEST_PAIR && !pair.includes('\\n')) return [pair];
@@ -64,7 +64,7 @@ function partsOf(value: unknown): string[] {
   );
 }
 
-function shown(value: unknown): string {
+export function shown(value: unknown): string {
   if (value === null) return '(none)';
   if (Array.isArray(value)) return `[${value.map(shown).join(', ')}]`;
   return typeof value === 'string' && /^[\w./:*-]+$/.test(value) ? value : JSON.stringify(value);

@@ -11,6 +11,7 @@ export interface ServeFlags extends NetworkFlags, Prefixed<FolderFlags>, Outside
   data: string;
   listen: { host: string; port: number };
   library: string[];
+  source: string[];
   tftpRoot: string[];
   serverPriority: number;
   rootProtocol?: 'http' | 'nfs';
@@ -56,6 +57,9 @@ export function serveOptions(): Option[] {
       "the mode a new interface's network starts in (default: proxy); off and watch also override stored modes",
     ),
     new Option('--library <DIR>', 'a folder of .nbi bundles, served in place and watched; repeats').argParser(repeated),
+    new Option('--source <FILE>', 'a host file to watch; its machines are read-only in Bootline; repeats').argParser(
+      repeated,
+    ),
     new Option('--tftp-root <DIR|URL>', 'plain files for TFTP; repeats, and is searched in order').argParser(repeated),
     ...folderOptions('--tftp-'),
     new Option('--server-priority <NUMBER>', 'among NetBoot servers, the highest supplies the default image')

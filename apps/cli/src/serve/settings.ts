@@ -23,6 +23,7 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
     ...signInSettingsFrom(flags, environment),
     ...networkSettingsFrom(flags),
     libraries,
+    sourceFiles: [...new Set(flags.source.map((path) => pathOf('--source', path)))],
     tftp: await tftpConfigFrom(flags, libraries),
     netboot: {
       priority: flags.serverPriority,

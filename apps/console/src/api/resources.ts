@@ -7,7 +7,7 @@ export type Topic = ChangedResource | 'boots' | 'overview' | 'explain' | 'grid' 
 export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
   images: ['images', 'entitlements', 'explain', 'grid', 'overview', 'status', 'files'],
   // Boots and leases carry their machine's name.
-  machines: ['machines', 'boots', 'leases', 'explain', 'grid', 'overview'],
+  machines: ['machines', 'sources', 'boots', 'leases', 'explain', 'grid', 'overview'],
   entitlements: ['entitlements', 'explain', 'grid', 'overview'],
   networks: ['networks', 'status', 'explain'],
   // A network counts its leases.

@@ -128,6 +128,7 @@ function sentenceOfOne(entry: ChangeEntry): Sentence {
     case 'apply':
       return { verb: 'applied a configuration' };
     case 'import':
+      if (after?.released) return { verb: 'released the machines of', name };
       return { verb: after?.machines ? 'changed many machines by importing' : 'imported', name: name ?? 'a file' };
     default:
       return { verb: `made a request (${formatCode(action).toLowerCase()})` };

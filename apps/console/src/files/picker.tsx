@@ -1,21 +1,22 @@
 import type { LucideIcon } from 'lucide-react';
 import { useRef, type ReactNode } from 'react';
-import { Button } from '../ui/button.tsx';
+import { Button, type ButtonVariant } from '../ui/button.tsx';
 
 interface PickerProps {
   icon: LucideIcon;
   label: string;
+  variant?: ButtonVariant;
   multiple?: boolean;
   folder?: boolean;
   onPick: (files: File[]) => void;
   children: string;
 }
 
-export function Picker({ icon, label, multiple, folder, onPick, children }: PickerProps): ReactNode {
+export function Picker({ icon, label, variant = 'quiet', multiple, folder, onPick, children }: PickerProps): ReactNode {
   const input = useRef<HTMLInputElement>(null);
   return (
     <>
-      <Button variant="quiet" icon={icon} onClick={() => input.current?.click()}>
+      <Button variant={variant} icon={icon} onClick={() => input.current?.click()}>
         {children}
       </Button>
       <input

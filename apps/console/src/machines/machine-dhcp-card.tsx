@@ -20,7 +20,7 @@ export function MachineDhcpCard({ machine }: { machine: Machine }): ReactNode {
     <EditCard
       title="DHCP options"
       description="What you fill in replaces its network's value, where Bootline hands out its address."
-      form={useHasRole('operator') && <MachineDhcpForm machine={machine} />}
+      form={useHasRole('operator') && machine.source === null && <MachineDhcpForm machine={machine} />}
     >
       {Object.keys(dhcp).length === 0 ? (
         <CardNote>The same as its network&apos;s.</CardNote>

@@ -7,7 +7,7 @@ import { Select } from '../ui/field.tsx';
 import { SearchBox } from '../ui/search-box.tsx';
 import { useModelSuggestions } from './queries.ts';
 
-export type MachineFilter = Pick<MachineQuery, 'q' | 'model' | 'label' | 'only'>;
+export type MachineFilter = Pick<MachineQuery, 'q' | 'model' | 'label' | 'source' | 'only'>;
 type Only = NonNullable<MachineFilter['only']>;
 
 const ONLY: Record<Only, string> = {
@@ -23,15 +23,16 @@ export function useMachineFilter(): MachineFilter {
     q: useUrlParameter('q'),
     model: useUrlParameter('model'),
     label: useUrlParameter('label'),
+    source: useUrlParameter('source'),
     only: (Object.keys(ONLY) as Only[]).find((only) => only === asked),
   };
 }
 
 export function clearMachineFilter(): void {
-  setFilters({ q: undefined, model: undefined, label: undefined, only: undefined });
+  setFilters({ q: undefined, model: undefined, label: undefined, source: undefined, only: undefined });
 }
 
-export function MachineFilters({ filter: { model, label, only } }: { filter: MachineFilter }): ReactNode {
+export function MachineFilters({ filter: { model, label, source, only } }: { filter: MachineFilter }): ReactNode {
   const known = useModelSuggestions().map(({ value }) => value);
   const models = model && !known.includes(model) ? [model, ...known] : known;
   return (
@@ -63,6 +64,11 @@ export function MachineFilters({ filter: { model, label, only } }: { filter: Mac
           </option>
         ))}
       </Select>
+      {source && (
+        <Button icon={X} className="max-w-full" onClick={() => setFilters({ source: undefined })}>
+          <span className="truncate">From {source}</span>
+        </Button>
+      )}
       {label && (
         <Button icon={X} className="max-w-full" onClick={() => setFilters({ label: undefined })}>
           <span className="truncate">Labelled {label}</span>

@@ -10,7 +10,7 @@ import { RelativeTime } from '../ui/relative-time.tsx';
 import { TextLink } from '../ui/text-link.tsx';
 import { machineTitle } from './machine-title.ts';
 
-/** What overrides the rules for this machine: a boot-once, or having been installed. */
+/** Who owns this machine, and what overrides the rules for it: a boot-once, or having been installed. */
 export function MachineNotices({ machine }: { machine: Machine }): ReactNode {
   const { bootOnce, bootOnceExpiresAt, installedAt } = machine;
   const image = useAllImages().data?.find(({ id }) => id === bootOnce);
@@ -25,6 +25,12 @@ export function MachineNotices({ machine }: { machine: Machine }): ReactNode {
 
   return (
     <>
+      {machine.source !== null && (
+        <Callout tone="neutral" title="Read-only here">
+          It comes from the <TextLink href="/import">watched source</TextLink> <code>{machine.source}</code>. Change it
+          there, and Bootline follows. Boot once and power still work.
+        </Callout>
+      )}
       {bootOnce && (
         <Callout
           tone={image?.installer ? 'warn' : 'accent'}

@@ -23,6 +23,7 @@ import { MachineDhcpCard } from './machine-dhcp-card.tsx';
 import { MachineForm } from './machine-form.tsx';
 import { MachineNotices } from './machine-notices.tsx';
 import { machineTitle } from './machine-title.ts';
+import { NetbootCard } from './netboot-card.tsx';
 import { NextBoot } from './next-boot.tsx';
 import { PowerCard } from './power-card.tsx';
 import { useMachine } from './queries.ts';
@@ -56,6 +57,7 @@ export function MachinePage(): ReactNode {
                   <MachineFacts machine={machine} />
                   {canEdit && <PowerCard machine={machine} />}
                   <MachineDhcpCard machine={machine} />
+                  {machine.netboot && <NetbootCard netboot={machine.netboot} />}
                 </>
               }
             >
@@ -75,6 +77,7 @@ export function MachinePage(): ReactNode {
 }
 
 function Actions({ machine, onForget }: { machine: Machine; onForget: () => Promise<unknown> }): ReactNode {
+  if (machine.source !== null) return <BootOnceDialog machines={[machine]} />;
   return (
     <>
       <BootOnceDialog machines={[machine]} />

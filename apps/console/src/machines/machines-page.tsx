@@ -1,13 +1,13 @@
 'use client';
 
 import type { Machine } from '@bootline/contract/client';
-import { Monitor, Plus } from 'lucide-react';
+import { Import, Monitor, Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
 import { machinePath } from '../navigation/paths.ts';
 import { setFilters, useUrlParameter } from '../navigation/use-url-state.ts';
 import { Badge } from '../ui/badge.tsx';
-import { Button } from '../ui/button.tsx';
+import { Button, ButtonLink } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { EmptyState, NoMatches } from '../ui/empty-state.tsx';
@@ -36,6 +36,7 @@ const COLUMNS: Column<Machine>[] = [
         </TextLink>
         {machine.bootOnce && <Badge tone="accent">Armed</Badge>}
         {machine.installedAt && !machine.bootOnce && <Badge>Installed</Badge>}
+        {machine.source !== null && <Badge>Watched</Badge>}
         {machine.clashes.some(({ sharedAdapter }) => !sharedAdapter) && <Badge tone="warn">Clash</Badge>}
       </Stacked>
     ),
@@ -103,7 +104,16 @@ export function MachinesPage(): ReactNode {
       <PageHeader
         title="Machines"
         description="Everything that has asked to boot, and whatever you have added."
-        actions={canEdit && <AddMachine />}
+        actions={
+          canEdit && (
+            <>
+              <ButtonLink href="/import" icon={Import}>
+                Import
+              </ButtonLink>
+              <AddMachine />
+            </>
+          )
+        }
       />
       <MachineFilters filter={filter} />
       <Card>

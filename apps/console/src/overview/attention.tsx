@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { useBrake } from '../brake/queries.ts';
+import { sourceConcerns, useSources } from '../import/sources.ts';
 import { useReadinessFaults } from '../networks/readiness.ts';
 import { Button } from '../ui/button.tsx';
 import { ToneIcon } from '../ui/callout.tsx';
@@ -16,11 +17,13 @@ const SHOWN_AT_FIRST = 4;
 export function Attention(): ReactNode {
   const faults = useReadinessFaults();
   const failures = useFailures();
+  const sources = useSources();
 
   // "All is well" may be said only once every source has answered.
-  const awaited = [faults, failures].find((query) => query.data === undefined);
+  const awaited = [faults, failures, sources].find((query) => query.data === undefined);
   const concerns = [
     ...(faults.data ? findConcerns(faults.data.checks) : []),
+    ...sourceConcerns(sources.data?.items ?? []),
     ...(failures.data ? failureConcerns(failures.data) : []),
   ];
   return (

@@ -1,10 +1,12 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Transaction } from '@bootline/database';
 import type { Link } from '@bootline/workers';
 import { v7 as timeOrderedId } from 'uuid';
 import type { Change } from '../changes/changes.service.ts';
 import { insertMachines } from '../machines/insert-machines.ts';
-import { readWholeMachines, withIds } from '../machines/machine-json.ts';
-import { type AuditedMachine, toAudited } from '../machines/machine-row.ts';
+import { readAuditedMachines } from '../machines/machine-json.ts';
+import { toAudited } from '../machines/machine-row.ts';
+import { ownedBy } from '../machines/ownership.ts';
 import { checkMachines, type MachineEdit, titleOf } from './check-machines.ts';
 import { byText, MACHINE_DEFAULTS, machineEntry, UNKNOWN_TRAITS } from './entries.ts';
 import { pairMachines } from './pair-machines.ts';
@@ -23,7 +25,12 @@ export async function applyMachines(run: Run, surroundings: { links: Link[]; ada
     const after = { ...given, id: before?.id ?? timeOrderedId(), macs, labels: [...new Set(given.labels)] };
     return { path: item.path, before, after };
   });
-  const [removed, kept] = run.prune && sections.machines ? [pairing.unlisted, []] : [[], pairing.unlisted];
+  const isPruned = ({ source }: StoredMachine): boolean => run.prune && sections.machines !== undefined && !source;
+  const [removed, kept] = [pairing.unlisted.filter(isPruned), pairing.unlisted.filter((machine) => !isPruned(machine))];
+  for (const { path, before, after } of listed) {
+    if (before?.source && !isDeepStrictEqual(machineEntry(before), machineEntry(after)))
+      faults.add(path, `the machine "${titleOf(before)}" ${ownedBy(before.source)}`);
+  }
   await checkMachines(run, { listed, kept }, surroundings);
   if (faults.any || !sections.machines) return;
 
@@ -49,10 +56,10 @@ async function write(
   { removed, updated, added }: { removed: string[]; updated: StoredMachine[]; added: StoredMachine[] },
 ): Promise<void> {
   const ids = updated.map(({ id }) => id);
-  const before = await readAudited(db, [...removed, ...ids]);
+  const before = await readAuditedMachines(db, [...removed, ...ids]);
   await db.$executeRaw`DELETE FROM machines WHERE id = ANY(${removed}::text[])`;
   if (updated.length > 0) await update(db, updated);
-  const after = await readAudited(db, ids);
+  const after = await readAuditedMachines(db, ids);
   for (const [id, machine] of before) record('machines', machine, after.get(id) ?? null);
   if (added.length > 0) for (const row of await insertMachines(db, added)) record('machines', null, toAudited(row));
 }
@@ -74,8 +81,4 @@ async function update(db: Transaction, machines: StoredMachine[]): Promise<void>
   await db.$executeRaw`
     INSERT INTO machine_macs (machine_id, mac)
     SELECT id, unnest(macs) FROM json_to_recordset(${rows}::text::json) AS given(id text, macs text[])`;
-}
-
-async function readAudited(db: Transaction, ids: string[]): Promise<Map<string, AuditedMachine>> {
-  return new Map((await readWholeMachines(db, withIds(ids))).map((row) => [row.id, toAudited(row)]));
 }

@@ -7,8 +7,8 @@ import type { Actor } from '../auth/caller.ts';
 import { ChangesService } from '../changes/changes.service.ts';
 import { Serial } from '../common/serial.ts';
 import { FileStore } from '../files/file-store.ts';
-import { uploadedBytes } from '../http/deadline.ts';
 import { Problem } from '../http/problem.ts';
+import { wholeBody } from '../http/whole-body.ts';
 import { Previewed } from '../impact/previewed.ts';
 import { NetworksService } from '../networks/networks.service.ts';
 import { Settings } from '../settings.ts';
@@ -46,7 +46,7 @@ export class ConfigurationService {
   }
 
   async apply(actor: Actor, request: IncomingMessage, query: ApplyQuery): Promise<ConfigurationResult> {
-    const bytes = await receive(request);
+    const bytes = await wholeBody(request, MAX_CONFIGURATION_BYTES);
     return this.serial.run(() => this.applyBytes(actor, bytes, query));
   }
 
@@ -96,26 +96,4 @@ function fingerprintOf({ images, ...rest }: Stored, { changes }: Report): string
   return createHash('sha256')
     .update(JSON.stringify([rest, versions, changes]))
     .digest('hex');
-}
-
-async function receive(request: IncomingMessage): Promise<Buffer> {
-  const tooLarge = new Problem(
-    413,
-    `The file is over the limit of ${MAX_CONFIGURATION_BYTES / 2 ** 20} MiB. Split it into several.`,
-  );
-  if (Number(request.headers['content-length']) > MAX_CONFIGURATION_BYTES) throw tooLarge;
-  const chunks: Buffer[] = [];
-  let size = 0;
-  try {
-    for await (const chunk of uploadedBytes(request)) {
-      size += chunk.length;
-      if (size > MAX_CONFIGURATION_BYTES) throw tooLarge;
-      chunks.push(chunk);
-    }
-  } catch (error) {
-    if (error === tooLarge) throw error;
-  }
-  // Half a file is still valid YAML, and pruning by it would remove the other half.
-  if (!request.complete) throw new Problem(400, 'The upload was cut off. Send it again.');
-  return Buffer.concat(chunks);
 }

@@ -19,6 +19,10 @@ export class Faults {
     return this.count > 0;
   }
 
+  has(path: Path): boolean {
+    return this.fields.has(path.join('.'));
+  }
+
   /** Only the first fault of a field is kept, since the others tend to follow from it. */
   add(path: Path, message: string, line?: number): void {
     const field = path.join('.');
@@ -45,8 +49,12 @@ export class Faults {
     }
   }
 
+  get all(): Fault[] {
+    return this.found.toSorted((a, b) => a.line - b.line);
+  }
+
   toProblem(): Problem {
-    const errors = this.found.toSorted((a, b) => a.line - b.line);
+    const errors = this.all;
     const shown = errors
       .slice(0, MOST_IN_DETAIL)
       .map(({ line, field, message }) => `line ${line}: ${field}: ${message}`);

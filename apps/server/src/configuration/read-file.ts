@@ -72,7 +72,7 @@ export async function readConfigurationFile(bytes: Buffer): Promise<Configuratio
 }
 
 /** Reports an entry's faulty fields, and gives the entry without them if it can do without. */
-function soundPartOf(value: unknown, schema: z.ZodType, path: Path, faults: Faults): unknown {
+export function soundPartOf(value: unknown, schema: z.ZodType, path: Path, faults: Faults): unknown {
   let result = schema.safeParse(value);
   if (result.success) return result.data;
   for (const issue of schema.safeParse(value, { error: explain }).error?.issues ?? [])

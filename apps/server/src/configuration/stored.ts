@@ -7,7 +7,7 @@ import { type StoredNetwork, toStoredNetwork } from '../networks/network-row.ts'
 import { byText, imageEntries, keysOf, machineEntry, networkEntry, ruleEntry } from './entries.ts';
 import type { Configuration } from './read-file.ts';
 
-export type StoredMachine = Required<MachineEntry> & { id: string };
+export type StoredMachine = Required<MachineEntry> & { id: string; source?: string | null };
 
 /** Everything that a configuration file speaks of. */
 export interface Stored {
@@ -19,13 +19,16 @@ export interface Stored {
 }
 
 export async function readStored(db: Transaction): Promise<Stored> {
+  return { ...(await readSite(db)), machines: await readMachines(db) };
+}
+
+export async function readSite(db: Transaction): Promise<Omit<Stored, 'machines'>> {
   const rules = await db.entitlement.findMany({ include: WITH_IMAGES, orderBy: [{ position: 'asc' }, { id: 'asc' }] });
   return {
     networks: await readNetworks(db),
     images: await readImages(db),
     rules: rules.map(toEntitlement),
     adapters: (await db.adapter.findMany()).map(({ id }) => id).sort(byText),
-    machines: await readMachines(db),
   };
 }
 
@@ -42,7 +45,7 @@ export function readImages(db: Transaction): Promise<ImageRow[]> {
 async function readMachines(db: Transaction): Promise<StoredMachine[]> {
   const [row] = await db.$queryRaw<{ items: string | null }[]>`
     SELECT json_agg(machine ORDER BY id)::text AS items FROM (
-      SELECT id, name, address, labels, vendor, model, serial, uuid, chain, dhcp,
+      SELECT id, name, address, labels, vendor, model, serial, uuid, chain, dhcp, source,
         ARRAY(SELECT mac FROM machine_macs WHERE machine_id = machines.id ORDER BY mac COLLATE "C") AS macs
       FROM machines
     ) machine`;

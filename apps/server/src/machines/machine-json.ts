@@ -1,5 +1,6 @@
 // Machines by the thousand, to and from the database as one text. Prisma's work on each value costs many times more.
 import { Prisma, type Transaction } from '@bootline/database';
+import { type AuditedMachine, toAudited } from './machine-row.ts';
 
 export type WholeMachine = Prisma.MachineGetPayload<{ include: { macs: true; trials: true } }>;
 
@@ -28,6 +29,10 @@ export async function readWholeMachines(db: Transaction, which: Prisma.Sql): Pro
     row.macs = (row.macs as string[]).map((mac) => ({ machineId: row.id, mac }));
   }
   return rows as WholeMachine[];
+}
+
+export async function readAuditedMachines(db: Transaction, ids: string[]): Promise<Map<string, AuditedMachine>> {
+  return new Map((await readWholeMachines(db, withIds(ids))).map((row) => [row.id, toAudited(row)]));
 }
 
 /** For `json_populate_recordset`, which knows no defaults: what is left out is null. */

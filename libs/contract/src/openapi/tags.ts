@@ -6,7 +6,7 @@ const GROUPS: Record<string, string[]> = {
   Images: ['images', 'downloads', 'library', 'loaders'],
   Files: ['files', 'uploads', 'storage'],
   Networks: ['networks', 'leases', 'readiness'],
-  Configuration: ['configuration', 'settings'],
+  Configuration: ['configuration', 'imports', 'sources', 'settings'],
   Signals: ['webhooks', 'metrics', 'signals'],
   Team: ['users', 'tokens', 'account'],
   'Signing in': ['auth'],

@@ -1,0 +1,73 @@
+import type { Transaction } from '@bootline/database';
+import type { Change } from '../changes/changes.service.ts';
+import { batchesOf } from '../common/in-turns.ts';
+import { titleOf } from '../configuration/check-machines.ts';
+import { readAuditedMachines } from '../machines/machine-json.ts';
+import { blankMachine, type MachineState } from './machine-state.ts';
+import { differences, type Edit, type MachinePlan } from './plan-machines.ts';
+
+/** The largest file takes more than the database's usual minute on a busy host. */
+export const IMPORT_LIMITS = { timeout: 10 * 60_000 };
+const ROWS_PER_STATEMENT = 5000;
+/** An audit entry costs several times what its machine does. Past this, one entry speaks for this many machines. */
+const MOST_AUDITED_SINGLY = 1000;
+
+/** `name` is the file's or the source's. The statements are few however many the machines are. */
+export async function writeMachines(change: Change, { edits, removed }: MachinePlan, name: string): Promise<void> {
+  const { db, record, touch } = change;
+  const added = edits.filter(({ before }) => !before);
+  const updated = edits.filter(({ before }) => before);
+  const [addedIds, oldIds] = [idsOf(added), [...idsOf(updated), ...removed.map(({ id }) => id)]];
+  const [fewAdded, fewOld] = [addedIds, oldIds].map((ids) => ids.length <= MOST_AUDITED_SINGLY);
+  const before = await readAuditedMachines(db, fewOld ? oldIds : []);
+
+  await db.$executeRaw`DELETE FROM machines WHERE id = ANY(${removed.map(({ id }) => id)}::text[])`;
+  // Addresses are unique after each row, not each statement, so all are given up before any is taken.
+  const moving = idsOf(updated.filter(({ before, after }) => before?.address && before.address !== after.address));
+  await db.$executeRaw`UPDATE machines SET address = NULL WHERE id = ANY(${moving}::text[])`;
+  const rewired = edits.filter(({ before, after }) => before?.macs.join() !== after.macs.join());
+  const unwired = idsOf(rewired.filter(({ before }) => before));
+  await db.$executeRaw`DELETE FROM machine_macs WHERE machine_id = ANY(${unwired}::text[])`;
+  for (const batch of batchesOf(edits, ROWS_PER_STATEMENT)) await upsert(db, batch);
+  for (const batch of batchesOf(rewired, ROWS_PER_STATEMENT)) await insertMacs(db, batch);
+
+  const singly = [...(fewOld ? oldIds : []), ...(fewAdded ? addedIds : [])];
+  const after = await readAuditedMachines(db, singly);
+  for (const id of singly) record('machines', before.get(id) ?? null, after.get(id) ?? null);
+  touch('machines', addedIds, { created: true });
+  touch('machines', oldIds);
+  if (!fewOld) noteInBatches(change, name, updated, removed);
+}
+
+const idsOf = (edits: Edit[]): string[] => edits.map(({ after }) => after.id);
+
+async function upsert(db: Transaction, edits: Edit[]): Promise<void> {
+  const rows = JSON.stringify(edits.map(({ after }) => after));
+  await db.$executeRaw`
+    INSERT INTO machines (id, name, address, labels, vendor, model, serial, uuid, dhcp, netboot, source, source_entry)
+    SELECT * FROM json_to_recordset(${rows}::text::json) AS given(
+      id text, name text, address text, labels text[], vendor text, model text, serial text, uuid text,
+      dhcp jsonb, netboot jsonb, source text, "sourceEntry" jsonb)
+    ON CONFLICT (id) DO UPDATE SET name = excluded.name, address = excluded.address, labels = excluded.labels,
+      vendor = excluded.vendor, model = excluded.model, serial = excluded.serial, uuid = excluded.uuid,
+      dhcp = excluded.dhcp, netboot = excluded.netboot, source = excluded.source, source_entry = excluded.source_entry`;
+}
+
+async function insertMacs(db: Transaction, edits: Edit[]): Promise<void> {
+  const ids = edits.flatMap(({ after }) => after.macs.map(() => after.id));
+  const macs = edits.flatMap(({ after }) => after.macs);
+  await db.$executeRaw`INSERT INTO machine_macs (machine_id, mac) SELECT * FROM unnest(${ids}::text[], ${macs}::text[])`;
+}
+
+/** What was overwritten or removed can still be read from the log. What was added is only counted. */
+function noteInBatches({ note }: Change, name: string, updated: Edit[], removed: MachineState[]): void {
+  const changes = [
+    ...updated.map((edit) => ({ id: edit.after.id, name: titleOf(edit.after), fields: differences(edit) })),
+    ...removed.map((before) => ({
+      ...{ id: before.id, name: titleOf(before), removed: true },
+      fields: differences({ before, after: blankMachine(before.id) }),
+    })),
+  ];
+  for (const machines of batchesOf(changes, MOST_AUDITED_SINGLY))
+    note({ action: 'import', resource: 'machines', name, details: { machines } });
+}

@@ -1,0 +1,144 @@
+import { isDeepStrictEqual } from 'node:util';
+import { line, type Page, type PageQuery, type Source } from '@bootline/contract';
+import { PrismaClient } from '@bootline/database';
+import type { Imported } from '@bootline/importers';
+import { Injectable } from '@nestjs/common';
+import { SYSTEM } from '../auth/caller.ts';
+import { ChangesService } from '../changes/changes.service.ts';
+import { Announcements } from '../common/announcements.ts';
+import { log, logFault } from '../common/log.ts';
+import { Coalesced } from '../common/serial.ts';
+import { readCursor, toPage } from '../http/paging.ts';
+import { placeOf } from '../imports/findings.ts';
+import { IMPORT_LIMITS } from '../imports/write-machines.ts';
+import { Settings } from '../settings.ts';
+import { sourcesOf } from './source-list.ts';
+import { releaseOthers, syncSource } from './sync-source.ts';
+import type { WatchedSource } from './watched-source.ts';
+
+/** What holds an entry back, such as a lease or another source's claim, can end without the source changing. */
+const RETRY_MS = { first: 2000, longest: 5 * 60_000 };
+const MOST_PROBLEMS = 100;
+
+interface Watch {
+  source: WatchedSource;
+  status: Omit<Source, 'machines'>;
+  /** The newest list, until all of it has been stored. */
+  pending: Imported | undefined;
+  syncing: Coalesced;
+  retry?: { timer: NodeJS.Timeout; delay: number };
+}
+
+/** Keeps the machines of each watched source in step with it. */
+@Injectable()
+export class SourcesService {
+  private readonly watches: Watch[];
+
+  constructor(
+    private readonly prisma: PrismaClient,
+    private readonly settings: Settings,
+    private readonly changes: ChangesService,
+    private readonly announcements: Announcements,
+  ) {
+    this.watches = sourcesOf(settings).map((source) => {
+      const { id, kind } = source;
+      const watch: Watch = {
+        source,
+        status: { id, kind, format: null, state: 'ok', readAt: null, problems: [], problemCount: 0 },
+        pending: undefined,
+        syncing: new Coalesced(() => this.sync(watch).then(() => this.retryLater(watch))),
+      };
+      return watch;
+    });
+  }
+
+  async start(): Promise<void> {
+    const named = this.watches.map(({ source }) => source.id);
+    await this.changes.commit(SYSTEM, (change) => releaseOthers(change, named), IMPORT_LIMITS);
+    // One by one, so that of two that list a new machine, the first named owns it.
+    for (const watch of this.watches) {
+      await watch.source.start((imported) => {
+        clearTimeout(watch.retry?.timer);
+        watch.retry = undefined;
+        watch.pending = imported;
+        void watch.syncing.run();
+      });
+      await watch.syncing.idle();
+    }
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.watches.map(({ source, syncing }) => source.stop().then(() => syncing.idle())));
+    for (const { retry } of this.watches) clearTimeout(retry?.timer);
+  }
+
+  async list({ limit, cursor }: PageQuery): Promise<Page<Source>> {
+    const after = readCursor(cursor, line(4096));
+    const rest = this.watches.slice(this.watches.findIndex(({ source }) => source.id === after) + 1);
+    // The states first, so that no count is older than the state beside it.
+    const statuses = rest.map(({ status }) => status);
+    const groups = await this.prisma.machine.groupBy({ by: 'source', where: { source: { not: null } }, _count: true });
+    const counts = new Map(groups.map(({ source, _count }) => [source, _count]));
+    return toPage(
+      statuses,
+      limit,
+      ({ id }) => id,
+      (status) => ({ ...status, machines: counts.get(status.id) ?? 0 }),
+    );
+  }
+
+  private retryLater(watch: Watch): void {
+    clearTimeout(watch.retry?.timer);
+    if (!watch.pending) return;
+    const delay = watch.retry ? Math.min(watch.retry.delay * 2, RETRY_MS.longest) : RETRY_MS.first;
+    watch.retry = { delay, timer: setTimeout(() => void watch.syncing.run(), delay) };
+  }
+
+  /** Never rejects. */
+  private async sync(watch: Watch): Promise<void> {
+    const { pending: imported, source } = watch;
+    if (!imported) return;
+    if (imported.problems.some(({ severity }) => severity === 'error')) {
+      watch.pending = undefined;
+      return this.report(watch, { state: 'failing' }, imported.problems);
+    }
+    try {
+      const held = await this.changes.commit(
+        SYSTEM,
+        (change) => syncSource(change, source.id, imported, this.settings.links),
+        IMPORT_LIMITS,
+      );
+      const partial = held.some(({ severity }) => severity === 'error');
+      if (!partial && watch.pending === imported) watch.pending = undefined;
+      const facts = {
+        state: partial ? 'partial' : 'ok',
+        format: imported.format,
+        readAt: new Date().toISOString(),
+      } as const;
+      this.report(watch, facts, [...held, ...imported.problems, ...notWatched(imported)]);
+    } catch (error) {
+      logFault(`Storing the machines of ${source.id}`, error);
+      const message = "Its machines could not be stored; the server's log says why. Bootline keeps trying.";
+      this.report(watch, { state: 'failing' }, [{ severity: 'error', message }]);
+    }
+  }
+
+  private report(watch: Watch, facts: Partial<Watch['status']>, all: Source['problems']): void {
+    const errors = all.filter(({ severity }) => severity === 'error');
+    const problems = [...errors, ...all.filter(({ severity }) => severity !== 'error')].slice(0, MOST_PROBLEMS);
+    const [first] = errors;
+    if (first && !isDeepStrictEqual(first, watch.status.problems[0])) {
+      const effect = facts.state === 'failing' ? 'keeps its last good state' : 'has entries that are held back';
+      const place = (first.line ?? first.file) === undefined ? '' : ` (${placeOf(first)})`;
+      log('warn', `The watched source ${watch.source.id} ${effect}${place}: ${first.message}`);
+    }
+    watch.status = { ...watch.status, ...facts, problems, problemCount: all.length };
+    this.announcements.emit('change', 'sources');
+  }
+}
+
+function notWatched({ networks = [], images = [], rules = [] }: Imported): Source['problems'] {
+  if (networks.length + images.length + rules.length === 0) return [];
+  const message = 'Only its machines are watched. Import the file once to bring its networks, images and rules.';
+  return [{ severity: 'warning', message }];
+}
