@@ -1,6 +1,7 @@
 import { availableParallelism, cpus, release } from 'node:os';
 import { parseArgs } from 'node:util';
 import type { Plan } from './peers/contest.ts';
+import { compareFirmwareBoots } from './peers/firmware.ts';
 import { compareHttp } from './peers/http.ts';
 import { compareTftp } from './peers/tftp.ts';
 import { cleanUp } from './without-vitest.ts';
@@ -8,6 +9,7 @@ import { cleanUp } from './without-vitest.ts';
 const SUITES: Record<string, (plan: Plan) => Promise<void>> = {
   tftp: compareTftp,
   http: compareHttp,
+  firmware: compareFirmwareBoots,
 };
 
 const { values, positionals } = parseArgs({

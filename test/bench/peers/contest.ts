@@ -10,9 +10,10 @@ export interface Plan {
 export interface Row {
   name: string;
   unit: string;
-  /** Bootline's median over the best peer's. */
+  /** Bootline's median speed over the best peer's. */
   target?: number;
-  /** Each gives its figure, where more is better, or throws if any transfer failed. Bootline comes first. */
+  lessIsBetter?: boolean;
+  /** Each gives its figure, or throws if any transfer failed. Bootline comes first. */
   runs: Record<string, () => Promise<number>>;
 }
 
@@ -26,7 +27,7 @@ export function median(values: number[]) {
 
 export const rounded = (value: number) => (value >= 100 ? Math.round(value) : Number(value.toPrecision(3)));
 
-export async function contest({ rounds, only }: Plan, { name, unit, target, runs }: Row) {
+export async function contest({ rounds, only }: Plan, { name, unit, target, lessIsBetter, runs }: Row) {
   if (!only.test(name)) return;
   const entrants = Object.entries(runs).map(([server, run]) => ({ server, run, figures: [] as number[], fault: '' }));
   for (let round = 0; round < rounds; round++) {
@@ -49,9 +50,10 @@ export async function contest({ rounds, only }: Plan, { name, unit, target, runs
   }
   const [ours, ...peers] = entrants;
   if (ours!.fault) process.exitCode = 1;
-  const best = Math.max(...peers.filter(({ fault }) => !fault).map(({ figures }) => median(figures)));
+  const speedOf = (figures: number[]) => (lessIsBetter ? 1 / median(figures) : median(figures));
+  const best = Math.max(...peers.filter(({ fault }) => !fault).map(({ figures }) => speedOf(figures)));
   if (ours!.fault || !Number.isFinite(best)) return;
-  const ratio = median(ours!.figures) / best;
+  const ratio = speedOf(ours!.figures) / best;
   const verdict = target === undefined ? '' : `; target ${target}×: ${ratio >= target ? 'met' : 'MISSED'}`;
   console.log(`  ${'ratio to the best'.padEnd(22)}${ratio.toFixed(2)}×${verdict}`);
 }

@@ -3,6 +3,7 @@ import { LAB_SOURCES, SERVER } from '../../support/lab.ts';
 import { contest, type Plan } from './contest.ts';
 import { compile, labWithPeer, unpackAtftpd } from './programs.ts';
 import { type FileName, type Served, serveFromBootline, writeFiles } from './served-files.ts';
+import { measureSlowClient } from './slow-client.ts';
 
 const ROWS: [name: string, target: number, file: FileName, flags: string][] = [
   ['20 clients, 1% loss each way', 15, 'small', '-n 20 -l 1'],
@@ -38,4 +39,5 @@ export async function compareTftp(plan: Plan) {
     const runs = Object.entries(servers).map(([server, served]) => [server, () => download(served, file, flags)]);
     await contest(plan, { name: `TFTP, ${name}`, unit: 'MB/s', target, runs: Object.fromEntries(runs) });
   }
+  if (plan.only.test('slow client')) await measureSlowClient(servers.Bootline, storm, root);
 }
