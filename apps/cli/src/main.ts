@@ -20,13 +20,14 @@ import { addProbe } from './probe/command.ts';
 import { addRecover } from './recover/command.ts';
 import { withExamples } from './remote/flags.ts';
 import { addServe } from './serve/command.ts';
+import { addTftp } from './tftp/command.ts';
 import { addTftpd } from './tftpd/command.ts';
 
 const GROUPS = {
   'Run a server:': [addServe, addBoot, addBsdpy, addTftpd, addRecover],
   'Work with a running server:': [addLogin, addImages, addMachines, addEntitlements, addExplain, addBoots, addBootOnce],
   'Administer it:': [addImport, addConfiguration, addAudit],
-  'Check:': [addDoctor, addProbe, addInspect],
+  'Check:': [addDoctor, addProbe, addInspect, addTftp],
 };
 
 const program = new Command('bootline')
