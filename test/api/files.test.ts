@@ -1,21 +1,25 @@
+import { once } from 'node:events';
 import {
   closeSync,
   ftruncateSync,
   mkdirSync,
   openSync,
+  readdirSync,
+  readFileSync,
   renameSync,
   symlinkSync,
   writeFileSync,
   writeSync,
 } from 'node:fs';
-import { request } from 'node:http';
-import { connect } from 'node:net';
+import { createServer, request } from 'node:http';
+import { type AddressInfo, connect } from 'node:net';
 import { join } from 'node:path';
 import { buffer, text } from 'node:stream/consumers';
 import { writeBundle } from '@bootline/media/testing';
+import { put } from '@bootline/tftp';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { dropsOf, imageNamed, loopbackMac, tftpGet } from '../support/loopback-mac.ts';
-import { scratchFolder } from '../support/scratch.ts';
+import { atEnd, scratchFolder } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
 
 const PRIVATE_ID = 0x01000002;
@@ -23,10 +27,11 @@ const FIVE_GIB = 5 * 2 ** 30;
 let server: TestServer;
 let root: Buffer;
 let secret: string;
+let plain: string;
 
 beforeAll(async () => {
   // The plain root holds the library, as people often arrange it.
-  const plain = scratchFolder();
+  plain = scratchFolder();
   const library = join(plain, 'library');
   secret = join(scratchFolder(), 'secret');
   writeFileSync(secret, 'secret');
@@ -48,7 +53,20 @@ beforeAll(async () => {
   writeSync(big, 'the end', FIVE_GIB - 7);
   closeSync(big);
 
-  server = await startServer({ library, args: ['--tftp-root', plain] });
+  mkdirSync(join(plain, 'loaders'));
+  writeFileSync(join(plain, 'built.bin'), 'loader');
+  symlinkSync('../built.bin', join(plain, 'loaders/undionly.kpxe'));
+  const web = createServer(({ url }, response) =>
+    url?.startsWith('/web/') || url === '/undionly.kpxe' ? response.end(url) : response.writeHead(404).end(),
+  );
+  await once(web.listen(0, '127.0.0.1'), 'listening');
+  atEnd(() => web.close());
+
+  server = await startServer({
+    library,
+    args: ['--loader-dir', join(plain, 'loaders'), '--tftp-write', 'create', '--tftp-rewrite', '^\\.\\./old$ boot/bcd'],
+    env: { BOOTLINE_TFTP_ROOT: `${plain}:http://127.0.0.1:${(web.address() as AddressInfo).port}/` },
+  });
   symlinkSync(server.dataDir, join(plain, 'data'));
   await server.api('PATCH /images/:id', {
     params: await imageNamed(server, 'Private'),
@@ -181,6 +199,34 @@ describe('what is published', () => {
     expect((await get('/Open.nbi/leak')).body.toString()).toBe('Forbidden\n');
     await eventually(async () =>
       expect((await dropsOf(server, 'http'))['file-forbidden']?.lastMessage).toContain('a link leads out'),
+    );
+  });
+});
+
+describe('the plain root', () => {
+  const upload = (file: string) => put({ host: '127.0.0.1', port: server.ports.tftp, file }, 'uploaded');
+
+  test('has its names rewritten, and asks its web server for what is neither in a folder nor a loader', async () => {
+    expect((await tftpGet(server, '../old')).toString()).toBe('plain');
+    expect((await tftpGet(server, 'web/a')).toString()).toBe('/web/a');
+    expect((await tftpGet(server, 'undionly.kpxe')).toString()).toBe('loader');
+  });
+
+  test('takes an upload', async () => {
+    await upload('boot/switch.cfg');
+    expect(readFileSync(join(plain, 'boot/switch.cfg'), 'utf8')).toBe('uploaded');
+  });
+
+  test('takes none into a library, the data or the loaders, nor under the name of a loader or script', async () => {
+    const before = readdirSync(plain);
+    for (const name of [
+      ...['library/Open.nbi/NetInstall.dmg', 'library/Private.nbi/i386/booter', 'library/new', 'data/bootline.json'],
+      ...['loaders/new', 'built.bin', 'undionly.kpxe', 'SNPONLY.EFI', `${plain}/snponly.efi`, 'boot/GRUB.cfg'],
+    ])
+      await expect(upload(name), name).rejects.toMatchObject({ origin: 'peer', code: 2 });
+    expect(readdirSync(plain)).toEqual(before);
+    await eventually(async () =>
+      expect((await dropsOf(server, 'tftp'))['upload-failed']?.lastMessage).toContain('protected from uploads'),
     );
   });
 });

@@ -1,12 +1,14 @@
 import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { on } from 'node:events';
-import { mkdtemp, readFile, rm } from 'node:fs/promises';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { bindSocket, ErrorCode, TftpError, TftpServer, type Transfer, type TransferOutcome } from '@bootline/tftp';
-import { afterEach, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
+import { afterEach, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
+import { scratchFolder } from '../support/scratch.ts';
+import { startTftpd } from '../support/tftpd.ts';
 
 const HOST = '127.0.0.1';
 const LOADER = randomBytes(300_001);
@@ -70,6 +72,15 @@ async function run(commandLine: string): Promise<void> {
   await promisify(execFile)(program!, args, { cwd: folder, timeout: 150_000 });
 }
 
+/** Each sends the file `in`. */
+const UPLOADERS = {
+  curl: (file) => `curl -sS --noproxy * -T in tftp://${HOST}:${port}/${file}`,
+  'tftp-hpa': (file) => `tftp -m binary ${HOST} ${port} -c put in ${file}`,
+  'tftp-hpa in netascii': (file) => `tftp -m netascii ${HOST} ${port} -c put in ${file}`,
+  atftp: (file) => `atftp --option blksize_1468 --option windowsize_8 -p -r ${file} -l in ${HOST} ${port}`,
+  busybox: (file) => `busybox tftp -b 1468 -p -r ${file} -l in ${HOST} ${port}`,
+} satisfies Record<keyof typeof CLIENTS, (file: string) => string>;
+
 async function expectExactCopy(client: keyof typeof CLIENTS, file: string): Promise<void> {
   await run(CLIENTS[client](file));
   expect((await readFile(join(folder, 'out'))).equals(FILES[file]!)).toBe(true);
@@ -110,6 +121,26 @@ describe('real clients', () => {
     await expect(run(CLIENTS.curl('missing'))).rejects.toMatchObject({ code: notFound });
     const upload = `curl -sS --noproxy * -T /dev/null tftp://${HOST}:${port}/new`;
     await expect(run(upload)).rejects.toMatchObject({ code: notPermitted });
+  });
+});
+
+describe.each([[[]], [['--single-port']]])('real clients and bootline tftpd %j', (flags) => {
+  const root = scratchFolder();
+  let tftpd: Awaited<ReturnType<typeof startTftpd>>;
+  beforeAll(async () => void (tftpd = await startTftpd([root, '--write', 'create', ...flags])));
+
+  it.each([
+    ...(['curl', 'tftp-hpa', 'atftp', 'busybox'] as const).flatMap((client) =>
+      ['loader', 'empty', 'exact'].map((file) => [client, file] as const),
+    ),
+    ['tftp-hpa in netascii', 'text'] as const,
+  ])('%s stores the %s file and gets it back, byte for byte', async (client, file) => {
+    ({ port } = tftpd);
+    await writeFile(join(root, file), 'what was there before');
+    await writeFile(join(folder, 'in'), FILES[file]!);
+    await run(UPLOADERS[client](file));
+    expect((await readFile(join(root, file))).equals(FILES[file]!)).toBe(true);
+    await expectExactCopy(client, file);
   });
 });
 

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeBundle } from '@bootline/media/testing';
 import { expect, it } from 'vitest';
@@ -42,7 +42,12 @@ it('watch mode puts no frame on the wire, and each boot says what would have bee
   await lab.cli.ip('addr add fe80::5054:ff:fe00:99/64 dev lan0 nodad');
   // So that the kernel's own refusals need no ARP request, and any that is seen is a conflict check.
   await lab.srv.ip(`neigh replace ${CLIENT} lladdr ${CLIENT_MAC} dev br0 nud permanent`);
-  const server = await serveIn(lab, { library, args: ['--mode', 'pool', '--pool', '10.77.0.100-10.77.0.199'] });
+  const uploads = scratchFolder();
+  const writes = ['--tftp-root', uploads, '--tftp-write', 'create'];
+  const server = await serveIn(lab, {
+    library,
+    args: ['--mode', 'pool', '--pool', '10.77.0.100-10.77.0.199', ...writes],
+  });
   const { api } = server;
   const { id } = (await api('GET /networks')).items.find(({ link }) => link?.name === 'br0')!;
   await api('POST /images', { body: { kind: 'ipxe', name: 'Script', script: '#!ipxe\nexit', access: 'open' } });
@@ -75,7 +80,8 @@ it('watch mode puts no frame on the wire, and each boot says what would have bee
   const { mac } = await goClient(lab.cli, BRIEFLY);
   await discover(lab.cli, mac, { briefly: true });
   const fetches = [`tftp://${SERVER}/snponly.efi`, `http://${SERVER}/snponly.efi`];
-  await Promise.all(fetches.map((url) => lab.cli.run([...CURL, '--max-time', '1', url])));
+  const requests = [...fetches.map((url) => [url]), ['-T', '/dev/null', `tftp://${SERVER}/upload`]];
+  await Promise.all(requests.map((args) => lab.cli.run([...CURL, '--max-time', '1', ...args])));
 
   await eventually(async () => {
     const { items } = await api('GET /boots');
@@ -87,6 +93,7 @@ it('watch mode puts no frame on the wire, and each boot says what would have bee
       expect(told.join()).toContain(text);
   });
   expect(frames()).toEqual([]);
+  expect(readdirSync(uploads)).toEqual([]);
 
   // The same requests and the same capture, to show that neither is at fault.
   await setMode('pool');

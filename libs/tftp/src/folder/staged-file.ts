@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { constants } from 'node:fs';
 import { type FileHandle, open, realpath, rename, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -27,7 +26,7 @@ export class StagedFile {
 
   static async create(target: UploadTarget): Promise<StagedFile> {
     const stageIn = async (folder: string): Promise<StagedFile> => {
-      const path = join(folder, STAGING_PREFIX + randomBytes(8).toString('hex'));
+      const path = join(folder, STAGING_PREFIX + crypto.randomUUID());
       return new StagedFile(target, path, await open(path, 'wx+', 0o600));
     };
     // The classic set-up is a writable file in a folder that belongs to root.
