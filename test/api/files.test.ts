@@ -24,6 +24,7 @@ import { eventually, startServer, type TestServer } from '../support/server.ts';
 
 const PRIVATE_ID = 0x01000002;
 const FIVE_GIB = 5 * 2 ** 30;
+const LOADER = Buffer.alloc(8192, 'LRET !PXE ');
 let server: TestServer;
 let root: Buffer;
 let secret: string;
@@ -54,7 +55,7 @@ beforeAll(async () => {
   closeSync(big);
 
   mkdirSync(join(plain, 'loaders'));
-  writeFileSync(join(plain, 'built.bin'), 'loader');
+  writeFileSync(join(plain, 'built.bin'), LOADER);
   symlinkSync('../built.bin', join(plain, 'loaders/undionly.kpxe'));
   const web = createServer(({ url }, response) =>
     url?.startsWith('/web/') || url === '/undionly.kpxe' ? response.end(url) : response.writeHead(404).end(),
@@ -209,7 +210,7 @@ describe('the plain root', () => {
   test('has its names rewritten, and asks its web server for what is neither in a folder nor a loader', async () => {
     expect((await tftpGet(server, '../old')).toString()).toBe('plain');
     expect((await tftpGet(server, 'web/a')).toString()).toBe('/web/a');
-    expect((await tftpGet(server, 'undionly.kpxe')).toString()).toBe('loader');
+    expect((await tftpGet(server, 'undionly.kpxe')).equals(LOADER)).toBe(true);
   });
 
   test('takes an upload', async () => {

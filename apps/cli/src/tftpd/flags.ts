@@ -58,7 +58,7 @@ export function transferOptions(prefix: Prefix): Option[] {
     flag('max-blksize <BYTES>', 'the largest TFTP block; some Macs fail on fragmented ones')
       .argParser(wholeNumber(512, 65_464))
       .default(1460),
-    flag('max-windowsize <BLOCKS>', 'the largest TFTP window (default: 64)').argParser(wholeNumber(1, 65_535)),
+    flag('max-windowsize <BLOCKS>', 'the largest TFTP window (default: 64)').argParser(wholeNumber(1, 1024)),
     flag('max-transfers <COUNT>', 'TFTP transfers at one time (default: 4096)').argParser(wholeNumber(1, 65_535)),
     flag('timeout <SECONDS>', 'wait this long before repeating a packet (default: follow the round trip)').argParser(
       seconds(0.01, 255),
