@@ -85,7 +85,8 @@ function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons
       reason: 'outside-none',
       outside: `${service} ${why}`,
     });
-    if (kind !== 'nothing') refusal = kind;
+    if (kind === 'refused') candidates = [];
+    else if (kind !== 'nothing') refusal = kind;
   }
   for (const current of candidates) {
     const tried = trials?.[current.id];

@@ -8,8 +8,8 @@ export type OutsideWord = {
   service: string;
 } & (
   | { kind: 'images'; images: [preferred: PolicyImage, ...PolicyImage[]] }
-  /** `why` follows the service's name in a sentence: "answered 404". */
-  | { kind: 'nothing' | OutsideFault; why: string }
+  /** `why` follows the service's name in a sentence: "answered 404". `refused` also withholds our own images. */
+  | { kind: 'nothing' | 'refused' | OutsideFault; why: string }
 );
 
 /** Stands for the API itself in a trace, when it named no image. */

@@ -12,6 +12,7 @@ export {
   type ScriptRequest,
 } from './scripts/paths.ts';
 export { bootScript, diskScript, menuScript, startScript } from './scripts/scripts.ts';
+export { osieScript } from './scripts/osie.ts';
 export { PxeSubOption } from './sub-options.ts';
 export { uuidFromSmbios } from './uuid.ts';
 export * from './v6/index.ts';

@@ -109,6 +109,8 @@ function userClassOf(packet: DhcpPacket): string | undefined {
 /** The user class is a setting that a site can change, so the features decide. */
 function ipxeOf(packet: DhcpPacket, userClass: string | undefined): PxeRequest['ipxe'] {
   const options = optionData(packet, IPXE_OPTIONS);
+  // Smee's own build names itself so, and has every feature.
+  if (!options && userClass === 'Tinkerbell') return { capable: true };
   if (!options && userClass !== 'iPXE') return undefined;
   const features = readSubOptions(options);
   const startsKernels = features.has(IpxeFeature.BzImage) || features.has(IpxeFeature.Efi);

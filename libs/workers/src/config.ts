@@ -31,6 +31,22 @@ export interface NetBootConfig {
   shadowUrl: string | undefined;
 }
 
+/** Set while we stand in for Tinkerbell's Smee. */
+export interface SmeeConfig {
+  mode: 'reservation' | 'proxy' | 'auto-proxy' | 'disabled';
+  osieUrl?: string;
+  tinkServer?: string;
+  tinkServerTls: boolean;
+  syslogHost?: string;
+  extraKernelArgs: string;
+  retries: number;
+  retrySeconds: number;
+  /** Their `X-Forwarded-For` says who asks for `auto.ipxe`. */
+  trustedProxies: { address: string; prefix: number }[];
+  /** Written into the script that an iPXE loader embeds. */
+  scriptPatch?: string;
+}
+
 /** The outside APIs that govern machines, and the other boot servers that may use ours. */
 export interface OutsideConfig {
   apis: { protocol: 'bsdpy' | 'pixiecore'; url: string }[];
@@ -39,6 +55,7 @@ export interface OutsideConfig {
   folders: { path: string; realPath: string }[];
   /** Subnets, in CIDR form. */
   clients: string[];
+  smee?: SmeeConfig;
 }
 
 export interface TftpConfig {

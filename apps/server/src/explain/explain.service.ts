@@ -19,7 +19,7 @@ export class ExplainService {
     private readonly snapshot: SnapshotService,
     settings: Settings,
   ) {
-    this.outside = Outside.from(settings.outside);
+    this.outside = Outside.from(settings.outside, undefined, () => ({ config: settings, snapshot: snapshot.current }));
   }
 
   async explain({ mac, labels, at, address, ...given }: ExplainRequest): Promise<Explanation> {

@@ -14,13 +14,13 @@ import {
 import { choosePath } from './paths.ts';
 import { encodePath, folderOf, percentEncode, screenText } from './text.ts';
 
-const MAGIC = '#!ipxe';
+export const MAGIC = '#!ipxe';
 /** After a status of 0, UEFI firmware opens its own menu instead of trying the next device. */
 const LEAVE = 'exit 1';
 /** Expands to nothing, and so hides the word that it is joined to from the parser. */
 const NOTHING = '${}';
-const KERNEL_NAME = 'kernel';
-const DID_NOT_START = 'the image did not start. Trying the next boot device.';
+export const KERNEL_NAME = 'kernel';
+export const DID_NOT_START = 'the image did not start. Trying the next boot device.';
 
 /** `netX` is the interface that was opened last. `uristring` would let a `${` in a serial number be expanded again. */
 const FACTS = {
@@ -32,18 +32,22 @@ const FACTS = {
   serial: '${serial:hexraw}',
 };
 
-function words(text: string): string {
+export function words(text: string): string {
   const hide = (word: string): string => (/^(?:#.*|\|\||&&|;)$/s.test(word) ? NOTHING + word : word);
   // A backslash at the end of a line would join the next one to it.
   return text.split(' ').filter(Boolean).map(hide).join(' ').replace(/\\$/, `\\${NOTHING}`);
 }
 
 const shown = (text: string): string => words(screenText(text).replaceAll('${', '$ {'));
-const say = (text: string): string => `echo Bootline: ${shown(text)}`;
+export const say = (text: string): string => `echo Bootline: ${shown(text)}`;
 const urlOf = (base: string, path: string): string => `${percentEncode(base, /^-|[^\w.:/[\]%@~+-]/gu)}/${path}`;
 
 /** Runs the downloads, from the first again when one fails, and then `finish`. */
-function withRetries(downloads: string[], finish: string[] = []): string[] {
+export function withRetries(
+  downloads: string[],
+  finish: string[] = [],
+  { attempts = DOWNLOAD_ATTEMPTS, seconds = RETRY_SECONDS }: { attempts?: number; seconds?: number } = {},
+): string[] {
   return [
     'set attempt:int8 0',
     ':download',
@@ -52,15 +56,15 @@ function withRetries(downloads: string[], finish: string[] = []): string[] {
     ...finish,
     ':retry',
     'inc attempt',
-    `iseq \${attempt} ${DOWNLOAD_ATTEMPTS} && goto failed ||`,
-    `sleep ${RETRY_SECONDS}`,
+    `iseq \${attempt} ${attempts} && goto failed ||`,
+    `sleep ${seconds}`,
     'goto download',
     ':failed',
     ...fail(GAVE_UP),
   ];
 }
 
-const fail = (message: string): string[] => [say(message), `sleep ${FAILURE_SECONDS}`, LEAVE];
+export const fail = (message: string): string[] => [say(message), `sleep ${FAILURE_SECONDS}`, LEAVE];
 
 /** With `--replace` this script ends once the next is fetched, so the next one's `exit` is not taken for a failure. */
 const handOver = (url: string): string[] => withRetries([`chain --replace --autofree ${url}`]);

@@ -7,6 +7,7 @@ export interface Asker {
   model?: string;
   uuid?: string | null;
   address: string | null;
+  networkId?: string | null;
 }
 
 export interface ApiReply {

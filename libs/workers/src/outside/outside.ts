@@ -2,6 +2,7 @@ import type { OutsideWord } from '@bootline/policy';
 import { LRUCache } from 'lru-cache';
 import type { OutsideConfig } from '../config.ts';
 import type { Drops } from '../runtime/drops.ts';
+import { type SmeeContext, smeeWord } from '../smee/word.ts';
 import { bsdpyApi } from './bsdpy-api.ts';
 import { consult } from './consult.ts';
 import type { Asker, OutsideApi } from './outside-api.ts';
@@ -42,22 +43,29 @@ export class Outside {
     private readonly apis: OutsideApi[],
     private readonly consultApi: (api: OutsideApi, url: string) => Promise<OutsideWord>,
     private readonly drops?: Pick<Drops, 'add'>,
+    /** A word that needs no asking. Unless it is `nothing`, no API is asked. */
+    private readonly atHand?: (asker: Asker) => OutsideWord | undefined,
   ) {}
 
-  static from(config: OutsideConfig | undefined, drops?: Drops): Outside | undefined {
-    if (!config?.apis.length) return undefined;
+  static from(config: OutsideConfig | undefined, drops?: Drops, context?: () => SmeeContext): Outside | undefined {
+    if (!config || (config.apis.length === 0 && !config.smee)) return undefined;
     const apis = config.apis.map(({ protocol, url }) => ADAPTERS[protocol](url, config.folders));
-    return new Outside(apis, (api, url) => consult(api, url, config.timeoutMs), drops);
+    return new Outside(
+      apis,
+      (api, url) => consult(api, url, config.timeoutMs),
+      drops,
+      context && ((asker) => smeeWord(context(), asker)),
+    );
   }
 
   governs(asker: Asker): boolean {
-    return this.apiFor(asker) !== undefined;
+    return (this.wordAtHand(asker) ?? this.apiFor(asker)) !== undefined;
   }
 
   /** For a packet. Undefined when no API governs its machine. After `PARKED`, `resume` is called once the word is in. */
   wordOrPark(asker: Asker, resume: () => void): OutsideWord | Parked | undefined {
-    const api = this.apiFor(asker);
-    if (!api) return undefined;
+    const [word, api] = [this.wordAtHand(asker), this.apiFor(asker)];
+    if (word || !api) return word;
     const found = this.find(api, asker);
     if (found && !('parked' in found)) return found;
     // Answering without the word could give it another default. It will ask again.
@@ -68,14 +76,19 @@ export class Outside {
 
   /** For a caller that can wait. */
   async ask(asker: Asker): Promise<OutsideWord | undefined> {
-    const api = this.apiFor(asker);
-    if (!api) return undefined;
+    const [word, api] = [this.wordAtHand(asker), this.apiFor(asker)];
+    if (word || !api) return word;
     const found = this.find(api, asker) ?? { service: api.service, kind: 'outside-slow', why: BUSY };
     return 'parked' in found ? found.word : found;
   }
 
   forget(): void {
     this.answers.clear();
+  }
+
+  private wordAtHand(asker: Asker): OutsideWord | undefined {
+    const word = this.atHand?.(asker);
+    return word?.kind === 'nothing' && this.apiFor(asker) ? undefined : word;
   }
 
   private apiFor(asker: Asker): OutsideApi | undefined {

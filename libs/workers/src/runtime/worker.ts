@@ -67,7 +67,7 @@ export class Worker {
           send({ type: 'syslog-addresses', addresses });
         },
       },
-      outside: Outside.from(config.outside, drops),
+      outside: Outside.from(config.outside, drops, () => this.context),
       lent: new LentImages(state.lent, (lent) => send({ type: 'lent', lent })),
       claim: (claim) => this.claim(claim),
       tell: send,
