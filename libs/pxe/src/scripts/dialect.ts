@@ -42,4 +42,6 @@ export const RETRY_SECONDS = 3;
 /** Long enough to read why a boot failed before the next device takes the screen. */
 export const FAILURE_SECONDS = 10;
 export const DISK_TITLE = 'Boot from disk';
-export const GAVE_UP = `the download failed ${DOWNLOAD_ATTEMPTS} times. Trying the next boot device.`;
+export const gaveUp = (attempts: number): string =>
+  `the download failed ${attempts === 1 ? 'once' : `${attempts} times`}. Trying the next boot device.`;
+export const GAVE_UP = gaveUp(DOWNLOAD_ATTEMPTS);

@@ -5,7 +5,7 @@ import {
   DISK_TITLE,
   DOWNLOAD_ATTEMPTS,
   FAILURE_SECONDS,
-  GAVE_UP,
+  gaveUp,
   RETRY_SECONDS,
   type BootSpec,
   type Dialect,
@@ -60,7 +60,7 @@ export function withRetries(
     `sleep ${seconds}`,
     'goto download',
     ':failed',
-    ...fail(GAVE_UP),
+    ...fail(gaveUp(attempts)),
   ];
 }
 

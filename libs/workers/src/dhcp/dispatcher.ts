@@ -19,6 +19,7 @@ import { type Place, placeOf } from '../place.ts';
 import type { PcBoot, PcPlan } from '../pxe/pc-boot.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Endpoint } from '../runtime/endpoints.ts';
+import { isSwitchedOff, refusalFile } from '../smee/dhcp.ts';
 import { type AddressNews, noteAddress, noteSystem } from './address-notes.ts';
 import { isOneHost, isOurs, type Peer, routeRequest } from './arrival.ts';
 import type { BootTracker } from './boot-tracker.ts';
@@ -146,11 +147,14 @@ export class Dispatcher {
     const { packet, place } = incoming;
     const { network, link, serverId, tftpAddress } = place;
     if (messageTypeOf(packet) === undefined && !network.services.bootp) return;
+    if (isSwitchedOff(this.context, packet.chaddr)) return;
+    const otherwise =
+      pxe && (pxe.request.step === 'bootp' ? ownChoice(packet) : refusalFile(this.context, packet.chaddr));
     this.context.addresses?.handle({
       ...{ packet, network, link, serverId },
       device: this.endpoint.device,
       boot(address) {
-        const file = pxe?.plan?.fileFor(address) ?? (pxe?.request.step === 'bootp' ? ownChoice(packet) : undefined);
+        const file = pxe?.plan?.fileFor(address) ?? otherwise;
         return pxe && file !== undefined ? bootFields(pxe.request, { serverId, tftpAddress, file }) : undefined;
       },
       send: (bytes, to) => this.reply(incoming, bytes, to),

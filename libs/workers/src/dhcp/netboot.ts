@@ -175,7 +175,7 @@ export class NetBoot {
     ]).filter(({ nbi }) => nbi.bsdpId === bsdpId);
     const image = holders.find(({ broken }) => !broken) ?? holders[0];
     const step = trace.find(({ imageId }) => imageId === image?.id);
-    if (!step && outside && outside.kind !== 'images' && outside.kind !== 'nothing')
+    if (!step && outside && outside.kind !== 'images' && outside.kind !== 'nothing' && outside.kind !== 'refused')
       return [outside.kind, `It selected an image that is not here, and ${outside.service} ${outside.why}.`];
     if (!step)
       return ['unknown-image', `It selected the image with index ${(bsdpId ?? 0) & 0xffff}, which is not here.`];
