@@ -1,50 +1,16 @@
 import { Command, CommanderError } from 'commander';
-import { addAudit } from './audit/command.ts';
-import { addBootOnce } from './boot-once/command.ts';
-import { addBoot } from './boot/command.ts';
-import { addBoots } from './boots/command.ts';
-import { addBsdpy } from './bsdpy/command.ts';
-import { addConfiguration } from './configuration/command.ts';
-import { addDoctor } from './doctor/command.ts';
-import { addEntitlements } from './entitlements/command.ts';
 import { Failure, UsageError } from './errors.ts';
-import { addExplain } from './explain/command.ts';
-import { addImages } from './images/command.ts';
-import { addImport } from './import/command.ts';
-import { addInspect } from './inspect/command.ts';
-import { addLogin } from './login/command.ts';
-import { addMachines } from './machines/command.ts';
 import { hasPrinted, printJson, printNotes } from './output.ts';
 import { version } from './package.ts';
-import { addProbe } from './probe/command.ts';
-import { addRecover } from './recover/command.ts';
-import { withExamples } from './remote/flags.ts';
-import { addServe } from './serve/command.ts';
-import { addTftp } from './tftp/command.ts';
-import { addTftpd } from './tftpd/command.ts';
-
-const GROUPS = {
-  'Run a server:': [addServe, addBoot, addBsdpy, addTftpd, addRecover],
-  'Work with a running server:': [addLogin, addImages, addMachines, addEntitlements, addExplain, addBoots, addBootOnce],
-  'Administer it:': [addImport, addConfiguration, addAudit],
-  'Check:': [addDoctor, addProbe, addInspect, addTftp],
-};
 
 const program = new Command('bootline')
   .description('A network boot server that can say what a machine will boot, what it did boot, and why it failed.')
   .version(version)
   .exitOverride()
   .showHelpAfterError();
-for (const [heading, adders] of Object.entries(GROUPS)) {
-  program.commandsGroup(heading);
-  for (const add of adders) add(program);
-}
-program.commandsGroup('Help:').helpCommand(true);
-withExamples(program, [
-  'serve --library ~/NetBoot',
-  'login https://boot.example.org',
-  'boot-once lab-01 Rescue --wait',
-]);
+// inetd and systemd start `tftpd` with a packet already waiting, so it does not load the other commands.
+if (process.argv[2] === 'tftpd') (await import('./tftpd/command.ts')).addTftpd(program);
+else (await import('./commands.ts')).addCommands(program);
 
 let running = program;
 program.hook('preAction', (_program, command) => void (running = command));
