@@ -20,7 +20,7 @@ export function outsideSettingsFrom(flags: OutsideFlags, pixiecoreFlag = '--pixi
   return {
     apis,
     timeoutMs: flags.apiTimeout * 1000,
-    folders: flags.apiFiles.map(folderOf),
+    folders: flags.apiFiles.map((given) => folderOf('--api-files', given)),
     clients: flags.apiClient.map(subnetOf),
   };
 }
@@ -34,14 +34,14 @@ export function apiUrl(flag: string, text: string): string {
   return url.href;
 }
 
-function folderOf(given: string): OutsideConfig['folders'][number] {
-  const path = pathOf('--api-files', given);
+export function folderOf(flag: string, given: string): OutsideConfig['folders'][number] {
+  const path = pathOf(flag, given);
   try {
     if (statSync(path).isDirectory()) return { path, realPath: realpathSync(path) };
   } catch {
     // Missing, unreadable and not a folder all have the same fix.
   }
-  throw new UsageError(`--api-files: "${given}" is not a folder that can be read. Give one that exists.`);
+  throw new UsageError(`${flag}: "${given}" is not a folder that can be read. Give one that exists.`);
 }
 
 function subnetOf(text: string): string {

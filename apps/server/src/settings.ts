@@ -35,6 +35,7 @@ export abstract class Settings {
   abstract readonly tftp: WorkerConfig['tftp'];
   abstract readonly netboot: NetBootConfig;
   abstract readonly advertise: string | undefined;
+  abstract readonly matchbox: WorkerConfig['matchbox'];
   abstract readonly outside: OutsideConfig;
   abstract readonly log: LogSettings;
   /** Where traces go. Undefined while they are off. */

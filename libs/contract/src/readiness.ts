@@ -12,6 +12,7 @@ export const ReadinessCode = z.enum([
   'images',
   'library',
   'brake',
+  'matchbox',
   'data-folder',
   'disk-space',
   'mode',

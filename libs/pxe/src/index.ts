@@ -5,14 +5,17 @@ export { BOOT_SERVER_PORT, readPxeRequest, type PxeRequest } from './request.ts'
 export { cmdlineProblem, kernelArguments } from './scripts/cmdline.ts';
 export type { BootOptions, BootSpec, MenuOptions, ScriptLoader, StartOptions } from './scripts/dialect.ts';
 export {
+  PLATFORMS,
   START_SCRIPT_PATH,
   readScriptRequest,
   startScriptPath,
+  tidyFact,
   type LoaderFacts,
   type ScriptRequest,
 } from './scripts/paths.ts';
+export { type PlainBoot, readPlainScript } from './scripts/plain-script.ts';
 export { bootScript, diskScript, menuScript, startScript } from './scripts/scripts.ts';
 export { osieScript } from './scripts/osie.ts';
 export { PxeSubOption } from './sub-options.ts';
-export { uuidFromSmbios } from './uuid.ts';
+export { parseUuid, uuidFromSmbios } from './uuid.ts';
 export * from './v6/index.ts';

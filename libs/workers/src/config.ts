@@ -110,5 +110,7 @@ export interface WorkerConfig {
   netboot: NetBootConfig;
   /** Named to machines in place of our own address, on each network that does not advertise one itself. */
   advertise?: string;
+  /** Whether Matchbox's URLs are answered, and its folder of assets with every link resolved. */
+  matchbox?: { routes: boolean; assets: string | undefined };
   outside?: OutsideConfig;
 }

@@ -20,6 +20,8 @@ export interface ServeFlags extends NetworkFlags, Prefixed<FolderFlags>, Outside
   shadowUrl?: string;
   /** No flag sets it: it stands for another server's setting, such as BSDPY_IP. */
   advertise?: string;
+  matchbox: boolean;
+  matchboxAssets?: string;
 }
 
 const MAX_SHADOW_URL_BYTES = 253;
@@ -77,6 +79,8 @@ export function serveOptions(): Option[] {
       'where the library is exported (default: this host, under its own path)',
     ).argParser(nfsRoot),
     new Option('--shadow-url <URL>', 'the share on which diskless Macs keep their shadow files').argParser(shadowUrl),
+    new Option('--matchbox', "answer Matchbox's URLs; any client can then claim any MAC address").default(false),
+    new Option('--matchbox-assets <DIR>', 'a folder that is served to anyone at /assets/ and /images/'),
     ...outsideOptions(),
     ...signalOptions(),
     ...signInOptions(),

@@ -2,7 +2,7 @@ import { lookup } from 'node:dns/promises';
 import type { Settings } from '@bootline/server';
 import { Failure, UsageError } from '../errors.ts';
 import { networkSettingsFrom, pathOf } from '../network-settings.ts';
-import { outsideSettingsFrom } from '../outside-settings.ts';
+import { folderOf, outsideSettingsFrom } from '../outside-settings.ts';
 import { PROGRAM, version } from '../package.ts';
 import type { ServeFlags } from './flags.ts';
 import { signInSettingsFrom } from './sign-in-settings.ts';
@@ -36,6 +36,11 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
       shadowUrl: flags.shadowUrl,
     },
     advertise: flags.advertise,
+    matchbox: {
+      routes: flags.matchbox,
+      assets:
+        flags.matchboxAssets === undefined ? undefined : folderOf('--matchbox-assets', flags.matchboxAssets).realPath,
+    },
     outside: outsideSettingsFrom(flags),
     log: logSettingsFrom(flags),
     otlp: otlpSettingsFrom(flags, environment),

@@ -16,6 +16,7 @@ const OF_THE_MACHINE: [variable: string, meaning: string][] = [
   ['uuid', 'UUID'],
   ['labels', 'A list of its labels'],
   ['label.KEY', 'From a label KEY=VALUE'],
+  ['vars.NAME', 'From the rule that allows it'],
   ['server.url', 'URL of this server'],
   ['server.address', 'Address of this server'],
   ['syslog_host', 'Where an installer sends its log'],

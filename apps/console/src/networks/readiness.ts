@@ -12,6 +12,7 @@ export const CHECK_TITLES: Record<ReadinessCode, string> = {
   images: 'Images',
   library: 'Library',
   brake: 'Emergency brake',
+  matchbox: 'Matchbox routes',
   'data-folder': 'Data folder',
   'disk-space': 'Disk space',
   mode: 'Mode',

@@ -31,7 +31,15 @@ import {
   NOTHING_HEARD,
 } from './network-checks.ts';
 import { bindFinding, checkPortNumbers, checkPorts, takenAhead } from './port-checks.ts';
-import { checkBrake, checkDisk, checkImages, checkInterfaces, checkLibrary, checkWorkers } from './server-checks.ts';
+import {
+  checkBrake,
+  checkDisk,
+  checkImages,
+  checkInterfaces,
+  checkLibrary,
+  checkMatchbox,
+  checkWorkers,
+} from './server-checks.ts';
 
 /** A DHCP server that exists has answered by then. */
 const ADDRESS_WAIT_MS = 10_000;
@@ -112,6 +120,7 @@ export class ReadinessService {
         images.map((image) => ({ ...image, problems: problemsOf(image) })),
       ),
       checkBrake(this.snapshot.current),
+      ...checkMatchbox(this.settings),
       await checkDisk(this.folder.path),
     ];
   }

@@ -132,6 +132,16 @@ export function checkBrake({ installersPaused }: IndexedSnapshot): Finding {
   return { code: 'brake', level: 'warning', message, fix: 'Release it in the console once it is safe to install.' };
 }
 
+export function checkMatchbox({ matchbox }: Pick<Settings, 'matchbox'>): Finding[] {
+  if (!matchbox?.routes) return [];
+  const message =
+    "Matchbox's URLs are answered, and they cannot be protected: whoever reaches the boot HTTP port and names a " +
+    "machine's MAC address gets its image, its configs and its variables.";
+  const fix =
+    'Let only trusted machines reach that port, and keep secrets out of configs; or start without --matchbox.';
+  return [{ code: 'matchbox', level: 'warning', message, fix }];
+}
+
 export async function checkDisk(folder: string): Promise<Finding> {
   const code = 'disk-space';
   const free = await freeBytesAt(folder).catch((error: unknown) => error as Error);

@@ -152,6 +152,7 @@ export class WorkersService {
       leaseStore: databaseUrl ? 'database' : 'spool',
       dataDir: path,
       advertise: this.settings.advertise,
+      matchbox: this.settings.matchbox,
       outside: this.settings.outside,
       grantKey: this.snapshot.grantKey.toString('hex'),
       forcedMode: this.forcedMode,

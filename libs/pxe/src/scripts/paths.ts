@@ -40,7 +40,7 @@ const CHOOSE = /^bootline\/(-|[\da-v]+)\/(ipxe|grub|u-boot)\/(menu|disk|\d{1,15}
 const NEXT_FACT = new RegExp(`/(?=(?:${FACTS.join('|')})=)`);
 
 /** iPXE's `${platform}-${buildarch}` and GRUB's `$grub_platform-$grub_cpu`. */
-const PLATFORMS = new Map<string, PxeFirmware>([
+export const PLATFORMS = new Map<string, PxeFirmware>([
   ['pcbios-i386', 'bios'],
   ['pcbios-x86_64', 'bios'],
   ['pc-i386', 'bios'],
@@ -91,7 +91,7 @@ function readFacts(loader: ScriptLoader, fields: string[]): LoaderFacts {
   const sent = (fact: keyof LoaderFacts): string =>
     fields.find((field) => field.startsWith(`${fact}=`))?.slice(fact.length + 1) ?? '';
   const text = (fact: keyof LoaderFacts): string =>
-    tidy(loader === 'ipxe' ? fromHex(sent(fact)) : fromTildes(sent(fact)));
+    tidyFact(loader === 'ipxe' ? fromHex(sent(fact)) : fromTildes(sent(fact)));
   const facts: LoaderFacts = {
     mac: parseMac(sent('mac')),
     firmware: PLATFORMS.get(sent('firmware')),
@@ -112,6 +112,6 @@ function fromTildes(value: string): string {
 }
 
 /** SMBIOS strings are often padded with spaces. The round trip through UTF-8 mends a character that the cut split. */
-function tidy(value: string): string {
+export function tidyFact(value: string): string {
   return Buffer.from(withoutControls(value).trim().slice(0, MAX_FACT_LENGTH)).toString().trim();
 }

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Location, Requester } from '../files/location.ts';
+import { matchboxRoute } from '../matchbox/route.ts';
 import { bsdpyRoute } from '../outside/bsdpy-route.ts';
 import { pixiecoreRoute } from '../outside/pixiecore-route.ts';
 import type { WorkerContext } from '../runtime/context.ts';
@@ -24,7 +25,7 @@ export type BootRoute = (
 ) => Location | Promise<Location> | undefined;
 
 /** Other servers' URLs, which we answer in their place. They are tried before our own paths. */
-const ROUTES: BootRoute[] = [bsdpyRoute, pixiecoreRoute];
+const ROUTES: BootRoute[] = [bsdpyRoute, pixiecoreRoute, matchboxRoute];
 
 export const locateRoute: BootRoute = (context, request, requester) => {
   for (const route of ROUTES) {

@@ -1,7 +1,7 @@
 import { httpRootPath } from '@bootline/bsdp';
 import { parseMac } from '@bootline/dhcp';
 import { type Decision, describeVerdict, type Firmware, type StoredImage } from '@bootline/policy';
-import { kernelArguments, startScript } from '@bootline/pxe';
+import { kernelArguments, readPlainScript, startScript } from '@bootline/pxe';
 import type { Client } from '@bootline/timeline';
 import { givenOf } from '../claims.ts';
 import type { Requester } from '../files/location.ts';
@@ -25,7 +25,7 @@ export const pixiecoreRoute: BootRoute = (context, { path }, requester) => {
   const text = PATH.exec(path)?.[1];
   if (text === undefined) return undefined;
   return jsonAnswer(path, () => {
-    if (!isApiClient(context, requester)) throw notAClient(requester);
+    if (!context.config.matchbox?.routes && !isApiClient(context, requester)) throw notAClient(requester);
     const mac = parseMac(text);
     if (!mac) throw new FileRefusal('forbidden', 'its last part is not a MAC address.', 400);
     return answer(context, mac, requester);
@@ -52,7 +52,7 @@ async function answer(
     throw new FileRefusal('missing', describeVerdict(decision.verdict));
   }
 
-  const image = certainImage(decisions);
+  const image = certainImage(decisions, context.config.matchbox?.routes ?? false);
   const spec = image && (await specOf(context, image, bootId, client, requester));
   if (!image || !spec) {
     // The machine comes to us for the rest, as if we had answered its DHCP, and its loader tells us what it is.
@@ -74,10 +74,13 @@ async function answer(
   return spec;
 }
 
-/** The image that it would start without a menu, whatever its firmware and its SMBIOS turn out to be. */
-function certainImage(decisions: Decision[]): StoredImage | undefined {
+/**
+ * The image that it would start without a menu, whatever its firmware and its SMBIOS turn out to be.
+ * bootcfg went `byMacAlone`, and its Pixiecore knows no other answer.
+ */
+function certainImage(decisions: Decision[], byMacAlone: boolean): StoredImage | undefined {
   const [image, ...others] = decisions.map(({ settled, offers, armedAt, defaultImage }) =>
-    settled && (offers.length === 1 || armedAt !== undefined) ? defaultImage : undefined,
+    byMacAlone || (settled && (offers.length === 1 || armedAt !== undefined)) ? defaultImage : undefined,
   );
   return image?.kind !== 'nbi' && others.every((other) => other === image) ? image : undefined;
 }
@@ -92,15 +95,14 @@ async function specOf(
 ): Promise<Spec | undefined> {
   const { content } = image;
   const { boot } = content;
-  if (boot.kind !== 'linux') return undefined;
   const folder = folderOf(context.grants.issue(bootId, image, address), image);
-  const cmdline = await fillIn(context, 'cmdline', boot.cmdline, {
-    client,
-    place,
-    content,
-    folder,
-    imageId: image.id,
-  }).catch(() => undefined);
+  const subject = { client, place, content, folder, imageId: image.id };
+  if (boot.kind === 'ipxe' && context.config.matchbox?.routes) {
+    const script = await fillIn(context, 'script', boot.script, subject).catch(() => '');
+    return script.includes(folder) ? undefined : specInScript(script);
+  }
+  if (boot.kind !== 'linux') return undefined;
+  const cmdline = await fillIn(context, 'cmdline', boot.cmdline, subject).catch(() => undefined);
   // Pixiecore would run `{{` as a template of its own.
   if (cmdline === undefined || cmdline.includes(folder) || cmdline.includes('{{')) return undefined;
   const urlOf = (path: string): string => httpRootPath(place.urls.http, `${folder}/${path}`);
@@ -109,4 +111,11 @@ async function specOf(
     initrd: boot.initrds.map(urlOf),
     cmdline: kernelArguments({ cmdline, initrds: boot.initrds }).join(' '),
   };
+}
+
+/** Pixiecore fetches the files itself, and passes the command line through iPXE, which fills in `${uuid}` and the like. */
+function specInScript(script: string): Spec | undefined {
+  const plain = script.includes('{{') ? undefined : readPlainScript(script);
+  if (!plain || ![plain.kernel, ...plain.initrds].every((url) => /^https?:\/\/[^$]+$/.test(url))) return undefined;
+  return { kernel: plain.kernel, initrd: plain.initrds, cmdline: kernelArguments(plain).join(' ') };
 }

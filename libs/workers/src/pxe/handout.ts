@@ -1,6 +1,7 @@
 import type { ImageContent, StoredImage } from '@bootline/policy';
 import type { Assignment, Part } from '@bootline/timeline';
 import { grantedFolder } from '../files/granted-folder.ts';
+import { assetsOf } from '../matchbox/assets.ts';
 
 export function assignmentOf({ id, name, version, installer, content, outside }: StoredImage): Assignment {
   const callsHome = !outside && content.boot.kind === 'ipxe' && content.boot.script.includes('done_url');
@@ -11,14 +12,14 @@ export function assignmentOf({ id, name, version, installer, content, outside }:
     imageVersion: version,
     installer,
     outside,
-    parts: partsOf(content.boot),
+    parts: outside && content.boot.kind === 'ipxe' ? [] : partsOf(content.boot),
     rootElsewhere: null,
   };
 }
 
 function partsOf(boot: ImageContent['boot']): Part[] {
   if ('kernel' in boot) return ['kernel', ...boot.initrds.map((): Part => 'initrd')];
-  return boot.kind === 'file' ? ['program'] : [];
+  return boot.kind === 'file' ? ['program'] : [...assetsOf(boot).values()];
 }
 
 /** The folder of an image's files. Its label is plain enough for any loader's script, with no quoting. */

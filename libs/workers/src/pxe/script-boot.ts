@@ -18,19 +18,31 @@ export interface ScriptBoot {
 
 /**
  * Which boot a loader belongs to. iPXE shows the pass that DHCP gave it; GRUB is known by its address.
- * Only where DHCP is not ours to see is a loader's own word taken for its MAC address.
+ * Only where DHCP is not ours to see, or `onTrust`, is a loader's own word taken for its MAC address.
  */
 export function bootOfLoader(
   context: WorkerContext,
   passText: string | undefined,
   facts: LoaderFacts,
   requester: Requester,
+  { onTrust = false } = {},
 ): ScriptBoot {
-  const { address, place, now } = requester;
+  const { address, now } = requester;
   const { bootId, mac } =
-    passText === undefined ? byAddress(context, facts, requester) : byPass(context, passText, requester);
+    passText === undefined ? byAddress(context, facts, requester, onTrust) : byPass(context, passText, requester);
   const known = context.claims.of(bootId)?.client;
-  const client = withLater(known, {
+  const client = clientOf(mac, facts, known, requester);
+  context.claim({ bootId, address, at: now, client });
+  return { bootId, client };
+}
+
+export function clientOf(
+  mac: string,
+  facts: LoaderFacts,
+  known: Client | undefined,
+  { address, place }: Requester,
+): Client {
+  return withLater(known, {
     mac,
     model: facts.model ?? null,
     vendor: facts.vendor ?? null,
@@ -43,8 +55,6 @@ export function bootOfLoader(
     test: false,
     watched: false,
   });
-  context.claim({ bootId, address, at: now, client });
-  return { bootId, client };
 }
 
 function byPass(context: WorkerContext, text: string, requester: Requester): { bootId: string; mac: string } {
@@ -59,10 +69,12 @@ function byAddress(
   { claims, snapshot }: WorkerContext,
   { mac }: LoaderFacts,
   { address, place, now }: Requester,
+  onTrust: boolean,
 ): { bootId: string; mac: string } {
   const claim = claims.at(address, now);
   // Behind NAT, GRUB's address is not the one that DHCP saw, and it can carry no pass.
-  const takesItsWord = place.network.mode === 'off' || (place.translated && place.network.chain === 'secure-boot');
+  const takesItsWord =
+    onTrust || place.network.mode === 'off' || (place.translated && place.network.chain === 'secure-boot');
   const claimed = claim?.client?.mac;
   if (claim && claimed && (mac ?? claimed) === claimed && !(takesItsWord && claim.pastFirmware)) {
     return { bootId: claim.bootId, mac: claimed };

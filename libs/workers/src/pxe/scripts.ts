@@ -1,22 +1,17 @@
-import { decide, type Decision, describeVerdict, type OutsideWord } from '@bootline/policy';
+import { type Decision, describeVerdict } from '@bootline/policy';
 import { diskScript, menuScript, readScriptRequest, type ScriptRequest, startScript } from '@bootline/pxe';
-import type { ScriptResult } from '@bootline/timeline';
-import { givenOf } from '../claims.ts';
 import { contentOfText } from '../files/content.ts';
 import type { Location, Requester } from '../files/location.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { decisionEvent, decisionKey, withBootOnce } from '../runtime/decision-event.ts';
 import { ipxeLogServer } from '../syslog/advertise.ts';
-import { factsOfClient } from './client-facts.ts';
-import { assignmentOf } from './handout.ts';
 import { imageScript } from './image-script.ts';
+import { type Answer, decideForLoader, imageAnswer, recordAnswer } from './script-answer.ts';
 import { bootOfLoader, type ScriptBoot } from './script-boot.ts';
 
 /** No image has this key, which makes the disk a menu's default. */
 const DISK_KEY = 0;
 
 type Choose = Extract<ScriptRequest, { step: 'choose' }>;
-type Answer = { result: ScriptResult; text: string };
 
 export interface ScriptLocation extends Location {
   /** It is `grub.cfg`, a name that a site's own files may have too. */
@@ -51,41 +46,15 @@ export function locateScript(context: WorkerContext, name: string, requester: Re
 }
 
 async function answerLoader(context: WorkerContext, request: Choose, requester: Requester): Promise<string> {
-  const { journal, snapshot } = context;
-  const { address, now } = requester;
+  const { loader } = request;
   const boot = bootOfLoader(context, request.pass, request.facts, requester);
-  const { bootId, client } = boot;
+  const { client } = boot;
   const outside = await context.outside?.ask({ ...client, model: client.model ?? undefined });
-  const decision = decideFor(context, boot, request, now, outside);
-  const { result, text } = await answer(context, request, decision, boot, requester);
-
-  journal.noteOnce(bootId, decisionKey(snapshot.revision, outside), now, () => decisionEvent(client, decision));
-  journal.note(bootId, `script ${JSON.stringify(result)}`, now, () => ({
-    type: 'script',
-    client,
-    loader: request.loader,
-    result,
-  }));
-  const assignment = result.kind === 'image' ? result.assignment : undefined;
-  // No kernel of ours will be fetched to show that this boot has left the firmware.
-  const done = assignment ? assignment.parts.length === 0 : result.kind !== 'menu';
-  const given = assignment && givenOf(assignment, client, snapshot.revision, true);
-  context.claim({ bootId, address, at: now, given, pastFirmware: done || undefined });
-  return text;
-}
-
-function decideFor(
-  { snapshot, claims }: WorkerContext,
-  { bootId, client }: ScriptBoot,
-  { loader }: Choose,
-  now: number,
-  outside: OutsideWord | undefined,
-): Decision {
-  const facts = { ...factsOfClient(client), outside, overLimit: claims.isOverLimit(snapshot, now) };
   const chain = loader === 'grub' ? 'secure-boot' : 'ipxe';
-  const decision = decide({ ...facts, chain, ...claims.factsOf(facts, snapshot.revision, now, bootId) }, snapshot, now);
-  // The loader has said all that it can, so what still waits for a fact is not coming.
-  return { ...decision, prospects: [] };
+  const decision = decideForLoader(context, boot, { chain, outside }, requester.now);
+  const { result, text } = await answer(context, request, decision, boot, requester);
+  recordAnswer(context, boot, { loader, decision, result, outside }, requester);
+  return text;
 }
 
 async function answer(
@@ -119,11 +88,5 @@ async function answer(
     };
     return { result: { kind: 'menu', entries: entries.length, seconds: menu.seconds }, text: menuScript(loader, menu) };
   }
-  try {
-    const text = await imageScript(context, loader, image, boot, requester);
-    return { result: { kind: 'image', assignment: withBootOnce(assignmentOf(image), decision) }, text };
-  } catch (error) {
-    const message = `"${image.name}" could not be prepared for this machine. ${(error as Error).message}`;
-    return { result: { kind: 'failed', message }, text: diskScript(loader, message) };
-  }
+  return imageAnswer(loader, image, decision, () => imageScript(context, loader, image, boot, requester));
 }

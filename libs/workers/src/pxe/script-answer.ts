@@ -1,0 +1,60 @@
+// The steps that every answer to a loader shares, whichever URL it asked.
+import { decide, type Decision, type Facts, type StoredImage } from '@bootline/policy';
+import { diskScript, type ScriptLoader } from '@bootline/pxe';
+import type { ScriptResult } from '@bootline/timeline';
+import { givenOf } from '../claims.ts';
+import type { Requester } from '../files/location.ts';
+import type { WorkerContext } from '../runtime/context.ts';
+import { decisionEvent, decisionKey, withBootOnce } from '../runtime/decision-event.ts';
+import { factsOfClient } from './client-facts.ts';
+import { assignmentOf } from './handout.ts';
+import type { ScriptBoot } from './script-boot.ts';
+
+export type Answer = { result: ScriptResult; text: string };
+
+export function decideForLoader(
+  { snapshot, claims }: WorkerContext,
+  { bootId, client }: ScriptBoot,
+  more: Partial<Facts>,
+  now: number,
+): Decision {
+  const facts = { ...factsOfClient(client), ...more, overLimit: claims.isOverLimit(snapshot, now) };
+  const decision = decide({ ...facts, ...claims.factsOf(facts, snapshot.revision, now, bootId) }, snapshot, now);
+  // The loader has said all that it can, so what still waits for a fact is not coming.
+  return { ...decision, prospects: [] };
+}
+
+export async function imageAnswer(
+  loader: ScriptLoader,
+  image: StoredImage,
+  decision: Decision,
+  write: () => Promise<string>,
+): Promise<Answer> {
+  try {
+    return { text: await write(), result: { kind: 'image', assignment: withBootOnce(assignmentOf(image), decision) } };
+  } catch (error) {
+    const message = `"${image.name}" could not be prepared for this machine. ${(error as Error).message}`;
+    return { result: { kind: 'failed', message }, text: diskScript(loader, message) };
+  }
+}
+
+export function recordAnswer(
+  context: WorkerContext,
+  { bootId, client }: ScriptBoot,
+  {
+    loader,
+    decision,
+    result,
+    outside,
+  }: { loader: ScriptLoader; decision: Decision; result: ScriptResult } & Pick<Facts, 'outside'>,
+  { address, now }: Requester,
+): void {
+  const { journal, snapshot } = context;
+  journal.noteOnce(bootId, decisionKey(snapshot.revision, outside), now, () => decisionEvent(client, decision));
+  journal.note(bootId, `script ${JSON.stringify(result)}`, now, () => ({ type: 'script', client, loader, result }));
+  const assignment = result.kind === 'image' ? result.assignment : undefined;
+  // No kernel of ours will be fetched to show that this boot has left the firmware.
+  const done = assignment ? assignment.parts.length === 0 : result.kind !== 'menu';
+  const given = assignment && givenOf(assignment, client, snapshot.revision, true);
+  context.claim({ bootId, address, at: now, given, pastFirmware: done || undefined });
+}
