@@ -20,6 +20,7 @@ import {
 } from '../support/lab-pc.ts';
 import { type LabServer, serveIn, startLab } from '../support/lab-server.ts';
 import type { Lab } from '../support/lab.ts';
+import { importFolder, writeFolder } from '../support/matchbox-folder.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
 const MODEL = 'Box 9/Pro';
@@ -183,6 +184,37 @@ describe('bootline serve', () => {
     await besideSiteDhcp(items.find((snippet) => snippet.server === 'dnsmasq')!.text);
     await bootWorkstation('uefi', FROM_THE_SITE);
   });
+});
+
+it('boots a BIOS from an imported Matchbox folder, sent to /boot.ipxe by dnsmasq', BOOT_TEST, async () => {
+  const mac = nextMac();
+  const boot = (stage: string) => ({
+    kernel: '/assets/linux',
+    initrd: ['/assets/first.img', '--name main /assets/second.img'],
+    args: [SERIAL_CONSOLE, stage, 'config=http://old.example:8080/generic?uuid=${uuid}&mac=${mac:hexhyp}'],
+  });
+  const folder = writeFolder({
+    'groups/default.json': { profile: 'other' },
+    'groups/node.json': { profile: 'node', selector: { mac }, metadata: { disk: 'sdb' } },
+    'profiles/other.json': { boot: boot('wrong-profile') },
+    'profiles/node.json': { boot: boot('right-profile'), generic_id: 'node' },
+    'generic/node': 'install to {{.disk}}',
+    'assets/linux': readFileSync(KERNEL),
+    'assets/first.img': readFileSync(initrdFiles[0]!),
+    'assets/second.img': readFileSync(initrdFiles[1]!),
+  });
+  const args = ['--mode', 'off', '--matchbox', '--matchbox-assets', join(folder, 'assets')];
+  const server = await serveIn(lab, { library: scratchFolder(), args });
+  onTestFinished(async () => void (await server.stop()));
+  expect(await importFolder(server, folder)).toMatchObject({ status: 0 });
+  await besideSiteDhcp('dhcp-boot=http://10.77.0.1/boot.ipxe');
+
+  const { cmdline } = await bootLinux(lab, { kind: 'bios', mac, model: MODEL });
+  const uuid = `00112233-4455-6677-8899-${mac.replaceAll(':', '')}`;
+  const url = `http://10.77.0.1/generic?uuid=${uuid}&mac=${mac.replaceAll(':', '-')}`;
+  expect(cmdline).toContain(`${SERIAL_CONSOLE} right-profile config=${url}`);
+  await server.expectBoots(mac, { state: 'served', imageName: 'node', firmware: 'bios', model: MODEL, uuid });
+  expect(await lab.cli.succeed(['busybox', 'wget', '-qO-', url])).toBe('install to sdb');
 });
 
 it('bootline boot starts a kernel beside dnsmasq, with no set-up', BOOT_TEST, async () => {
