@@ -1,6 +1,7 @@
 import { basename, resolve } from 'node:path';
 import { type ImportQuery, type ImportResult, MOST_IMPORT_LINES } from '@bootline/contract';
 import { MAX_IMPORT_BYTES } from '@bootline/importers';
+import { packDataFolder } from '../data-folder.ts';
 import { Failure } from '../errors.ts';
 import { printJson, printLines, printNotes } from '../output.ts';
 import { confirmed, mustAsk, readWhole, showImpactInNotes } from '../remote/confirmation.ts';
@@ -19,7 +20,7 @@ const ADVICE = {
 
 export async function importFile(file: string, flags: ImportFlags): Promise<void> {
   const asks = mustAsk(file, flags);
-  const upload = new Blob([await readWhole(file, MAX_IMPORT_BYTES)]);
+  const upload = new Blob([(await packDataFolder(file)) ?? (await readWhole(file, MAX_IMPORT_BYTES))]);
   const on = (flag?: true): 'true' | undefined => flag && 'true';
   const choices = {
     name: file === '-' ? undefined : basename(resolve(file)),
