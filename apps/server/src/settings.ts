@@ -1,7 +1,6 @@
 import type { NetworkMode } from '@bootline/policy';
-import type { Link, NetBootConfig, OutsideConfig, WorkerConfig } from '@bootline/workers';
+import type { Link, NetBootConfig, OutsideConfig, Subnet, WorkerConfig } from '@bootline/workers';
 import type { LdapSettings, OidcSettings } from './auth/provider-settings.ts';
-import type { Subnet } from './http/proxies.ts';
 import type { LogSettings } from './signals/logs/log-writer.ts';
 
 /** What `serve` was asked to do, already checked. A class, so that Nest can inject it by type. */
@@ -30,6 +29,9 @@ export abstract class Settings {
   abstract readonly libraries: string[];
   /** Host files to watch, as absolute paths. */
   abstract readonly sourceFiles: string[];
+  /** Where Tinkerbell's Hardware objects are watched. */
+  abstract readonly kubernetes:
+    { configFile?: string; inCluster: boolean; apiUrl?: string; namespace?: string } | undefined;
   abstract readonly ports: WorkerConfig['ports'];
   abstract readonly stallAfterMs: number;
   abstract readonly tftp: WorkerConfig['tftp'];

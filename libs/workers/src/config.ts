@@ -1,5 +1,6 @@
 import type { NetworkMode, NetworkSettings } from '@bootline/policy';
 import type { FolderSettings, HttpRelayOptions, TftpServerOptions } from '@bootline/tftp';
+import type { Subnet } from './http/proxy-list.ts';
 
 export const WORKER_NAMES = ['dhcp', 'tftp', 'http'] as const;
 export type WorkerName = (typeof WORKER_NAMES)[number];
@@ -42,7 +43,7 @@ export interface SmeeConfig {
   retries: number;
   retrySeconds: number;
   /** Their `X-Forwarded-For` says who asks for `auto.ipxe`. */
-  trustedProxies: { address: string; prefix: number }[];
+  trustedProxies: Subnet[];
   /** Written into the script that an iPXE loader embeds. */
   scriptPatch?: string;
 }

@@ -6,8 +6,10 @@ import { type FolderFlags, folderOptions, type Prefixed } from '../tftpd/flags.t
 import { hostAndPort, wholeNumber } from '../values.ts';
 import { type SignInFlags, signInOptions } from './sign-in-flags.ts';
 import { type SignalFlags, signalOptions } from './signal-flags.ts';
+import { type SmeeFlags, smeeOptions } from './smee-flags.ts';
 
-export interface ServeFlags extends NetworkFlags, Prefixed<FolderFlags>, OutsideFlags, SignalFlags, SignInFlags {
+export interface ServeFlags
+  extends NetworkFlags, Prefixed<FolderFlags>, OutsideFlags, SignalFlags, SignInFlags, SmeeFlags {
   data: string;
   listen: { host: string; port: number };
   library: string[];
@@ -82,6 +84,7 @@ export function serveOptions(): Option[] {
     new Option('--matchbox', "answer Matchbox's URLs; any client can then claim any MAC address").default(false),
     new Option('--matchbox-assets <DIR>', 'a folder that is served to anyone at /assets/ and /images/'),
     ...outsideOptions(),
+    ...smeeOptions(),
     ...signalOptions(),
     ...signInOptions(),
   ];

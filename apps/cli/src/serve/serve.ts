@@ -1,9 +1,11 @@
 import { type RunningServer, startServer, StartupError } from '@bootline/server';
 import { awaitEnding } from '../ending.ts';
 import { Failure } from '../errors.ts';
+import { printLines } from '../output.ts';
 import { printBanner } from './banner.ts';
 import type { ServeFlags } from './flags.ts';
 import { settingsFrom } from './settings.ts';
+import { withSmeeVariables } from './smee-variables.ts';
 
 const LINGER_MS = 250;
 
@@ -19,6 +21,8 @@ export async function serve(flags: ServeFlags, onReady?: (server: RunningServer)
   }
   onReady?.(server);
   printBanner(server, settings);
+  const { unused } = withSmeeVariables(flags, process.env);
+  if (unused.length > 0) printLines(`These variables of Smee's have no effect here: ${unused.join(', ')}.`);
 
   const fault = await ended;
   await server.stop();

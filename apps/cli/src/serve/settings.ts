@@ -7,12 +7,15 @@ import { PROGRAM, version } from '../package.ts';
 import type { ServeFlags } from './flags.ts';
 import { signInSettingsFrom } from './sign-in-settings.ts';
 import { logSettingsFrom, otlpSettingsFrom } from './signal-settings.ts';
+import { kubernetesFrom, networkModeOf, smeeConfigFrom } from './smee-settings.ts';
+import { withSmeeVariables } from './smee-variables.ts';
 import { tftpConfigFrom } from './tftp-settings.ts';
 
 const MIN_TOKEN_LENGTH = 24;
 
 /** Checks everything that can be checked before anything starts. */
-export async function settingsFrom(flags: ServeFlags, environment: NodeJS.ProcessEnv): Promise<Settings> {
+export async function settingsFrom(given: ServeFlags, environment: NodeJS.ProcessEnv): Promise<Settings> {
+  const { flags } = withSmeeVariables(given, environment);
   const libraries = [...new Set(flags.library.map((path) => pathOf('--library', path)))];
   return {
     version,
@@ -21,7 +24,7 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
     adminToken: adminTokenOf(environment),
     listen: flags.listen,
     ...signInSettingsFrom(flags, environment),
-    ...networkSettingsFrom(flags),
+    ...networkSettingsFrom({ ...flags, mode: networkModeOf(flags) }),
     libraries,
     sourceFiles: [...new Set(flags.source.map((path) => pathOf('--source', path)))],
     tftp: await tftpConfigFrom(flags, libraries),
@@ -41,7 +44,8 @@ export async function settingsFrom(flags: ServeFlags, environment: NodeJS.Proces
       assets:
         flags.matchboxAssets === undefined ? undefined : folderOf('--matchbox-assets', flags.matchboxAssets).realPath,
     },
-    outside: outsideSettingsFrom(flags),
+    outside: { ...outsideSettingsFrom(flags), smee: smeeConfigFrom(flags) },
+    kubernetes: kubernetesFrom(flags, environment),
     log: logSettingsFrom(flags),
     otlp: otlpSettingsFrom(flags, environment),
     program: PROGRAM,

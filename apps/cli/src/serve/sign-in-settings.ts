@@ -16,7 +16,9 @@ export function signInSettingsFrom(flags: SignInFlags, environment: NodeJS.Proce
   return {
     publicUrl: flags.publicUrl === undefined ? undefined : originOf(flags.publicUrl),
     tls: tlsOf(flags),
-    trustedProxies: flags.trustedProxy.flatMap((list) => list.split(',')).map(subnetOf),
+    trustedProxies: flags.trustedProxy
+      .flatMap((list) => list.split(','))
+      .map((text) => proxySubnetOf(text, '--trusted-proxy')),
     oidc: oidcOf(flags, environment),
     ldap: ldapOf(flags, environment),
   };
@@ -36,12 +38,12 @@ function tlsOf({ tlsCert, tlsKey }: SignInFlags): Settings['tls'] {
   };
 }
 
-function subnetOf(text: string): Settings['trustedProxies'][number] {
+export function proxySubnetOf(text: string, flag: string): Settings['trustedProxies'][number] {
   const [, address = '', length] = /^([^/%]+)(?:\/(\d+))?$/.exec(text.trim()) ?? [];
   const bits = isIP(address) === 6 ? 128 : 32;
   const prefix = Number(length ?? bits);
   if (isIP(address) && prefix > 0 && prefix <= bits) return { address, prefix };
-  throw new UsageError(`--trusted-proxy: "${text}" is not a proxy's address or subnet, such as 192.0.2.0/28.`);
+  throw new UsageError(`${flag}: "${text}" is not a proxy's address or subnet, such as 192.0.2.0/28.`);
 }
 
 function oidcOf(flags: SignInFlags, environment: NodeJS.ProcessEnv): Settings['oidc'] {

@@ -115,7 +115,9 @@ export class SourcesService {
         format: imported.format,
         readAt: new Date().toISOString(),
       } as const;
-      this.report(watch, facts, [...held, ...imported.problems, ...notWatched(imported)]);
+      // In a Smee mode a record's own script and permission count, and imported copies of them would go stale.
+      const whole = this.settings.outside.smee && ['smee', 'tinkerbell'].includes(imported.format);
+      this.report(watch, facts, [...held, ...imported.problems, ...(whole ? [] : notWatched(imported))]);
     } catch (error) {
       logFault(`Storing the machines of ${source.id}`, error);
       const message = "Its machines could not be stored; the server's log says why. Bootline keeps trying.";

@@ -8,14 +8,15 @@ export interface Content extends OpenFile {
 }
 
 export function contentOfText(text: string, mediaType?: string): Content {
-  const bytes = Buffer.from(text);
+  return { ...contentOfBytes(Buffer.from(text)), text: true, mediaType };
+}
+
+export function contentOfBytes(bytes: Buffer): Content {
   const now = Date.now();
   return {
     size: bytes.length,
     modifiedMs: now,
     changedMs: now,
-    text: true,
-    mediaType,
     read: (buffer, position) => Promise.resolve(position < bytes.length ? bytes.copy(buffer, 0, position) : 0),
     close: () => Promise.resolve(),
   };

@@ -4,6 +4,7 @@ import { openFile, segmentsOf } from '@bootline/tftp';
 import type { Claim } from '../claims.ts';
 import { locateScript } from '../pxe/scripts.ts';
 import type { WorkerContext } from '../runtime/context.ts';
+import { patched, smeeLoaderAt } from '../smee/loaders.ts';
 import { inPublicBundle } from './bundle-files.ts';
 import type { Content } from './content.ts';
 import { locateGranted, underBrake } from './granted-files.ts';
@@ -63,18 +64,22 @@ function inClaimedTree(context: WorkerContext, { tree, bootId }: Claim, segments
 }
 
 function loaderFile(
-  { snapshot, config }: WorkerContext,
+  { snapshot, config, drops }: WorkerContext,
   segments: string[],
   bootId: string | undefined,
 ): Location | undefined {
-  const slot = loaderAt(segments.join('/'));
+  const smee = config.outside?.smee;
+  const slot = loaderAt(segments.join('/')) ?? (smee && smeeLoaderAt(segments));
   const loader = slot && snapshot.loader(slot.id);
   return (
     loader && {
       bootId,
       file: slot.publicPath,
       part: 'loader',
-      open: () => openFile(resolve(config.dataDir, loader.source)),
+      async open() {
+        const file = await openFile(resolve(config.dataDir, loader.source));
+        return smee?.scriptPatch && slot.program === 'ipxe' ? patched(file, slot, smee.scriptPatch, drops) : file;
+      },
     }
   );
 }

@@ -4,6 +4,7 @@ import { matchboxRoute } from '../matchbox/route.ts';
 import { bsdpyRoute } from '../outside/bsdpy-route.ts';
 import { pixiecoreRoute } from '../outside/pixiecore-route.ts';
 import type { WorkerContext } from '../runtime/context.ts';
+import { smeeRoute } from '../smee/route.ts';
 
 /** What an HTTP request holds besides its path. */
 export interface HttpDetails {
@@ -25,7 +26,7 @@ export type BootRoute = (
 ) => Location | Promise<Location> | undefined;
 
 /** Other servers' URLs, which we answer in their place. They are tried before our own paths. */
-const ROUTES: BootRoute[] = [bsdpyRoute, pixiecoreRoute, matchboxRoute];
+const ROUTES: BootRoute[] = [bsdpyRoute, pixiecoreRoute, matchboxRoute, smeeRoute];
 
 export const locateRoute: BootRoute = (context, request, requester) => {
   for (const route of ROUTES) {
