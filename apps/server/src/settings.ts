@@ -1,4 +1,5 @@
-import type { NetworkMode } from '@bootline/policy';
+import type { Imported } from '@bootline/importers';
+import type { NetworkMode, PolicyNetwork } from '@bootline/policy';
 import type { Link, NetBootConfig, OutsideConfig, Subnet, WorkerConfig } from '@bootline/workers';
 import type { LdapSettings, OidcSettings } from './auth/provider-settings.ts';
 import type { LogSettings } from './signals/logs/log-writer.ts';
@@ -39,6 +40,12 @@ export abstract class Settings {
   abstract readonly advertise: string | undefined;
   abstract readonly matchbox: WorkerConfig['matchbox'];
   abstract readonly outside: OutsideConfig;
+  /** What the file of the server that we stand in for says. It is stored anew at every start. */
+  abstract readonly takeover?: {
+    file: string;
+    machines: Imported['machines'];
+    network?: Pick<PolicyNetwork, 'cidr' | 'router' | 'dns' | 'domain' | 'leaseSeconds'> & { pool?: Settings['pool'] };
+  };
   abstract readonly log: LogSettings;
   /** Where traces go. Undefined while they are off. */
   abstract readonly otlp: { url: string; protocol: string } | undefined;

@@ -85,8 +85,8 @@ function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons
       reason: 'outside-none',
       outside: `${service} ${why}`,
     });
-    if (kind === 'refused') candidates = [];
-    else if (kind !== 'nothing') refusal = kind;
+    if (kind === 'refused' || outside.closed) candidates = [];
+    if (kind !== 'refused' && kind !== 'nothing') refusal = kind;
   }
   for (const current of candidates) {
     const tried = trials?.[current.id];
@@ -128,6 +128,7 @@ function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons
   const armed = once && offers.find(({ id }) => id === once.imageId);
   let choice: Pick<Decision, 'defaultImage' | 'verdict'>;
   if (armed) choice = { defaultImage: armed, verdict: { kind: 'default', imageName: armed.name, basis: 'boot-once' } };
+  else if (outside?.closed) choice = chooseDefault(offers, matches, refusal);
   else if (installed) choice = { defaultImage: undefined, verdict: { kind: 'disk', basis: 'installed' } };
   else if (spent && offers.length === 0 && (refusal === 'not-entitled' || refusal === 'model-unsupported'))
     choice = { defaultImage: undefined, verdict: { kind: 'disk', basis: 'boot-once' } };

@@ -66,7 +66,8 @@ export interface ImageContent {
     | { kind: 'linux'; kernel: string; initrds: string[]; cmdline: string }
     /** The kernel is wimboot. Each of the initrds reaches Windows under the last part of its path. */
     | { kind: 'wimboot'; kernel: string; initrds: string[]; cmdline: string }
-    | { kind: 'file'; file: string }
+    /** A `plain` file is in the TFTP root, and not among `files`. */
+    | { kind: 'file'; file: string; plain?: true }
     | { kind: 'ipxe'; script: string }
     | { kind: 'ipxe-url'; url: string };
   files: FileEntry[];

@@ -15,3 +15,4 @@ export * from './snapshot.ts';
 export { isGlob } from './rule-match.ts';
 export * from './time-window.ts';
 export * from './variables.ts';
+export { globMatches } from './glob.ts';

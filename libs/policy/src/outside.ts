@@ -6,6 +6,10 @@ export type OutsideFault = 'outside-down' | 'outside-slow' | 'outside-invalid';
 export type OutsideWord = {
   /** Such as "the Pixiecore API at 192.0.2.5:4242". It holds no credentials. */
   service: string;
+  /** Without this service's yes a machine gets nothing, so a fault too withholds our own images, and its address. */
+  closed?: true;
+  /** What came with a yes: a host name for its lease, and a name for TFTP's filters. */
+  told?: { hostName?: string; file?: string };
 } & (
   | { kind: 'images'; images: [preferred: PolicyImage, ...PolicyImage[]] }
   /** `why` follows the service's name in a sentence: "answered 404". `refused` also withholds our own images. */

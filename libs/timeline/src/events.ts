@@ -81,7 +81,9 @@ export interface AddressDetail {
   type: 'address';
   client: Client;
   /** `overheard`: it asked another DHCP server for this address. */
-  outcome: 'offered' | 'bound' | 'overheard' | 'exhausted' | 'no-reservation';
+  outcome: 'offered' | 'bound' | 'overheard' | 'exhausted' | 'no-reservation' | 'refused';
+  /** For `refused`: an outside service kept the address from the system that it started. */
+  refusal?: { code: Refusal; why: string };
   offered?: string;
   /** The other DHCP server. */
   server?: string;

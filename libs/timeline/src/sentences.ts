@@ -125,6 +125,8 @@ function describeAddress({ outcome, client, offered, server }: EventOf<'address'
       return ['error', 'It asked for an address, and our pool is full.'];
     case 'no-reservation':
       return ['error', 'It asked for an address, and has no reservation.'];
+    case 'refused':
+      return ['error', 'Its system asked for an address, and was not let in.'];
   }
 }
 

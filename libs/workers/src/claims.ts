@@ -19,6 +19,8 @@ export interface Claim {
   client?: Client;
   /** The boot file image that it was given. Such programs ask for their other files by plain names. */
   tree?: { imageSerial: number; imageVersion: number };
+  /** It was given this file of the plain root, whose other files are then its own too. `told` is for the filters. */
+  plain?: { program: string; told?: string };
   /** Its image, when starting it changes what the machine boots next. `revision` is the snapshot's at the time. */
   given?: (Assignment & { revision: number; chosen: boolean }) | null;
   /** Which of that image's files it has received, and what each is. */
@@ -57,6 +59,7 @@ export class Claims {
       pastFirmware: claim.pastFirmware ?? earlier?.pastFirmware,
       client: claim.client ? withLater(earlier?.client, claim.client) : earlier?.client,
       tree: claim.tree ?? earlier?.tree,
+      plain: claim.plain ?? earlier?.plain,
       given: claim.given === undefined ? earlier?.given : claim.given,
       received: claim.received ? { ...earlier?.received, ...claim.received } : earlier?.received,
       receivedAt: claim.receivedAt ?? earlier?.receivedAt,

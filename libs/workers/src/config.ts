@@ -1,6 +1,7 @@
 import type { NetworkMode, NetworkSettings } from '@bootline/policy';
 import type { FolderSettings, HttpRelayOptions, TftpServerOptions } from '@bootline/tftp';
 import type { Subnet } from './http/proxy-list.ts';
+import type { PybootdConfig } from './pybootd/config.ts';
 
 export const WORKER_NAMES = ['dhcp', 'tftp', 'http'] as const;
 export type WorkerName = (typeof WORKER_NAMES)[number];
@@ -57,6 +58,7 @@ export interface OutsideConfig {
   /** Subnets, in CIDR form. */
   clients: string[];
   smee?: SmeeConfig;
+  pybootd?: PybootdConfig;
 }
 
 export interface TftpConfig {

@@ -14,5 +14,6 @@ export { OfferListener } from './leases/offer-listener.ts';
 export type { ServerKind, ServerSighting } from './leases/other-servers.ts';
 export { dhcpEndpoints, type Endpoint, fileEndpoints, syslogEndpoints } from './runtime/endpoints.ts';
 export type { Unbound } from './runtime/listeners.ts';
+export type { PybootdConfig } from './pybootd/config.ts';
 export { Outside } from './outside/outside.ts';
 export { StepTeller } from './host/step-teller.ts';

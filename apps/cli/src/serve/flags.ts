@@ -20,6 +20,7 @@ export interface ServeFlags
   rootUrl?: URL;
   nfsRoot?: { host: string; path: string };
   shadowUrl?: string;
+  pybootd?: string;
   /** No flag sets it: it stands for another server's setting, such as BSDPY_IP. */
   advertise?: string;
   matchbox: boolean;
@@ -83,6 +84,7 @@ export function serveOptions(): Option[] {
     new Option('--shadow-url <URL>', 'the share on which diskless Macs keep their shadow files').argParser(shadowUrl),
     new Option('--matchbox', "answer Matchbox's URLs; any client can then claim any MAC address").default(false),
     new Option('--matchbox-assets <DIR>', 'a folder that is served to anyone at /assets/ and /images/'),
+    new Option('--pybootd <FILE>', "run from pybootd's INI file, and hand out its pool"),
     ...outsideOptions(),
     ...smeeOptions(),
     ...signalOptions(),

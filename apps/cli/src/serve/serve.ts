@@ -11,7 +11,10 @@ const LINGER_MS = 250;
 
 /** Runs until a signal, or until the server can no longer work. */
 export async function serve(flags: ServeFlags, onReady?: (server: RunningServer) => void): Promise<void> {
-  const settings = await settingsFrom(flags, process.env);
+  const settings =
+    flags.pybootd === undefined
+      ? await settingsFrom(flags, process.env)
+      : await (await import('../pybootd/pybootd.ts')).pybootdSettingsFrom(flags.pybootd, flags);
   const { ended, end } = awaitEnding();
   let server: RunningServer;
   try {

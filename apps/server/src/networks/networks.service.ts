@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import {
   DhcpSnippet,
   Id,
@@ -17,6 +18,7 @@ import { readCursor, toPage } from '../http/paging.ts';
 import { found, Problem } from '../http/problem.ts';
 import { nameOf } from '../leases/reservation-checks.ts';
 import { Settings } from '../settings.ts';
+import { StartupError } from '../startup-error.ts';
 import { blockedBy, ignoredFlags, type LinkSubnet, startOf, subnetsOf } from './link-networks.ts';
 import { overlaps } from './network-checks.ts';
 import { blankNetwork, checkDraft, type Draft, MAX_NETWORKS, patched, routerIsReserved } from './network-draft.ts';
@@ -35,11 +37,26 @@ export class NetworksService {
 
   /** A subnet that is already known keeps its stored mode. */
   async addThoseOfLinks(): Promise<void> {
-    for (const network of await this.changes.commit(SYSTEM, (change) => this.addMissing(change))) {
+    for (const stored of await this.changes.commit(SYSTEM, (change) => this.addMissing(change))) {
+      const network = await this.takeOver(stored);
       const ignored = this.linkOf(network) && ignoredFlags(network, this.settings);
       if (ignored) log('warn', ignored);
       for (const { message, fix } of blockedBy(network.cidr, this.subnets)) log('warn', `${message} ${fix}`);
     }
+  }
+
+  private async takeOver(stored: StoredNetwork): Promise<StoredNetwork> {
+    const { file, network } = this.settings.takeover ?? {};
+    if (network?.cidr !== stored.cidr) return stored;
+    const patch = { ...network, pool: network.pool ?? stored.pool };
+    const wanted = { ...stored, ...patch };
+    if (isDeepStrictEqual(wanted, stored)) return stored;
+    await this.update(SYSTEM, stored.id, patch).catch((error: unknown) => {
+      throw error instanceof Problem
+        ? new StartupError(`${file} does not suit ${stored.cidr}: ${error.message}`)
+        : error;
+    });
+    return wanted;
   }
 
   async list({ limit, cursor }: PageQuery): Promise<Page<Network>> {

@@ -53,10 +53,14 @@ export interface PybootdSettings {
 }
 
 /** For running in pybootd's place. The settings are complete only if no problem is an error. */
-export function readPybootdSettings(bytes: Uint8Array): { settings: PybootdSettings; problems: Problem[] } {
+export function readPybootdSettings(bytes: Uint8Array): {
+  settings: PybootdSettings;
+  problems: Problem[];
+  origins: Map<string, Origin>;
+} {
   const reading = new Reading();
-  const { settings } = parseSettings(reading, { text: decodeText(bytes), parents: [] });
-  return { settings, problems: reading.finish('pybootd').problems };
+  const { settings, origins } = parseSettings(reading, { text: decodeText(bytes), parents: [] });
+  return { settings, origins, problems: reading.finish('pybootd').problems };
 }
 
 const OLD_SECTIONS: Record<string, string> = { bootpd: 'bootp', tftpd: 'tftp' };

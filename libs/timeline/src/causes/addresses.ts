@@ -1,8 +1,10 @@
 // Causes in a machine's search for an address.
 import { type BootEvent, type Client, type EventOf, eventsOfType } from '../events.ts';
 import { type Cause, times } from './cause.ts';
+import { causeOfRefusedAddress } from './refusals.ts';
 
-export function causeOfAddress({ detail: { outcome, pool }, count }: EventOf<'address'>): Cause | undefined {
+export function causeOfAddress({ detail: { outcome, pool, refusal }, count }: EventOf<'address'>): Cause | undefined {
+  if (refusal) return causeOfRefusedAddress(refusal);
   const asked = `It asked for an address ${times(count)}`;
   if (outcome === 'exhausted') {
     return {

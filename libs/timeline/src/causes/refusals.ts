@@ -49,6 +49,11 @@ function describeAsker({ client, trace }: EventOf<'decision'>['detail']): string
   return `It asked as ${client.model ?? 'an unknown model'} (${client.firmware}), and cannot have ${names.join(', ')}${more}.`;
 }
 
+export function causeOfRefusedAddress({ code, why }: { code: Refusal; why: string }): Cause {
+  const fix = code === 'not-entitled' ? 'If its system should have an address, allow it there.' : REFUSAL_FIXES[code];
+  return { code, message: `The system that it started got no address: ${why}.`, fix };
+}
+
 export function causeOfFailedSelect({ detail: { failure, message } }: EventOf<'bsdp-failed'>): Cause {
   switch (failure) {
     case 'unknown-image':

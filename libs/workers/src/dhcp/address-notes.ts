@@ -8,7 +8,7 @@ import { type BootTracker, programOf } from './boot-tracker.ts';
 const FOLLOW_MS = 24 * 60 * 60 * 1000;
 
 /** From a boot's last step to its system's first request. Installers may wait for a person before they ask. */
-const SYSTEM_START_MS = 15 * 60 * 1000;
+export const SYSTEM_START_MS = 15 * 60 * 1000;
 
 export interface AddressNews {
   mac: string;
@@ -41,7 +41,7 @@ export function noteAddress(
   if (outcome === 'offered' && !booting) return;
   const client = { ...boot.client, address };
   if (address && !place.translated)
-    context.claim({ bootId: boot.id, address, at: now, client, tree: boot.tree, given: boot.given });
+    context.claim({ bootId: boot.id, address, at: now, client, tree: boot.tree, plain: boot.plain, given: boot.given });
   if (!booting) return;
   const { mode, pool } = place.network;
   const detail: AddressDetail = {

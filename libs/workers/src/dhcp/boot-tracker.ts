@@ -47,6 +47,7 @@ export interface TrackedBoot extends Pick<Sign, 'answer' | 'opener' | 'known'> {
   /** It has sent a SELECT, whatever came of it. */
   chose?: true;
   tree?: Claim['tree'];
+  plain?: Claim['plain'];
   given?: Claim['given'];
   /** The round in which an iPXE that cannot run our scripts was sent for our own. */
   weakIpxeXid?: number;
@@ -104,7 +105,13 @@ export class BootTracker {
       if (!streak || !isLoop(streak) || !same) return undefined;
       if (claim)
         this.context.claim({ bootId: boot.id, address: claim.address, at: now, client: claim.client, afresh: true });
-      Object.assign(boot, { chose: undefined, tree: undefined, given: undefined, weakIpxeXid: undefined });
+      Object.assign(boot, {
+        chose: undefined,
+        tree: undefined,
+        plain: undefined,
+        given: undefined,
+        weakIpxeXid: undefined,
+      });
       this.restart(boot, streak, now);
     } else if (opensRound && sign.opener === boot.opener && hasMoved(boot, claim)) {
       this.restart(boot, this.streakAfter(boot, sign, now) ?? firstStart(now), now);

@@ -17,6 +17,7 @@ import { bootFields, proxyReply, type PxeRequest, readPxeRequest } from '@bootli
 import { PARKED, type Parked } from '../outside/outside.ts';
 import { type Place, placeOf } from '../place.ts';
 import type { PcBoot, PcPlan } from '../pxe/pc-boot.ts';
+import type { DhcpGate } from '../pybootd/dhcp-gate.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Endpoint } from '../runtime/endpoints.ts';
 import { isSwitchedOff, refusalFile } from '../smee/dhcp.ts';
@@ -29,6 +30,8 @@ export interface Responders {
   tracker: BootTracker;
   netboot: NetBoot;
   pcs: PcBoot;
+  /** Only in pybootd's place. */
+  gate?: DhcpGate;
 }
 
 /** One request, with the ways to answer it. */
@@ -89,11 +92,14 @@ export class Dispatcher {
 
     const pxe = bsdp.kind === 'other' ? this.pxeIn(incoming, 'dhcp') : undefined;
     if (pxe === PARKED) return pxe;
+    const gate = handsOutAddresses(place.network.mode) ? this.responders.gate : undefined;
+    const word = pxe ? pxe.outside : gate?.wordForSystem(incoming);
+    if (word === PARKED) return word;
     const booting = pxe !== undefined || bsdp.kind === 'bsdp';
     this.overhear(incoming, booting);
     if (isFromSystem(packet, bsdp.kind)) noteSystem(this.context, this.responders.tracker, packet.chaddr, incoming.now);
     // The probe takes no lease, so it is answered as a proxy would, whatever the mode.
-    if (handsOutAddresses(place.network.mode) && !pxe?.plan?.test) this.giveAddress(incoming, pxe, booting);
+    if (handsOutAddresses(place.network.mode) && !pxe?.plan?.test) this.giveAddress(incoming, pxe, booting, word);
     else if (bsdp.kind === 'other') return this.answerAsProxy(incoming, pxe);
     return fault;
   }
@@ -124,10 +130,11 @@ export class Dispatcher {
     // The probe takes no lease, and fetches from the address that it already has.
     const isProbe = request.userClass?.includes(PROBE_USER_CLASS) && !given(packet.giaddr);
     const address = given(isProbe ? source.address : packet.ciaddr) ?? null;
-    const outside = this.context.outside?.wordOrPark({ ...request, address }, resume);
+    const outside = this.context.outside?.wordOrPark({ ...request, address, watched: mode === 'watch' }, resume);
     if (outside === PARKED) return outside;
     return {
       request,
+      outside,
       plan: this.responders.pcs.plan({ ...request, xid: packet.xid, address }, place, now, outside),
     };
   }
@@ -143,7 +150,8 @@ export class Dispatcher {
     return undefined;
   }
 
-  private giveAddress(incoming: Incoming, pxe: Pxe | undefined, booting: boolean): void {
+  private giveAddress(incoming: Incoming, pxe: Pxe | undefined, booting: boolean, word: OutsideWord | undefined): void {
+    if (word?.closed) return;
     const { packet, place } = incoming;
     const { network, link, serverId, tftpAddress } = place;
     if (messageTypeOf(packet) === undefined && !network.services.bootp) return;
@@ -152,6 +160,7 @@ export class Dispatcher {
       pxe && (pxe.request.step === 'bootp' ? ownChoice(packet) : refusalFile(this.context, packet.chaddr));
     this.context.addresses?.handle({
       ...{ packet, network, link, serverId },
+      ...this.responders.gate?.termsFor(incoming, word, pxe?.request),
       device: this.endpoint.device,
       boot(address) {
         const file = pxe?.plan?.fileFor(address) ?? otherwise;
@@ -201,6 +210,7 @@ export class Dispatcher {
 
 interface Pxe {
   request: PxeRequest;
+  outside: OutsideWord | undefined;
   /** Undefined when it gets no boot reply. */
   plan: PcPlan | undefined;
 }

@@ -103,6 +103,7 @@ export class Exchange {
         at: now,
         client,
         tree: boot.tree,
+        plain: boot.plain,
         given: boot.given,
         needsRoot: this.needsRoot,
       });

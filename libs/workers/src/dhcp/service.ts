@@ -4,6 +4,7 @@ import { DhcpTap } from '../capture/dhcp-tap.ts';
 import { ALL_DHCP_SERVERS, answerDhcp6 } from '../dhcp6/answer.ts';
 import { PARKED } from '../outside/outside.ts';
 import { PcBoot } from '../pxe/pc-boot.ts';
+import { DhcpGate } from '../pybootd/dhcp-gate.ts';
 import type { Service, WorkerContext } from '../runtime/context.ts';
 import { dhcpEndpoints, type Endpoint } from '../runtime/endpoints.ts';
 import { type CloseListener, Listeners } from '../runtime/listeners.ts';
@@ -18,7 +19,9 @@ const RECEIVE_BUFFER_BYTES = 16 * 1024 * 1024;
 
 export function createService(context: WorkerContext): Service {
   const tracker = new BootTracker(context);
-  const responders = { tracker, netboot: new NetBoot(context, tracker), pcs: new PcBoot(context, tracker) };
+  const pybootd = context.config.outside?.pybootd;
+  const gate = pybootd && new DhcpGate(context, pybootd, tracker);
+  const responders = { tracker, gate, netboot: new NetBoot(context, tracker), pcs: new PcBoot(context, tracker) };
   return new Listeners(
     context,
     () => dhcpEndpoints(context),

@@ -44,7 +44,7 @@ export function answerDhcp6(
   }
 
   const step = request.step === 'solicit' ? 'discover' : 'request';
-  const asker = { ...request, address: address ?? null };
+  const asker = { ...request, address: address ?? null, watched: mode === 'watch' };
   const outside = context.outside?.wordOrPark(asker, resume);
   if (outside === PARKED) return outside;
   const file = pcs.plan({ ...asker, step }, place, Date.now(), outside)?.fileFor(address ?? null);

@@ -40,6 +40,7 @@ export function locate<Plain = never>(
     // The plain root has rules of its own, which may rewrite such a name or allow it.
     return { bootId: claim?.bootId, file: name, part: null, open: () => openPlain(undefined) };
   }
+  if (claim?.plain && openPlain) return inPlainRoot(context, claim, segments.join('/'), openPlain);
   const inTree = claim && inClaimedTree(context, claim, segments);
   if (inTree) return inTree;
   if (script?.expected) return script;
@@ -52,6 +53,25 @@ export function locate<Plain = never>(
   if (openPlain)
     return { bootId, file: segments.join('/'), part: fallback?.part ?? null, open: () => openPlain(fallback) };
   return fallback ?? refused(bootId, segments.join('/'), 'missing', 'nothing is published there.');
+}
+
+/** A boot file of the plain root counts on that root's other files, so none of ours may stand in for them. */
+function inPlainRoot<Plain>(
+  { snapshot }: WorkerContext,
+  { bootId, plain }: Claim,
+  file: string,
+  openPlain: OpenPlain<Plain>,
+): Location<Content | Plain> {
+  const part =
+    plain?.program
+      .split(/[\\/]/)
+      .filter((name) => name && name !== '.')
+      .join('/') === file
+      ? 'program'
+      : null;
+  if (part && snapshot.installersPaused)
+    return { ...refused(bootId, file, 'forbidden', 'all installers are paused.'), part };
+  return { bootId, file, part, open: () => openPlain(undefined) };
 }
 
 function inClaimedTree(context: WorkerContext, { tree, bootId }: Claim, segments: string[]): Location | undefined {

@@ -1,10 +1,12 @@
 import {
+  type AddressRange,
   type Answer,
   type ClientMessage,
   type DhcpOption,
   type DhcpPacket,
   DhcpServer,
   encodeAnswer,
+  encodeSettings,
   type Lease,
   readClientMessage,
   type Step,
@@ -37,6 +39,11 @@ export interface AddressRequest {
   send(reply: Buffer, to: { address: string; port: number }): void;
   /** Called just before `send`, or in place of it. */
   report(outcome: { kind: 'offered' | 'bound'; address: string } | { kind: 'exhausted' | 'no-reservation' }): void;
+  /** In place of the machine's own name, and of the network's mask. */
+  hostName?: string;
+  subnet?: AddressRange;
+  /** Called once the change is stored. */
+  onLease?(change: 'bound' | 'released', address: string): void;
 }
 
 /** How often one request is decided afresh after its address proved to be taken. The client's retry goes on from there. */
@@ -85,6 +92,10 @@ export class AddressService {
     const message = readClientMessage(request.packet);
     if ('reason' in message) this.context.drops.add(message.reason, message.message);
     else this.decide({ request, message, attempts: 0 });
+  }
+
+  leaseAt(address: string): Lease | undefined {
+    return this.server.leaseAt(address);
   }
 
   /** Notes the other servers that clients choose. */
@@ -143,6 +154,8 @@ export class AddressService {
       this.guarded(() => {
         // The server now knows what the store holds, which usually makes this a NAK.
         if (outcome === 'refused') return this.decide(exchange);
+        if (outcome === 'stored' && step.kind === 'silent' && step.reason === 'released')
+          request.onLease?.('released', message.ciaddr);
         if (outcome !== 'stored' || step.kind !== 'ack') return;
         const lease = this.server.leaseAt(step.address);
         if (lease?.state === 'active' && lease.mac === message.mac) this.answer(request, step);
@@ -183,15 +196,17 @@ export class AddressService {
     const { packet, network, serverId } = request;
     const { subnet, options: stored, plan9 } = settingsFor(this.context.snapshot, network, packet.chaddr);
     const boot = answer.kind === 'nak' ? undefined : request.boot(answer.address);
-    const options = boot ? withLogServer(this.context, request, stored) : stored;
+    const named = request.hostName ? encodeSettings({ hostName: request.hostName }, stored) : stored;
+    const options = boot ? withLogServer(this.context, request, named) : named;
     const { leaseSeconds } = network;
-    const settings = { serverId, subnet, options, boot, leaseSeconds, plan9 };
+    const settings = { serverId, subnet: request.subnet ?? subnet, options, boot, leaseSeconds, plan9 };
     const { bytes, to, leftOut } = encodeAnswer(packet, answer, settings);
     if (leftOut.length > 0)
       this.context.drops.add('option-left-out', `The reply to ${packet.chaddr} had no room for ${leftOut.join(', ')}.`);
     if (answer.kind === 'offer') request.report({ kind: 'offered', address: answer.address });
     if (answer.kind === 'ack') request.report({ kind: 'bound', address: answer.address });
     request.send(bytes, to);
+    if (answer.kind === 'ack') request.onLease?.('bound', answer.address);
   }
 
   /** A fault in one late answer, such as a socket that has since closed, must not cost the rest of its batch theirs. */

@@ -28,9 +28,8 @@ async function wordOf(api: OutsideApi, url: string, signal: AbortSignal): Promis
     const reply = await get(url, signal);
     if (reply.status >= 500) return { service, kind: 'outside-down', why: `answered ${reply.status}` };
     const reading = await api.read(reply);
-    return typeof reading === 'string'
-      ? { service, kind: 'nothing', why: reading }
-      : { service, kind: 'images', images: reading };
+    if (typeof reading === 'string') return { service, kind: 'nothing', why: reading };
+    return Array.isArray(reading) ? { service, kind: 'images', images: reading } : reading;
   } catch (error) {
     if (error instanceof Nonsense)
       return { service, kind: 'outside-invalid', why: `gave a wrong answer: ${error.message}` };

@@ -1,4 +1,4 @@
-import type { Firmware, PolicyImage } from '@bootline/policy';
+import type { Firmware, OutsideWord, PolicyImage } from '@bootline/policy';
 
 /** What an outside API can be told about a machine. */
 export interface Asker {
@@ -8,6 +8,14 @@ export interface Asker {
   uuid?: string | null;
   address: string | null;
   networkId?: string | null;
+  /** DHCP's option 93, and how that firmware fetches. */
+  architecture?: number;
+  transport?: 'tftp' | 'http';
+  /** Its network is only watched. Undefined when no machine is asking, as in `explain`. */
+  watched?: boolean;
+  /** It is a running system that wants only an address; `leased` if it holds `address` from us. */
+  system?: true;
+  leased?: boolean;
 }
 
 export interface ApiReply {
@@ -15,8 +23,8 @@ export interface ApiReply {
   text: string;
 }
 
-/** The images that the API names, its default first; or why it names none, as in "answered 404". */
-export type Reading = [PolicyImage, ...PolicyImage[]] | string;
+/** The images that the API names, its default first; or why it names none, as in "answered 404"; or a whole word. */
+export type Reading = [PolicyImage, ...PolicyImage[]] | string | OutsideWord;
 
 /** All that differs from one outside API to the next. */
 export interface OutsideApi {
@@ -24,7 +32,13 @@ export interface OutsideApi {
   service: string;
   /** How long an answer that names images is kept. */
   keepMs: number;
+  /** In place of the common one. */
+  timeoutMs?: number;
   governs(asker: Asker): boolean;
+  /** The word on a machine that the service need not be asked about. */
+  known?(asker: Asker): OutsideWord | undefined;
+  /** Makes a word, which several machines' requests may share, into the one for this request. */
+  finish?(word: OutsideWord, asker: Asker): OutsideWord;
   /** Also the cache's key, so two requests share an answer exactly when the API could not tell them apart. */
   urlFor(asker: Asker): string;
   /** Gets every reply but a 5xx. Throws a `Nonsense` for one that cannot be used. */

@@ -1,6 +1,7 @@
 import type { OutsideWord } from '@bootline/policy';
 import { LRUCache } from 'lru-cache';
 import type { OutsideConfig } from '../config.ts';
+import { pybootdApi } from '../pybootd/pybootd-api.ts';
 import type { Drops } from '../runtime/drops.ts';
 import { type SmeeContext, smeeWord } from '../smee/word.ts';
 import { bsdpyApi } from './bsdpy-api.ts';
@@ -48,11 +49,12 @@ export class Outside {
   ) {}
 
   static from(config: OutsideConfig | undefined, drops?: Drops, context?: () => SmeeContext): Outside | undefined {
-    if (!config || (config.apis.length === 0 && !config.smee)) return undefined;
+    if (!config || (config.apis.length === 0 && !config.smee && !config.pybootd)) return undefined;
     const apis = config.apis.map(({ protocol, url }) => ADAPTERS[protocol](url, config.folders));
+    if (config.pybootd) apis.unshift(pybootdApi(config.pybootd));
     return new Outside(
       apis,
-      (api, url) => consult(api, url, config.timeoutMs),
+      (api, url) => consult(api, url, api.timeoutMs ?? config.timeoutMs),
       drops,
       context && ((asker) => smeeWord(context(), asker)),
     );
@@ -67,7 +69,7 @@ export class Outside {
     const [word, api] = [this.wordAtHand(asker), this.apiFor(asker)];
     if (word || !api) return word;
     const found = this.find(api, asker);
-    if (found && !('parked' in found)) return found;
+    if (found && !('parked' in found)) return api.finish?.(found, asker) ?? found;
     // Answering without the word could give it another default. It will ask again.
     if (!found) this.drops?.add('outside-busy', `${asker.mac} asked while ${api.service} ${BUSY}.`);
     else if (found.parked.push(resume) > MAX_PARKED_PER_KEY) found.parked.shift();
@@ -79,7 +81,8 @@ export class Outside {
     const [word, api] = [this.wordAtHand(asker), this.apiFor(asker)];
     if (word || !api) return word;
     const found = this.find(api, asker) ?? { service: api.service, kind: 'outside-slow', why: BUSY };
-    return 'parked' in found ? found.word : found;
+    const answer = 'parked' in found ? await found.word : found;
+    return api.finish?.(answer, asker) ?? answer;
   }
 
   forget(): void {
@@ -96,6 +99,8 @@ export class Outside {
   }
 
   private find(api: OutsideApi, asker: Asker): OutsideWord | Flight | undefined {
+    const known = api.known?.(asker);
+    if (known) return known;
     const url = api.urlFor(asker);
     const kept = this.answers.get(url);
     if (kept && performance.now() < kept.until) return kept.word;
@@ -108,7 +113,7 @@ export class Outside {
       const keepMs = word.kind === 'images' ? api.keepMs : word.kind === 'nothing' ? KEEP_NOTHING_MS : KEEP_FAULT_MS;
       this.answers.set(url, { word, until: performance.now() + Math.min(keepMs, api.keepMs) });
       this.flights.delete(url);
-      if (word.kind !== 'images' && word.kind !== 'nothing')
+      if (word.kind !== 'images' && word.kind !== 'nothing' && word.kind !== 'refused')
         this.drops?.add(word.kind, `A machine got no answer: ${word.service} ${word.why}.`);
       for (const resume of parked) resume();
       return word;

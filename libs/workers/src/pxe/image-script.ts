@@ -40,6 +40,11 @@ export async function imageScript(
         initrds: boot.initrds.map((path) => `${folder}/${path}`),
       });
     case 'file':
+      if (boot.plain) {
+        context.claim({ bootId, address, at: now, plain: { program: boot.file } });
+        const spec = { kind: 'file', file: boot.file.replace(/^\/+/, ''), tftpAddress: place.tftpAddress } as const;
+        return bootScript(loader, { base: place.urls.tftp, title: image.name, boot: spec });
+      }
       context.claim({ bootId, address, at: now, tree: { imageSerial: image.serial, imageVersion: image.version } });
       return script({ kind: 'file', file: `${folder}/${boot.file}`, tftpAddress: place.tftpAddress });
     case 'ipxe':

@@ -69,6 +69,8 @@ export class PcBoot {
   private choose(request: PcRequest, exchange: Exchange): Choice {
     const { decision, place } = exchange;
     const { offers, prospects, defaultImage, settled, verdict, armedAt } = decision;
+    const plain = defaultImage?.kind === 'file' && this.plainFile(request, exchange, defaultImage);
+    if (plain) return plain;
     if (request.firmware === 'unknown')
       return { answer: { kind: 'unknown-firmware', architecture: request.architecture ?? null } };
     // A machine whose default is its disk gets a loader that says so at once. Silence would cost it the PXE timeout.
@@ -108,6 +110,15 @@ export class PcBoot {
       answer: { kind: 'script' },
       fileFor: (address) => `${place.urls[protocol]}/${startScriptPath(pass(address))}`,
     };
+  }
+
+  /** Another server's boot file goes to whoever asks, by the name that its own configuration counts on. */
+  private plainFile({ ipxe }: PcRequest, exchange: Exchange, image: StoredImage): Choice | undefined {
+    const { boot } = image.content;
+    if (boot.kind !== 'file' || !boot.plain) return undefined;
+    if (ipxe && programOf(this.context.claims.of(exchange.boot.id))) return { answer: { kind: 'silence' } };
+    exchange.boot.plain = { program: boot.file, told: exchange.outside?.told?.file };
+    return { answer: { kind: 'image', assignment: exchange.give(assignmentOf(image)) }, fileFor: () => boot.file };
   }
 
   /** The firmware starts the image's own program, with no loader of ours in between. */

@@ -20,12 +20,15 @@ import {
 import { isInLibrary } from '../files/bundle-files.ts';
 import type { OpenPlain } from '../files/location.ts';
 import { isServed } from '../files/published-file.ts';
+import { filtered } from '../pybootd/filters.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Endpoint } from '../runtime/endpoints.ts';
 
 /** The site's own files. Their folders may well hold a library or the data folder, and are no way around its rules. */
 export class PlainRoot {
   private readonly folder: TftpFolder;
+  /** The folders beyond the roots that pybootd's filters lead into. */
+  private readonly filterFolders = new Map<string | undefined, TftpFolder>();
 
   constructor(private readonly context: WorkerContext) {
     const { folder = { roots: [] }, rules = '', relay } = context.config.tftp;
@@ -38,13 +41,18 @@ export class PlainRoot {
       isPrivate: (path) => this.isPrivate(path),
       isProtected: (path, names) => this.isProtected(path, names),
     });
+    for (const { folder: root } of context.config.outside?.pybootd?.filters ?? [])
+      if (root)
+        this.filterFolders.set(root, new TftpFolder({ roots: [root], isPrivate: (path) => this.isPrivate(path) }));
   }
 
   /** A site's own file comes before one of ours with the same name, but no boot waits for a web server to say so. */
   opener(request: ReadRequest): OpenPlain<ReadSource | SizedStream> | undefined {
     const { roots = [], fallbackUrl } = this.context.config.tftp.folder ?? {};
-    if (roots.length === 0 && fallbackUrl === undefined) return undefined;
+    if (roots.length === 0 && fallbackUrl === undefined && this.filterFolders.size === 0) return undefined;
     return async (ours) => {
+      const translated = this.throughFilters(request);
+      if (translated) return translated.catch((error: unknown) => Promise.reject(refusalOf(error)));
       if (ours) return (await this.folder.ownFile(request)) ?? ours.open();
       return this.folder.read(request).catch((error: unknown) => Promise.reject(refusalOf(error)));
     };
@@ -54,6 +62,14 @@ export class PlainRoot {
     if (!isServed(this.context, { protocol: 'tftp', endpoint, address: request.client.address }))
       throw tftpErrorOf(new FileRefusal('forbidden', 'TFTP is off for its network.'));
     return this.folder.write(request);
+  }
+
+  private throughFilters(request: ReadRequest): Promise<ReadSource | SizedStream> | undefined {
+    const { config, claims } = this.context;
+    const filters = config.outside?.pybootd?.filters;
+    if (!filters) return undefined;
+    const told = claims.at(request.client.address, Date.now())?.plain?.told;
+    return filtered(filters, request, told, (root, asked) => (this.filterFolders.get(root) ?? this.folder).read(asked));
   }
 
   private isPrivate(path: string): boolean {
