@@ -47,6 +47,8 @@ const CLIENTS: Client[][] = [
 
 /** Runs the conditions on each kind of client. `firmware` is left out for a file that all of them end up with. */
 export function outcomesOf(choices: BootChoice[]): { choice: BootChoice; firmware?: Firmware[] }[] {
+  const last = choices.at(-1);
+  if (last?.when === ALWAYS) return [{ choice: last }];
   const chosen = new Map<string, { choice: BootChoice; firmware: Firmware[] }>();
   const chainsIpxe = (clients: Client[]): boolean =>
     choices.some(({ when }) =>

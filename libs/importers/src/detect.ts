@@ -57,7 +57,7 @@ export function detectFormat(text: string, name = ''): HostFileFormat | undefine
   const table = delimiter !== undefined && lines.slice(0, 20).some(header) && delimiter !== ' ';
   if (best && best.hits > 0) {
     // A note in one cell of a large table can read like a setting.
-    const stray = table && best.hits * 2 < lines.length && best.format !== 'pybootd';
+    const stray = table && best.hits * 2 <= lines.length;
     const tabular = LIKE_A_TABLE.has(best.format) && delimiter !== undefined && (namedTable || header(lines[0] ?? ''));
     if (!stray && !tabular) return best.format;
   }

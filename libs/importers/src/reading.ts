@@ -80,6 +80,7 @@ export class Reading {
   private fitTexts(machine: ImportedMachine): void {
     const fit = (text: string, what: string, longest: number): string => {
       if (text.length > longest) this.error(machine, `The ${what} ${quote(text)} has more than ${longest} characters.`);
+      if (/\p{Cc}/u.test(text)) this.warn(machine, `A line break or control character in the ${what} becomes a space.`);
       return oneLine(text.slice(0, longest));
     };
     machine.name = (machine.name && fit(machine.name, 'name', LONGEST.name)) || null;

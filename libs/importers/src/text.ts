@@ -13,13 +13,20 @@ export interface Source {
 const SAMPLE_BYTES = 512;
 const LONGEST_QUOTE = 60;
 
+const MARKS = [
+  ['\xff\xfe\0\0', 'utf-32le'],
+  ['\0\0\xfe\xff', 'utf-32be'],
+  ['\xff\xfe', 'utf-16le'],
+  ['\xfe\xff', 'utf-16be'],
+] as const;
+
 function encodingOf(bytes: Buffer): string {
   const start = bytes.toString('latin1', 0, 4);
-  if (start === '\xff\xfe\0\0' || start === '\0\0\xfe\xff') return 'utf-32';
+  const marked = MARKS.find(([mark]) => start.startsWith(mark));
+  if (marked) return marked[1];
   const sample = bytes.subarray(0, SAMPLE_BYTES);
   const zeros = sample.filter((byte) => byte === 0).length;
-  // Without a byte order mark, the library tells the two orders apart by where the zeros are.
-  if (/^(?:\xff\xfe|\xfe\xff)/.test(start) || zeros * 3 > sample.length) return 'utf-16';
+  if (zeros * 3 > sample.length) return sample.indexOf(0) % 2 === 0 ? 'utf-16be' : 'utf-16le';
   return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
 }
 

@@ -35,6 +35,15 @@ const filler = (code: number, bytes: number): CustomOption => ({
 });
 
 describe('a reply', () => {
+  it('grows for Plan 9 when its four addresses overrun the vendor field', () => {
+    const { bytes } = encodeAnswer(request({}, { plan9: true }), ACK, {
+      ...{ serverId: '192.0.2.10', subnet: parseCidr('192.0.2.0/25')!, leaseSeconds: 3600, boot: undefined },
+      options: encodeSettings({ router: '198.151.100.101' }),
+      plan9: { fs: '198.151.100.102', auth: '198.151.100.103' },
+    });
+    expect(bytes.toString('latin1', 236)).toBe('p9  255.255.255.128 198.151.100.102 198.151.100.103 198.151.100.101\0');
+  });
+
   it.each<[string, Answer, Partial<DhcpPacket>, string, number]>([
     ['an offer is broadcast', OFFER, {}, '255.255.255.255:68', 0],
     ['the broadcast flag is copied', OFFER, { flags: 0x8000 }, '255.255.255.255:68', 0x8000],

@@ -48,7 +48,8 @@ export const holdsMac = (cell: string): boolean => macsIn(cellText(cell)) !== un
 const letterOf = (index: number): string =>
   (index >= 26 ? letterOf(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26));
 
-const isKey = (key: string, text: string | null): boolean => key.trim().toLowerCase() === text?.trim().toLowerCase();
+export const isKey = (key: string, text: string | null): boolean =>
+  key.trim().toLowerCase() === text?.trim().toLowerCase();
 
 /** The index of the header row, below any titles; -1 if the table has none. */
 export function findHeader(rows: Row[], mapping: ColumnMapping): number {

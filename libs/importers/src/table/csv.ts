@@ -1,7 +1,7 @@
 import { CsvError, type Options, parse } from 'csv-parse/sync';
 import { Refusal } from '../problems.ts';
 import { MOST_MACHINES, type Reading } from '../reading.ts';
-import { countLineEnds, type Source } from '../text.ts';
+import { countLineEnds, type Source, splitOutsideQuotes } from '../text.ts';
 import { holdsMac, isKnownHeader, isMacHeader, type Row, ROWS_SAMPLED } from './columns.ts';
 import { readTable, rowOf } from './read-table.ts';
 
@@ -48,32 +48,35 @@ export function readCsv(reading: Reading, source: Source): void {
   if (countLineEnds(text) > MOST_LINES) throw new Refusal(`The file has more than ${MOST_LINES} lines. Split it.`);
 
   const rows: Row[] = [];
-  let line = 1;
-  for (const record of delimiter === SPACES ? splitAtSpaces(text) : recordsOf(text, delimiter)) {
-    const row = rowOf(record, line++);
+  const add = (record: string[], line: number): void => {
+    const row = rowOf(record, line);
     if (row) rows.push(row);
-    for (const cell of record) {
-      const spanned = countLineEnds(cell);
+  };
+  if (delimiter === SPACES) splitAtSpaces(text).forEach((record, index) => add(record, index + 1));
+  else
+    eachRecord(text, delimiter, (record, lastLine) => {
+      const line = record.reduce((first, cell) => first - countLineEnds(cell), lastLine);
       // Two stray quotes make one cell of all the rows between them.
-      if (
-        spanned > 0 &&
-        cell.split('\n').some((part) => part.includes(delimiter) && part.split(delimiter).some(holdsMac))
-      )
-        reading.error({ line }, 'This row lies inside a quoted cell of the row above. Close or remove that quote.');
-      line += spanned;
-    }
-  }
+      const isRow = (part: string): boolean => part.includes(delimiter) && part.split(delimiter).some(holdsMac);
+      if (line < lastLine && record.some((cell) => cell.includes('\n') && cell.split('\n').some(isRow)))
+        reading.error({ line }, 'A quoted cell in this row swallows the rows below it. Close or remove its quote.');
+      add(record, line);
+    });
   readTable(reading, rows);
 }
 
-function recordsOf(text: string, delimiter: string): string[][] {
+function eachRecord(text: string, delimiter: string, visit: (record: string[], lastLine: number) => void): void {
+  // The parser builds an Error for each row that is not as wide as the first, which would make a title cost seconds.
+  // So an empty row goes first, as wide as a row from the middle.
+  const middle = /\n([^\n]+)/.exec(text.slice(text.length / 2))?.[1] ?? '';
+  const ruler = `""${delimiter.repeat(splitOutsideQuotes(middle, delimiter).length - 1)}\n`;
+  const onRecord: Options['on_record'] = (record, { lines }) => void visit(record, lines - 1);
   try {
-    // The parser trims tabs too, unless they are the delimiter.
-    return parse(text, { ...LENIENT, delimiter });
+    parse(ruler + text, { ...LENIENT, delimiter, skip_empty_lines: true, on_record: onRecord });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     const unclosed = error.code === 'CSV_QUOTE_NOT_CLOSED';
-    const line = unclosed ? countLineEnds(text.slice(0, text.lastIndexOf('"'))) + 1 : Number(error.lines);
+    const line = unclosed ? countLineEnds(text.slice(0, text.lastIndexOf('"'))) + 1 : Number(error.lines) - 1;
     throw new Refusal('A quoted cell is not closed properly. Write a quote inside a cell twice ("").', { line });
   }
 }

@@ -4,7 +4,7 @@ import type { Reading } from '../reading.ts';
 import { quote } from '../text.ts';
 import { isIpv4, notAnAddress, notAUuid, readUuid } from '../values.ts';
 import { cellText, isPlaceholder, macsIn, restoreMac, whyNoMac } from './cells.ts';
-import { findHeader, holdsMac, mapColumns, type Row } from './columns.ts';
+import { findHeader, holdsMac, isKey, mapColumns, type Row } from './columns.ts';
 
 const NO_MAC = '00:00:00:00:00:00';
 
@@ -32,10 +32,13 @@ export function readTable(reading: Reading, all: Row[]): void {
 
   const unused = columns.filter(
     ({ field, letter, header }, index) =>
-      !field && !(letter in mapping) && !((header ?? letter) in mapping) && data.some(({ cells }) => cells[index]),
+      !field &&
+      !Object.keys(mapping).some((key) => isKey(key, letter) || isKey(key, header)) &&
+      data.some(({ cells }) => cells[index]),
   );
   for (const { header, letter } of unused)
     reading.warn(at, `The column ${header ? quote(header) : letter} is left out. Map it to a field to import it.`);
+  if (data.length === 0) reading.warn(at, 'The table has no rows.');
   for (const row of data) readRow(reading, columns, row, header?.cells.length);
 }
 
@@ -43,12 +46,14 @@ const isComment = ({ cells }: Row): boolean => /^#(?!\d+$|N\/A$|[A-Z/0]+[!?]$)/.
 
 function readRow(reading: Reading, columns: Column[], { cells, line }: Row, headers = columns.length): void {
   const machine: ImportedMachine = { name: null, macs: [], address: null, line };
+  if (/^(?:(?:grand |sub)?total|sum|count)\b/i.test(cells.find(Boolean) ?? '') && !cells.some(holdsMac))
+    return reading.warn(machine, 'A total is left out.');
   let sound = true;
   for (const [index, { field }] of columns.entries()) {
     const text = field ? cellText(cells[index] ?? '') : '';
     const fault = field && text ? setField(reading, machine, field, text) : undefined;
     if (!fault) continue;
-    // A total or a note under the table has no digits where the MAC address belongs, and little else.
+    // A note under the table is a sentence, alone in its row.
     const note = field === 'mac' && cells.filter(Boolean).length === 1 && !/^[\w:.-]{1,24}$/.test(text);
     if (!note) reading.error(machine, fault);
     sound &&= note;

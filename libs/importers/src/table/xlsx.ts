@@ -70,7 +70,7 @@ function areaOf(xml: string): number {
   let rows = 0;
   let columns = 0;
   for (const [, letters = '', digits = '', empty] of xml.matchAll(
-    /[\s:]r\s*=\s*["']([A-Za-z]*)([^"'<>]*)["'](?=((?:\s+[st]="\w*"){0,2}\s*\/>)?)/g,
+    /(?:\s|(?<!xmlns):)r\s*=\s*["']([A-Za-z]*)([^"'<>]*)["'](?=((?:\s+[st]="\w*"){0,2}\s*\/>)?)/g,
   )) {
     if (!/^\d+$/.test(digits)) return Infinity;
     rows = Math.max(rows, Number(digits));
