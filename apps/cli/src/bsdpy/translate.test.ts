@@ -14,7 +14,6 @@ test.each<[NodeJS.ProcessEnv, object]>([
       library: ['/a'],
       rootProtocol: 'nfs',
       advertise: '192.0.2.1',
-      nfsRoot: { host: '192.0.2.1', path: '/a' },
     },
   ],
   [{ BSDPY_NBI_URL: 'https://files:8443/nb' }, { rootUrl: new URL('http://files/nb') }],

@@ -49,10 +49,8 @@ export function translate(given: BsdpyFlags, environment: NodeJS.ProcessEnv): { 
   if (path !== undefined || given.library.length === 0) flags.library = [path ?? DEFAULT_PATH, ...given.library];
   const elsewhere = rootsUrl(variable('NBI_URL'));
   flags.rootProtocol ??= proto ?? (elsewhere?.protocol === 'nfs:' ? 'nfs' : 'http');
-  const [library, another] = flags.library;
-  if (!elsewhere) {
-    if (address && library && !another) flags.nfsRoot ??= { host: address, path: pathOf('-p', library) };
-  } else if (flags.rootProtocol === 'nfs') {
+  if (!elsewhere) return { flags, notes };
+  if (flags.rootProtocol === 'nfs') {
     flags.nfsRoot ??= { host: elsewhere.hostname, path: unescape(elsewhere.pathname).replace(/\/+$/, '') || '/' };
   } else if (elsewhere.protocol === 'http:') {
     flags.rootUrl ??= elsewhere;

@@ -13,7 +13,12 @@ const place = {
   urls: { http: `http://${address}`, tftp: '' },
 };
 
-function targetFor(nbi: Partial<NbiBoot>, netboot: Partial<NetBootConfig> = {}, path = 'Lab/My Image.nbi') {
+function targetFor(
+  nbi: Partial<NbiBoot>,
+  netboot: Partial<NetBootConfig> = {},
+  path = 'Lab/My Image.nbi',
+  advertise?: string,
+) {
   const image = {
     nbi: {
       booters: { i386: 'i386/booter' },
@@ -30,6 +35,7 @@ function targetFor(nbi: Partial<NbiBoot>, netboot: Partial<NetBootConfig> = {}, 
     mac: '02:00:00:00:00:01',
     architecture: 'i386',
     machineName: null,
+    advertise,
     place,
   };
   return bootTargetFor(request, netboot as NetBootConfig);
@@ -57,4 +63,10 @@ test("a remote root's password goes to the Mac and not into the history", () => 
 
 test("the booter's path is plain ASCII and fits the packet, whatever the folder is called", () => {
   expect(targetFor({}, {}, `${'Ünï\\'.repeat(60)}.nbi`).target.file).toMatch(/^[ -[\]-~]{1,115}\/i386\/booter$/);
+});
+
+test('an advertised address stands for ours in an NFS root path', () => {
+  expect(targetFor({ rootProtocol: 'nfs' }, {}, 'A.nbi', '192.0.2.8').target.rootPath).toBe(
+    'nfs:192.0.2.8:/srv/nbi:A.nbi/Net.dmg',
+  );
 });

@@ -11,6 +11,8 @@ export interface TargetRequest {
   mac: string;
   architecture: string;
   machineName: string | null | undefined;
+  /** Stands for our own address in an NFS root path. */
+  advertise?: string;
   place: Pick<Place, 'local' | 'serverId' | 'tftpAddress' | 'urls'>;
 }
 
@@ -59,7 +61,7 @@ export function bootTargetFor(
 }
 
 function rootOf(
-  { image, place }: TargetRequest,
+  { image, place, advertise }: TargetRequest,
   folder: string,
   netboot: NetBootConfig,
 ): { path: string; ours: boolean } | undefined {
@@ -73,7 +75,7 @@ function rootOf(
   const inLibrary = `${location.path}/${nbi.root.path}`;
   if ((netboot.rootProtocol ?? nbi.rootProtocol) === 'nfs') {
     const library = location.directory.slice(0, -location.path.length - 1) || '/';
-    const { address, path } = netboot.nfsRoot ?? { address: place.local.address, path: library };
+    const { address, path } = netboot.nfsRoot ?? { address: advertise ?? place.local.address, path: library };
     return { path: nfsRootPath(nbi.loadBalanceAddress ?? address, path, inLibrary), ours: false };
   }
   const elsewhere = nbi.loadBalanceAddress ? `http://${nbi.loadBalanceAddress}` : netboot.rootUrl;

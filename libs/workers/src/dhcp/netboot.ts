@@ -154,6 +154,7 @@ export class NetBoot {
         mac: client.mac,
         architecture: request.architecture,
         machineName: exchange.decision.machine?.name,
+        advertise: this.context.config.advertise,
         place,
       },
       this.context.config.netboot,
