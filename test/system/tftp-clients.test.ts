@@ -124,7 +124,7 @@ describe('real clients', () => {
   });
 });
 
-describe.each([[[]], [['--single-port']]])('real clients and bootline tftpd %j', (flags) => {
+describe.each([[[]], [['--single-port']], [['--plain-sockets']]])('real clients and bootline tftpd %j', (flags) => {
   const root = scratchFolder();
   let tftpd: Awaited<ReturnType<typeof startTftpd>>;
   beforeAll(async () => void (tftpd = await startTftpd([root, '--write', 'create', ...flags])));

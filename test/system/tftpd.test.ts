@@ -65,14 +65,15 @@ describe('bootline tftpd', () => {
   });
 
   it('takes its sockets from systemd, and answers the packet that started it', async () => {
-    const activate = ['systemd-socket-activate', '--datagram', '-l', '127.0.0.1:69', '-l', '[::1]:69'];
+    const activate = ['systemd-socket-activate', '--datagram', '-l', '127.0.0.1:6969', '-l', '69'];
     const server = await launchTftpd(
       [...ISOLATED, ...activate, ...BOOTLINE, 'tftpd', local],
-      /Listening on \[::1\]:(69)/,
+      /Listening on \[::\]:(69)/,
     );
-    for (const host of ['127.0.0.1', '[::1]'])
+    // A bare port, as most units have it, is one socket for IPv4 and IPv6.
+    for (const host of ['127.0.0.1:6969', '127.0.0.1', '[::1]'])
       expect((await inNetworkOf(server, [...CURL, `tftp://${host}/kernel`])).bytes.equals(KERNEL)).toBe(true);
-    await server.printed(/TFTP on 127.0.0.1:69, \[::1\]:69 /);
+    await server.printed(/TFTP on 127.0.0.1:6969, \[::\]:69 /);
     expect(await server.stop()).toBe(0);
   });
 

@@ -1,4 +1,5 @@
 import { lookup } from 'node:dns/promises';
+import { describeBindError } from '@bootline/os';
 import type { Endpoint, ListenAddress, TftpServer } from '@bootline/tftp';
 import { Failure, UsageError } from '../errors.ts';
 import { BOOT_PORTS } from '../values.ts';
@@ -54,7 +55,6 @@ async function listenOn(server: TftpServer, { address, port }: ListenAddress): P
   try {
     return await server.listen({ address, port });
   } catch (error) {
-    const { describeBindError } = await import('@bootline/os');
     const attempt = { service: 'TFTP', protocol: 'UDP', address: address ?? '*', port, flag: '--listen' } as const;
     const host = address === undefined ? '' : endpointText({ address, port }).replace(/:\d+$/, '');
     throw new Failure(describeBindError(error, attempt).replace(/--listen (?=\d)/, `--listen ${host}:`));
