@@ -139,7 +139,7 @@ describe('an import', () => {
     await send(rows('b'));
     expect((await audit()).slice(0, 4)).toMatchObject([
       { after: { change: 1001 } },
-      { after: { machines: [{ fields: [{ before: 'a1000', after: 'b1000' }] }] } },
+      { after: { machines: [{ name: { before: 'a1000', after: 'b1000' } }] } },
       { after: { machines: { length: 1000 } } },
       { after: { add: 1001 } },
     ]);

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { get } from 'node:http';
 import { availableParallelism, cpus, loadavg, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -46,9 +47,11 @@ async function measure(rows: number) {
     const answer = api('POST /imports', { upload, query: { dryRun, limit: 100 } });
     const end = answer.then(() => performance.now());
     let slowest = 0;
-    while (!(await Promise.race([end, sleep(50)]))) {
+    while (!(await Promise.race([end, sleep(200)]))) {
       const asked = performance.now();
-      await (await fetch(`${origin}/healthz`)).text();
+      await new Promise((resolve, reject) =>
+        get(`${origin}/healthz`, { agent: false }, (response) => resolve(response.resume())).on('error', reject),
+      );
       slowest = Math.max(slowest, performance.now() - asked);
     }
     const { counts } = await answer;
@@ -66,6 +69,8 @@ async function measure(rows: number) {
       server.stdout.on('data', (chunk) => /is ready/.test(String(chunk)) && resolve(undefined));
       void ended.then(() => reject(new Error('The server ended before it was ready.')));
     });
+    // While there is an installer, an import also works out who would start it.
+    await api('POST /images', { body: { name: 'Installer', kind: 'ipxe', script: '#!ipxe\nexit\n', installer: true } });
     return [
       await step('preview', 'room', 'add', 'true'),
       await step('import', 'room', 'add'),

@@ -28,7 +28,7 @@ export function ColumnsCard({ columns, mapping, onChange }: ColumnsCardProps): R
   };
   return (
     <Card title="Columns" note="What each is read as">
-      <ul className="-mr-px -mb-px grid grid-cols-[repeat(auto-fill,minmax(10.5rem,1fr))]">
+      <ul className="-mr-px -mb-px grid grid-cols-[repeat(auto-fit,minmax(10.5rem,1fr))]">
         {columns.map((column) => {
           const title = column.header ?? `Column ${column.letter}`;
           return (

@@ -59,7 +59,7 @@ export function ImportBar({ name, result, choices, stale, send, onRefused, onClo
   }
 
   return (
-    <div className="sticky bottom-3 z-10 flex flex-wrap items-center justify-end gap-2 rounded-lg border bg-raised p-2 pl-4 shadow-float">
+    <div className="sticky bottom-3 z-10 flex flex-wrap items-center justify-end gap-2 rounded-lg border bg-raised p-2 pl-4 shadow-float [html:has(&)]:scroll-pb-32">
       <p role="status" className="flex min-w-0 flex-1 basis-64 gap-2.5 py-1 wrap-anywhere">
         <ToneIcon tone={tone} />
         {text}

@@ -1,7 +1,7 @@
 import type { ImportLine, ImportResult, ImportStatus } from '@bootline/contract/client';
 import clsx from 'clsx';
 import { useState, type ReactNode } from 'react';
-import { fieldChanges } from '../audit/field-changes.ts';
+import { fieldChanges, type FieldChange } from '../audit/field-changes.ts';
 import { formatCount } from '../text/format.ts';
 import { Badge, Dot } from '../ui/badge.tsx';
 import { Button } from '../ui/button.tsx';
@@ -78,11 +78,13 @@ export function PreviewCard({ result: { counts, lines }, stale }: { result: Impo
 
 function Row({ line }: { line: ImportLine }): ReactNode {
   const { status, kind, name, message, fields } = line;
-  const side = (which: 'before' | 'after'): object =>
-    Object.fromEntries(fields.map((each) => [each.field, each[which]]));
-  const changes = fieldChanges(side('before'), side('after')).filter(
-    ({ now }) => status !== 'add' || now.join() !== name,
-  );
+  const changes = fields
+    .flatMap(({ field, before, after }) => {
+      const nested = (value: unknown): unknown =>
+        field.split('.').reduceRight((inner, key) => ({ [key]: inner }), value);
+      return fieldChanges(nested(before), nested(after));
+    })
+    .filter(({ label, now }) => status !== 'add' || !(now.join() === name && ['Name', 'Subnet'].includes(label)));
   return (
     <li className="grid grid-cols-[5rem_minmax(0,1fr)_auto] items-start gap-x-3 gap-y-1 px-4 py-2.5 md:grid-cols-[5rem_13rem_minmax(0,1fr)_auto]">
       <span className="flex">
@@ -98,19 +100,37 @@ function Row({ line }: { line: ImportLine }): ReactNode {
         )}
       >
         {message && <p>{message}</p>}
-        {changes.map(({ label, was, now }) => (
-          <p key={label} className="max-h-40 overflow-y-auto whitespace-pre-wrap">
-            <span className="text-muted">{label}</span>{' '}
-            {status === 'change' && (
-              <>
-                <del className="text-muted">{was.join(', ') || 'none'}</del> <span className="text-faint">→</span>{' '}
-              </>
-            )}
-            {now.join(', ') || 'none'}
-          </p>
+        {changes.map((change) => (
+          <Value key={change.label} change={change} isNew={status === 'add'} />
         ))}
       </div>
       <p className="max-w-40 text-right text-xs/5 wrap-anywhere text-faint tabular-nums">{placeOf(line)}</p>
     </li>
+  );
+}
+
+function Value({ change: { label, was, now }, isNew }: { change: FieldChange; isNew: boolean }): ReactNode {
+  const [before, after] = [was.join(', '), now.join(', ')];
+  if (`${before}${after}`.includes('\n')) {
+    const block = 'block font-mono text-xs/5 whitespace-pre-wrap';
+    return (
+      <details className="basis-full">
+        <summary className="w-fit cursor-pointer rounded-xs text-muted">{label}</summary>
+        <del className={clsx(block, 'text-muted')}>{before}</del>
+        <span className={block}>{after}</span>
+      </details>
+    );
+  }
+  return (
+    <p>
+      <span className="text-muted">{label}</span>{' '}
+      {!isNew && (
+        <span className="text-muted">
+          {before ? <del>{before}</del> : 'none'}
+          {' → '}
+        </span>
+      )}
+      {after || 'none'}
+    </p>
   );
 }

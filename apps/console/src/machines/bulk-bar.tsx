@@ -17,6 +17,7 @@ import { usePower } from './use-power.ts';
 export function BulkBar({ machines, onClear }: { machines: Machine[]; onClear: () => void }): ReactNode {
   const title = machinesTitle(machines);
   const armed = machines.filter(({ bootOnce }) => bootOnce);
+  const watched = machines.filter(({ source }) => source !== null).length;
   const change = useGatedChange('machines');
   const power = usePower();
   const forget = useChange({
@@ -37,11 +38,16 @@ export function BulkBar({ machines, onClear }: { machines: Machine[]; onClear: (
       <div className="flex items-center gap-1 pr-2 font-medium">
         <IconButton icon={X} label="Clear the selection" onClick={onClear} />
         {formatCount(machines.length)} selected
+        {watched > 0 && <span className="font-normal text-muted">({formatCount(watched)} read-only)</span>}
       </div>
       <Dialog
         title={`Labels of ${title}`}
         description="Labels that you do not name stay as they are."
-        trigger={<Button icon={Tag}>Labels</Button>}
+        trigger={
+          <Button icon={Tag} disabled={watched > 0}>
+            Labels
+          </Button>
+        }
       >
         <LabelsForm machines={machines} />
       </Dialog>
@@ -59,7 +65,11 @@ export function BulkBar({ machines, onClear }: { machines: Machine[]; onClear: (
       <Dialog
         title={`Forget ${title}?`}
         description="Names, labels and reserved addresses are removed, and boots stay. One that asks to boot again is recorded as a new machine."
-        trigger={<Button icon={Trash2}>Forget</Button>}
+        trigger={
+          <Button icon={Trash2} disabled={watched > 0}>
+            Forget
+          </Button>
+        }
       >
         <DialogForm submitLabel="Forget machines" variant="danger" onSubmit={() => forget.mutateAsync(machines)} />
       </Dialog>

@@ -44,7 +44,7 @@ export interface Change {
   /** Declares a write by how the API shows the object before and after. Null means that it did not, or does not, exist. */
   record<Shown extends { id: string }>(resource: Resource, before: Shown | null, after: Shown | null): void;
   /** Declares a write that needs no audit entry of its own, such as the rules that moved down for another. */
-  touch(resource: Resource, ids: string[], how?: { created: true }): void;
+  touch(resource: Resource, ids: string[], how?: { versioned: true }): void;
   /** Declares what has no before and after, such as a sign-in. It changes nothing that is served. */
   note(happening: Happening): void;
 }
@@ -122,10 +122,11 @@ export class ChangesService {
 class Declarations {
   readonly entries: Draft[] = [];
   readonly touched = new Map<Resource, Set<string>>();
-  readonly created = new Set<string>();
+  /** Rows that are new, or whose writer has raised their version. */
+  readonly versioned = new Set<string>();
 
   readonly touch: Change['touch'] = (resource, ids, how) => {
-    if (how?.created) for (const id of ids) this.created.add(id);
+    if (how?.versioned) for (const id of ids) this.versioned.add(id);
     for (const id of ids) this.touched.set(resource, (this.touched.get(resource) ?? new Set<string>()).add(id));
   };
 
@@ -135,15 +136,15 @@ class Declarations {
     const id = (after ?? before)?.id;
     if (id === undefined || isDeepStrictEqual(before, after)) return;
     this.touch(resource, [id]);
-    if (!before) this.created.add(id);
+    if (!before) this.versioned.add(id);
     const action = before ? (after ? 'update' : 'delete') : 'create';
     this.entries.push({ action, resource, resourceId: id, before, after });
   };
 }
 
-async function raiseRowVersions(db: Transaction, { touched, created }: Declarations): Promise<void> {
+async function raiseRowVersions(db: Transaction, { touched, versioned }: Declarations): Promise<void> {
   for (const [table, ids] of touched) {
-    const updated = [...ids].filter((id) => !created.has(id));
+    const updated = [...ids].filter((id) => !versioned.has(id));
     if (updated.length === 0 || NEVER_EDITED.includes(table)) continue;
     await db.$executeRaw`UPDATE ${Prisma.raw(table)} SET row_version = row_version + 1 WHERE id = ANY(${updated})`;
   }

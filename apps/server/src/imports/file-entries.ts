@@ -4,18 +4,21 @@ import type { ImportQuery } from '@bootline/contract';
 import { optionFaults } from '@bootline/dhcp';
 import type { ImportedMachine } from '@bootline/importers';
 import { inTurns } from '../common/in-turns.ts';
-import { UNKNOWN_TRAITS } from '../configuration/entries.ts';
-import { areToldApart } from '../machines/clashes.ts';
+import { areToldApart, type Traits } from '../machines/clashes.ts';
 import { type Findings, placeOf, type Subject } from './findings.ts';
 import { Entry } from './machine-state.ts';
 
 /** Each is compared with all the others. */
 const MOST_SHARING_A_MAC = 200;
 
+const FIELDS = Entry.keyof().options;
+
 export interface FileEntry {
   entry: Entry;
   subject: Subject;
 }
+
+export const traitsOf = ({ model = null, uuid = null, serial = null }: Entry): Traits => ({ model, uuid, serial });
 
 export async function soundEntries(machines: ImportedMachine[], findings: Findings): Promise<FileEntry[]> {
   const entries: FileEntry[] = [];
@@ -24,11 +27,11 @@ export async function soundEntries(machines: ImportedMachine[], findings: Findin
     const subject: Subject = { line, file, kind: 'machine', name: name ?? macs[0] ?? uuid };
     if (macs.length === 0) return findings.add('warning', subject, 'It has no MAC address, so it is left out.');
     const given: Record<string, unknown> = {};
-    for (const field of Entry.keyof().options) if ((machine[field] ?? null) !== null) given[field] = machine[field];
+    for (const field of FIELDS) if ((machine[field] ?? null) !== null) given[field] = machine[field];
     const { data: entry, error } = Entry.safeParse(given);
     const faults = error
       ? error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`)
-      : optionFaults(entry.dhcp ?? {}).map(({ field, message }) => `dhcp.${field}: ${message}`);
+      : (entry.dhcp ? optionFaults(entry.dhcp) : []).map(({ field, message }) => `dhcp.${field}: ${message}`);
     if (entry && faults.length === 0) entries.push({ entry, subject });
     else findings.add('error', subject, `${faults.slice(0, 5).join('; ')}.`);
   });
@@ -48,10 +51,9 @@ export async function withoutDuplicates(
 
   await inTurns(choice === 'last' ? entries.toReversed() : entries, (item) => {
     const { entry, subject } = item;
-    const traits = { ...UNKNOWN_TRAITS, ...entry };
     for (const mac of entry.macs) {
       const sharers = byMac.get(mac) ?? [];
-      const twin = sharers.find((other) => !areToldApart({ ...UNKNOWN_TRAITS, ...other.entry }, traits));
+      const twin = sharers.find((other) => !areToldApart(traitsOf(other.entry), traitsOf(entry)));
       if (!twin && sharers.length >= MOST_SHARING_A_MAC)
         return findings.add('error', subject, `More than ${MOST_SHARING_A_MAC} machines have ${mac}.`);
       if (!twin) continue;
@@ -61,14 +63,16 @@ export async function withoutDuplicates(
     }
     for (const mac of entry.macs) if (!byMac.get(mac)?.push(item)) byMac.set(mac, [item]);
 
-    const { address, ...rest } = entry;
+    const { address } = entry;
     const holder = address ? byAddress.get(address) : undefined;
     if (address && !holder) byAddress.set(address, item);
     if (holder) {
       const clash = `${address} is also given to "${holder.subject.name}" on ${placeOf(holder.subject)}`;
       findings.conflict(subject, clash + outcome('this machine does not get it'));
     }
-    kept.push(holder ? { entry: rest, subject } : item);
+    kept.push(holder ? { entry: withoutAddress(entry), subject } : item);
   });
   return choice === 'last' ? kept.reverse() : kept;
 }
+
+const withoutAddress = ({ address: _address, ...rest }: Entry): Entry => rest;

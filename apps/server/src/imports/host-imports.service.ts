@@ -109,8 +109,10 @@ export class HostImportsService {
 
   private async save(job: Job): Promise<Outcome> {
     const { caller, imported, query, sha256 } = job;
-    const mayInstall = this.snapshot.current.toSnapshot().images.some(({ installer }) => installer);
-    const tried = mayInstall && query.installers === 'false' ? await this.preview(job) : undefined;
+    const guarded = (): boolean =>
+      query.installers === 'false' && this.snapshot.current.images.some(({ installer }) => installer);
+    // What rules do to machines is known only by writing them and rolling back.
+    const tried = guarded() && wantsSite(imported, query) ? await this.preview(job) : undefined;
     if (tried?.obstacles.length) throw refusal(tried.obstacles, tried.findings);
 
     const findings = findingsOf(imported, query);
@@ -119,6 +121,8 @@ export class HostImportsService {
       if (wantsSite(imported, query)) await this.applySite(change, job, findings);
       const plan = await this.plan(change.db, job, findings);
       const obstacles = obstaclesIn(findings, query);
+      if (guarded() && !tried && plan.edits.length > 0)
+        obstacles.push(...installerObstacle(await impactOfPlan(change.db, this.snapshot.current.copy(), plan), false));
       if (obstacles.length > 0) throw refusal(obstacles, findings);
       const fingerprint = await fingerprintOf(findings);
       if ([query.fingerprint, tried?.fingerprint].some((seen) => seen !== undefined && seen !== fingerprint))

@@ -38,7 +38,7 @@ export function obstaclesIn({ fatal, counts, conflicts }: Findings, query: Impor
     obstacles.push({ settledBy: 'skipErrors', message: `The file has ${counted(counts.error, 'error')}.` });
   }
   if (conflicts > 0 && query.duplicates === 'refuse')
-    obstacles.push({ settledBy: 'duplicates', message: `The file has ${counted(conflicts, 'duplicate')} to settle.` });
+    obstacles.push({ settledBy: 'duplicates', message: `${counted(conflicts, 'duplicate')} must be settled.` });
   return obstacles;
 }
 

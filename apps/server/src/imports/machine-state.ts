@@ -21,13 +21,30 @@ const TEXTS = ['name', 'address', 'uuid', 'model', 'vendor', 'serial'] as const;
 export const IMPORTED_FIELDS = ['name', 'macs', ...TEXTS.slice(1), 'labels', 'dhcp', 'netboot'] as const;
 
 export function blankMachine(id: string): MachineState {
+  // Written out, since a spread in the middle of a literal costs several microseconds.
   return {
-    ...{ id, name: null, macs: [], address: null, labels: [], chain: null, dhcp: {}, netboot: null },
-    ...{ uuid: null, model: null, vendor: null, serial: null, firmware: null, networkId: null },
-    ...{ source: null, sourceEntry: null, irreplaceable: false },
+    id,
+    name: null,
+    macs: [],
+    address: null,
+    labels: [],
+    chain: null,
+    dhcp: {},
+    netboot: null,
+    uuid: null,
+    model: null,
+    vendor: null,
+    serial: null,
+    firmware: null,
+    networkId: null,
+    source: null,
+    sourceEntry: null,
+    irreplaceable: false,
   };
 }
 
+const union = (a: string[], b: string[]): string[] =>
+  a.concat(b).filter((each, index, all) => all.indexOf(each) === index);
 const keyOf = (label: string): string | undefined => /^([^=]+)=/.exec(label)?.[1]?.trim();
 
 /** MAC addresses and labels are added to. A label `KEY=VALUE` replaces one with that key. */
@@ -35,13 +52,11 @@ export function withEntry(machine: MachineState, entry: Entry): MachineState {
   const { labels: given = [] } = entry;
   const keys = given.flatMap((label) => keyOf(label) ?? []);
   const kept = machine.labels.filter((label) => given.includes(label) || !keys.includes(keyOf(label) ?? ''));
-  const after = {
-    ...machine,
-    macs: [...new Set([...machine.macs, ...entry.macs])].sort(),
-    labels: [...new Set([...kept, ...given])],
-    dhcp: { ...machine.dhcp, ...entry.dhcp },
-    netboot: entry.netboot ?? machine.netboot,
-  };
+  const after = { ...machine };
+  after.macs = union(machine.macs, entry.macs).sort();
+  after.labels = union(kept, given);
+  if (entry.dhcp) after.dhcp = { ...machine.dhcp, ...entry.dhcp };
+  after.netboot = entry.netboot ?? machine.netboot;
   for (const field of TEXTS) after[field] = entry[field] ?? machine[field];
   return after;
 }

@@ -1,9 +1,8 @@
 import { inTurns } from '../common/in-turns.ts';
-import { UNKNOWN_TRAITS } from '../configuration/entries.ts';
 import { Faults } from '../configuration/faults.ts';
 import { pairMachines } from '../configuration/pair-machines.ts';
 import { areToldApart } from '../machines/clashes.ts';
-import type { FileEntry } from './file-entries.ts';
+import { type FileEntry, traitsOf } from './file-entries.ts';
 import type { MachineState } from './machine-state.ts';
 import type { Surroundings } from './plan-machines.ts';
 
@@ -23,7 +22,7 @@ export async function pairEntries(
     const [row, rival] = new Set(macs.flatMap((mac) => owners.get(mac) ?? []));
     if (!row && !hardware.has(uuid ?? '') && !hardware.has(serial ?? '')) return;
     const plain = row && !rival && !claimed.has(row) && !macs.some((mac) => adapters.has(mac));
-    if (!plain || areToldApart(row, { ...UNKNOWN_TRAITS, ...item.entry })) return void doubtful.push(item);
+    if (!plain || areToldApart(row, traitsOf(item.entry))) return void doubtful.push(item);
     rows.set(item, row);
     claimed.add(row);
   });

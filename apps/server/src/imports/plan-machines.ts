@@ -66,7 +66,8 @@ export async function planMachines(
         ? withEntry(start, entry)
         : { ...withEntry(withoutSource(start), entry), source, sourceEntry: entry };
     // The same labels in another order are no change.
-    if (before && isDeepStrictEqual(before.labels.toSorted(), after.labels.toSorted())) after.labels = before.labels;
+    if (before?.labels.length === after.labels.length && before.labels.every((label) => after.labels.includes(label)))
+      after.labels = before.labels;
     const edit = { before, after, subject };
     if (checks.admit(edit, unsure.has(item))) listed.push(edit);
   });
@@ -108,13 +109,19 @@ function dropped(
   return { released, removed };
 }
 
+/** `isDeepStrictEqual` alone would be most of the cost of a large file. */
+function isSame(a: unknown, b: unknown): boolean {
+  if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((item, index) => item === b[index]);
+  return a === b || (typeof a === 'object' && a !== null && isDeepStrictEqual(a, b));
+}
+
 const NOTHING = blankMachine('');
 
 export function differences({ before, after }: Pick<Edit, 'before' | 'after'>): ImportLine['fields'] {
   const fields: ImportLine['fields'] = [];
   for (const field of IMPORTED_FIELDS) {
     const [was, is] = [(before ?? NOTHING)[field], after[field]];
-    if (was !== is && !isDeepStrictEqual(was, is)) fields.push({ field, before: before ? was : null, after: is });
+    if (!isSame(was, is)) fields.push({ field, before: before ? was : null, after: is });
   }
   return fields;
 }

@@ -1,13 +1,16 @@
-import type { Transaction } from '@bootline/database';
+import { Prisma, type Transaction } from '@bootline/database';
 import type { Change } from '../changes/changes.service.ts';
 import { batchesOf } from '../common/in-turns.ts';
-import { titleOf } from '../configuration/check-machines.ts';
 import { readAuditedMachines } from '../machines/machine-json.ts';
 import { blankMachine, type MachineState } from './machine-state.ts';
 import { differences, type Edit, type MachinePlan } from './plan-machines.ts';
 
 /** The largest file takes more than the database's usual minute on a busy host. */
 export const IMPORT_LIMITS = { timeout: 10 * 60_000 };
+const WRITTEN = [
+  ...(['id', 'name', 'address', 'labels', 'vendor', 'model', 'serial', 'uuid'] as const),
+  ...(['dhcp', 'netboot', 'source', 'sourceEntry'] as const),
+];
 const ROWS_PER_STATEMENT = 5000;
 /** An audit entry costs several times what its machine does. Past this, one entry speaks for this many machines. */
 const MOST_AUDITED_SINGLY = 1000;
@@ -28,29 +31,43 @@ export async function writeMachines(change: Change, { edits, removed }: MachineP
   const rewired = edits.filter(({ before, after }) => before?.macs.join() !== after.macs.join());
   const unwired = idsOf(rewired.filter(({ before }) => before));
   await db.$executeRaw`DELETE FROM machine_macs WHERE machine_id = ANY(${unwired}::text[])`;
-  for (const batch of batchesOf(edits, ROWS_PER_STATEMENT)) await upsert(db, batch);
+  for (const batch of batchesOf(updated, ROWS_PER_STATEMENT)) await update(db, batch);
+  for (const batch of batchesOf(added, ROWS_PER_STATEMENT)) await insert(db, batch);
   for (const batch of batchesOf(rewired, ROWS_PER_STATEMENT)) await insertMacs(db, batch);
 
   const singly = [...(fewOld ? oldIds : []), ...(fewAdded ? addedIds : [])];
   const after = await readAuditedMachines(db, singly);
   for (const id of singly) record('machines', before.get(id) ?? null, after.get(id) ?? null);
-  touch('machines', addedIds, { created: true });
-  touch('machines', oldIds);
+  touch('machines', addedIds.concat(oldIds), { versioned: true });
   if (!fewOld) noteInBatches(change, name, updated, removed);
 }
 
 const idsOf = (edits: Edit[]): string[] => edits.map(({ after }) => after.id);
 
-async function upsert(db: Transaction, edits: Edit[]): Promise<void> {
-  const rows = JSON.stringify(edits.map(({ after }) => after));
+/** Without the nulls, which are most of the text that the database would have to read. */
+function given(edits: Edit[]): Prisma.Sql {
+  const rows = edits.map(({ after }) => {
+    const row: Record<string, unknown> = {};
+    for (const field of WRITTEN) if (after[field] !== null) row[field] = after[field];
+    return row;
+  });
+  return Prisma.sql`jsonb_to_recordset(${JSON.stringify(rows)}::text::jsonb) AS given(
+    id text, name text, address text, labels text[], vendor text, model text, serial text, uuid text,
+    dhcp jsonb, netboot jsonb, source text, "sourceEntry" jsonb)`;
+}
+
+async function insert(db: Transaction, edits: Edit[]): Promise<void> {
   await db.$executeRaw`
     INSERT INTO machines (id, name, address, labels, vendor, model, serial, uuid, dhcp, netboot, source, source_entry)
-    SELECT * FROM json_to_recordset(${rows}::text::json) AS given(
-      id text, name text, address text, labels text[], vendor text, model text, serial text, uuid text,
-      dhcp jsonb, netboot jsonb, source text, "sourceEntry" jsonb)
-    ON CONFLICT (id) DO UPDATE SET name = excluded.name, address = excluded.address, labels = excluded.labels,
-      vendor = excluded.vendor, model = excluded.model, serial = excluded.serial, uuid = excluded.uuid,
-      dhcp = excluded.dhcp, netboot = excluded.netboot, source = excluded.source, source_entry = excluded.source_entry`;
+    SELECT * FROM ${given(edits)}`;
+}
+
+async function update(db: Transaction, edits: Edit[]): Promise<void> {
+  await db.$executeRaw`
+    UPDATE machines SET name = given.name, address = given.address, labels = given.labels, vendor = given.vendor,
+      model = given.model, serial = given.serial, uuid = given.uuid, dhcp = given.dhcp, netboot = given.netboot,
+      source = given.source, source_entry = given."sourceEntry", row_version = row_version + 1
+    FROM ${given(edits)} WHERE machines.id = given.id`;
 }
 
 async function insertMacs(db: Transaction, edits: Edit[]): Promise<void> {
@@ -62,12 +79,15 @@ async function insertMacs(db: Transaction, edits: Edit[]): Promise<void> {
 /** What was overwritten or removed can still be read from the log. What was added is only counted. */
 function noteInBatches({ note }: Change, name: string, updated: Edit[], removed: MachineState[]): void {
   const changes = [
-    ...updated.map((edit) => ({ id: edit.after.id, name: titleOf(edit.after), fields: differences(edit) })),
+    ...updated.map((edit) => ({ mac: edit.after.macs[0], fields: differences(edit) })),
     ...removed.map((before) => ({
-      ...{ id: before.id, name: titleOf(before), removed: true },
+      mac: before.macs[0],
       fields: differences({ before, after: blankMachine(before.id) }),
     })),
-  ];
+  ].map(({ mac, fields }) => ({
+    mac,
+    ...Object.fromEntries(fields.map(({ field, before, after }) => [field, { before, after }])),
+  }));
   for (const machines of batchesOf(changes, MOST_AUDITED_SINGLY))
     note({ action: 'import', resource: 'machines', name, details: { machines } });
 }
