@@ -114,6 +114,17 @@ describe('a lease', () => {
     expect(await leases({ state: 'any' })).toMatchObject([{ address: at(8), expiresAt: null }]);
   });
 
+  test('for Plan 9 names its servers in the vendor field, as text', async () => {
+    const { at, client } = await relayed({ router: `10.50.${networksMade}.254` });
+    const machine = await client();
+    const dhcp = { plan9: { fs: '192.0.2.10', auth: null } };
+    await server.api('POST /machines', { body: { macs: [machine.mac], address: at(9), dhcp } });
+    const { yiaddr, bytes } = await machine.ask(undefined, {}, { plan9: true });
+    expect(yiaddr).toBe(at(9));
+    expect(bytes.toString('latin1', 236)).toBe(`p9  255.255.255.0 192.0.2.10 0.0.0.0 ${at(254)}`.padEnd(64, '\0'));
+    expect((await machine.ask(undefined)).option(3)).toEqual(ip(at(254)));
+  });
+
   test('goes to known machines only in mode reserved', async () => {
     const { at, client } = await relayed({ mode: 'reserved' });
     const machine = await client();

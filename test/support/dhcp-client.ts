@@ -19,7 +19,9 @@ export const ip = (address: string) => Buffer.from(address.split('.').map(Number
 export function dhcpRequest(mac: string, type: number | undefined, options: Options = {}, fields: Fields = {}) {
   const list = Object.entries(options).map(([code, data]) => ({ code: Number(code), data }));
   if (type) list.unshift({ code: 53, data: Buffer.of(type) });
-  return encodeDhcp(requestFrom(mac, { xid: randomInt(2 ** 32), ...fields, options: list }));
+  const bytes = encodeDhcp(requestFrom(mac, { xid: randomInt(2 ** 32), ...fields, options: list }));
+  if (fields.plan9) bytes.fill(0, 236).write('p9  ', 236);
+  return bytes;
 }
 
 export function readReply(bytes: Buffer) {

@@ -28,6 +28,8 @@ export function MachineDhcpCard({ machine }: { machine: Machine }): ReactNode {
         <Facts>
           {dhcp.hostName && <Fact label="Host name">{codeLines([dhcp.hostName])}</Fact>}
           <OptionFacts options={dhcp} />
+          {dhcp.plan9?.fs && <Fact label="Plan 9 file server">{codeLines([dhcp.plan9.fs])}</Fact>}
+          {dhcp.plan9?.auth && <Fact label="Plan 9 auth server">{codeLines([dhcp.plan9.auth])}</Fact>}
         </Facts>
       )}
     </EditCard>
@@ -48,7 +50,11 @@ function MachineDhcpFormBody({ machine }: { machine: Machine }): ReactNode {
     <DialogForm
       submitLabel="Save"
       onSubmit={(form) =>
-        save.mutateAsync({ ...overridesIn(options, machine.dhcp), hostName: textIn(form, 'hostName') })
+        save.mutateAsync({
+          ...overridesIn(options, machine.dhcp),
+          hostName: textIn(form, 'hostName'),
+          plan9: machine.dhcp.plan9,
+        })
       }
     >
       <Field label="Host name" name="dhcp.hostName" hint="Left empty, its name, if that is a valid host name.">

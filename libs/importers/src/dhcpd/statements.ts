@@ -56,7 +56,7 @@ export async function parseStatements(reading: Reading, source: Source, depth = 
   const unended = ({ keyword, at }: Statement): Refusal => new Refusal(`${quote(keyword)} lacks its semicolon.`, at);
   for (const [token, line] of tokensOf(source)) {
     const into = blocks.at(-1)?.body ?? top;
-    // The braces in `option x code 1 = { text, boolean };` are no block.
+    // The braces in `option x code 1 = { boolean, text };` are no block.
     const inDefinition = current?.keyword === 'option' && current.words.includes('=');
     if (token === ';') {
       if (current?.keyword === 'include') {

@@ -1,4 +1,5 @@
 import type { Match } from '@bootline/contract';
+import { uuidFromSmbios } from '@bootline/pxe';
 import type { BootChoice } from '../boot-plan.ts';
 import { Code, type GivenOption, networkSettingsOf } from '../dhcp-options.ts';
 import type { ImportedMachine, Origin } from '../imported.ts';
@@ -18,6 +19,14 @@ export function readPybootd(reading: Reading, source: Source): void {
   for (const at of settings.filters) reading.leaveOut(at, 'filters', RUNNING);
   for (const at of settings.buggyClients)
     reading.leaveOut(at, 'buggy_clients', 'Bootline broadcasts to 255.255.255.255 anyway');
+  // pybootd prints a UUID's bytes in the order of the packet.
+  for (const entry of settings.uuids) {
+    entry.uuid = uuidFromSmbios(Buffer.from(entry.uuid.replaceAll('-', ''), 'hex')) ?? entry.uuid;
+    reading.warn(
+      entry,
+      "The bytes of this UUID's first three fields are reversed, to be as the machine itself shows it.",
+    );
+  }
   addMachines(reading, settings);
   const cidr = addNetwork(reading, settings, (key) => origins.get(`bootpd.${key}`) ?? {});
 

@@ -124,7 +124,7 @@ export function parseSettings(
     [section, OLD_SECTIONS[section] ?? ''].flatMap((name) => sections.get(name) ?? []);
   const valueOf = <Value>({ key, value, at }: IniEntry, [read, expected]: Kind<Value>): Value | undefined => {
     // Python 2 took ` ;` for the start of a comment, and older files rely on it.
-    const result = read(value.replace(/\s;\s+\p{L}.*/su, '').trim());
+    const result = read(value.replace(/\s[;#]\s+\p{L}.*/su, '').trim());
     if (result === undefined) reading.error(at, `${quote(key)} is ${quote(value)}; it must be ${expected}.`);
     return result;
   };
