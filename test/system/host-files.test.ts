@@ -2,9 +2,10 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type Imported, readImport } from '@bootline/importers';
+import { diskIncludes, type Imported, readImport } from '@bootline/importers';
 import { describe, expect, test } from 'vitest';
 import { bootline, run } from '../support/command.ts';
+import { NETBOOT_TREE } from '../support/lab-pc.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
 const SAMPLES = fileURLToPath(new URL('../../../shared/samples/imports', import.meta.url));
@@ -169,6 +170,16 @@ with zipfile.ZipFile(path, 'w', zipfile.ZIP_DEFLATED) as book: book.writestr('xl
     bomb.writeUInt32LE(100, size);
     expect(await refusal(bomb)).toMatch(/damaged/);
   });
+});
+
+test('Debian’s netboot menu, which waits for a choice, gives its installers and no rule', async () => {
+  const name = join(NETBOOT_TREE, 'pxelinux.cfg/default');
+  const { images, rules } = await readImport(readFileSync(name), { name, readInclude: diskIncludes(name) });
+  expect(images?.find((image) => image.name === 'Install')).toMatchObject({
+    kernel: 'debian-installer/amd64/linux',
+    initrds: ['debian-installer/amd64/initrd.gz'],
+  });
+  expect(rules).toEqual([]);
 });
 
 test('inspect follows includes on disk, names the file of a fault, and fails', async () => {

@@ -1,5 +1,5 @@
 import { readdir, readFile, stat } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { type IncludedFile, MAX_IMPORT_BYTES, type Origin, type ReadOptions } from './imported.ts';
 import { Refusal } from './problems.ts';
 import type { Reading } from './reading.ts';
@@ -47,10 +47,11 @@ export async function follow(reading: Reading, { from, at, path, optional }: Inc
 /** Hidden files, and what editors and package managers leave behind. */
 const LEFTOVER = /^\.|~$|^#.*#$|\.dpkg-\w+$|\.rpm(?:new|save)$/;
 
-/** A `readInclude` for the file at `root`. A relative path starts in the folder of that file. */
+/** A `readInclude` for the file at `root`. A relative path starts in its folder; for PXELINUX, any path starts above it. */
 export function diskIncludes(root: string): NonNullable<ReadOptions['readInclude']> {
+  const home = dirname(resolve(root));
   return async (path) => {
-    const target = resolve(dirname(root), path);
+    const target = basename(home) === 'pxelinux.cfg' ? join(home, '..', path) : resolve(home, path);
     const folder = (await stat(target)).isDirectory();
     const entries = folder ? (await readdir(target)).filter((entry) => !LEFTOVER.test(entry)).sort() : [''];
     const files: IncludedFile[] = [];

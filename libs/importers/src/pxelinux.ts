@@ -29,6 +29,7 @@ interface Menu {
 
 const MOST_LABELS = 1000;
 const KERNELS = new Set(['kernel', 'linux', 'pxe', 'com32', 'boot', 'bss', 'fdimage', 'comboot', 'config']);
+const LOOKS = /^(?:menu (?!master)|(?:text|say|display|font|f\d+)$)/;
 const NEEDS_SYSLINUX = /\.(?:c32|cbt|com|bss|bs|img|cfg)$|(?:^|\/)memdisk$/i;
 
 async function parse(reading: Reading, source: Source, menu: Menu): Promise<void> {
@@ -65,11 +66,8 @@ async function parse(reading: Reading, source: Source, menu: Menu): Promise<void
     } else {
       inHelp = keyword === 'text';
       if (keyword === 'timeout') menu.defaults.timeout = value;
-      reading.leaveOut(
-        at,
-        keyword,
-        keyword === 'timeout' ? "it is the network's menuSeconds" : 'Bootline draws its own menu',
-      );
+      if (LOOKS.test(keyword)) reading.warn(at, 'How the menu looks is not carried over: Bootline draws its own.');
+      else reading.leaveOut(at, keyword, keyword === 'timeout' ? "it is the network's menuSeconds" : undefined);
     }
   }
 }

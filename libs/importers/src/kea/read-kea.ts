@@ -82,7 +82,7 @@ function scopeOf(reading: Reading, block: Block, outer: Scope, when: When = ALWA
     const label = name || `option ${code ?? ''}`;
     if ((space && space !== 'dhcp4') || !plain || fields.has('client-classes'))
       reading.leaveOut(at, label, 'it is raw, conditional or in another option space. Add it as a custom option');
-    else if (code === BOOT_FILE) scope.boot.push({ file: data, when, at });
+    else if (code === BOOT_FILE) scope.boot.push({ file: valuesIn(data).join(','), when, at });
     else if (code === TFTP_SERVER) scope.server = data;
     else if (when !== ALWAYS) reading.leaveOut(at, label, 'a class counts only for its boot file');
     else scope.options.push({ name: label, code, values: valuesIn(data), at });
