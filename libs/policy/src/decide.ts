@@ -20,6 +20,8 @@ export interface TraceStep {
   ruleName?: string;
   /** The outside API that named the image; for `outside-none`, that API and what it did instead. */
   outside?: string;
+  /** For `outside-none`: our own images are withheld too. */
+  closed?: true;
 }
 
 export type Refusal = 'not-entitled' | 'model-unsupported' | 'installers-paused' | OutsideFault;
@@ -79,13 +81,15 @@ function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons
   if (outside?.kind === 'images') candidates = [...outside.images, ...candidates];
   else if (outside) {
     const { service, kind, why } = outside;
+    const closed = kind === 'refused' || outside.closed;
     trace.push({
       imageId: OUTSIDE_STEP_ID,
       imageName: 'Outside API',
       reason: 'outside-none',
       outside: `${service} ${why}`,
+      ...(closed && { closed }),
     });
-    if (kind === 'refused' || outside.closed) candidates = [];
+    if (closed) candidates = [];
     if (kind !== 'refused' && kind !== 'nothing') refusal = kind;
   }
   for (const current of candidates) {

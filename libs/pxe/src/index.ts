@@ -17,5 +17,5 @@ export { type PlainBoot, readPlainScript } from './scripts/plain-script.ts';
 export { bootScript, diskScript, menuScript, startScript } from './scripts/scripts.ts';
 export { osieScript } from './scripts/osie.ts';
 export { PxeSubOption } from './sub-options.ts';
-export { parseUuid, uuidFromSmbios } from './uuid.ts';
+export { inOtherByteOrder, parseUuid, uuidFromSmbios } from './uuid.ts';
 export * from './v6/index.ts';

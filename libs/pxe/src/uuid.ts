@@ -14,3 +14,12 @@ export function uuidFromSmbios(bytes: Buffer): string | undefined {
   const fields = [field(0, 4).reverse(), field(4, 6).reverse(), field(6, 8).reverse(), field(8, 10), field(10, 16)];
   return parseUuid(fields.map((part) => part.toString('hex')).join('-'));
 }
+
+/** From the form that SMBIOS tools print to option 97's bytes as they are sent, which some servers print; and back. */
+export function inOtherByteOrder(uuid: string): string {
+  const reversed = (field: string): string => Buffer.from(field, 'hex').reverse().toString('hex');
+  return uuid
+    .split('-')
+    .map((field, index) => (index < 3 ? reversed(field) : field))
+    .join('-');
+}

@@ -33,6 +33,8 @@ export async function pybootdSettingsFrom(given: string, flags: ServeFlags): Pro
   }
   printNotes(...report.lines(given, 'warning').map((line) => `note: ${line}`));
   const own = await settingsFrom(translation.flags, process.env);
+  if (own.outside.smee)
+    throw new UsageError("--pybootd and Smee's records would both say what a PC boots. Use `bootline serve`.");
   return {
     ...own,
     outside: { ...own.outside, pybootd: translation.pybootd },

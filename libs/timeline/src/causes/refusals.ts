@@ -20,11 +20,13 @@ export function causeOfRefusal({ detail }: EventOf<'decision'>): Cause | undefin
   const deny = detail.trace.find(({ reason }) => reason === 'denied');
   const silent = detail.trace.find(({ reason }) => reason === 'outside-none');
   if (silent && (code.startsWith('outside-') || (code === 'not-entitled' && !deny))) {
+    const unlisted = silent.closed
+      ? 'If it should boot, allow it there.'
+      : 'Add the machine to that service, or assign it an image here.';
     return {
       code,
       message: `${describeVerdict(detail.verdict)} ${describeStep(silent, null)}`,
-      fix:
-        code === 'not-entitled' ? 'Add the machine to that service, or assign it an image here.' : REFUSAL_FIXES[code],
+      fix: code === 'not-entitled' ? unlisted : REFUSAL_FIXES[code],
     };
   }
   const message = `${describeVerdict(detail.verdict)} ${describeAsker(detail)}`;

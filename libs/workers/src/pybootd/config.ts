@@ -30,7 +30,7 @@ export interface PybootdConfig {
   access:
     | { kind: 'everyone' }
     | { kind: 'mac'; macs: ListedMac[] }
-    /** As pybootd prints them, in lower case. */
+    /** In option 97's byte order, as pybootd prints them. */
     | { kind: 'uuid'; uuids: { uuid: string; enabled: boolean }[] }
     | { kind: 'http'; service: AccessService };
   allowSimpleDhcp: boolean;

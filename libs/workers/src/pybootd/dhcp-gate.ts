@@ -1,7 +1,7 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { type DhcpPacket, MessageType, messageTypeOf, NO_ADDRESS, parseCidr } from '@bootline/dhcp';
 import type { OutsideWord } from '@bootline/policy';
-import type { PxeRequest } from '@bootline/pxe';
+import { inOtherByteOrder, type PxeRequest } from '@bootline/pxe';
 import { LRUCache } from 'lru-cache';
 import { SYSTEM_START_MS } from '../dhcp/address-notes.ts';
 import type { BootTracker } from '../dhcp/boot-tracker.ts';
@@ -10,7 +10,6 @@ import { PARKED, type Parked } from '../outside/outside.ts';
 import type { Place } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { PybootdConfig } from './config.ts';
-import { wireOrder } from './lists.ts';
 
 const MAX_REMEMBERED = 20_000;
 const REFUSAL_KEY = 'system refused';
@@ -58,7 +57,7 @@ export class DhcpGate {
       hostName: word?.told?.hostName,
       subnet: mask?.cidr === place.network.cidr ? parseCidr(mask.told) : undefined,
       onLease: (change, address) => {
-        const uuid = byPxe ? pxe.uuid && wireOrder(pxe.uuid) : this.seen.get(mac)?.uuid;
+        const uuid = byPxe ? pxe.uuid && inOtherByteOrder(pxe.uuid) : this.seen.get(mac)?.uuid;
         this.seen.set(mac, { uuid, address });
         if (change === 'bound') this.noteRecovery(mac, address);
         const notice = change === 'released' ? 'RELEASE' : byPxe ? 'BOOT' : 'LEASE';

@@ -3,15 +3,6 @@ import type { ListedMac, PybootdConfig } from './config.ts';
 /** Undefined for a machine that may boot; else why not, to follow the file's name in a sentence. */
 export type ListCheck = (mac: string, uuid: string | undefined) => string | undefined;
 
-/** pybootd prints option 97's bytes in the order they are sent, where SMBIOS tools reverse the first three fields. */
-export function wireOrder(uuid: string): string {
-  const reversed = (field: string): string => Buffer.from(field, 'hex').reverse().toString('hex');
-  return uuid
-    .split('-')
-    .map((field, index) => (index < 3 ? reversed(field) : field))
-    .join('-');
-}
-
 export function listCheck(access: PybootdConfig['access']): ListCheck {
   if (access.kind === 'mac') {
     const isEnabled = macList(access.macs);

@@ -1,10 +1,11 @@
 import { type Firmware, macArchitectureOf, type OutsideWord, type StoredImage } from '@bootline/policy';
+import { inOtherByteOrder } from '@bootline/pxe';
 import { LRUCache } from 'lru-cache';
 import type { Asker, OutsideApi } from '../outside/outside-api.ts';
 import { outsideImage } from '../outside/outside-image.ts';
 import { readAccessReply } from './access-reply.ts';
 import type { PybootdConfig } from './config.ts';
-import { listCheck, wireOrder } from './lists.ts';
+import { listCheck } from './lists.ts';
 
 const FILE = "pybootd's file";
 const MAX_REMEMBERED = 20_000;
@@ -34,8 +35,10 @@ export function pybootdApi(config: PybootdConfig, now = (): number => performanc
   const service = http ? `pybootd's access service at ${new URL(http.pxe).host}` : FILE;
   const whyUnlisted = listCheck(access);
   const admitted = new LRUCache<string, Admitted>({ max: MAX_REMEMBERED });
-  const uuidOf = (asker: Asker): string | undefined =>
-    phaseOf(asker) === 'pxe' ? (asker.uuid ? wireOrder(asker.uuid) : undefined) : admitted.get(asker.mac)?.pxe?.uuid;
+  const uuidOf = (asker: Asker): string | undefined => {
+    if (phaseOf(asker) === 'dhcp') return admitted.get(asker.mac)?.pxe?.uuid;
+    return asker.uuid ? inOtherByteOrder(asker.uuid) : undefined;
+  };
   const refused = (by: string, why: string): OutsideWord => ({ service: by, kind: 'refused', why });
 
   return {
