@@ -1,9 +1,9 @@
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 
-export function get(url: string, localAddress = '127.0.0.1') {
+export function get(url: string, localAddress = '127.0.0.1', headers: Record<string, string> = {}) {
   return new Promise<{ status?: number; body: string }>((resolve, reject) => {
-    request(url, { localAddress, agent: false }, (response) =>
+    request(url, { localAddress, headers, agent: false }, (response) =>
       text(response).then((body) => resolve({ status: response.statusCode, body }), reject),
     )
       .on('error', reject)

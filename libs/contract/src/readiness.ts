@@ -13,6 +13,7 @@ export const ReadinessCode = z.enum([
   'library',
   'brake',
   'matchbox',
+  'smee',
   'data-folder',
   'disk-space',
   'mode',

@@ -5,3 +5,4 @@ export { packFolder } from './matchbox/pack-folder.ts';
 export { type MacEntry, type PybootdSettings, readPybootdSettings } from './pybootd/settings.ts';
 export { readHardware } from './smee/hardware.ts';
 export { parseColumnMapping } from './table/columns.ts';
+export { decodeText } from './text.ts';

@@ -76,8 +76,9 @@ export function withSmeeVariables(
   }
   if (usesKube ?? !(usesFile || usesNone)) {
     take(KUBE_FLAGS);
-    // In a pod, Smee watches its own cluster unless it is told otherwise.
-    flags.smeeKube ??= usesKube ?? (flags.source.length === 0 && !!environment.KUBERNETES_SERVICE_HOST);
+    // Smee watches a cluster unless it is told otherwise. Carrying on without one would make every machine unknown.
+    const byDefault = !given.smeeMode || !!environment.KUBERNETES_SERVICE_HOST;
+    flags.smeeKube ??= usesKube ?? (flags.source.length === 0 && byDefault);
   }
   return { flags, unused: [...unused].sort() };
 }

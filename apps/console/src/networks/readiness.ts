@@ -13,6 +13,7 @@ export const CHECK_TITLES: Record<ReadinessCode, string> = {
   library: 'Library',
   brake: 'Emergency brake',
   matchbox: 'Matchbox routes',
+  smee: 'Smee routes',
   'data-folder': 'Data folder',
   'disk-space': 'Disk space',
   mode: 'Mode',

@@ -17,7 +17,7 @@ export class ExplainService {
   constructor(
     private readonly prisma: PrismaClient,
     private readonly snapshot: SnapshotService,
-    settings: Settings,
+    private readonly settings: Settings,
   ) {
     this.outside = Outside.from(settings.outside, undefined, () => ({ config: settings, snapshot: snapshot.current }));
   }
@@ -27,8 +27,14 @@ export class ExplainService {
     if (given.networkId && !snapshot.network(given.networkId))
       throw invalidField('networkId', `there is no network with the id "${given.networkId}"`);
 
-    const traits = { ...(await this.knownTraits(mac, given)), ...given };
-    const facts = { ...factsOf(mac, traits, assumptionsFrom(snapshot)), labels };
+    const traits: Traits = { ...(await this.knownTraits(mac, given)), ...given };
+    const assumed = assumptionsFrom(snapshot);
+    if (this.settings.outside.smee) {
+      // Its PCs boot with no image of ours, and `auto.ipxe` does not learn their firmware.
+      assumed.pcs = true;
+      if (traits.firmware === 'unknown' && !given.firmware) traits.firmware = null;
+    }
+    const facts = { ...factsOf(mac, traits, assumed), labels };
     const outside = await this.askOutside(facts, address);
     const decision = foresee({ ...facts, outside }, snapshot, at ? Date.parse(at) : Date.now());
     return {

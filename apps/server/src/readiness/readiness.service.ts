@@ -38,6 +38,7 @@ import {
   checkInterfaces,
   checkLibrary,
   checkMatchbox,
+  checkSmee,
   checkWorkers,
 } from './server-checks.ts';
 
@@ -121,6 +122,7 @@ export class ReadinessService {
       ),
       checkBrake(this.snapshot.current),
       ...checkMatchbox(this.settings),
+      ...checkSmee(this.settings),
       await checkDisk(this.folder.path),
     ];
   }

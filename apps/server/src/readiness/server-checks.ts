@@ -142,6 +142,15 @@ export function checkMatchbox({ matchbox }: Pick<Settings, 'matchbox'>): Finding
   return [{ code: 'matchbox', level: 'warning', message, fix }];
 }
 
+export function checkSmee({ outside }: Pick<Settings, 'outside'>): Finding[] {
+  if (!outside.smee) return [];
+  const message =
+    "Smee's auto.ipxe is answered: whoever reaches the boot HTTP port and names a machine's MAC address gets its " +
+    'script and its images.';
+  const fix = 'Let only trusted machines reach that port, and keep secrets out of scripts and kernel arguments.';
+  return [{ code: 'smee', level: 'warning', message, fix }];
+}
+
 export async function checkDisk(folder: string): Promise<Finding> {
   const code = 'disk-space';
   const free = await freeBytesAt(folder).catch((error: unknown) => error as Error);

@@ -1,8 +1,11 @@
 // The two requests that follow Tinkerbell's Hardware objects. The library supplies the credentials. Its own watch
 // has no bound on size and ends every 30 seconds.
 import { once } from 'node:events';
+import { readFile } from 'node:fs/promises';
 import http, { type IncomingMessage } from 'node:http';
 import https, { type RequestOptions } from 'node:https';
+import { dirname } from 'node:path';
+import { decodeText } from '@bootline/importers';
 import type { KubeConfig } from '@kubernetes/client-node';
 import type { Settings } from '../../settings.ts';
 
@@ -104,8 +107,10 @@ export class HardwareApi {
     const { configFile, inCluster, apiUrl } = this.settings;
     if (apiUrl && !configFile && !inCluster) return { server: apiUrl, options: {} };
     const config: KubeConfig = new (await import('@kubernetes/client-node')).KubeConfig();
-    if (configFile) config.loadFromFile(configFile);
-    else config.loadFromCluster();
+    if (configFile) {
+      config.loadFromString(decodeText(await readFile(configFile)));
+      config.makePathsAbsolute(dirname(configFile));
+    } else config.loadFromCluster();
     const cluster = config.getCurrentCluster();
     if (!cluster) throw new Error('the kubeconfig has no current context');
     const server = apiUrl ?? cluster.server;
