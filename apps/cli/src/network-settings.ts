@@ -6,8 +6,6 @@ import { linkNamed } from './link-named.ts';
 import { type NetworkFlags, servicesNamed } from './network-flags.ts';
 import { BOOT_PORTS, pathOf } from './values.ts';
 
-export { pathOf };
-
 const PXE_PORT = 4011;
 const DHCPV6_PORT = 547;
 

@@ -3,8 +3,8 @@ import { isIPv4 } from 'node:net';
 import { networkOf } from '@bootline/dhcp';
 import type { OutsideConfig } from '@bootline/workers';
 import { UsageError } from './errors.ts';
-import { pathOf } from './network-settings.ts';
 import type { OutsideFlags } from './outside-flags.ts';
+import { pathOf } from './values.ts';
 
 export function outsideSettingsFrom(flags: OutsideFlags, pixiecoreFlag = '--pixiecore-api'): OutsideConfig {
   const apis: OutsideConfig['apis'] = [];

@@ -4,8 +4,8 @@ import { basename, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { ImageContent } from '@bootline/policy';
 import { Failure } from '../errors.ts';
-import { pathOf } from '../network-settings.ts';
 import { printLines } from '../output.ts';
+import { pathOf } from '../values.ts';
 
 const FILE_REFERENCE = /\{\{\s*ID\s+"([^"]*)"\s*\}\}/g;
 const MAX_DOWNLOAD_BYTES = 64 * 2 ** 30;

@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs';
 import { isIPv4 } from 'node:net';
 import { unescape } from 'node:querystring';
 import { UsageError } from '../errors.ts';
-import { pathOf } from '../network-settings.ts';
 import { apiUrl } from '../outside-settings.ts';
 import type { ServeFlags } from '../serve/flags.ts';
+import { pathOf } from '../values.ts';
 import type { BsdpyFlags } from './command.ts';
 
 const DEFAULT_PATH = '/nbi';

@@ -1,9 +1,9 @@
 import { NewUser } from '@bootline/contract';
 import { recoveryLink, StartupError } from '@bootline/server';
 import { Failure, UsageError } from '../errors.ts';
-import { pathOf } from '../network-settings.ts';
 import { printJson, printLines } from '../output.ts';
 import { PROGRAM } from '../package.ts';
+import { pathOf } from '../values.ts';
 import type { RecoverFlags } from './command.ts';
 
 export async function recover(given: string | undefined, flags: RecoverFlags): Promise<void> {

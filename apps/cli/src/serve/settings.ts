@@ -1,9 +1,10 @@
 import { lookup } from 'node:dns/promises';
 import type { Settings } from '@bootline/server';
 import { Failure, UsageError } from '../errors.ts';
-import { networkSettingsFrom, pathOf } from '../network-settings.ts';
+import { networkSettingsFrom } from '../network-settings.ts';
 import { folderOf, outsideSettingsFrom } from '../outside-settings.ts';
 import { PROGRAM, version } from '../package.ts';
+import { pathOf } from '../values.ts';
 import type { ServeFlags } from './flags.ts';
 import { signInSettingsFrom } from './sign-in-settings.ts';
 import { logSettingsFrom, otlpSettingsFrom } from './signal-settings.ts';

@@ -4,7 +4,7 @@ import { ROLES } from '@bootline/contract';
 import { decodeText } from '@bootline/media';
 import type { Settings } from '@bootline/server';
 import { UsageError } from '../errors.ts';
-import { pathOf } from '../network-settings.ts';
+import { pathOf } from '../values.ts';
 import type { SignInFlags } from './sign-in-flags.ts';
 
 type SignInSettings = Pick<Settings, 'publicUrl' | 'tls' | 'trustedProxies' | 'oidc' | 'ldap'>;

@@ -1,6 +1,6 @@
 import type { Settings } from '@bootline/server';
 import { UsageError } from '../errors.ts';
-import { pathOf } from '../network-settings.ts';
+import { pathOf } from '../values.ts';
 import type { SignalFlags } from './signal-flags.ts';
 
 export function logSettingsFrom({ logLevel, logFormat, logFile, logSyslog }: SignalFlags): Settings['log'] {

@@ -1,11 +1,10 @@
 import { type BundleLocation, isPublic, type NbiImage, type PolicyImage } from '@bootline/policy';
-import { openConfined } from '@bootline/tftp';
+import { FileRefusal, openConfined } from '@bootline/tftp';
 import type { Part } from '@bootline/timeline';
 import { startOfBoot } from '../boot-id.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { type Grant, stampOf } from './grants.ts';
 import { type Location, refused } from './location.ts';
-import { FileRefusal } from './refusal.ts';
 import { amongFiles } from './stored-files.ts';
 
 const KERNEL_NAMES = new Set(['kernelcache', 'prelinkedkernel', 'mach.macosx']);

@@ -1,12 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { ImageContent } from '@bootline/policy';
-import { openFile } from '@bootline/tftp';
+import { FileRefusal, openFile } from '@bootline/tftp';
 import { LRUCache } from 'lru-cache';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Content } from './content.ts';
 import type { Location } from './location.ts';
-import { FileRefusal } from './refusal.ts';
 
 type Pieces = [offset: number, length: number][];
 /** Keyed by exact path, and also by lower-case path where no other file has that. */

@@ -1,7 +1,7 @@
+import { FileRefusal } from '@bootline/tftp';
 import type { Part } from '@bootline/timeline';
 import type { Place } from '../place.ts';
 import type { Content } from './content.ts';
-import { FileRefusal } from './refusal.ts';
 
 /** Who is asking for a file. */
 export interface Requester {

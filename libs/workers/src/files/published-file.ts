@@ -1,5 +1,5 @@
 import { isIPv6 } from 'node:net';
-import { printable } from '@bootline/tftp';
+import { FileRefusal, printable } from '@bootline/tftp';
 import { type HttpDetails, locateRoute } from '../http/routes.ts';
 import { type Place, placeOf, reachedAt } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
@@ -7,7 +7,6 @@ import type { Endpoint } from '../runtime/endpoints.ts';
 import type { Content } from './content.ts';
 import { locate } from './locate.ts';
 import type { Location, OpenPlain } from './location.ts';
-import { FileRefusal } from './refusal.ts';
 import { TransferRecord } from './transfer-record.ts';
 
 export interface FileRequest {

@@ -1,7 +1,6 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
-import { printable } from '@bootline/tftp';
+import { FileRefusal, printable } from '@bootline/tftp';
 import { openPublished, type PublishedFile } from '../files/published-file.ts';
-import { FileRefusal } from '../files/refusal.ts';
 import { CALL_HOME_PATH } from '../pxe/call-home.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Endpoint } from '../runtime/endpoints.ts';

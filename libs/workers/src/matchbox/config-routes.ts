@@ -1,6 +1,6 @@
 import { decide, describeVerdict, type Facts, type StoredImage, variablesFor } from '@bootline/policy';
+import { FileRefusal } from '@bootline/tftp';
 import type { Requester } from '../files/location.ts';
-import { FileRefusal } from '../files/refusal.ts';
 import { queryStringOf } from '../http/query.ts';
 import { factsOfClient } from '../pxe/client-facts.ts';
 import { folderOf } from '../pxe/handout.ts';

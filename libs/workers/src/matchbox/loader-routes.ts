@@ -1,7 +1,7 @@
 import { type Decision, describeVerdict, type StoredImage } from '@bootline/policy';
 import { bootScript, diskScript } from '@bootline/pxe';
+import { FileRefusal } from '@bootline/tftp';
 import type { Requester } from '../files/location.ts';
-import { FileRefusal } from '../files/refusal.ts';
 import { imageScript } from '../pxe/image-script.ts';
 import { type Answer, decideForLoader, imageAnswer, recordAnswer } from '../pxe/script-answer.ts';
 import type { WorkerContext } from '../runtime/context.ts';

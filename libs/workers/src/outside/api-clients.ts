@@ -1,11 +1,11 @@
 import { cidrContains } from '@bootline/dhcp';
 import { decide, type Decision, type Facts } from '@bootline/policy';
+import { FileRefusal } from '@bootline/tftp';
 import type { Client } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
 import { mintBootId, startOfBoot } from '../boot-id.ts';
 import { contentOfText } from '../files/content.ts';
 import type { Location, Requester } from '../files/location.ts';
-import { FileRefusal } from '../files/refusal.ts';
 import { factsOfClient } from '../pxe/client-facts.ts';
 import { Allowance, NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';

@@ -1,10 +1,9 @@
 import type { PolicyImage } from '@bootline/policy';
-import { HttpRelay, isInside, openConfined } from '@bootline/tftp';
+import { FileRefusal, HttpRelay, isInside, openConfined } from '@bootline/tftp';
 import { partInBundle } from '../files/bundle-files.ts';
 import type { Content } from '../files/content.ts';
 import type { Grant } from '../files/grants.ts';
 import { type Location, refused, type Requester } from '../files/location.ts';
-import { FileRefusal } from '../files/refusal.ts';
 import { partInImage } from '../files/stored-files.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { inFolder } from './outside-image.ts';

@@ -2,9 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { open, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
-import { fileOf, type RelayedFile } from '@bootline/tftp';
+import { fileOf, FileRefusal, type RelayedFile } from '@bootline/tftp';
 import type { Content } from '../files/content.ts';
-import { FileRefusal } from '../files/refusal.ts';
 
 const MAX_UNSIZED_BYTES = 4 * 2 ** 30;
 

@@ -1,9 +1,9 @@
 import type { LoaderFacts } from '@bootline/pxe';
+import { FileRefusal } from '@bootline/tftp';
 import { type Client, withLater } from '@bootline/timeline';
 import { mintBootId } from '../boot-id.ts';
 import { PASS_LIFE_MS, whyNotHolder } from '../files/holder-check.ts';
 import type { Requester } from '../files/location.ts';
-import { FileRefusal } from '../files/refusal.ts';
 import { Allowance, NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 

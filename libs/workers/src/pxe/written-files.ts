@@ -1,9 +1,9 @@
 import type { ImageContent, StoredImage } from '@bootline/policy';
 import { bootScript } from '@bootline/pxe';
+import { FileRefusal } from '@bootline/tftp';
 import { contentOfText } from '../files/content.ts';
 import type { Grant } from '../files/grants.ts';
 import type { Location, Requester } from '../files/location.ts';
-import { FileRefusal } from '../files/refusal.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { folderOf } from './handout.ts';
 import { fillIn, type TemplateSubject } from './templates.ts';

@@ -1,7 +1,7 @@
 import { type Decision, describeVerdict, type Firmware } from '@bootline/policy';
 import { bootScript, diskScript, startScript } from '@bootline/pxe';
+import { FileRefusal } from '@bootline/tftp';
 import type { Requester } from '../files/location.ts';
-import { FileRefusal } from '../files/refusal.ts';
 import { imageScript } from '../pxe/image-script.ts';
 import { decideForLoader, imageAnswer, recordAnswer } from '../pxe/script-answer.ts';
 import { bootOfLoader } from '../pxe/script-boot.ts';

@@ -1,9 +1,9 @@
 import { isIPv4 } from 'node:net';
 import { parseMac } from '@bootline/dhcp';
+import { FileRefusal } from '@bootline/tftp';
 import type { SmeeConfig } from '../config.ts';
 import { contentOfText } from '../files/content.ts';
 import type { Requester } from '../files/location.ts';
-import { FileRefusal } from '../files/refusal.ts';
 import { ProxyList } from '../http/proxy-list.ts';
 import type { BootRoute } from '../http/routes.ts';
 import { placeOf } from '../place.ts';

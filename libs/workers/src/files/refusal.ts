@@ -1,1 +1,0 @@
-export { FileRefusal } from '@bootline/tftp';
