@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import typescript from 'typescript';
+import { packages, REQUIRE } from './bundle-packages.js';
 import { root } from './shell.js';
 
 /** Nest finds what to inject through decorator metadata, which esbuild cannot write. TypeScript does those files. */
@@ -23,7 +24,7 @@ const decoratorMetadata = {
   },
 };
 
-/** Our own code is bundled and split by command; packages stay in `node_modules`. */
+/** The program is split by command, so that each loads only what it runs. */
 export const bundleOptions = {
   absWorkingDir: root,
   entryPoints: {
@@ -36,10 +37,13 @@ export const bundleOptions = {
   tsconfig: 'tsconfig.json',
   bundle: true,
   splitting: true,
-  packages: 'external',
+  // V8 keeps each script's text. Names stay, for stack traces.
+  minifyWhitespace: true,
+  lineLimit: 200,
+  banner: { js: REQUIRE },
   platform: 'node',
   format: 'esm',
   target: 'node20',
   logLevel: 'warning',
-  plugins: [decoratorMetadata],
+  plugins: [decoratorMetadata, packages],
 };

@@ -1,7 +1,8 @@
-import { readdirSync, rmSync } from 'node:fs';
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { bundleOptions } from './bundle-options.js';
+import { licencesOf } from './bundle-packages.js';
 
 // Old chunks go last, so that a failed build leaves the last one working.
 const { metafile } = await build({ ...bundleOptions, metafile: true });
@@ -9,3 +10,4 @@ const written = new Set(Object.keys(metafile.outputs).map((path) => basename(pat
 for (const file of readdirSync(bundleOptions.outdir)) {
   if (!written.has(file)) rmSync(join(bundleOptions.outdir, file));
 }
+writeFileSync(join(bundleOptions.outdir, 'LICENCES.txt'), licencesOf(metafile));

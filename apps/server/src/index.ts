@@ -35,7 +35,9 @@ export async function startServer(settings: Settings, onFatal: (error: Error) =>
   };
   try {
     // Loading Nest takes about as long as opening the embedded database, which has a thread of its own.
-    const [database, { startApplication }] = await Promise.all([opening, import('./application.ts')]);
+    // The bundle's chunks run in no set order, so an import within them would not put `reflect-metadata` first.
+    const loading = import('reflect-metadata').then(() => import('./application.ts'));
+    const [database, { startApplication }] = await Promise.all([opening, loading]);
     const server = await startApplication(settings, folder, database.prisma);
     return { ...server, stop: () => server.stop().finally(release) };
   } catch (error) {
