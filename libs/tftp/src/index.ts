@@ -30,9 +30,10 @@ export type {
   WriteRequest,
 } from './server/types.ts';
 export { bindSocket, type Endpoint, immediateLookup, type SocketFactory } from './sockets.ts';
+export { type AddressGuard, FetchError, guardedLookup, refusalOfAddress } from './relay/address-guard.ts';
 export { RelayError } from './relay/errors.ts';
 export { HttpRelay } from './relay/relay.ts';
-export { checkRelayUrl, isRelayUrl } from './relay/target.ts';
+export { basicAuthorization, checkRelayUrl, isRelayUrl, redirectUrl } from './relay/target.ts';
 export type { HttpRelayOptions, RelayedFile, RelayRequest } from './relay/types.ts';
 export { type Confinement, isInside, openConfined } from './folder/confined-file.ts';
 export { TftpFolder } from './folder/folder.ts';

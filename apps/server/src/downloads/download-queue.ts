@@ -1,9 +1,9 @@
 import { PrismaClient } from '@bootline/database';
+import { FetchError } from '@bootline/tftp';
 import { Injectable } from '@nestjs/common';
 import { Announcements } from '../common/announcements.ts';
 import { logFault } from '../common/log.ts';
 import { DataFolder } from '../data-folder.ts';
-import { FetchError } from '../files/address-guard.ts';
 import { Problem } from '../http/problem.ts';
 import { type Job, saveJob, toJob, UNFINISHED } from './download-row.ts';
 import { DownloadRunner } from './download-runner.ts';

@@ -1,11 +1,12 @@
 import { type Download, Id, type NewDownload, type Page, type PageQuery } from '@bootline/contract';
 import { type Download as DownloadRow, PrismaClient } from '@bootline/database';
+import { FetchError } from '@bootline/tftp';
 import { Injectable } from '@nestjs/common';
 import { authorOf } from '../audit/happening.ts';
 import type { Actor } from '../auth/caller.ts';
 import { ChangesService } from '../changes/changes.service.ts';
 import { DataFolder } from '../data-folder.ts';
-import { fetchableUrl, FetchError } from '../files/address-guard.ts';
+import { fetchableUrl } from '../files/fetchable-url.ts';
 import { readCursor, toPage } from '../http/paging.ts';
 import { found, invalidField, Problem } from '../http/problem.ts';
 import { WITH_VERSION } from '../images/image-row.ts';

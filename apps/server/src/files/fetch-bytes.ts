@@ -1,7 +1,8 @@
 import { get as httpGet, type IncomingMessage } from 'node:http';
 import { get as httpsGet } from 'node:https';
+import { FetchError, guardedLookup } from '@bootline/tftp';
 import { Problem } from '../http/problem.ts';
-import { fetchableUrl, FetchError, guardedLookup } from './address-guard.ts';
+import { fetchableUrl } from './fetchable-url.ts';
 
 export interface FetchLimits {
   bytes: number;

@@ -4,8 +4,9 @@ import type { LookupFunction } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
+import { FetchError, guardedLookup } from '@bootline/tftp';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { fetchableUrl, FetchError, guardedLookup } from './address-guard.ts';
+import { fetchableUrl } from './fetchable-url.ts';
 import { explainDiskFault, receiveFile } from './receive-file.ts';
 
 // These call the guard alone. Nothing here resolves a name or opens a connection.
@@ -38,7 +39,7 @@ describe('the guard on fetched URLs', () => {
           null,
           addresses.map((address) => ({ address, family: 0 })),
         );
-      return new Promise((settle) => guardedLookup(resolve)('mirror.example', { all: true }, settle));
+      return new Promise((settle) => guardedLookup(undefined, resolve)('mirror.example', { all: true }, settle));
     };
     expect(await errorFor('192.0.2.1', '2001:db8::1')).toBeNull();
     expect(await errorFor('192.0.2.1', 'fe80::7%eth0')).toBeInstanceOf(FetchError);

@@ -2,10 +2,10 @@ import { Id, type Loader, type LoaderSource, type Page, type PageQuery } from '@
 import { PrismaClient } from '@bootline/database';
 import { inspectProgram, mismatch } from '@bootline/media';
 import { LOADERS, type LoaderSlot } from '@bootline/pxe';
+import { FetchError } from '@bootline/tftp';
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '../auth/caller.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';
-import { FetchError } from '../files/address-guard.ts';
 import { fetchBytes, type FetchLimits } from '../files/fetch-bytes.ts';
 import { findFile, lostFile, unknownFile } from '../files/file-row.ts';
 import { FileStore } from '../files/file-store.ts';

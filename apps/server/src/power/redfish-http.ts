@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
 import type { Socket } from 'node:net';
+import { FetchError } from '@bootline/tftp';
 import { z } from 'zod';
-import { FetchError } from '../files/address-guard.ts';
 import { Problem } from '../http/problem.ts';
 import { connectToController, controllerFault } from './redfish-socket.ts';
 

@@ -8,7 +8,7 @@ import { redirectTarget, requestHeaders, type Target } from './target.ts';
 import type { HttpRelayOptions, RelayRequest } from './types.ts';
 import { discard, Upstream } from './upstream.ts';
 
-export type FetcherSettings = Required<Omit<HttpRelayOptions, 'ca'>> & Pick<HttpRelayOptions, 'ca'>;
+export type FetcherSettings = Required<Omit<HttpRelayOptions, 'ca' | 'guard'>> & Pick<HttpRelayOptions, 'ca' | 'guard'>;
 
 export interface Fetched {
   pieces: Pieces;
@@ -40,7 +40,7 @@ export class Fetcher {
 
   constructor(settings: FetcherSettings) {
     this.#settings = settings;
-    this.#upstream = new Upstream(settings.timeoutMs, settings.ca);
+    this.#upstream = new Upstream(settings.timeoutMs, settings.ca, settings.guard);
     this.#cache = new Cache(settings.cacheBytes);
     this.#patienceMs = settings.timeoutMs / 3;
   }

@@ -15,11 +15,11 @@ export class HttpRelay {
   #fetcher: Promise<Fetcher> | undefined;
   #closed = false;
 
-  constructor({ cacheBytes = 256 * 2 ** 20, timeoutMs = 15_000, maxRedirects = 5, ca }: HttpRelayOptions = {}) {
+  constructor({ cacheBytes = 256 * 2 ** 20, timeoutMs = 15_000, maxRedirects = 5, ca, guard }: HttpRelayOptions = {}) {
     checkRange('cacheBytes', cacheBytes, 0, Number.MAX_SAFE_INTEGER);
     checkRange('timeoutMs', timeoutMs, 1, LONGEST_TIMER_MS);
     checkRange('maxRedirects', maxRedirects, 0, 20);
-    this.#settings = { cacheBytes, timeoutMs, maxRedirects, ca };
+    this.#settings = { cacheBytes, timeoutMs, maxRedirects, ca, guard };
   }
 
   /**

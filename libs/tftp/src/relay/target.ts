@@ -36,23 +36,33 @@ export function resolveTarget(baseUrl: string, path: string | undefined): Target
 }
 
 export function redirectTarget(from: Target, location: string | undefined): Target {
-  const url = location !== undefined && URL.canParse(location, from.url.href) ? new URL(location, from.url) : undefined;
+  return { ...from, url: redirectUrl(from.url, location) };
+}
+
+/** Credentials stay with their origin. */
+export function redirectUrl(from: URL, location: string | undefined): URL {
+  const url = location !== undefined && URL.canParse(location, from.href) ? new URL(location, from) : undefined;
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
     throw new RelayError('The HTTP server redirected to something that is not an HTTP URL');
   }
-  if (from.url.protocol === 'https:' && url.protocol === 'http:') {
+  if (from.protocol === 'https:' && url.protocol === 'http:') {
     throw new RelayError('The HTTP server redirected from HTTPS to plain HTTP');
   }
-  if (url.origin === from.url.origin && !url.username) {
-    url.username = from.url.username;
-    url.password = from.url.password;
+  if (url.origin === from.origin && !url.username) {
+    url.username = from.username;
+    url.password = from.password;
   }
   url.hash = '';
-  return { ...from, url };
+  return url;
+}
+
+/** The header for a URL's user and password, if it has them. */
+export function basicAuthorization({ username, password }: URL): { authorization?: string } {
+  if (!username && !password) return {};
+  return { authorization: `Basic ${percentDecode(`${username}:${password}`).toString('base64')}` };
 }
 
 export function requestHeaders({ url, compress }: Target, request: RelayRequest): Record<string, string> {
-  const credentials = url.username || url.password ? percentDecode(`${url.username}:${url.password}`) : undefined;
   return {
     host: url.host,
     'user-agent': 'bootline-tftp',
@@ -61,7 +71,7 @@ export function requestHeaders({ url, compress }: Target, request: RelayRequest)
     'x-tftp-port': String(request.client.port),
     // HTTP would drop a space at either end.
     'x-tftp-file': percentEncode(request.rawFile ?? Buffer.from(request.file), /[^ -~]|%|^ | $/g),
-    ...(credentials && { authorization: `Basic ${credentials.toString('base64')}` }),
+    ...basicAuthorization(url),
   };
 }
 

@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { Endpoint } from '../sockets.ts';
+import type { AddressGuard } from './address-guard.ts';
 
 export interface HttpRelayOptions {
   /** Memory for answers, whether cached, arriving or still being sent. Default 256 MiB; 0 holds nothing. */
@@ -10,6 +11,8 @@ export interface HttpRelayOptions {
   maxRedirects?: number;
   /** PEM certificates to trust, in place of Node's own. */
   ca?: string | Buffer;
+  /** Judges every host and address before a connection is made, also after a redirect. By default all pass. */
+  guard?: AddressGuard;
 }
 
 /** Who asks, and for what. The request that a server's `read` handler gets is one. */

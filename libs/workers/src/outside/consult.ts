@@ -1,8 +1,5 @@
-import { unescape } from 'node:querystring';
 import type { OutsideWord } from '@bootline/policy';
-import { type ApiReply, Nonsense, type OutsideApi } from './outside-api.ts';
-
-export const MAX_ANSWER_BYTES = 256 * 1024;
+import { Nonsense, type OutsideApi } from './outside-api.ts';
 
 /** Asks once. It never rejects: whatever goes wrong is a word that grants nothing. */
 export async function consult(api: OutsideApi, url: string, timeoutMs: number): Promise<OutsideWord> {
@@ -25,7 +22,9 @@ export async function consult(api: OutsideApi, url: string, timeoutMs: number): 
 async function wordOf(api: OutsideApi, url: string, signal: AbortSignal): Promise<OutsideWord> {
   const { service } = api;
   try {
-    const reply = await get(url, signal);
+    // Loaded on first use, so that a worker with no API to ask does not pay for HTTP and TLS.
+    const { getReply } = await import('./get-reply.ts');
+    const reply = await getReply(new URL(url), signal);
     if (reply.status >= 500) return { service, kind: 'outside-down', why: `answered ${reply.status}` };
     const reading = await api.read(reply);
     if (typeof reading === 'string') return { service, kind: 'nothing', why: reading };
@@ -33,25 +32,7 @@ async function wordOf(api: OutsideApi, url: string, signal: AbortSignal): Promis
   } catch (error) {
     if (error instanceof Nonsense)
       return { service, kind: 'outside-invalid', why: `gave a wrong answer: ${error.message}` };
-    const { code, message } = ((error as Error).cause ?? error) as NodeJS.ErrnoException;
+    const { code, message } = error as NodeJS.ErrnoException;
     return { service, kind: 'outside-down', why: `could not be reached (${code ?? message})` };
   }
-}
-
-async function get(text: string, signal: AbortSignal): Promise<ApiReply> {
-  const url = new URL(text);
-  const headers: Record<string, string> = { accept: 'application/json' };
-  // `fetch` refuses a URL that holds credentials. It drops this header on a redirect to another origin.
-  if (url.username || url.password) {
-    headers.authorization = `Basic ${Buffer.from(unescape(`${url.username}:${url.password}`)).toString('base64')}`;
-    url.username = url.password = '';
-  }
-  const response = await fetch(url, { signal, headers });
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
-    if ((size += chunk.length) > MAX_ANSWER_BYTES) throw new Nonsense(`it is over ${MAX_ANSWER_BYTES / 1024} KiB`);
-    chunks.push(chunk);
-  }
-  return { status: response.status, text: new TextDecoder().decode(Buffer.concat(chunks)) };
 }

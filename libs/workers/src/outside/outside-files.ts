@@ -1,5 +1,5 @@
 import type { PolicyImage } from '@bootline/policy';
-import { FileRefusal, HttpRelay, isInside, openConfined } from '@bootline/tftp';
+import { FileRefusal, HttpRelay, isInside, openConfined, refusalOfAddress } from '@bootline/tftp';
 import { partInBundle } from '../files/bundle-files.ts';
 import type { Content } from '../files/content.ts';
 import type { Grant } from '../files/grants.ts';
@@ -51,7 +51,7 @@ async function openSource(
       ...below,
     ]);
   }
-  relay ??= new HttpRelay();
+  relay ??= new HttpRelay({ guard: refusalOfAddress });
   // Compressed on the way, a file would come without its length.
   const url = source.replace(':', '+nocompress:');
   const relayed = await relay

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
 import { FIRST_OUTSIDE_SERIAL, type PolicyImage } from '@bootline/policy';
-import { isInside } from '@bootline/tftp';
+import { isInside, refusalOfAddress } from '@bootline/tftp';
 import type { OutsideConfig } from '../config.ts';
 import { Nonsense, quoted } from './outside-api.ts';
 
@@ -31,6 +31,8 @@ export function sourceUrl(field: string, text: unknown, base: string | undefined
     throw new Nonsense(`${field} is ${quoted(text)}, which is no http, https or file URL`);
   if (url.protocol === 'file:' && !inFolder(url, folders))
     throw new Nonsense(`${field} is ${quoted(text)}, which is in no folder that --api-files names`);
+  if (refusalOfAddress(url.hostname))
+    throw new Nonsense(`${field} is ${quoted(text)}, a link-local address, which Bootline never fetches from`);
   return url;
 }
 

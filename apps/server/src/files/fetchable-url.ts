@@ -1,0 +1,16 @@
+import { FetchError, refusalOfAddress } from '@bootline/tftp';
+
+/** The URL to ask, as given or as a redirect from `previous` names it. */
+export function fetchableUrl(text: string, previous?: URL): URL {
+  const url = URL.canParse(text, previous?.href) ? new URL(text, previous) : undefined;
+  if (previous && url?.protocol !== previous.protocol) {
+    throw new FetchError(
+      `it redirects from ${previous.protocol} to ${url?.protocol ?? 'something that is no URL'}, which is not followed; give the final URL`,
+    );
+  }
+  if (url?.protocol !== 'http:' && url?.protocol !== 'https:')
+    throw new FetchError('must begin with http:// or https:// and a host');
+  const refusal = refusalOfAddress(url.hostname);
+  if (refusal) throw refusal;
+  return url;
+}
