@@ -62,8 +62,10 @@ describe('an import', () => {
   });
 
   it('imports nothing until errors and duplicates are settled', async () => {
-    const text = 'Name,MAC\nsure,02:00:00:00:02:01\ntwin-a,02:00:00:00:02:02\ntwin-b,02:00:00:00:02:02\nbad,02:00:zz\n';
-    await expect(send(text)).rejects.toMatchObject(refused(400, /1 error.*1 duplicate.*line 4.*line 5/));
+    const text =
+      'Name,MAC\nsure,02:00:00:00:02:01\ntwin-a,02:00:00:00:02:02\ntwin-b,02:00:00:00:02:02\nbad,02:00:zz\n' +
+      `${'x'.repeat(201)},02:00:00:00:02:03\n`;
+    await expect(send(text)).rejects.toMatchObject(refused(400, /2 errors.*1 duplicate.*line 4.*line 5/));
     await expect(send(text, { skipErrors: 'true' })).rejects.toMatchObject(refused(409, /duplicates=first/));
     expect(await find('02:00:00:00:02')).toEqual([]);
     await send(text, { skipErrors: 'true', duplicates: 'last' });

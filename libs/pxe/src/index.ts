@@ -15,6 +15,7 @@ export {
 } from './scripts/paths.ts';
 export { type PlainBoot, readPlainScript } from './scripts/plain-script.ts';
 export { bootScript, diskScript, menuScript, startScript } from './scripts/scripts.ts';
+export { type ForeignBoot, foreignScript } from './scripts/foreign.ts';
 export { osieScript } from './scripts/osie.ts';
 export { PxeSubOption } from './sub-options.ts';
 export { inOtherByteOrder, parseUuid, uuidFromSmbios } from './uuid.ts';

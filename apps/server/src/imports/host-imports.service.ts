@@ -18,7 +18,15 @@ import { Settings } from '../settings.ts';
 import { WorkersService } from '../workers/workers.service.ts';
 import { applySite, wantsSite } from './apply-site.ts';
 import type { Findings } from './findings.ts';
-import { findingsOf, fingerprintOf, installerObstacle, obstaclesIn, refusal, resultOf } from './import-result.ts';
+import {
+  findingsOf,
+  fingerprintOf,
+  installerObstacle,
+  obstaclesIn,
+  refusal,
+  resultOf,
+  withoutFaultyLines,
+} from './import-result.ts';
 import { impactOfPlan } from './machine-impact.ts';
 import { type MachinePlan, planMachines } from './plan-machines.ts';
 import { readInThread } from './read-in-thread.ts';
@@ -157,7 +165,7 @@ export class HostImportsService {
   }
 
   private async plan(db: Transaction, { imported, query }: Job, findings: Findings): Promise<MachinePlan> {
-    return planMachines(imported.machines, await readSurroundings(db, this.settings.links), query, findings);
+    return planMachines(withoutFaultyLines(imported), await readSurroundings(db, this.settings.links), query, findings);
   }
 }
 

@@ -28,6 +28,14 @@ export function findingsOf(imported: Imported, query: ImportQuery): Findings {
   return findings;
 }
 
+/** A reader may give what it could make of a line that has an error. */
+export function withoutFaultyLines({ machines, problems }: Imported): Imported['machines'] {
+  const faulty = new Set(
+    problems.filter(({ severity, line }) => severity === 'error' && line !== undefined).map(placeOf),
+  );
+  return faulty.size === 0 ? machines : machines.filter((machine) => !faulty.has(placeOf(machine)));
+}
+
 export function obstaclesIn({ fatal, counts, conflicts }: Findings, query: ImportQuery): ImportResult['obstacles'] {
   const obstacles: ImportResult['obstacles'] = [];
   if (fatal.length > 0) {
@@ -75,7 +83,7 @@ export function refusal(obstacles: ImportResult['obstacles'], findings: Findings
     .map(({ file, line, message }) => ({ field: file ?? 'file', message: message ?? '', line: line ?? undefined }));
   const reasons = obstacles.map(({ settledBy, message }) => (settledBy ? `${message} ${ADVICE[settledBy]}` : message));
   const examples = errors
-    .filter(({ line }) => line !== undefined)
+    .filter(({ line, message }) => line !== undefined && message !== findings.fatal[0])
     .slice(0, MOST_IN_DETAIL)
     .map(
       ({ field, line, message }) => `On ${placeOf({ line, file: field === 'file' ? undefined : field })}: ${message}`,

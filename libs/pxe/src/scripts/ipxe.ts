@@ -79,7 +79,7 @@ function logTo({ syslog }: StartOptions): string[] {
 }
 
 /** A UEFI kernel opens each initrd by name, without regard to case. */
-function initrdNames(paths: string[]): string[] {
+export function initrdNames(paths: string[]): string[] {
   const taken = new Set([KERNEL_NAME]);
   return paths.map((path) => {
     let name = /^\w[\w.-]{0,63}/.exec(path.slice(folderOf(path).length))?.[0] ?? 'initrd';
@@ -104,14 +104,19 @@ function linux(base: string, boot: Extract<BootSpec, { kind: 'linux' }>): string
 
 /** A program such as PXELINUX finds its other files from the DHCP replies, which iPXE rebuilds from its settings. */
 function program(base: string, { file, tftpAddress }: Extract<BootSpec, { kind: 'file' }>): string[] {
-  const server = percentEncode(tftpAddress, /[^\w.:[\]]/gu);
+  return [
+    ...programSettings(percentEncode(tftpAddress, /[^\w.:[\]]/gu), file),
+    ...handOver(urlOf(base, encodePath(file))),
+  ];
+}
+
+export function programSettings(server: string, file: string): string[] {
   const settings = [`next-server ${server}`, `filename:uristring ${encodePath(file)}`];
   return [
     ...settings.map((setting) => `set netX/${setting} ||`),
     ...settings.map((setting) => `isset \${proxydhcp/filename} && set proxydhcp/${setting} ||`),
     // PXELINUX's path prefix.
     `set netX/210:string tftp://${server}/${encodePath(folderOf(file))} ||`,
-    ...handOver(urlOf(base, encodePath(file))),
   ];
 }
 
