@@ -104,6 +104,8 @@ export interface Imported {
   networks?: ImportedNetwork[];
   images?: ImportedImage[];
   rules?: ImportedRule[];
+  /** The MAC addresses of the Smee or Tinkerbell records that were left out. Null for one that is no MAC address. */
+  rejected?: (string | null)[];
   /** For a spreadsheet. */
   columns?: Column[];
   problems: Problem[];

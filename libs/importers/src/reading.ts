@@ -20,6 +20,7 @@ export class Reading {
   readonly boot = new BootPlan();
   readonly options: ReadOptions;
   columns: Column[] | undefined;
+  readonly rejected: (string | null)[] = [];
   readonly included = { files: 0, bytes: 0 };
   private readonly problems = new Problems();
   private readonly machines: ImportedMachine[] = [];
@@ -154,9 +155,17 @@ export class Reading {
       const why = 'it only loads iPXE, which Bootline brings, is for other firmware, or is replaced by another file';
       if (!used && file) this.warn(at, `The boot file ${quote(file)} is not carried over: ${why}.`);
     }
-    const { machines, columns } = this;
+    const { machines, columns, rejected } = this;
     const networks = [...this.networks.values()];
     const problems = this.problems.list();
-    return { format, machines, networks, ...this.boot.finish(), ...(columns && { columns }), problems };
+    return {
+      format,
+      machines,
+      networks,
+      ...this.boot.finish(),
+      ...(columns && { columns }),
+      ...(rejected.length > 0 && { rejected }),
+      problems,
+    };
   }
 }

@@ -5,7 +5,15 @@ import { MachineIndex } from './machine-index.ts';
 import type { PolicyNetwork } from './network.ts';
 import { RuleIndex } from './rule-index.ts';
 import { BRAKE_ID } from './snapshot.ts';
-import type { Collections, KnownMachine, PresentLoader, Rule, Snapshot, SnapshotChange } from './snapshot.ts';
+import type {
+  Collections,
+  KnownMachine,
+  PresentLoader,
+  Rule,
+  Snapshot,
+  SnapshotChange,
+  SourceGap,
+} from './snapshot.ts';
 
 /** A snapshot arranged for look-ups, and kept current by changes. */
 export class IndexedSnapshot {
@@ -16,12 +24,15 @@ export class IndexedSnapshot {
   rules = new RuleIndex([]);
   /** A new list after every change to a network. */
   networks: readonly PolicyNetwork[] = [];
+  /** Of the watched sources: a fault that any of them has, and the MAC addresses whose records they left out. */
+  gaps: { fault: SourceGap['fault']; rejected: ReadonlySet<string> } = { fault: null, rejected: new Set() };
 
   private readonly imagesById = new Map<string, PolicyImage>();
   private readonly rulesById = new Map<string, Rule>();
   private readonly networksById = new Map<string, PolicyNetwork>();
   private readonly loadersById = new Map<string, PresentLoader>();
   private readonly adaptersById = new Map<string, Collections['adapters']>();
+  private readonly sourcesById = new Map<string, SourceGap>();
   private readonly brakeById = new Map<string, Collections['brake']>();
   private machines = new MachineIndex();
   /** A copy has the same index, so it is copied before it is changed. */
@@ -56,6 +67,11 @@ export class IndexedSnapshot {
     }
     if (edits.loaders) edit(this.loadersById, edits.loaders);
     if (edits.adapters) edit(this.adaptersById, edits.adapters);
+    if (edits.sources) {
+      const all = [...edit(this.sourcesById, edits.sources)];
+      const fault = all.find((source) => source.fault)?.fault ?? null;
+      this.gaps = { fault, rejected: new Set(all.flatMap(({ rejected }) => rejected)) };
+    }
     if (edits.brake) edit(this.brakeById, edits.brake);
     if (edits.machines) {
       if (this.machinesAreShared) [this.machines, this.machinesAreShared] = [this.machines.copy(), false];
@@ -122,6 +138,7 @@ export class IndexedSnapshot {
       networks: [...this.networks],
       loaders: [...this.loadersById.values()],
       adapters: [...this.adaptersById.values()],
+      sources: [...this.sourcesById.values()],
       brake: [...this.brakeById.values()],
     };
   }

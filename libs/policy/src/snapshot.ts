@@ -65,6 +65,15 @@ export interface KnownMachine {
   netboot?: MachineNetboot;
 }
 
+/** Whose records a watched source may hold, although no machine shows them. */
+export interface SourceGap {
+  id: string;
+  /** Any machine's: it could not be read, has a mistake, or has a record whose MAC address is not one. */
+  fault: 'unread' | 'broken' | 'nameless' | null;
+  /** The MAC addresses of the records that were left out. */
+  rejected: string[];
+}
+
 /** A boot loader that is present. `source` is on disk: absolute, or relative to the data folder. */
 export interface PresentLoader {
   id: string;
@@ -82,6 +91,7 @@ export interface Collections {
   loaders: PresentLoader;
   /** MAC addresses that move between machines. */
   adapters: { id: string };
+  sources: SourceGap;
   /** Installs from before `releasedAt` do not count towards `limit`. */
   brake: { id: string; paused: boolean; limit?: number | null; releasedAt?: number };
 }
@@ -105,5 +115,6 @@ export const emptySnapshot = (): Snapshot => ({
   networks: [],
   loaders: [],
   adapters: [],
+  sources: [],
   brake: [],
 });

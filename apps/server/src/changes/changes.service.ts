@@ -25,6 +25,7 @@ const MIRRORS = {
   networks: 'networks',
   loaders: 'loaders',
   adapters: 'adapters',
+  sources: 'sources',
   brake: 'brake',
   files: undefined,
   downloads: undefined,
@@ -36,8 +37,8 @@ const MIRRORS = {
   settings: undefined,
 } as const satisfies Record<string, CollectionName | undefined>;
 type Resource = keyof typeof MIRRORS;
-/** The API only adds and removes these, so they have no row version. */
-const NEVER_EDITED: Resource[] = ['files', 'downloads', 'leases', 'adapters', 'tokens', 'sessions'];
+/** The API edits none of these, so they have no row version. */
+const NEVER_EDITED: Resource[] = ['files', 'downloads', 'leases', 'adapters', 'sources', 'tokens', 'sessions'];
 
 export interface Change {
   db: Transaction;

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import type { Snapshot } from '@bootline/policy';
 
 /** Raise this when the snapshot's shape changes. A file of another format is rebuilt from the database. */
-export const FILE_FORMAT = 3;
+export const FILE_FORMAT = 4;
 
 export interface SnapshotFile {
   format: number;

@@ -25,6 +25,8 @@ export const SNAPSHOT_READERS: { [Name in CollectionName]: Reader<Collections[Na
 
   adapters: (db, where) => db.adapter.findMany({ where }),
 
+  sources: (db, where) => db.sourceGap.findMany({ where }) as Promise<Collections['sources'][]>,
+
   async brake(db, where) {
     const rows = await db.brake.findMany({ where });
     return rows.map(({ id, paused, limit, releasedAt }) => ({ id, paused, limit, releasedAt: releasedAt?.getTime() }));
@@ -53,6 +55,7 @@ export async function readSnapshot(db: Transaction, revision: number): Promise<S
     networks: await SNAPSHOT_READERS.networks(db, {}),
     loaders: await SNAPSHOT_READERS.loaders(db, {}),
     adapters: await SNAPSHOT_READERS.adapters(db, {}),
+    sources: await SNAPSHOT_READERS.sources(db, {}),
     brake: await SNAPSHOT_READERS.brake(db, {}),
   };
 }

@@ -39,6 +39,8 @@ export interface Edit {
 export interface MachinePlan {
   edits: Edit[];
   removed: MachineState[];
+  /** The machines whose entries count, changed or not. */
+  admitted: MachineState[];
 }
 
 export async function planMachines(
@@ -82,7 +84,7 @@ export async function planMachines(
     findings.add(before ? (differs ? 'change' : 'unchanged') : 'add', subject, null, fields);
     if (differs) edits.push(edit);
   });
-  return { edits, removed };
+  return { edits, removed, admitted: listed.map(({ after }) => after) };
 }
 
 /** A source's machines that have no admitted entry. One that has been installed is kept, or it would be installed again. */

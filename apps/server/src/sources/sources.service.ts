@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { line, type Page, type PageQuery, type Source } from '@bootline/contract';
 import { PrismaClient } from '@bootline/database';
 import type { Imported } from '@bootline/importers';
+import type { SourceGap } from '@bootline/policy';
 import { Injectable } from '@nestjs/common';
 import { SYSTEM } from '../auth/caller.ts';
 import { ChangesService } from '../changes/changes.service.ts';
@@ -12,6 +13,7 @@ import { readCursor, toPage } from '../http/paging.ts';
 import { placeOf } from '../imports/findings.ts';
 import { IMPORT_LIMITS } from '../imports/write-machines.ts';
 import { Settings } from '../settings.ts';
+import { resetGaps, storeGap } from './gaps.ts';
 import { sourcesOf } from './source-list.ts';
 import { releaseOthers, syncSource } from './sync-source.ts';
 import type { WatchedSource } from './watched-source.ts';
@@ -54,7 +56,14 @@ export class SourcesService {
 
   async start(): Promise<void> {
     const named = this.watches.map(({ source }) => source.id);
-    await this.changes.commit(SYSTEM, (change) => releaseOthers(change, named), IMPORT_LIMITS);
+    await this.changes.commit(
+      SYSTEM,
+      async (change) => {
+        await releaseOthers(change, named);
+        await resetGaps(change, this.settings.outside.smee ? named : []);
+      },
+      IMPORT_LIMITS,
+    );
     // One by one, so that of two that list a new machine, the first named owns it.
     for (const watch of this.watches) {
       await watch.source.start((imported) => {
@@ -98,14 +107,16 @@ export class SourcesService {
   private async sync(watch: Watch): Promise<void> {
     const { pending: imported, source } = watch;
     if (!imported) return;
-    if (imported.problems.some(({ severity }) => severity === 'error')) {
-      watch.pending = undefined;
+    const mistake = imported.problems.find(({ severity }) => severity === 'error');
+    if (mistake) {
+      const noted = await this.noteFault(source.id, mistake.line === undefined ? 'unread' : 'broken');
+      if (noted && watch.pending === imported) watch.pending = undefined;
       return this.report(watch, { state: 'failing' }, imported.problems);
     }
     try {
       const held = await this.changes.commit(
         SYSTEM,
-        (change) => syncSource(change, source.id, imported, this.settings.links),
+        (change) => syncSource(change, source.id, imported, this.settings),
         IMPORT_LIMITS,
       );
       const partial = held.some(({ severity }) => severity === 'error');
@@ -120,8 +131,20 @@ export class SourcesService {
       this.report(watch, facts, [...held, ...imported.problems, ...(whole ? [] : notWatched(imported))]);
     } catch (error) {
       logFault(`Storing the machines of ${source.id}`, error);
+      await this.noteFault(source.id, 'unread');
       const message = "Its machines could not be stored; the server's log says why. Bootline keeps trying.";
       this.report(watch, { state: 'failing' }, [{ severity: 'error', message }]);
+    }
+  }
+
+  /** False if it has to be tried again. */
+  private async noteFault(id: string, fault: SourceGap['fault']): Promise<boolean> {
+    try {
+      if (this.settings.outside.smee) await this.changes.commit(SYSTEM, (change) => storeGap(change, id, { fault }));
+      return true;
+    } catch (error) {
+      logFault(`Storing the state of ${id}`, error);
+      return false;
     }
   }
 

@@ -1,18 +1,19 @@
 import type { Source } from '@bootline/contract';
 import type { Imported } from '@bootline/importers';
-import type { Link } from '@bootline/workers';
 import type { Change } from '../changes/changes.service.ts';
 import { Findings } from '../imports/findings.ts';
 import { planMachines } from '../imports/plan-machines.ts';
 import { readSurroundings } from '../imports/surroundings.ts';
 import { writeMachines } from '../imports/write-machines.ts';
+import type { Settings } from '../settings.ts';
+import { gapOf, storeGap } from './gaps.ts';
 
 /** Makes the source's machines what it lists, and gives the entries that were held back. Nobody is there to ask, so the first claim wins. */
 export async function syncSource(
   change: Change,
   source: string,
   imported: Imported,
-  links: Link[],
+  { links, outside }: Pick<Settings, 'links' | 'outside'>,
 ): Promise<Source['problems']> {
   const findings = new Findings();
   const surroundings = await readSurroundings(change.db, links);
@@ -27,6 +28,11 @@ export async function syncSource(
       remove: removed.length,
     };
     change.note({ action: 'import', resource: 'machines', name: source, details });
+  }
+  if (outside.smee) {
+    const others = surroundings.machines.filter((each) => each.netboot && each.source && each.source !== source);
+    const recorded = new Set([...plan.admitted, ...others].flatMap(({ macs }) => macs));
+    await storeGap(change, source, gapOf(imported, recorded));
   }
   return findings.lines.flatMap(({ status, name, message, line, file }) => {
     if (message === null) return [];

@@ -4,8 +4,8 @@ import type { Origin } from '../imported.ts';
 import { Refusal } from '../problems.ts';
 import type { Reading } from '../reading.ts';
 import { quote, type Source } from '../text.ts';
-import { isFields } from '../values.ts';
-import { addRecord, Taker } from './record.ts';
+import { isFields, readMac } from '../values.ts';
+import { addRecord, rejectRecord, Taker } from './record.ts';
 import { parseYaml } from './yaml.ts';
 
 export function readSmee(reading: Reading, { text }: Source): void {
@@ -26,7 +26,11 @@ export function readSmee(reading: Reading, { text }: Source): void {
 
 function readRecord(reading: Reading, mac: string, record: Taker, at: Origin): void {
   const [address, mask] = [record.text('ipAddress'), record.text('subnetMask')];
-  if (!address || !mask) return reading.warn(at, 'This record is left out. It needs an ipAddress and a subnetMask.');
+  if (!address || !mask) {
+    // A key that only holds YAML anchors was never meant for a machine.
+    const meant = address ?? readMac(mac);
+    return rejectRecord(reading, meant && mac, at, 'It needs an ipAddress and a subnetMask.');
+  }
   const netboot = record.object('netboot');
   addRecord(
     reading,

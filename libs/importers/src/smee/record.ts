@@ -5,7 +5,7 @@ import type { Reading } from '../reading.ts';
 import { oneLine, quote } from '../text.ts';
 import { cidrOf, type Fields, isFields, isIpv4, notAMac, notAnAddress, readMac } from '../values.ts';
 
-const LONGEST_SCRIPT = 100_000;
+const LONGEST_SCRIPT = 65_536;
 const LONGEST_TEXT = 2000;
 
 /** An object whose fields match in any case and are taken one by one, so that the rest can be reported. */
@@ -89,9 +89,15 @@ function faultOf({ mac = '', address, mask, netboot }: HardwareRecord): string |
 export const defined = <Value extends object>(value: Value): Value =>
   Object.fromEntries(Object.entries(value).filter(([, field]) => field !== undefined)) as Value;
 
+/** Its machine must not pass for one that has no record. */
+export function rejectRecord(reading: Reading, mac: string | undefined, at: Origin, why: string): void {
+  if (mac) reading.rejected.push(readMac(mac) ?? null);
+  reading.warn(at, `This record is left out. ${why}`);
+}
+
 export function addRecord(reading: Reading, record: HardwareRecord, at: Origin): void {
   const fault = faultOf(record);
-  if (fault) return reading.warn(at, `This record is left out. ${fault}`);
+  if (fault) return rejectRecord(reading, record.mac, at, fault);
   const { address = null, mask, hostName, gateway, domain, uuid, labels, leaseSeconds } = record;
   const netboot = defined(record.netboot);
   const name = record.name ?? hostName ?? null;

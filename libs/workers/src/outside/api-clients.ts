@@ -9,6 +9,7 @@ import type { Location, Requester } from '../files/location.ts';
 import { factsOfClient } from '../pxe/client-facts.ts';
 import { Allowance, NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
+import { smeeWord } from '../smee/word.ts';
 
 const MAX_TRACKED_MACS = 20_000;
 
@@ -45,7 +46,11 @@ export function reportedBoot({ claims, config }: WorkerContext, mac: string, now
   return bootId;
 }
 
-export function decideForReported({ claims, snapshot }: WorkerContext, client: Client, now: number): Decision {
-  const facts: Facts = { ...factsOfClient(client), overLimit: claims.isOverLimit(snapshot, now) };
+/** No outside API is asked, since it may be the caller. A Smee record that forbids still counts. */
+export function decideForReported(context: WorkerContext, client: Client, now: number): Decision {
+  const { claims, snapshot } = context;
+  const word = smeeWord(context, { ...client, model: undefined });
+  const outside = word?.kind === 'refused' || word?.closed ? word : undefined;
+  const facts: Facts = { ...factsOfClient(client), outside, overLimit: claims.isOverLimit(snapshot, now) };
   return decide({ ...facts, ...claims.factsOf(facts, snapshot.revision, now) }, snapshot, now);
 }

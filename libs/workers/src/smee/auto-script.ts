@@ -1,4 +1,4 @@
-import { type Decision, describeVerdict, type Firmware } from '@bootline/policy';
+import { type Decision, describeVerdict, type Firmware, type OutsideWord } from '@bootline/policy';
 import { bootScript, diskScript, startScript } from '@bootline/pxe';
 import { FileRefusal } from '@bootline/tftp';
 import type { Requester } from '../files/location.ts';
@@ -36,7 +36,7 @@ export async function autoScript(
   const firmware = guessed ? ANY_FIRMWARE : boot.client.firmware;
   const word = smeeWord(context, { ...boot.client, model: undefined, firmware });
   // Anyone can name a MAC address here, so one that Smee would not answer gets none of our own images either.
-  const outside = word?.kind === 'nothing' ? { ...word, kind: 'refused' as const } : word;
+  const outside = word && closedUnlessImages(word);
   const decision = decideForLoader(context, boot, { firmware, chain: 'ipxe', outside }, now);
 
   if (outside?.kind === 'images' && needsOurScripts(context, decision, guessed)) {
@@ -55,6 +55,11 @@ export async function autoScript(
   recordAnswer(context, boot, { loader: 'ipxe', decision, result, outside }, requester);
   if (verdict.kind === 'refusal') throw new FileRefusal('missing', why);
   return text;
+}
+
+function closedUnlessImages(word: OutsideWord): OutsideWord {
+  if (word.kind === 'nothing') return { ...word, kind: 'refused' };
+  return word.kind === 'images' || word.kind === 'refused' ? word : { ...word, closed: true };
 }
 
 /** What DHCP has just seen beats a reservation: beside another DHCP server, a record's address may be out of date. */

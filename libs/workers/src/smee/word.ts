@@ -5,7 +5,9 @@ import {
   type IndexedSnapshot,
   macArchitectureOf,
   type MachineNetboot,
+  type OutsideFault,
   type OutsideWord,
+  type SourceGap,
 } from '@bootline/policy';
 import { osieScript } from '@bootline/pxe';
 import type { SmeeConfig, WorkerConfig } from '../config.ts';
@@ -19,6 +21,13 @@ const USUAL_ARGUMENTS = {
   listed: `modules=loop,squashfs,sd-mod,usb-storage ${IOMMU} console=tty0 console=ttyS1,115200`,
   /** Nothing is known of its serial ports. */
   unlisted: `${IOMMU} console=tty1 console=tty2 console=ttyAMA0,115200 console=ttyAMA1,115200 console=ttyS0,115200 console=ttyS1,115200`,
+};
+
+const SEE = '(the Import page says why)';
+const GAPS: Record<NonNullable<SourceGap['fault']>, { kind: OutsideFault; why: string }> = {
+  unread: { kind: 'outside-down', why: `cannot be read, and may have a record of it ${SEE}` },
+  broken: { kind: 'outside-invalid', why: `has a mistake, and may have a record of it ${SEE}` },
+  nameless: { kind: 'outside-invalid', why: `has a record with a wrong MAC address, which may be meant for it ${SEE}` },
 };
 
 export interface SmeeContext {
@@ -40,6 +49,11 @@ export function smeeWord(context: SmeeContext, asker: Asker): OutsideWord | unde
   if (!smee || macArchitectureOf(asker.firmware)) return undefined;
   const service = SERVICE;
   const record = recordOf(context.snapshot, asker.mac);
+  const { fault, rejected } = context.snapshot.gaps;
+  // That record may well forbid what an older one allowed.
+  if (rejected.has(asker.mac))
+    return { service, kind: 'outside-invalid', why: `has a record of it that was left out ${SEE}`, closed: true };
+  if (!record && fault) return { service, ...GAPS[fault] };
   if (record && !mayBoot(record))
     return { service, kind: 'refused', why: 'does not allow it to boot from the network' };
   if (!record && smee.mode !== 'auto-proxy') return { service, kind: 'nothing', why: 'has no record of it' };

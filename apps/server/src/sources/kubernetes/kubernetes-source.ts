@@ -11,7 +11,7 @@ const FIRST_LIST_WAIT_MS = 5000;
 const GATHER_MS = 100;
 const RETRY_MS = { first: 500, longest: 10_000 };
 
-type Entry = Pick<Imported, 'machines' | 'problems'> & { created: string };
+type Entry = Pick<Imported, 'machines' | 'problems' | 'rejected'> & { created: string };
 
 const keyOf = ({ metadata }: KubeObject): string => `${metadata.namespace}/${metadata.name}`;
 
@@ -96,6 +96,7 @@ export class KubernetesSource implements WatchedSource {
     return {
       format: FORMAT,
       machines: sorted.flatMap(({ machines }) => machines),
+      rejected: sorted.flatMap(({ rejected = [] }) => rejected),
       problems: sorted.flatMap(({ problems }) => problems),
     };
   }
@@ -103,10 +104,11 @@ export class KubernetesSource implements WatchedSource {
 
 /** A fault in one object costs only its own machines. */
 function entryOf(object: KubeObject): Entry {
-  const { machines, problems } = readHardware(object);
+  const { machines, problems, rejected } = readHardware(object);
   const file = keyOf(object);
   return {
     created: object.metadata.creationTimestamp ?? '',
+    rejected,
     machines: machines.map((machine) => ({ ...machine, file })),
     problems: problems.map((problem) => ({ ...problem, file, severity: 'warning' })),
   };
