@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { createClient } from '@bootline/contract/client';
 import { beforeAll, expect, it } from 'vitest';
+import { chain } from '../support/ipxe-steps.ts';
 import { importFolder, writeFolder } from '../support/matchbox-folder.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
 
@@ -66,6 +67,13 @@ it('changes nothing when the folder is imported again, or its export is applied'
   const exported = await server.api.download('GET /configuration');
   const upload = await exported.blob();
   expect((await server.api('POST /configuration/apply', { query: {}, upload })).changes).toEqual([]);
+});
+
+it('puts a group that is added later in front of those with fewer selectors', async () => {
+  const mac = nextMac();
+  writeFolder({ 'groups/late.json': { profile: 'system', selector: { mac, site: 'a' } } }, folder);
+  expect(await importFolder(server, folder)).toMatchObject({ status: 0 });
+  expect(await get(`/ignition?mac=${mac}&site=a`)).toContain('system');
 });
 
 it('takes a machine through both stages of an install, in one boot of the history', async () => {
@@ -192,4 +200,14 @@ it('answers none of these URLs without its flags', async () => {
   for (const route of ['boot.ipxe', 'ipxe', 'grub', 'ignition', 'cloud', 'generic', 'metadata'])
     expect(await statusOf(`/${route}?mac=${NODE}`)).toBe(404);
   for (const path of ['/assets/initrd', `/pixiecore/v1/boot/${NODE}`]) expect(await statusOf(path)).toBe(403);
+});
+
+it("then still gives a group's config to its machine, at a URL that is granted to that boot", async () => {
+  const { api } = server;
+  const [network] = (await api('GET /networks')).items;
+  await api('PATCH /networks/:id', { params: { id: network!.id }, body: { mode: 'off' } });
+  const { id } = (await api('GET /images')).items.find(({ name }) => name === 'system')!;
+  await api('PATCH /images/:id', { params: { id }, body: { script: '#!ipxe\necho {{ answers["generic"] }}' } });
+  const script = await get(chain(await get('/bootline.ipxe'), { mac: NODE }).replace(base, ''));
+  expect(await get(script.split(base)[1]!)).toBe('install sda a b "?"');
 });
