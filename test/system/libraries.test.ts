@@ -54,7 +54,7 @@ beforeAll(async () => {
   }
 });
 
-describe.each(NAMES)('@bootline/%s, packed and unpacked alone', (name) => {
+describe.concurrent.each(NAMES)('@bootline/%s, packed and unpacked alone', (name) => {
   test('runs every example of its README, and prints what each `// =>` says', async () => {
     const readme = readFileSync(join(installed(name), 'README.md'), 'utf8');
     const examples = [...readme.matchAll(/^```js\n(.*?)^```/gms)].map((match) => match[1]!);
@@ -75,7 +75,7 @@ describe.each(NAMES)('@bootline/%s, packed and unpacked alone', (name) => {
   });
 });
 
-test('a strict TypeScript project can use all three', async () => {
+test.concurrent('a strict TypeScript project can use all three', async () => {
   mkdirSync(join(scratch, 'node_modules/@types'), { recursive: true });
   symlinkSync(join(ROOT, 'node_modules/@types/node'), join(scratch, 'node_modules/@types/node'));
   for (const [name, source] of Object.entries(CONSUMERS)) writeFileSync(join(scratch, name, 'consumer.mts'), source);

@@ -46,7 +46,7 @@ async function tftp(args: string[], input?: string) {
 
 async function script(port: number, ...lines: string[]) {
   // tftpd-hpa takes a repeated write request for a second upload, which empties the file.
-  const result = await tftp([SERVER, `${port}`], ['rexmt 20', 'debug options', ...lines].join('\n'));
+  const result = await tftp([SERVER, `${port}`], ['rexmt 20', ...lines].join('\n'));
   expect([result.status, result.stderr]).toEqual([0, '']);
   return result;
 }
@@ -81,7 +81,14 @@ describe('tftpd-hpa', () => {
   const EVERY_OPTION = ['tsize', 'tout', 'blocksize2 1024', 'windowsize 4', 'rollover 1'];
 
   it('grants a read its options', async () => {
-    const { cwd, stdout } = await script(HPA_PORT, ...EVERY_OPTION, 'get loader empty exact', 'ascii', 'get returns');
+    const { cwd, stdout } = await script(
+      HPA_PORT,
+      'debug options',
+      ...EVERY_OPTION,
+      'get loader empty exact',
+      'ascii',
+      'get returns',
+    );
     expect(stdout).toMatch(/OACK <tsize=300001, blksize2=1024, .*timeout=20, rollover=1>/);
     expectCopies(cwd, ['loader', 'empty', 'exact', 'returns']);
   });
@@ -90,7 +97,6 @@ describe('tftpd-hpa', () => {
     ['plain', [], ['loader', 'empty', 'exact']],
     ['options', EVERY_OPTION, ['loader', 'empty', 'exact']],
     ['netascii', ['ascii'], ['lines', 'returns']],
-    ['rollover-to-1', ['blksize 8', 'rollover 1'], ['rollover']],
   ])('takes uploads: %s', async (folder, settings, names) => {
     mkdirSync(join(root, folder));
     await script(HPA_PORT, ...settings, `put ${names.map((name) => join(originals, name)).join(' ')} ${folder}/`);
@@ -98,8 +104,17 @@ describe('tftpd-hpa', () => {
   });
 });
 
-it('follows dnsmasq past block 65535', async () => {
-  expectCopies((await script(DNSMASQ_PORT, 'blksize 8', 'get rollover')).cwd, ['rollover']);
+// Neither server grants a window, so each case is 65,550 round trips whatever the block size, and mostly waits.
+describe.concurrent('past block 65535', () => {
+  it('follows dnsmasq', async () => {
+    expectCopies((await script(DNSMASQ_PORT, 'blksize 8', 'get rollover')).cwd, ['rollover']);
+  });
+
+  it('uploads to tftpd-hpa, rolling over to 1', async () => {
+    mkdirSync(join(root, 'long'));
+    await script(HPA_PORT, 'blksize 8', 'rollover 1', `put ${join(originals, 'rollover')} long/rollover`);
+    expectCopies(join(root, 'long'), ['rollover']);
+  });
 });
 
 it("reports dnsmasq's refusal of an upload", async () => {

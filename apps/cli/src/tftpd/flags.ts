@@ -67,7 +67,7 @@ export function transferOptions(prefix: Prefix): Option[] {
     flag('give-up <SECONDS>', 'end a transfer that makes no progress for this long (default: 30)').argParser(
       seconds(1, 3600),
     ),
-    flag('rollover <BLOCK>', 'the block after 65535, unless the client says (default: 0)').choices(['0', '1']),
+    flag('rollover <BLOCK>', "a download's block after 65535, unless the client says (default: 0)").choices(['0', '1']),
     flag('refuse-option <NAME>', 'never grant this TFTP option, or "all" of them; repeats').argParser(repeated),
     flag('plain-sockets', "send TFTP packets one by one, without Linux's batching and segmentation offload"),
   ];

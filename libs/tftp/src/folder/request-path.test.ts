@@ -2,7 +2,7 @@ import { posix, win32 } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FileRefusal } from './refusal.ts';
-import { printable, segmentsOf } from './request-path.ts';
+import { printable, requestedName, segmentsOf } from './request-path.ts';
 
 test('no name that is accepted leaves its root, under either kind of separator', () => {
   const anyName = fc.string({ unit: fc.constantFrom('.', '..', '/', '\\', 'a', '\0', ' '), maxLength: 10 });
@@ -24,4 +24,8 @@ test('no name that is accepted leaves its root, under either kind of separator',
 
 test('a name is shown with its control characters spelled out', () => {
   expect(printable('a\n\x1b[2Jb')).toBe('a\\x0a\\x1b[2Jb');
+});
+
+test.each(['utf8', 'latin1'] as const)('a name in %s stays one name', (encoding) => {
+  expect(segmentsOf(requestedName({ rawFile: Buffer.from('büro.cfg', encoding) }))).toEqual(['büro.cfg']);
 });

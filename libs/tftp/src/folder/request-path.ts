@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { ReadRequest } from '../server/types.ts';
 import { FileRefusal } from './refusal.ts';
 
@@ -26,9 +27,11 @@ export function printable(name: string): string {
   return escaped.length > 300 ? `${[...escaped].slice(0, 300).join('')}…` : escaped;
 }
 
-/** Older firmware reads its boot file's name on into DHCP's End option, so 0xFF comes with it. No UTF-8 name ends so. */
-export function requestedName({ file, rawFile }: Pick<ReadRequest, 'file' | 'rawFile'>): string {
-  return rawFile.at(-1) === 0xff ? rawFile.subarray(0, -1).toString() : file;
+/** Not `request.file`, which shows a byte that is not UTF-8 with a backslash: that would be taken for a folder's end. */
+export function requestedName({ rawFile }: Pick<ReadRequest, 'rawFile'>): string {
+  // Older firmware reads its boot file's name on into DHCP's End option, so 0xFF comes with it. No UTF-8 name ends so.
+  const bytes = rawFile.at(-1) === 0xff ? rawFile.subarray(0, -1) : rawFile;
+  return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
 }
 
 /** An address as an administrator writes it: IPv4 unwrapped from IPv6, and no zone. */

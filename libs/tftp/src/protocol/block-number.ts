@@ -3,7 +3,7 @@
 /** The number that follows 65535 on the wire. */
 export type Rollover = 0 | 1;
 
-const LAST_NUMBER = 0xffff;
+export const LAST_NUMBER = 0xffff;
 
 export function wireNumber(block: number, rollover: Rollover): number {
   return block <= LAST_NUMBER ? block : ((block - rollover) % (LAST_NUMBER + 1 - rollover)) + rollover;

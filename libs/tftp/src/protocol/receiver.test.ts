@@ -27,6 +27,21 @@ describe('the receiver', () => {
     expect(receiver.stats.bytes).toBe(65535 * 8 + 3);
   });
 
+  it('keeps block 0 from a sender that agreed to roll over to 1 and does not', () => {
+    const { receiver, answer } = agreed({ windowsize: '4', rollover: '1' });
+    for (let block = 1; block <= 65536; block++) receiver.receive(data(block % 65536), 0);
+    expect(answer(data(1, 3))).toEqual([{ type: 'ack', block: 1 }]);
+    expect(receiver.stats.bytes).toBe(65536 * 8 + 3);
+  });
+
+  it('does not guess in a window that block 1 follows 65535, and names the way out', () => {
+    const { receiver } = agreed({ windowsize: '4' });
+    for (let block = 1; block <= 65535; block++) receiver.receive(data(block), 0);
+    receiver.receive(data(1, 3), 0);
+    while (!receiver.result) receiver.tick(receiver.deadline);
+    expect(receiver.result.error?.message).toMatch(/stalled after 524280 bytes.*ask for rollover 1/);
+  });
+
   it('fails a file that is not the announced size', () => {
     const { receiver, answer } = agreed({ tsize: '20' });
     expect(answer(data(1, 7))).toMatchObject([{ type: 'error' }]);

@@ -4,7 +4,7 @@
 // Some senders answer every ACK, repeated or not. Answering each of their copies in turn would double the traffic
 // for good, so a copy that comes within a round trip of our ACK only brings the deadline forward.
 
-import { blocksAhead, wireNumber } from './block-number.ts';
+import { blocksAhead, LAST_NUMBER, wireNumber } from './block-number.ts';
 import { ErrorCode, errorForPeer, TftpError } from './errors.ts';
 import { NetasciiDecoder } from './netascii.ts';
 import { acceptOptions, PLAIN_SETTINGS, type Settings } from './options.ts';
@@ -34,6 +34,7 @@ interface CommonOptions {
 export type ReceiverOptions = CommonOptions & ({ requested: Options } | { settings: Settings; size?: number });
 
 const NOTHING_STORED = 'The data could not be stored';
+const NO_BLOCK_0 = '; no block 0 came after 65535, so ask for rollover 1 or a window of 1';
 
 export class Receiver {
   readonly stats: SenderStats;
@@ -162,10 +163,7 @@ export class Receiver {
   }
 
   #receiveData(wire: number, data: Buffer, now: number): Buffer[] {
-    // Some senders roll over to 1 unasked. In a window that cannot be told from the loss of block 0.
-    if (this.#received === 0xffff && wire === 1 && this.settings.windowSize === 1) {
-      this.settings = { ...this.settings, rollover: 1 };
-    }
+    if (this.#received === LAST_NUMBER) this.#followRollover(wire);
     const ahead = blocksAhead(this.#received, wire, this.settings.rollover);
     if (ahead === 1) {
       const isBeyondWindow = this.#received - this.#acknowledged >= this.settings.windowSize;
@@ -178,6 +176,13 @@ export class Receiver {
     const packets = this.#acknowledge(now);
     this.#measuring = false;
     return packets;
+  }
+
+  /** Senders differ in what follows 65535, agreed or not. In a window, a 1 cannot be told from the loss of block 0. */
+  #followRollover(wire: number): void {
+    if (wire === 0 || (wire === 1 && this.settings.windowSize === 1)) {
+      this.settings = { ...this.settings, rollover: wire };
+    }
   }
 
   #receiveCopy(now: number): Buffer[] {
@@ -257,7 +262,9 @@ export class Receiver {
     if (this.#isWithholding) return this.fail(new TftpError(ErrorCode.NotDefined, 'Storing the file took too long'));
     const silent = this.#requested ? 'The request got no answer' : 'The client sent no data';
     const what = this.#answered ? `The transfer stalled after ${this.stats.bytes} bytes` : silent;
-    const error = new TftpError(ErrorCode.NotDefined, `${what} (waited ${Math.round(now - this.#progressAt)} ms)`);
+    const waited = `waited ${Math.round(now - this.#progressAt)} ms`;
+    const hint = this.#received === LAST_NUMBER && this.#gapReported ? NO_BLOCK_0 : '';
+    const error = new TftpError(ErrorCode.NotDefined, `${what} (${waited})${hint}`);
     this.result = { outcome: this.#answered ? 'stalled' : 'no-ack', error };
     return this.#answered ? [encodeError(error)] : [];
   }

@@ -45,7 +45,8 @@ export function admit(bytes: Buffer, limits: Limits, policy: Policy, isStranger:
   }
   try {
     const requested = withoutRefused(packet.options, policy.refuseOptions);
-    const settings = chooseSettings(requested, limits);
+    // A receiver that merely assumed a rollover to 1 would overlook the loss of block 0, and store the file without it.
+    const settings = chooseSettings(requested, direction === 'write' ? { ...limits, rollover: 0 } : limits);
     // Clients that read from a pipe announce 0.
     const size = (direction === 'write' && announcedSize(requested)) || undefined;
     return { kind: 'admit', direction, packet, mode, requested, settings, size };

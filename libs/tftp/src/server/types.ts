@@ -136,7 +136,7 @@ export interface TftpServerOptions extends Timing {
   maxTransfers?: number;
   /** Options to treat as unknown, by name; `true` for all of them, which leaves plain RFC 1350. */
   refuseOptions?: boolean | readonly string[];
-  /** The block number after 65535 for a client that does not say. Default 0. */
+  /** A download's block number after 65535, for a client that does not say. Default 0. */
   rollover?: 0 | 1;
 
   /** Shared by the downloads of sources that have an `identity`. Several servers may use one. */
