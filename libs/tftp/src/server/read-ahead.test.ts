@@ -3,7 +3,7 @@ import { PLAIN_SETTINGS } from '../protocol/options.ts';
 import { Inbox } from '../testing/loopback.ts';
 import { contentOf } from './content.ts';
 import { PacketCache } from './packet-cache.ts';
-import { CHUNK_BYTES, ReadAhead } from './read-ahead.ts';
+import { CHUNK_BYTES, MAX_CHUNK_BLOCKS, ReadAhead } from './read-ahead.ts';
 
 /** Each block begins with its own position in the file. */
 function reader(size: number, blockSize: number, cache?: PacketCache) {
@@ -48,6 +48,12 @@ describe('reading ahead', () => {
       expect(source.readTo - block * blockSize).toBeLessThan(2 * CHUNK_BYTES);
     }
     expect(blocks.packet(1)).toBeUndefined();
+  });
+
+  it('makes few packets ahead, however small they are', async () => {
+    const { source, take } = reader(8 * CHUNK_BYTES, 8);
+    await take(1);
+    expect(source.readTo / 8).toBeLessThanOrEqual(2 * MAX_CHUNK_BLOCKS);
   });
 
   it('numbers and places the blocks past 4 GiB', async () => {

@@ -16,6 +16,8 @@ export interface ReadAheadOptions {
 }
 
 export const CHUNK_BYTES = 128 * 1024;
+/** Each packet is an object, so a whole chunk of tiny blocks would let one request take megabytes. */
+export const MAX_CHUNK_BLOCKS = 256;
 
 /**
  * Keeps a sender supplied from some content, one read at a time, starting each when half a chunk is left.
@@ -32,7 +34,7 @@ export class ReadAhead implements BlockSupply {
   constructor(options: ReadAheadOptions) {
     this.#options = options;
     this.#queue = new BlockQueue(options.settings);
-    this.#blocksPerChunk = Math.floor(CHUNK_BYTES / options.settings.blockSize);
+    this.#blocksPerChunk = Math.min(Math.floor(CHUNK_BYTES / options.settings.blockSize), MAX_CHUNK_BLOCKS);
   }
 
   packet(block: number): Buffer | undefined {
