@@ -3,7 +3,7 @@ import type { Readable, Writable } from 'node:stream';
 const HUNG_MS = 2000;
 
 /** For cleaning up after the caller's code, which must not be able to keep the server from closing. */
-export async function unlessHung(work: Promise<unknown> | void): Promise<void> {
+export async function unlessHung(work: unknown): Promise<void> {
   if (!work) return;
   let timer: NodeJS.Timeout | undefined;
   try {
