@@ -52,11 +52,19 @@ function isInstalled() {
 /** Nx would also skip what has not changed, but takes seconds to find that out. */
 export function build() {
   install();
-  const digest = digestOf(SOURCES.flatMap((path) => filesUnder(join(root, path))));
-  if (readIfPresent(BUILD_STAMP) === digest && OUTPUTS.every((output) => existsSync(join(root, output)))) return;
+  const digest = sourceDigest();
+  if (isBuilt(digest)) return;
   console.error('Building...');
   runTool('nx', ['run-many', '--targets=generate,build', '--output-style=static'], TO_STDERR);
   writeFileSync(BUILD_STAMP, digest);
+}
+
+export function isBuilt(digest = sourceDigest()) {
+  return readIfPresent(BUILD_STAMP) === digest && OUTPUTS.every((output) => existsSync(join(root, output)));
+}
+
+function sourceDigest() {
+  return digestOf(SOURCES.flatMap((path) => filesUnder(join(root, path))));
 }
 
 function filesUnder(path) {

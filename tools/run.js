@@ -1,11 +1,15 @@
 // The other npm scripts. Each does its own set-up, because `ignore-scripts` also switches off `pre` scripts.
-import { build, install } from './prepare.js';
-import { run, runTool } from './shell.js';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { build, install, isBuilt } from './prepare.js';
+import { root, run, runTool } from './shell.js';
 
 const [task, ...args] = process.argv.slice(2);
 
 function generate() {
   install();
+  // Nx rewrites the client even from its cache, which a test or a check that is running meanwhile would trip over.
+  if (isBuilt() && existsSync(join(root, '.nx/workspace-data/project-graph.json'))) return;
   runTool('nx', ['run', 'database:generate', '--output-style=static']);
 }
 
