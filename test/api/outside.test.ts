@@ -154,12 +154,35 @@ describe.concurrent('each machine', () => {
     await expectBoot(mac, { state: 'refused', imageName: null, ...cause(code, evidence) });
   });
 
+  test('a LIST gets nothing while the API is down, which is the cause', async () => {
+    const mac = await macWith((response) => response.destroy());
+    await mac.briefly.list();
+    await expectBoot(mac.mac, { state: 'refused', ...cause('outside-down', 'could not be reached') });
+  });
+
   test('a SELECT fails while the API is down, and its password is not shown', async () => {
     const mac = await macWith((response) => response.writeHead(500).end());
     expect((await mac.select(NEW)).type).toBe('failed');
     await expectBoot(mac.mac, cause('outside-down', `the BSDPy API at ${origin.slice(7)} answered 500`));
     expect(JSON.stringify(await mac.bootIn('refused')) + server.output()).not.toMatch(/p(%40|@)ss/);
   });
+});
+
+test("a Mac's cause shows although a rule waits for a serial number, which no Mac sends", async () => {
+  const mac = await macWith(macImages());
+  const body = { name: 'Keep', effect: 'deny' as const, match: { macs: [mac.mac], serials: ['KEEP'] } };
+  await server.api('POST /entitlements', { body });
+  await mac.briefly.list();
+  await expectBoot(mac.mac, { state: 'refused', cause: { code: 'not-entitled' } });
+});
+
+test('an API that fails after DHCP is the cause too', async () => {
+  const mac = randomMac();
+  replies.set(mac, json({ kernel: '/kernel' }));
+  const offer = await (await dhcpSender(server.ports.dhcp)).ask(mac, { ...DISCOVER, ...firmware(7), ...IPXE });
+  replies.set(mac, (response) => response.writeHead(503).end());
+  expect((await get(chain((await get(offer.file)).body))).body).toContain('exit 1');
+  await expectBoot(mac, { state: 'refused', ...cause('outside-down', 'answered 503') });
 });
 
 test('with an API that takes 2 s, 200 Macs listing five times cause 200 calls, and every SELECT is answered', async () => {

@@ -14,12 +14,17 @@ export type Firmware =
   | 'bootp'
   | 'unknown';
 
+/** These can run one of our loaders, which goes on to report their model and serial. */
+export const LOADER_FIRMWARE: Firmware[] = ['bios', 'uefi-ia32', 'uefi-x64', 'uefi-arm64'];
+
 /** What a UEFI machine loads first: iPXE, or the signed shim and GRUB that Secure Boot accepts. */
 export type Chain = 'ipxe' | 'secure-boot';
 
 /** What one request says about the machine that sent it. */
 export interface Facts {
   mac: string;
+  /** The request gave no MAC address, and `mac` only stands in for one. */
+  anonymous?: boolean;
   /** Undefined is a fact that is not known. A PC's model, vendor and serial come only once a loader runs. */
   model: string | undefined;
   uuid?: string;

@@ -3,7 +3,7 @@ import type { Assignment, Client, EventDetail } from '@bootline/timeline';
 import { givenOf } from '../claims.ts';
 import type { Place } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { decisionEvent, decisionKey, withBootOnce } from '../runtime/decision-event.ts';
+import { asFinalFor, decisionEvent, decisionKey, withBootOnce } from '../runtime/decision-event.ts';
 import { MAX_EVENTS_PER_BOOT } from '../runtime/journal.ts';
 import type { BootTracker, Sign, Step, TrackedBoot } from './boot-tracker.ts';
 
@@ -51,7 +51,8 @@ export class Exchange {
     };
     const overLimit = context.claims.isOverLimit(context.snapshot, now);
     const lately = context.claims.factsOf(facts, context.snapshot.revision, now);
-    this.decision = decide({ ...facts, networkId: id, overLimit, ...lately }, context.snapshot, now);
+    const decision = decide({ ...facts, networkId: id, overLimit, ...lately }, context.snapshot, now);
+    this.decision = asFinalFor(firmware, decision);
     const refused =
       this.decision.verdict.kind === 'refusal' && this.decision.prospects.length === 0 && !question.unasked;
     const { verdict, defaultImage, armedAt, machine } = this.decision;

@@ -9,6 +9,7 @@ import type { Location, Requester } from '../files/location.ts';
 import { factsOfClient } from '../pxe/client-facts.ts';
 import { Allowance, NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
+import { asFinalFor } from '../runtime/decision-event.ts';
 import { smeeWord } from '../smee/word.ts';
 
 const MAX_TRACKED_MACS = 20_000;
@@ -52,5 +53,6 @@ export function decideForReported(context: WorkerContext, client: Client, now: n
   const word = smeeWord(context, { ...client, model: undefined });
   const outside = word?.kind === 'refused' || word?.closed ? word : undefined;
   const facts: Facts = { ...factsOfClient(client), outside, overLimit: claims.isOverLimit(snapshot, now) };
-  return decide({ ...facts, ...claims.factsOf(facts, snapshot.revision, now) }, snapshot, now);
+  const decision = decide({ ...facts, ...claims.factsOf(facts, snapshot.revision, now) }, snapshot, now);
+  return asFinalFor(client.firmware, decision);
 }

@@ -1,9 +1,7 @@
-import type { FileEntry, Firmware, ImageContent, StoredImage } from '@bootline/policy';
+import { type FileEntry, type ImageContent, LOADER_FIRMWARE, type StoredImage } from '@bootline/policy';
 import { isObject, jsonObjectIn, Nonsense, type OutsideApi, quoted, serviceName } from './outside-api.ts';
 import { fileMark, type Folders, outsideImage, sourceUrl } from './outside-image.ts';
 
-/** The API is not told the firmware, so it governs all that can run one of our loaders. */
-const FIRMWARE: Firmware[] = ['bios', 'uefi-ia32', 'uefi-x64', 'uefi-arm64'];
 /** One round of DHCP shares an answer. Such APIs change theirs when a machine is installed, and its restart must see that. */
 const KEEP_MS = 5000;
 const MAX_FILES = 64;
@@ -19,7 +17,8 @@ export function pixiecoreApi(url: string, folders: Folders): OutsideApi {
   return {
     service,
     keepMs: KEEP_MS,
-    governs: ({ firmware }) => FIRMWARE.includes(firmware),
+    // The API is not told the firmware, so it governs all that can run one of our loaders.
+    governs: ({ firmware }) => LOADER_FIRMWARE.includes(firmware),
     urlFor: ({ mac }) => `${prefix}/boot/${mac}`,
     read({ status, text }) {
       if (status !== 200) return `answered ${status}`;
@@ -29,7 +28,7 @@ export function pixiecoreApi(url: string, folders: Folders): OutsideApi {
       const image: StoredImage = {
         ...outsideImage(service, name, content),
         // An installer is given once. Here the API decides that, and may well boot a live system every time.
-        ...{ kind: 'kernel' in boot ? 'linux' : 'ipxe', installer: false, fits: FIRMWARE, chain: null, content },
+        ...{ kind: 'kernel' in boot ? 'linux' : 'ipxe', installer: false, fits: LOADER_FIRMWARE, chain: null, content },
       };
       return [image];
     },

@@ -1,8 +1,15 @@
-import { type Decision, isOffered, type OutsideWord } from '@bootline/policy';
+import { type Decision, type Firmware, isOffered, LOADER_FIRMWARE, type OutsideWord } from '@bootline/policy';
 import type { Assignment, Client, EventDetail } from '@bootline/timeline';
 
 /** The trace is stored with every boot, so a large library keeps only this much of it, offers first. */
 const MAX_STORED_STEPS = 100;
+
+/** A Mac or a BOOTP device has said all that it ever will, so a refusal must not wait for more. */
+export function asFinalFor(firmware: Firmware, decision: Decision): Decision {
+  return decision.prospects.length === 0 || LOADER_FIRMWARE.includes(firmware)
+    ? decision
+    : { ...decision, prospects: [] };
+}
 
 export function decisionEvent(client: Client, { verdict, offers, prospects, trace }: Decision): EventDetail {
   const stored = trace.toSorted((a, b) => Number(isOffered(b)) - Number(isOffered(a))).slice(0, MAX_STORED_STEPS);

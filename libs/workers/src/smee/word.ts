@@ -1,8 +1,8 @@
 // What a machine's hardware record says that it boots, in the form that `decide` takes from any outside service.
 import {
-  type Firmware,
   type ImageContent,
   type IndexedSnapshot,
+  LOADER_FIRMWARE,
   macArchitectureOf,
   type MachineNetboot,
   type OutsideFault,
@@ -15,7 +15,6 @@ import type { Asker } from '../outside/outside-api.ts';
 import { outsideImage } from '../outside/outside-image.ts';
 
 const SERVICE = 'the Smee hardware list';
-const RUNS_IPXE: Firmware[] = ['bios', 'uefi-ia32', 'uefi-x64', 'uefi-arm64'];
 const IOMMU = 'intel_iommu=on iommu=pt';
 const USUAL_ARGUMENTS = {
   listed: `modules=loop,squashfs,sd-mod,usb-storage ${IOMMU} console=tty0 console=ttyS1,115200`,
@@ -63,7 +62,7 @@ export function smeeWord(context: SmeeContext, asker: Asker): OutsideWord | unde
   const content = { boot: chosen.boot, files: [], answerFiles: [] };
   const identity = outsideImage(service, chosen.name, content);
   // Tinkerbell itself withdraws allowPXE once a machine is installed, and may give it again.
-  const image = { ...identity, kind: 'ipxe', installer: false, fits: RUNS_IPXE, chain: null, content } as const;
+  const image = { ...identity, kind: 'ipxe', installer: false, fits: LOADER_FIRMWARE, chain: null, content } as const;
   return { service, kind: 'images', images: [image] };
 }
 
