@@ -101,7 +101,8 @@ export class RuleIndex {
   private ownMatches({ candidates }: Kind, subject: Subject, now: number): RuleMatch[] {
     const { mac, uuid, serial, labels } = subject;
     const filed = new Set<Rule>();
-    this.macs.collect([mac, ...this.prefixLengths.map((length) => `${mac.slice(0, length)}*`)], filed);
+    const prefixes = this.prefixLengths.map((length) => `${mac.slice(0, length)}*`);
+    this.macs.collect(subject.anonymous ? undefined : [mac, ...prefixes], filed);
     this.labels.collect(labels, filed);
     if (uuid !== undefined) this.uuids.collect([uuid.toLowerCase()], filed);
     if (serial !== undefined) this.serials.collect([serial.toLowerCase()], filed);

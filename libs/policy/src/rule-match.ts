@@ -6,7 +6,7 @@ import { isWithin } from './time-window.ts';
 /** A fact that is undefined is unknown, which differs from having no labels. */
 export type Subject = Pick<
   Facts,
-  'mac' | 'model' | 'uuid' | 'vendor' | 'serial' | 'networkId' | 'firmware' | 'query'
+  'mac' | 'anonymous' | 'model' | 'uuid' | 'vendor' | 'serial' | 'networkId' | 'firmware' | 'query'
 > & {
   labels: readonly string[] | undefined;
 };
@@ -55,14 +55,19 @@ export function matchKind(rule: Rule, { model, vendor, networkId, firmware }: Su
 /** The rest, except `macs`: the index finds a rule that lists those only through one of them. */
 export function matchIndividual(
   { rule, certain }: RuleMatch,
-  { uuid, serial, labels, query }: Subject,
+  { anonymous, uuid, serial, labels, query }: Subject,
   now: number,
 ): RuleMatch | undefined {
   const { match } = rule;
   const labelled = match.labels ? labels && match.labels.some((label) => labels.includes(label)) : true;
   const timely = !match.window || isWithin(match.window, now);
   const asked = !match.query || match.query.every((pair) => query?.includes(pair));
-  return combine(rule, [timely, asked, labelled, anyOf(match.uuids, uuid), anyOf(match.serials, serial)], certain);
+  const named = anonymous && match.macs ? undefined : true;
+  return combine(
+    rule,
+    [named, timely, asked, labelled, anyOf(match.uuids, uuid), anyOf(match.serials, serial)],
+    certain,
+  );
 }
 
 /** Whether two machines of this kind, which lack the same facts, might get different answers from the rule. */

@@ -15,11 +15,11 @@ export interface Situation {
 }
 
 export function situationOf(facts: Facts, snapshot: IndexedSnapshot, now: number): Situation {
-  const { mac, model, uuid, serial, networkId, firmware, lately, query, running } = facts;
+  const { mac, anonymous, model, uuid, serial, networkId, firmware, lately, query, running } = facts;
   const candidates = snapshot.machinesLike(mac, facts);
   const ambiguous = candidates.length > 1;
   const machine = ambiguous ? undefined : candidates[0];
-  const labels = facts.labels ?? (ambiguous ? undefined : (machine?.labels ?? []));
+  const labels = facts.labels ?? (ambiguous || anonymous ? undefined : (machine?.labels ?? []));
   const isMac = macArchitectureOf(firmware) !== undefined;
   const armed = machine?.bootOnce;
   const live = armed && !running && now < armed.expiresAt && lately?.spentArmedAt !== armed.armedAt;
@@ -28,6 +28,7 @@ export function situationOf(facts: Facts, snapshot: IndexedSnapshot, now: number
     ambiguous,
     subject: {
       mac,
+      anonymous,
       model,
       uuid,
       vendor: isMac ? 'Apple Inc.' : facts.vendor,

@@ -37,8 +37,13 @@ export async function loaderScript(
 ): Promise<string> {
   const asker = loaderAsking(context, query, requester);
   const { client, isKnown } = asker;
-  const outside = isKnown ? await context.outside?.ask({ ...client, model: client.model ?? undefined }) : undefined;
-  const decision = decideForLoader(context, asker, { ...claimedFacts(asker), outside }, requester.now);
+  const claimed = claimedFacts(asker);
+  const told = { ...client, model: client.model ?? undefined, firmware: claimed.firmware };
+  const outside = isKnown ? await context.outside?.ask(told) : undefined;
+  const decision = decideForLoader(context, asker, { ...claimed, outside, anonymous: !isKnown }, requester.now);
+  // Nothing could mark it as installed or count it for the brake, so it would be installed at every start.
+  if (!isKnown && decision.defaultImage?.installer)
+    throw new FileRefusal('forbidden', 'an installer goes only to a known MAC address. Add mac= to the URL.', 404);
   const { result, text } = await answer(context, loader, decision, asker, requester);
   if (isKnown) recordAnswer(context, asker, { loader, decision, result, outside }, requester);
   if (decision.verdict.kind === 'refusal') throw new FileRefusal('missing', describeVerdict(decision.verdict));
