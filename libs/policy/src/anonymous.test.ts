@@ -5,7 +5,7 @@ import { rule, snapshotOf, stored } from './testing/builders.ts';
 
 function offersUnder(anonymous: boolean, ...rules: Rule[]) {
   const snapshot = snapshotOf({ images: [stored('wipe', { access: 'restricted' })], rules });
-  const facts = { mac: '00:00:00:00:00:00', model: undefined, firmware: 'bios', anonymous } as const;
+  const facts = { mac: '00:00:00:00:00:00', model: undefined, firmware: 'uefi-x64', anonymous } as const;
   return decide(facts, snapshot, 0).offers.map(({ name }) => name);
 }
 
