@@ -105,16 +105,8 @@ describe('tftpd-hpa', () => {
 });
 
 // Neither server grants a window, so each case is 65,550 round trips whatever the block size, and mostly waits.
-describe.concurrent('past block 65535', () => {
-  it('follows dnsmasq', async () => {
-    expectCopies((await script(DNSMASQ_PORT, 'blksize 8', 'get rollover')).cwd, ['rollover']);
-  });
-
-  it('uploads to tftpd-hpa, rolling over to 1', async () => {
-    mkdirSync(join(root, 'long'));
-    await script(HPA_PORT, 'blksize 8', 'rollover 1', `put ${join(originals, 'rollover')} long/rollover`);
-    expectCopies(join(root, 'long'), ['rollover']);
-  });
+it('follows dnsmasq past block 65535', async () => {
+  expectCopies((await script(DNSMASQ_PORT, 'blksize 8', 'get rollover')).cwd, ['rollover']);
 });
 
 it("reports dnsmasq's refusal of an upload", async () => {

@@ -7,6 +7,10 @@ export interface LinuxCalls {
   epollControl(epoll: number, operation: number, fd: number, event: Int32Array): number;
   epollWait(epoll: number, events: Int32Array, count: number, timeoutMs: number): number;
   recvfrom(fd: number, into: Uint8Array, size: number, flags: number, from: Uint8Array, length: Int32Array): number;
+  /** The same, with addresses from `addressOf`. */
+  recvfromAt(fd: number, into: number, size: number, flags: number, from: number, length: number): number;
+  /** Holds for as long as the memory is kept alive. */
+  addressOf(memory: ArrayBufferView): number;
   getsockname(fd: number, into: Uint8Array, length: Int32Array): number;
   fcntl(fd: number, command: number, argument: number): number;
   yieldProcessor(): number;
@@ -36,6 +40,8 @@ function declare(): LinuxCalls {
     epollControl: self.func('int epoll_ctl(int, int, int, const void *)'),
     epollWait: self.func('int epoll_wait(int, void *, int, int)'),
     recvfrom: self.func('intptr_t recvfrom(int, void *, size_t, int, void *, void *)'),
+    recvfromAt: self.func('intptr_t recvfrom(int, uintptr_t, size_t, int, uintptr_t, uintptr_t)'),
+    addressOf: (memory) => Number(koffi.address(memory)),
     getsockname: self.func('int getsockname(int, void *, void *)'),
     fcntl: self.func('int fcntl(int, int, int)'),
     yieldProcessor: self.func('int sched_yield()'),

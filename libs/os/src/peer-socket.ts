@@ -2,7 +2,7 @@ import { DeviceSocket } from './device-socket.ts';
 import { checkEndpoint, type Endpoint, familyOf, socketError } from './endpoint.ts';
 import { type Libc, loadLibc } from './libc.ts';
 import { type LinuxCalls, loadLinuxCalls } from './linux-calls.ts';
-import { Poller } from './poller.ts';
+import { Poller, type Reader } from './poller.ts';
 import { PORT_AT, SOCKADDR, sockaddrOf } from './sockaddr.ts';
 import { socketPlatform } from './socket-platform.ts';
 
@@ -22,37 +22,50 @@ const UDP_SEGMENT = 103;
 const MAX_SEGMENTS = 64;
 const MAX_SEND_BYTES = 65_000;
 
-const inbox = Buffer.allocUnsafeSlow(65_536);
-/** Nearly every packet is a TFTP acknowledgement, which is not worth a new view each time. */
-const fourBytes = inbox.subarray(0, 4);
+const INBOX_BYTES = 65_536;
+const inbox = Buffer.allocUnsafeSlow(INBOX_BYTES);
+/** Nearly every packet is a TFTP acknowledgement, which fits a number and is not worth a new Buffer. */
+const fourBytes = Buffer.alloc(4);
 const sender = Buffer.alloc(SOCKADDR[6].bytes);
 const senderLength = new Int32Array(1);
+/** Looking up where a Buffer lies costs as much as the rest of a call, so for these it is done once. */
+const at = { inbox: 0, sender: 0, senderLength: 0 };
 let poller: Poller | undefined;
 
 /**
  * A UDP socket for one conversation, several times cheaper for each packet than `dgram`: it allocates nothing, is read
  * in batches, and hands the kernel a whole window in one call. Only where `hasFastPaths()`.
  */
-export class PeerSocket {
+export class PeerSocket implements Reader {
   readonly port: number;
   readonly #libc: Libc;
   readonly #linux: LinuxCalls;
-  readonly #options: PeerSocketOptions;
+  readonly #onPacket: PeerSocketOptions['onPacket'];
+  readonly #answerStranger: PeerSocketOptions['answerStranger'];
   readonly #peer: Buffer;
   readonly #layout: (typeof SOCKADDR)[4 | 6];
   /** -1 once closed, since the number soon belongs to another file. */
   #fd: number;
   #segmentBytes = 0;
   #maySegment = true;
+  #received: number | Buffer | undefined;
+  #handling = false;
+  #unsent: readonly Buffer[] | undefined;
 
   constructor(options: PeerSocketOptions) {
     const { local, peer } = options;
     const [libc, linux] = [loadLibc(), loadLinuxCalls()];
     if (!libc || !linux || !socketPlatform) throw socketError('ENOTSUP', 'socket', local);
     checkEndpoint(local);
+    if (at.inbox === 0) {
+      at.inbox = linux.addressOf(inbox);
+      at.sender = linux.addressOf(sender);
+      at.senderLength = linux.addressOf(senderLength);
+    }
     this.#libc = libc;
     this.#linux = linux;
-    this.#options = options;
+    this.#onPacket = options.onPacket;
+    this.#answerStranger = options.answerStranger;
     this.#peer = sockaddrOf(libc, socketPlatform, peer);
     this.#layout = SOCKADDR[familyOf(peer.address)];
     this.#fd = DeviceSocket.udp(local).fd;
@@ -60,7 +73,7 @@ export class PeerSocket {
     const bound = Buffer.alloc(SOCKADDR[6].bytes);
     linux.getsockname(this.#fd, bound, Int32Array.of(bound.length));
     this.port = bound.readUInt16BE(PORT_AT);
-    const failure = (poller ??= new Poller(libc, linux)).add(this.#fd, () => this.#read());
+    const failure = (poller ??= new Poller(libc, linux)).add(this.#fd, this);
     if (failure) {
       this.close();
       throw socketError(failure, 'epoll', local);
@@ -69,6 +82,15 @@ export class PeerSocket {
 
   /** A packet that the system has no room for is lost, like any other. */
   send(packets: readonly Buffer[]): void {
+    this.flush();
+    this.#unsent = packets;
+    if (!this.#handling) this.flush();
+  }
+
+  flush(): void {
+    const packets = this.#unsent;
+    if (!packets) return;
+    this.#unsent = undefined;
     for (let index = 0, packet; (packet = packets[index]);) {
       const count = this.#maySegment ? lengthOfTrain(packets, index, packet) : 1;
       if (
@@ -83,6 +105,7 @@ export class PeerSocket {
 
   close(): void {
     if (this.#fd < 0) return;
+    this.flush();
     poller?.remove(this.#fd);
     this.#libc.close(this.#fd);
     this.#fd = -1;
@@ -111,20 +134,35 @@ export class PeerSocket {
     return true;
   }
 
-  #read(): void {
-    senderLength[0] = sender.length;
-    const length = this.#linux.recvfrom(this.#fd, inbox, inbox.length, MSG_DONTWAIT, sender, senderLength);
+  receive(): void {
+    senderLength[0] = SOCKADDR[6].bytes;
+    const length = this.#linux.recvfromAt(this.#fd, at.inbox, INBOX_BYTES, MSG_DONTWAIT, at.sender, at.senderLength);
     if (length < 0) return;
-    const bytes = length === fourBytes.length ? fourBytes : inbox.subarray(0, length);
-    if (this.#isFromPeer()) return this.#options.onPacket(bytes);
-    const answer = this.#options.answerStranger(bytes);
+    if (this.#isFromPeer()) {
+      this.#received = length === fourBytes.length ? inbox.readInt32LE(0) : Buffer.from(inbox.subarray(0, length));
+      return;
+    }
+    const answer = this.#answerStranger(inbox.subarray(0, length));
     if (answer) this.#sendOne(answer, sender);
+  }
+
+  handle(): void {
+    const received = this.#received;
+    if (received === undefined || this.#fd < 0) return;
+    this.#received = undefined;
+    if (typeof received === 'number') fourBytes.writeInt32LE(received);
+    this.#handling = true;
+    try {
+      this.#onPacket(typeof received === 'number' ? fourBytes : received);
+    } finally {
+      this.#handling = false;
+    }
   }
 
   #isFromPeer(): boolean {
     const peer = this.#peer;
     const { addressAt, addressEnd } = this.#layout;
-    for (let at = addressAt; at < addressEnd; at++) if (sender[at] !== peer[at]) return false;
+    for (let index = addressAt; index < addressEnd; index++) if (sender[index] !== peer[index]) return false;
     return sender[PORT_AT] === peer[PORT_AT] && sender[PORT_AT + 1] === peer[PORT_AT + 1];
   }
 }

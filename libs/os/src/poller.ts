@@ -1,6 +1,15 @@
 import type { Libc } from './libc.ts';
 import type { LinuxCalls } from './linux-calls.ts';
 
+/** Code runs slowly just after a system call, so each step is taken for a whole batch before the next. */
+export interface Reader {
+  /** Takes one packet from the system, and bears finding none. */
+  receive(): void;
+  /** Acts on it, but sends nothing yet. */
+  handle(): void;
+  flush(): void;
+}
+
 const EPOLL = { CLOEXEC: 0x80000, ADD: 1, DELETE: 2, READABLE: 1 };
 /** `epoll_event` in 32-bit words. It is packed on x86-64 only. */
 const EVENT = process.arch === 'x64' ? { words: 3, fdAt: 1 } : { words: 4, fdAt: 2 };
@@ -19,7 +28,7 @@ const MAX_TURNS_WITHOUT_WAITING = 256;
 export class Poller {
   readonly #libc: Libc;
   readonly #linux: LinuxCalls;
-  readonly #readers = new Map<number, () => void>();
+  readonly #readers = new Map<number, Reader>();
   readonly #events = new Int32Array(MAX_EVENTS * EVENT.words);
   #epoll: { fd: number; watch: { close(): void } } | undefined;
   #turnsToSkip = 0;
@@ -30,8 +39,8 @@ export class Poller {
     this.#linux = linux;
   }
 
-  /** `read` must take one packet, and bear finding none. Returns an error's code on failure. */
-  add(fd: number, read: () => void): string | undefined {
+  /** Returns an error's code on failure. */
+  add(fd: number, reader: Reader): string | undefined {
     if (!this.#epoll) {
       const epoll = this.#linux.epollCreate(EPOLL.CLOEXEC);
       if (epoll < 0) return this.#libc.lastErrorCode();
@@ -45,7 +54,7 @@ export class Poller {
       this.#closeIfUnused();
       return code;
     }
-    this.#readers.set(fd, read);
+    this.#readers.set(fd, reader);
     return undefined;
   }
 
@@ -66,9 +75,14 @@ export class Poller {
     const endsAt = performance.now() + TURN_MS;
     let ready = this.#ask();
     while (ready > 0) {
+      const batch: Reader[] = [];
       for (let index = 0; index < ready; index++) {
-        this.#readers.get(this.#events[index * EVENT.words + EVENT.fdAt] ?? -1)?.();
+        const reader = this.#readers.get(this.#events[index * EVENT.words + EVENT.fdAt] ?? -1);
+        if (reader) batch.push(reader);
       }
+      for (const reader of batch) reader.receive();
+      for (const reader of batch) reader.handle();
+      for (const reader of batch) reader.flush();
       if (performance.now() >= endsAt) return;
       ready = this.#ask() || this.#waitAwake();
     }
