@@ -167,6 +167,8 @@ it('gives an installer its configs while it runs, and then sends its machine to 
   const { api } = server;
   const { id } = (await api('GET /images')).items.find(({ name }) => name === 'install')!;
   await api('PATCH /images/:id', { params: { id }, body: { installer: true } });
+  // Without a MAC address it could never be marked as installed.
+  expect(await statusOf('/ipxe?site=a')).toBe(404);
   const query = `mac=${nextMac()}&site=a`;
   for (const path of [`/ipxe?${query}`, '/assets/install/kernel', '/assets/initrd']) await get(path);
   await eventually(async () => expect(await get(`/ipxe?${query}`)).toMatch(/exit 1/));
