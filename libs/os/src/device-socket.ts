@@ -7,6 +7,7 @@ const SOCK_STREAM = 1;
 const SOCK_DGRAM = 2;
 const IPPROTO_IP = 0;
 const IPPROTO_IPV6 = 41;
+const LINUX_OPTIONS = { broadcast: 6, receiveBuffer: 8 };
 
 export function canBindToDevice(): boolean {
   return socketPlatform !== undefined && loadLibc() !== undefined;
@@ -75,6 +76,11 @@ export class DeviceSocket {
   forceReceiveBuffer(bytes: number): boolean {
     const option = this.#platform.soForceReceiveBuffer;
     return option !== undefined && this.#setOption(option, bytes);
+  }
+
+  /** What Node would set on a descriptor that it had adopted. Only where `hasFastPaths()`. */
+  setLinuxOption(name: keyof typeof LINUX_OPTIONS, value: number): void {
+    this.#setOption(LINUX_OPTIONS[name], value);
   }
 
   /** Only for a descriptor that Node has not adopted. */

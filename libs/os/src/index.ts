@@ -7,4 +7,5 @@ export { findPortHolders, type PortHolder } from './port-holders.ts';
 export { type FilePart, sendFile } from './send-file.ts';
 export { listenTcp, type TcpOptions } from './tcp.ts';
 export { sendUnixDatagram } from './unix-datagram.ts';
+export { listenUdp, type UdpHandlers, type UdpListener } from './udp-listener.ts';
 export { bindUdp, type UdpOptions } from './udp.ts';

@@ -20,6 +20,8 @@ export interface LinuxCalls {
   watch(fd: number, readiness: 'readable' | 'writable', onReady: () => void): { close(): void };
 }
 
+export const MSG_DONTWAIT = 0x40;
+
 let loaded: { calls: LinuxCalls | undefined } | undefined;
 
 /** Undefined wherever the callers' constants and structures would not hold. */

@@ -1,7 +1,7 @@
 import { DeviceSocket } from './device-socket.ts';
 import { checkEndpoint, type Endpoint, familyOf, socketError } from './endpoint.ts';
 import { type Libc, loadLibc } from './libc.ts';
-import { type LinuxCalls, loadLinuxCalls } from './linux-calls.ts';
+import { type LinuxCalls, loadLinuxCalls, MSG_DONTWAIT } from './linux-calls.ts';
 import { Poller, type Reader } from './poller.ts';
 import { PORT_AT, SOCKADDR, sockaddrOf } from './sockaddr.ts';
 import { socketPlatform } from './socket-platform.ts';
@@ -15,7 +15,6 @@ export interface PeerSocketOptions {
   answerStranger(bytes: Buffer): Buffer | undefined;
 }
 
-const MSG_DONTWAIT = 0x40;
 const IPPROTO_UDP = 17;
 const UDP_SEGMENT = 103;
 /** What the kernel cuts from one send: 64 segments, and what fits one IP packet. */

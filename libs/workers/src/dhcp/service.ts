@@ -1,5 +1,5 @@
 import { glanceAtSender, looksLikeList } from '@bootline/bsdp';
-import { bindUdp } from '@bootline/os';
+import { listenUdp } from '@bootline/os';
 import { DhcpTap } from '../capture/dhcp-tap.ts';
 import { ALL_DHCP_SERVERS, answerDhcp6 } from '../dhcp6/answer.ts';
 import { PARKED } from '../outside/outside.ts';
@@ -34,8 +34,6 @@ async function listen(context: WorkerContext, responders: Responders, endpoint: 
   const { address, port, device } = endpoint;
   const isV6 = endpoint.kind === 'dhcpv6';
   const reach = isV6 ? { join: ALL_DHCP_SERVERS } : { broadcast: device !== undefined };
-  const socket = await bindUdp({ address, port, device, receiveBuffer: RECEIVE_BUFFER_BYTES, ...reach });
-
   const tap = new DhcpTap(context, responders.tracker, endpoint);
 
   // A fault of ours in one packet must not cost every other machine its answer.
@@ -49,9 +47,7 @@ async function listen(context: WorkerContext, responders: Responders, endpoint: 
   // Guarded too, because an ACK that waited for its lease may find the socket closed.
   const send = (reply: Buffer, to: Peer): void =>
     guarded(() => {
-      socket.send(reply, to.port, to.address, (error) => {
-        if (error) drops.add('send-failed', `An answer to ${to.address} failed: ${error.message}`);
-      });
+      socket.send(reply, to);
       tap.sent(reply, to);
     });
   const dispatcher = new Dispatcher(context, responders, endpoint, send);
@@ -69,7 +65,7 @@ async function listen(context: WorkerContext, responders: Responders, endpoint: 
     );
 
   const lists = new ListQueue();
-  socket.on('message', (bytes, source) => {
+  const onPacket = (bytes: Buffer, source: Peer): void => {
     const at = Date.now();
     const sender = glanceAtSender(bytes);
     if (isV6 || !looksLikeList(bytes)) {
@@ -78,11 +74,14 @@ async function listen(context: WorkerContext, responders: Responders, endpoint: 
     } else if (!lists.add(sender, () => receive(bytes, source, at))) {
       drops.add('list-flood', `${source.address} sent a LIST while ${MAX_WAITING_LISTS} others were waiting.`);
     }
-  });
-  socket.on('error', (error) => drops.add('socket-error', error.message));
+  };
+  const onError = ({ message }: Error, to?: Peer): void =>
+    to ? drops.add('send-failed', `An answer to ${to.address} failed: ${message}`) : drops.add('socket-error', message);
+  const options = { address, port, device, receiveBuffer: RECEIVE_BUFFER_BYTES, ...reach };
+  const socket = await listenUdp(options, { onPacket, onError });
   return () => {
     open = false;
     lists.clear();
-    return new Promise((resolve) => socket.close(resolve));
+    return socket.close();
   };
 }
