@@ -37,8 +37,8 @@ export function envelopeFor(request: BsdpRequest, server: BsdpServer, type: 'ack
 
   return {
     room: request.maxPayload - encodedLength(reply.options),
-    seal: ({ options = [], ...fields }) =>
-      encodeDhcp({ ...reply, ...fields, options: reply.options.toSpliced(COMMON_OPTIONS, 0, ...options) }),
+    seal: ({ siaddr = reply.siaddr, sname = '', file = '', options = [] }) =>
+      encodeDhcp({ ...reply, siaddr, sname, file, options: reply.options.toSpliced(COMMON_OPTIONS, 0, ...options) }),
   };
 }
 

@@ -45,8 +45,14 @@ function writeHardwareAddress(bytes: Buffer, { chaddr, hlen }: DhcpPacket): void
     throw new RangeError(`chaddr is "${chaddr}"; expected ${hlen} bytes (at most ${MAX_HLEN}) as aa:bb:cc`);
   }
   for (let index = 0; index < hlen; index++) {
-    bytes[Offset.chaddr + index] = parseInt(chaddr.slice(index * 3, index * 3 + 2), 16);
+    bytes[Offset.chaddr + index] = (digitAt(chaddr, index * 3) << 4) | digitAt(chaddr, index * 3 + 1);
   }
+}
+
+/** The value of a hexadecimal digit, in either case. */
+function digitAt(text: string, at: number): number {
+  const code = text.charCodeAt(at);
+  return code <= 0x39 ? code - 0x30 : (code | 0x20) - 0x57;
 }
 
 function writeText(bytes: Buffer, field: 'sname' | 'file', text: string, limit: number): void {

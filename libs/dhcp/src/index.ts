@@ -1,6 +1,14 @@
 export { decodeDhcp, type DecodeFault, type DecodeResult } from './decode.ts';
 export { encodeDhcp, encodedLength } from './encode.ts';
-export { BROADCAST_ADDRESS, NO_ADDRESS, cidrContains, formatIpv4, networkOf, parseIpv4 } from './ipv4.ts';
+export {
+  BROADCAST_ADDRESS,
+  NO_ADDRESS,
+  cidrContains,
+  isBroadcastOf,
+  formatIpv4,
+  networkOf,
+  parseIpv4,
+} from './ipv4.ts';
 export { formatHardwareAddress, parseMac } from './mac.ts';
 export { MessageType, Option, addressOption, messageTypeOf, optionData } from './options.ts';
 export {

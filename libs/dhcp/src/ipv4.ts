@@ -42,13 +42,36 @@ export function formatIpv4(address: number): string {
 // JavaScript shifts modulo 32, so a prefix of 0 cannot be made by shifting.
 const maskOf = (prefixLength: number): number => (prefixLength === 0 ? 0 : -1 << (32 - prefixLength));
 
+interface Prefix {
+  base: number;
+  mask: number;
+}
+
+/** Every packet is held against the same few subnets. */
+const prefixes = new Map<string, Prefix | null>();
+const MAX_REMEMBERED_PREFIXES = 8192;
+
+function prefixOf(cidr: string): Prefix | null {
+  let prefix = prefixes.get(cidr);
+  if (prefix !== undefined) return prefix;
+  const [, text = '', length = '32'] = /^([\d.]+)(?:\/(3[0-2]|[12]?\d))?$/.exec(cidr) ?? [];
+  const base = parseIpv4(text);
+  if (prefixes.size >= MAX_REMEMBERED_PREFIXES) prefixes.clear();
+  prefixes.set(cidr, (prefix = base === undefined ? null : { base, mask: maskOf(Number(length)) }));
+  return prefix;
+}
+
 /** False when either argument is malformed. A bare address counts as a /32. */
 export function cidrContains(cidr: string, address: string): boolean {
-  const [, base = '', prefix = '32'] = /^([\d.]+)(?:\/(3[0-2]|[12]?\d))?$/.exec(cidr) ?? [];
-  const network = parseIpv4(base);
+  const prefix = prefixOf(cidr);
   const candidate = parseIpv4(address);
-  if (network === undefined || candidate === undefined) return false;
-  return ((network ^ candidate) & maskOf(Number(prefix))) === 0;
+  return prefix !== null && candidate !== undefined && ((prefix.base ^ candidate) & prefix.mask) === 0;
+}
+
+/** A /31 and a /32 have no broadcast address (RFC 3021). */
+export function isBroadcastOf(cidr: string, address: number): boolean {
+  const prefix = prefixOf(cidr);
+  return prefix !== null && ~prefix.mask >>> 0 > 1 && (prefix.base | ~prefix.mask) >>> 0 === address;
 }
 
 /** `networkOf('10.0.0.7', 24)` is `10.0.0.0/24`. */

@@ -1,4 +1,5 @@
-const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+const DIGITS = '0123456789abcdef';
+const COLON = 0x3a;
 
 /** Only single bytes may lack their leading zero: otherwise `10.0.1` and `aa:bb:cc` would pass as addresses. */
 const SIX_BYTES = /^[\da-f]{1,2}([-:. ])[\da-f]{1,2}(?:\1[\da-f]{1,2}){4}$/;
@@ -15,8 +16,13 @@ export function parseMac(text: string): string | undefined {
   return WIDER_GROUPS.test(spelling) ? spelling.match(/[\da-f]{2}/g)?.join(':') : undefined;
 }
 
+/** Made in one piece: a string joined from parts has to be copied before it can be a key. */
 export function formatHardwareAddress(bytes: Buffer, start: number, length: number): string {
-  let text = '';
-  for (let at = start; at < start + length; at++) text += (at === start ? '' : ':') + HEX[bytes[at] ?? 0];
-  return text;
+  const codes = new Array<number>(Math.max(0, length * 3 - 1)).fill(COLON);
+  for (let index = 0; index < length; index++) {
+    const byte = bytes[start + index] ?? 0;
+    codes[index * 3] = DIGITS.charCodeAt(byte >> 4);
+    codes[index * 3 + 1] = DIGITS.charCodeAt(byte & 0xf);
+  }
+  return String.fromCharCode(...codes);
 }

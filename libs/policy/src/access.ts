@@ -39,11 +39,15 @@ class FirstRules {
   }
 }
 
-/** What the matching rules, and a boot-once, say of each image. */
-export function accessUnder(
-  matches: readonly RuleMatch[],
-  bootOnceId: string | undefined,
-): (image: PolicyImage) => Standing {
+type Sorted = Record<'allows' | 'denies' | 'possibleAllows' | 'possibleDenies', FirstRules>;
+
+/** Machines of one kind share their list of matches, which holds every rule that waits for a fact they lack. */
+const sortedLists = new WeakMap<readonly RuleMatch[], Sorted>();
+const WORTH_REMEMBERING = 16;
+
+function sorted(matches: readonly RuleMatch[]): Sorted {
+  const known = sortedLists.get(matches);
+  if (known) return known;
   const allows = new FirstRules();
   const denies = new FirstRules();
   const possibleAllows = new FirstRules();
@@ -52,6 +56,17 @@ export function accessUnder(
     if (rule.effect === 'deny') (certain ? denies : possibleDenies).add(rule);
     else (certain ? allows : possibleAllows).add(rule);
   }
+  const rules = { allows, denies, possibleAllows, possibleDenies };
+  if (matches.length >= WORTH_REMEMBERING) sortedLists.set(matches, rules);
+  return rules;
+}
+
+/** What the matching rules, and a boot-once, say of each image. */
+export function accessUnder(
+  matches: readonly RuleMatch[],
+  bootOnceId: string | undefined,
+): (image: PolicyImage) => Standing {
+  const { allows, denies, possibleAllows, possibleDenies } = sorted(matches);
   return (image) => {
     const deny = denies.for(image);
     if (deny) return { reason: 'denied', rule: deny };

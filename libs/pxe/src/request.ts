@@ -75,8 +75,8 @@ function stepOf(packet: DhcpPacket, port: 'dhcp' | 'boot-server'): PxeRequest['s
 
 /** Option 93 may list several, best first. Without it, the class `PXEClient:Arch:00007:…` says the same. */
 function architectureOf(packet: DhcpPacket, vendorClass: string | undefined): number | undefined {
-  const data = optionData(packet, Option.ClientArchitecture) ?? Buffer.alloc(0);
-  const codes = Array.from({ length: data.length >> 1 }, (_, index) => data.readUInt16BE(index * 2));
+  const data = optionData(packet, Option.ClientArchitecture);
+  const codes = data ? Array.from({ length: data.length >> 1 }, (_, index) => data.readUInt16BE(index * 2)) : [];
   const listed = codes.find((code) => firmwareOfArchitecture(code).firmware !== 'unknown') ?? codes[0];
   if (listed !== undefined) return listed;
   const digits = /^\w+:Arch:(\d{5})/.exec(vendorClass ?? '')?.[1];

@@ -101,7 +101,17 @@ export function reachedAt({ config }: Context, place: Place, address: string): P
   return { ...place, translated: false, tftpAddress: address, urls: urlsAt(config, host, host) };
 }
 
+/** A network is nearly always reached by the same way, and a change replaces its object. */
+const lastPlaces = new WeakMap<PolicyNetwork, Place>();
+
 function placeAt({ config }: Context, link: Link, local: LinkAddress, network: PolicyNetwork): Place {
+  let place = lastPlaces.get(network);
+  if (place?.link !== link || place.local !== local)
+    lastPlaces.set(network, (place = newPlace(config, link, local, network)));
+  return place;
+}
+
+function newPlace(config: WorkerConfig, link: Link, local: LinkAddress, network: PolicyNetwork): Place {
   const { advertise } = network;
   const own = config.advertise ?? local.address;
   const tftpAddress = advertise.tftpAddress ?? own;

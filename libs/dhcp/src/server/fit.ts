@@ -29,6 +29,9 @@ interface Area {
 export function encodeToFit(packet: DhcpPacket, fitting: Fitting): { bytes: Buffer; leftOut: number[] } {
   const room = fitting.maxBytes - encodedLength(packet.options);
   const needed = encodedLength(fitting.wanted) - encodedLength([]);
+  if (needed + encodedLength(fitting.extra) - encodedLength([]) <= room)
+    return { bytes: encodeWith(packet, fitting.wanted.concat(fitting.extra)), leftOut: [] };
+
   const fields = needed > room && fitting.mayOverload ? FIELDS.filter(({ name }) => packet[name] === '') : [];
   const main: Area = { room: room - (fields.length > 0 ? OVERLOAD_OPTION_BYTES : 0), options: [] };
   // Each field keeps a byte for its End.
@@ -45,12 +48,16 @@ export function encodeToFit(packet: DhcpPacket, fitting: Fitting): { bytes: Buff
   const used = overflow.filter(({ options }) => options.length > 0);
   if (used.length > 0)
     main.options.unshift({ code: Option.Overload, data: Buffer.of(used.reduce((bits, { bit }) => bits | bit, 0)) });
-  const relayAt = packet.options.findIndex(({ code }) => code === Option.RelayAgentInformation);
-  const options = packet.options.toSpliced(relayAt < 0 ? packet.options.length : relayAt, 0, ...main.options);
-  const bytes = encodeDhcp({ ...packet, options });
+  const bytes = encodeWith(packet, main.options);
   for (const { start, options } of used)
     bytes.set([...options.flatMap(({ code, data }) => [code, data.length, ...data]), Option.End], start);
   return { bytes, leftOut };
+}
+
+function encodeWith(packet: DhcpPacket, added: DhcpOption[]): Buffer {
+  const relayAt = packet.options.findIndex(({ code }) => code === Option.RelayAgentInformation);
+  const options = packet.options.toSpliced(relayAt < 0 ? packet.options.length : relayAt, 0, ...added);
+  return encodeDhcp({ ...packet, options });
 }
 
 function place(option: DhcpOption, areas: Area[]): boolean {

@@ -20,29 +20,34 @@ export interface Slot {
 
 /** Finds a client's lease or offer with two look-ups, however many identifiers share its hardware address. */
 class HolderIndex<Item extends Holder & { networkId: string }> {
-  private readonly items = new Map<string, Item>();
+  private readonly networks = new Map<string, Record<'byKey' | 'byMac', Map<string, Item>>>();
 
   constructor(private readonly outranks: (item: Item, other: Item) => boolean) {}
 
   find(networkId: string, client: Holder): Item | undefined {
-    const item = this.items.get(`${networkId} ${client.clientKey}`) ?? this.items.get(`${networkId}@${client.mac}`);
+    const items = this.networks.get(networkId);
+    const item = items?.byKey.get(client.clientKey) ?? items?.byMac.get(client.mac);
     return item && isSameClient(item, client) ? item : undefined;
   }
 
   add(item: Item): void {
-    for (const key of keysOf(item)) {
-      const other = this.items.get(key);
-      if (!other || this.outranks(item, other)) this.items.set(key, item);
-    }
+    let items = this.networks.get(item.networkId);
+    if (!items) this.networks.set(item.networkId, (items = { byKey: new Map(), byMac: new Map() }));
+    this.file(item, items.byMac, item.mac);
+    if (item.clientKey) this.file(item, items.byKey, item.clientKey);
   }
 
   remove(item: Item | undefined): void {
-    for (const key of item ? keysOf(item) : []) if (this.items.get(key) === item) this.items.delete(key);
+    const items = item && this.networks.get(item.networkId);
+    if (!items) return;
+    if (items.byMac.get(item.mac) === item) items.byMac.delete(item.mac);
+    if (items.byKey.get(item.clientKey) === item) items.byKey.delete(item.clientKey);
   }
-}
 
-function keysOf({ networkId, clientKey, mac }: Holder & { networkId: string }): string[] {
-  return clientKey ? [`${networkId}@${mac}`, `${networkId} ${clientKey}`] : [`${networkId}@${mac}`];
+  private file(item: Item, under: Map<string, Item>, key: string): void {
+    const other = under.get(key);
+    if (!other || this.outranks(item, other)) under.set(key, item);
+  }
 }
 
 const outranks = (lease: Lease, other: Lease): boolean =>

@@ -48,15 +48,17 @@ export function encodeAnswer(request: DhcpPacket, answer: Answer, settings: Repl
   const type = answer.kind === 'offer' ? MessageType.Offer : MessageType.Ack;
   const own = bootp ? [] : identifying(request, type, serverId);
   if (!bootp && answer.kind !== 'inform') own.push(...leaseTimes(leaseSeconds));
-  own.push(addressOption(Option.SubnetMask, maskOfRange(subnet)));
+  own.push({ code: Option.SubnetMask, data: encodeInteger(2 ** 32 - 1 - (subnet.last - subnet.first), 4) });
   const bootOptions = boot?.options.filter(({ code }) => !own.some((option) => option.code === code)) ?? [];
 
   const { siaddr, sname, file } = boot ?? customBootFields(settings.options);
   const packet = replyTo(request, {
-    ...{ siaddr, sname, file },
+    siaddr,
+    sname,
+    file,
     ciaddr: answer.kind === 'offer' ? NO_ADDRESS : request.ciaddr,
     yiaddr: answer.kind === 'inform' && !bootp ? NO_ADDRESS : answer.address,
-    options: [...own, ...bootOptions],
+    options: own.concat(bootOptions),
   });
   if (request.plan9) {
     const router = settings.options.get(Option.Router)?.data;
@@ -88,12 +90,13 @@ function encodeNak(request: DhcpPacket, message: string, serverId: string): Buff
 
 function identifying(request: DhcpPacket, type: number, serverId: string): DhcpOption[] {
   const options = [
-    { code: Option.MessageType, data: Buffer.of(type) },
+    { code: Option.MessageType, data: encodeInteger(type, 1) },
     addressOption(Option.ServerIdentifier, serverId),
   ];
   // RFC 6842.
   const identifier = optionData(request, Option.ClientIdentifier);
-  return identifier ? [...options, { code: Option.ClientIdentifier, data: identifier }] : options;
+  if (identifier) options.push({ code: Option.ClientIdentifier, data: identifier });
+  return options;
 }
 
 function leaseTimes(seconds: number): DhcpOption[] {
@@ -114,17 +117,19 @@ function customBootFields(options: ClientOptions): Omit<BootFields, 'options'> {
 
 function chooseOptions(request: DhcpPacket, settings: ReplySettings): Record<'wanted' | 'extra', DhcpOption[]> {
   const { options, boot, subnet } = settings;
-  const asked = new Set(optionData(request, Option.ParameterRequestList) ?? options.keys());
+  const asked = optionData(request, Option.ParameterRequestList) ?? Buffer.from([...options.keys()]);
   const taken = boot ? [Option.TftpServerName, Option.BootFileName, ...boot.options.map(({ code }) => code)] : [];
-  const optionFor = (code: number): DhcpOption[] => {
-    if (taken.includes(code)) return [];
-    const data = options.get(code)?.data;
-    if (!data) return code === Option.BroadcastAddress ? [addressOption(code, formatIpv4(subnet.last))] : [];
+  const add = (code: number, to: DhcpOption[]): void => {
+    const data = options.get(code)?.data ?? (code === Option.BroadcastAddress && encodeInteger(subnet.last, 4));
+    if (!data || taken.includes(code)) return;
+    taken.push(code);
     // Older firmware reads the name up to a NUL, and would run on into the next option.
-    return [{ code, data: code === Option.BootFileName ? Buffer.concat([data, Buffer.of(0)]) : data }];
+    to.push({ code, data: code === Option.BootFileName ? Buffer.concat([data, Buffer.of(0)]) : data });
   };
-  const unasked = [...options].filter(([code, { custom }]) => custom && !asked.has(code));
-  return { wanted: [...asked].flatMap(optionFor), extra: unasked.flatMap(([code]) => optionFor(code)) };
+  const chosen = { wanted: [], extra: [] };
+  for (const code of asked) add(code, chosen.wanted);
+  options.forEach(({ custom }, code) => custom && add(code, chosen.extra));
+  return chosen;
 }
 
 /** Clients differ on whether option 57 counts the IP and UDP headers, so they are counted. */

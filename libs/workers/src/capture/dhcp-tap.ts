@@ -64,27 +64,22 @@ export class DhcpTap {
     this.logRequest();
     const now = Date.now();
     // Only an IPv4 ACK, which waits for its lease, leaves after its request has been handled.
-    this.log(this.current?.mac ?? macOfDhcp(bytes), 'out', bytes, to, this.addressFacing(to.address), now);
+    this.log(this.current?.mac ?? macOfDhcp(bytes), 'out', bytes, to, now);
   }
 
   private logRequest(): void {
     if (!this.current || this.current.logged) return;
     this.current.logged = true;
     const { mac, bytes, source, at } = this.current;
-    if (mac) this.log(mac, 'in', bytes, source, this.destinationOf(bytes, source), at);
+    if (mac) this.log(mac, 'in', bytes, source, at);
   }
 
-  private log(
-    mac: string | undefined,
-    direction: 'in' | 'out',
-    bytes: Buffer,
-    { address, port }: SocketAddress,
-    own: string,
-    at: number,
-  ): void {
+  private log(mac: string | undefined, direction: 'in' | 'out', bytes: Buffer, peer: SocketAddress, at: number): void {
     const boot = mac === undefined ? undefined : this.tracker.latest(mac);
     // A boot that a flood keeps out of the history must not cost rows of packets either.
     if (!boot || boot.recorded === false || at - boot.lastAt > FOLLOW_MS) return;
+    const { address, port } = peer;
+    const own = direction === 'in' ? this.destinationOf(bytes, peer) : this.addressFacing(address);
     const server = { address: own, port: this.endpoint.port };
     this.context.packets.add(
       boot.id,

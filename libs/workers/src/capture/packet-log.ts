@@ -62,11 +62,10 @@ export class PacketLog {
 
   /** Secrets are masked here, so that they never reach the disk. */
   takeDue(now: number): SpooledPacket[] {
-    const due: SpooledPacket[] = this.fresh.map(({ tally, route, bytes }) => ({
-      ...tally,
-      route,
-      bytes: maskSecrets(route.service, bytes).toString('base64'),
-    }));
+    const due = this.fresh.map(({ tally, route, bytes }): SpooledPacket => {
+      const { bootId, id, at, lastAt, count } = tally;
+      return { bootId, id, at, lastAt, count, route, bytes: maskSecrets(route.service, bytes).toString('base64') };
+    });
     this.fresh = [];
     if (this.recounted.size === 0 || Math.abs(now - this.recountAt) < RECOUNT_MS) return due;
     this.recountAt = now;

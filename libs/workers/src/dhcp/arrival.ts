@@ -1,5 +1,5 @@
 import { type BsdpRequest, replyDestination } from '@bootline/bsdp';
-import { cidrContains, NO_ADDRESS, parseIpv4, type Rejection } from '@bootline/dhcp';
+import { isBroadcastOf, NO_ADDRESS, parseIpv4, type Rejection } from '@bootline/dhcp';
 import type { WorkerConfig } from '../config.ts';
 import type { Place } from '../place.ts';
 
@@ -63,7 +63,5 @@ export function routeRequest(
 
 export function isOneHost(address: string, cidr: string): boolean {
   const value = parseIpv4(address) ?? 0;
-  const hosts = 2 ** (32 - Number(cidr.split('/')[1]));
-  const subnetBroadcast = hosts > 2 && cidrContains(cidr, address) && value % hosts === hosts - 1;
-  return value > 0 && value < FIRST_MULTICAST_ADDRESS && !subnetBroadcast;
+  return value > 0 && value < FIRST_MULTICAST_ADDRESS && !isBroadcastOf(cidr, value);
 }

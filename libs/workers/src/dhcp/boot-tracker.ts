@@ -131,8 +131,18 @@ export class BootTracker {
     const streak = (last && isSameMachine(last.client, sign) && this.streakAfter(last, sign, now)) || firstStart(now);
     const { revision } = this.context.snapshot;
     const boot = {
-      ...{ id: mintBootId(now), client, lastAt: now, xids: [xid], refused },
-      ...{ answer, known, vouchers, opener, revision, streak, startedAt: now },
+      id: mintBootId(now),
+      client,
+      lastAt: now,
+      xids: [xid],
+      refused,
+      answer,
+      known,
+      vouchers,
+      opener,
+      revision,
+      streak,
+      startedAt: now,
     };
     this.boots.set(client.mac, boot);
     return boot;

@@ -48,12 +48,16 @@ const given = (address: string): string | undefined => (address === NO_ADDRESS ?
 
 /** Decides who answers each packet on port 67 or 4011: NetBoot, PXE, the address server, several, or nobody. */
 export class Dispatcher {
+  private readonly ownAddresses: string[];
+
   constructor(
     private readonly context: WorkerContext,
     private readonly responders: Responders,
     private readonly endpoint: Endpoint,
     private readonly send: (reply: Buffer, to: Peer) => void,
-  ) {}
+  ) {
+    this.ownAddresses = context.config.links.flatMap(({ addresses }) => addresses.map(({ address }) => address));
+  }
 
   /** A packet that is parked has changed nothing, and `resume` is called when its outside API has answered. */
   receive(bytes: Buffer, source: Peer, resume: () => void): Rejection | Parked | undefined {
@@ -86,7 +90,8 @@ export class Dispatcher {
     if (fault === PARKED) return fault;
     // BSDP's INFORMs are all its own. Its DISCOVER and REQUEST also ask for an address.
     if (bsdp.kind !== 'other' && messageTypeOf(packet) === MessageType.Inform) {
-      this.overhear(incoming, true);
+      // A LIST names no server and asks for no address.
+      if (bsdp.kind === 'bsdp' && bsdp.request.type === 'select') this.overhear(incoming, true);
       return fault;
     }
 
@@ -159,7 +164,10 @@ export class Dispatcher {
     const otherwise =
       pxe && (pxe.request.step === 'bootp' ? ownChoice(packet) : refusalFile(this.context, packet.chaddr));
     this.context.addresses?.handle({
-      ...{ packet, network, link, serverId },
+      packet,
+      network,
+      link,
+      serverId,
       ...this.responders.gate?.termsFor(incoming, word, pxe?.request),
       device: this.endpoint.device,
       boot(address) {
@@ -177,10 +185,9 @@ export class Dispatcher {
   /** A broadcast REQUEST shows which server a machine chose, and which address it is about to have. */
   private overhear(incoming: Incoming, booting: boolean): void {
     const { packet, place } = incoming;
-    const ourIds = [
-      place.serverId,
-      ...this.context.config.links.flatMap(({ addresses }) => addresses.map(({ address }) => address)),
-    ];
+    const ourIds = this.ownAddresses.includes(place.serverId)
+      ? this.ownAddresses
+      : [place.serverId, ...this.ownAddresses];
     this.context.addresses?.overhear(packet, place.network, ourIds);
     if (messageTypeOf(packet) !== MessageType.Request) return;
     const address = addressIn(packet, Option.RequestedAddress);

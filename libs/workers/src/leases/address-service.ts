@@ -183,7 +183,7 @@ export class AddressService {
     const last = this.server.leaseAt(address);
     const lastHolder = last?.state === 'declined' ? undefined : last?.mac;
     this.conflicts
-      .occupant({ ...origin, address, mac: exchange.message.mac, lastHolder })
+      .occupant({ device: origin.device, from: origin.from, address, mac: exchange.message.mac, lastHolder })
       .then(conclude, (error: Error) => skip(error.message));
   }
 

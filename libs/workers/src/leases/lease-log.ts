@@ -23,7 +23,7 @@ export class LeaseLog implements LeaseSink {
 
   async store(writes: LeaseWrite[]): Promise<Refusal[]> {
     const file = this.file && this.written < SEGMENT_BYTES ? this.file : await this.startSegment();
-    const lines = Buffer.from(writes.map(({ replaces, ...lease }) => `${JSON.stringify(lease)}\n`).join(''));
+    const lines = Buffer.from(writes.map(toLine).join(''));
     // Until this append is known to be whole, the next one must not continue its line.
     const written = this.written + lines.length;
     this.written = SEGMENT_BYTES;
@@ -48,6 +48,11 @@ export class LeaseLog implements LeaseSink {
     this.written = 0;
     return this.file;
   }
+}
+
+function toLine({ address, networkId, clientKey, mac, hostName, state, expiresAt, updatedAt }: Lease): string {
+  const lease: Lease = { address, networkId, clientKey, mac, hostName, state, expiresAt, updatedAt };
+  return `${JSON.stringify(lease)}\n`;
 }
 
 /** A new file's name survives a power cut only once its folder is synced. Windows cannot open a folder. */

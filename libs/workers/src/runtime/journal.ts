@@ -5,6 +5,9 @@ const MAX_OPEN_BOOTS = 20_000;
 export const MAX_EVENTS_PER_BOOT = 200;
 const MIN_SAMPLE_MS = 250;
 const MAX_SAMPLE_MS = 60_000;
+/** With this many events waiting, counts are written together and seldom, or a flood of repeats is a flood of writes. */
+const CROWD = 50;
+const CROWDED_RECOUNT_MS = 2000;
 
 /** Gathers each boot's events for the spool. A repeat raises a count, and progress is written only now and then. */
 export class Journal {
@@ -57,7 +60,9 @@ export class Journal {
     const event = this.find(bootId, key);
     if (!event) return void this.add(bootId, key, detail(), now);
     event.count++;
-    this.advance(event, now);
+    if (this.dueAt.size < CROWD) return this.advance(event, now);
+    event.lastAt = now;
+    this.writeBy(event, Math.ceil(now / CROWDED_RECOUNT_MS) * CROWDED_RECOUNT_MS);
   }
 
   noteOnce(bootId: string, key: string, now: number, detail: () => EventDetail): void {
