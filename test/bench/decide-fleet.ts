@@ -1,3 +1,4 @@
+import type { PrismaClient } from '@bootline/database';
 import type { Facts, Rule } from '@bootline/policy';
 
 export const MACHINES = 100_000;
@@ -51,4 +52,15 @@ export function ruleAt(index: number, imageIds: string[]): Rule {
     imageIds: [...new Set(named)],
     defaultImageId: denies ? null : named[0]!,
   };
+}
+
+/** For a stopped server, which reads them when it starts. */
+export async function storeRules(prisma: PrismaClient, rules: Rule[]) {
+  await prisma.entitlement.createMany({
+    data: rules.map(({ imageIds, ...rule }) => ({ ...rule, match: rule.match as object })),
+  });
+  await prisma.entitlementImage.createMany({
+    data: rules.flatMap(({ id, imageIds }) => imageIds.map((imageId) => ({ entitlementId: id, imageId }))),
+  });
+  await prisma.installation.updateMany({ data: { revision: { increment: 1 } } });
 }

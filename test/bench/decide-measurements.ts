@@ -12,7 +12,7 @@ import { openDatabase } from '@bootline/database';
 import { linuxKernel, writeBundle } from '@bootline/media/testing';
 import { decide, IndexedSnapshot } from '@bootline/policy';
 import { BOOTLINE, cleanEnvironment } from '../support/command.ts';
-import { IMAGES, machineAt, MACHINES, ruleAt, RULES } from './decide-fleet.ts';
+import { IMAGES, machineAt, MACHINES, ruleAt, RULES, storeRules } from './decide-fleet.ts';
 
 const TOKEN = 'a-token-for-the-benchmark-0123';
 const PORTS = { listen: '127.0.0.1:19680', 'dhcp-port': 19667, 'tftp-port': 19669, 'http-port': 19681 };
@@ -79,14 +79,10 @@ async function addFleet(imageIds: string[]) {
            added AS (INSERT INTO machines (id, labels, model, firmware, vendor, serial, uuid)
              SELECT id, labels, model, firmware, vendor, serial, uuid FROM given)
       INSERT INTO machine_macs (machine_id, mac) SELECT id, mac FROM given`;
-    const rules = Array.from({ length: RULES }, (_, index) => ruleAt(index, imageIds));
-    await prisma.entitlement.createMany({
-      data: rules.map(({ imageIds, ...rule }) => ({ ...rule, match: rule.match as object })),
-    });
-    await prisma.entitlementImage.createMany({
-      data: rules.flatMap(({ id, imageIds }) => imageIds.map((imageId) => ({ entitlementId: id, imageId }))),
-    });
-    await prisma.installation.updateMany({ data: { revision: { increment: 1 } } });
+    await storeRules(
+      prisma,
+      Array.from({ length: RULES }, (_, index) => ruleAt(index, imageIds)),
+    );
   } finally {
     await close();
   }

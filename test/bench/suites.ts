@@ -1,6 +1,8 @@
 import { availableParallelism, cpus, release } from 'node:os';
 import { parseArgs } from 'node:util';
+import { measureBsdp } from './peers/bsdp.ts';
 import type { Plan } from './peers/contest.ts';
+import { compareDhcp } from './peers/dhcp.ts';
 import { compareFirmwareBoots } from './peers/firmware.ts';
 import { compareHttp } from './peers/http.ts';
 import { compareTftp } from './peers/tftp.ts';
@@ -9,6 +11,8 @@ import { cleanUp } from './without-vitest.ts';
 const SUITES: Record<string, (plan: Plan) => Promise<void>> = {
   tftp: compareTftp,
   http: compareHttp,
+  dhcp: compareDhcp,
+  bsdp: measureBsdp,
   firmware: compareFirmwareBoots,
 };
 

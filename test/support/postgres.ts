@@ -15,8 +15,15 @@ export interface PostgresServer {
   stop(): Promise<void>;
 }
 
-/** Starts Debian's server in a temporary folder, on a free loopback port. */
-export async function startPostgres(): Promise<PostgresServer> {
+const TEST_SETTINGS = [
+  'fsync=off',
+  // Awkward on purpose: nothing may depend on the server's zone or date format.
+  'TimeZone=Asia/Kathmandu',
+  'DateStyle=German',
+];
+
+/** Starts Debian's server in a temporary folder, on a free loopback port: ours, or that of a network namespace. */
+export async function startPostgres({ namespace = '', settings = TEST_SETTINGS } = {}): Promise<PostgresServer> {
   const bin = newestBinFolder();
   const folder = mkdtempSync(join(tmpdir(), 'bootline-postgres-'));
   const [data, passwordFile, password] = [join(folder, 'data'), join(folder, 'password'), randomUUID()];
@@ -30,17 +37,13 @@ export async function startPostgres(): Promise<PostgresServer> {
     execFileSync(join(bin, 'initdb'), ['-D', data, '--no-sync', '--encoding=UTF8', '--locale=C', ...login], asOwner);
 
     const port = await freePort();
-    const settings = [
-      `port=${port}`,
-      'listen_addresses=127.0.0.1',
-      'unix_socket_directories=',
-      'fsync=off',
-      // Awkward on purpose: nothing may depend on the server's zone or date format.
-      'TimeZone=Asia/Kathmandu',
-      'DateStyle=German',
-    ].flatMap((setting) => ['-c', setting]);
-    const server = spawn(join(bin, 'postgres'), ['-D', data, ...settings], {
-      ...asOwner,
+    const all = [`port=${port}`, 'listen_addresses=127.0.0.1', 'unix_socket_directories=', ...settings];
+    const command = [join(bin, 'postgres'), '-D', data, ...all.flatMap((setting) => ['-c', setting])];
+    // Entering a namespace takes root, so the user changes after that.
+    const entering = ['nsenter', `--net=/run/netns/${namespace}`, `--setuid=${owner?.uid}`, `--setgid=${owner?.gid}`];
+    const [program, ...args] = namespace ? [...entering, ...command] : command;
+    const server = spawn(program!, args, {
+      ...(namespace ? { cwd: folder } : asOwner),
       stdio: ['ignore', 'ignore', 'pipe'],
     });
     const exited = new Promise((resolve) => server.once('close', resolve));

@@ -1,4 +1,4 @@
-// Nothing here measures time: see test/bench/netboot.js for that.
+// Nothing here measures time: see `npm run bench -- bsdp` for that.
 import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeBundle } from '@bootline/media/testing';

@@ -27,8 +27,14 @@ export function median(values: number[]) {
 
 export const rounded = (value: number) => (value >= 100 ? Math.round(value) : Number(value.toPrecision(3)));
 
+export function printRatio(label: string, ratio: number, target?: number) {
+  const verdict = target === undefined ? '' : `; target ${target}×: ${ratio >= target ? 'met' : 'MISSED'}`;
+  console.log(`  ${label.padEnd(22)}${ratio.toFixed(2)}×${verdict}`);
+}
+
+/** Gives the median of each server that did not fail. */
 export async function contest({ rounds, only }: Plan, { name, unit, target, lessIsBetter, runs }: Row) {
-  if (!only.test(name)) return;
+  if (!only.test(name)) return {};
   const entrants = Object.entries(runs).map(([server, run]) => ({ server, run, figures: [] as number[], fault: '' }));
   for (let round = 0; round < rounds; round++) {
     // The order turns, so that no server always follows the same one.
@@ -52,8 +58,7 @@ export async function contest({ rounds, only }: Plan, { name, unit, target, less
   if (ours!.fault) process.exitCode = 1;
   const speedOf = (figures: number[]) => (lessIsBetter ? 1 / median(figures) : median(figures));
   const best = Math.max(...peers.filter(({ fault }) => !fault).map(({ figures }) => speedOf(figures)));
-  if (ours!.fault || !Number.isFinite(best)) return;
-  const ratio = speedOf(ours!.figures) / best;
-  const verdict = target === undefined ? '' : `; target ${target}×: ${ratio >= target ? 'met' : 'MISSED'}`;
-  console.log(`  ${'ratio to the best'.padEnd(22)}${ratio.toFixed(2)}×${verdict}`);
+  if (!ours!.fault && Number.isFinite(best)) printRatio('ratio to the best', speedOf(ours!.figures) / best, target);
+  const finished = entrants.filter(({ fault }) => !fault);
+  return Object.fromEntries(finished.map(({ server, figures }) => [server, median(figures)]));
 }

@@ -1,6 +1,7 @@
 // Other people's servers, set up by the lab's own script, and the load generators.
-import { existsSync, mkdirSync, readdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { succeed } from '../../support/lab-host.ts';
 import { startLab } from '../../support/lab-server.ts';
@@ -38,4 +39,16 @@ export async function compile(source: string) {
   const program = join(scratchFolder(), basename(source, '.c'));
   await succeed(['cc', '-O2', '-o', program, source]);
   return program;
+}
+
+/** Waits until a server has stored what it put off, so that whoever runs next does not pay for that. */
+export async function untilIdle(pid: number) {
+  const ticks = () => {
+    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]!.split(' ');
+    return Number(fields[11]) + Number(fields[12]);
+  };
+  for (let before = -Infinity, waits = 0; ticks() - before > 5 && waits < 60; waits++) {
+    before = ticks();
+    await delay(500);
+  }
 }
