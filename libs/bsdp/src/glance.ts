@@ -1,4 +1,4 @@
-import { Option } from '@bootline/dhcp';
+import { MessageType, Option } from '@bootline/dhcp';
 import { BsdpMessage, SubOption } from './vocabulary.ts';
 
 const MAC_START = 28;
@@ -19,6 +19,12 @@ export function looksLikeList(bytes: Buffer): boolean {
   if (vendor < 0) return false;
   const type = find(bytes, vendor + 2, vendor + 2 + (bytes[vendor + 1] ?? 0), SubOption.MessageType);
   return type >= 0 && bytes[type + 1] === 1 && bytes[type + 2] === BsdpMessage.List;
+}
+
+/** Whether these bytes look like a DISCOVER, from a Mac or any other client. It checks as little as `looksLikeList`. */
+export function looksLikeDiscover(bytes: Buffer): boolean {
+  const type = find(bytes, OPTIONS_START, bytes.length, Option.MessageType);
+  return type >= 0 && bytes[type + 2] === MessageType.Discover;
 }
 
 function find(bytes: Buffer, start: number, end: number, code: number): number {

@@ -2,7 +2,7 @@ export { offerReply, selectReply, type BootReply, type BootReplyFault, type Boot
 export { encodeDiscover, encodeList, encodeSelect, type BsdpClient } from './client-request.ts';
 export { readBsdpReply, type BsdpReply, type ReplyFault, type ReplyReading } from './client-reply.ts';
 export { replyDestination, type Destination } from './destination.ts';
-export { glanceAtSender, looksLikeList } from './glance.ts';
+export { glanceAtSender, looksLikeDiscover, looksLikeList } from './glance.ts';
 export { ImageKind, imageId, splitImageId, type ImageIdParts, type ListedImage } from './image-id.ts';
 export { MAX_NAME_BYTES, listReply, type ImageList, type ListReply } from './list-reply.ts';
 export { failedReply, type BsdpServer } from './reply.ts';

@@ -8,7 +8,7 @@ const BUSY_TURNS_PER_ANSWER = 32;
 
 /**
  * Holds LISTs back, undecoded, so that a flood of them cannot delay a SELECT, or fill the kernel's buffer and get it
- * dropped. Senders are served in turn, so one that repeats itself delays nobody else.
+ * dropped. Senders are served in turn, so one that repeats itself delays nobody else. Another such queue holds DISCOVERs.
  */
 export class ListQueue {
   private readonly waiting = new Map<number, (() => void)[]>();
@@ -18,6 +18,10 @@ export class ListQueue {
   private busyTurns = 0;
 
   constructor(private readonly defer: (turn: () => void) => void = setImmediate) {}
+
+  get empty(): boolean {
+    return this.size === 0;
+  }
 
   /** False when the queue is full. */
   add(sender: number, answer: () => void): boolean {
@@ -34,7 +38,8 @@ export class ListQueue {
 
   /** Answers this sender's LISTs now, so that its SELECT does not overtake them. */
   flush(sender: number): number {
-    const own = this.waiting.get(sender) ?? [];
+    const own = this.waiting.get(sender);
+    if (!own) return 0;
     this.waiting.delete(sender);
     this.size -= own.length;
     for (const answer of own) answer();

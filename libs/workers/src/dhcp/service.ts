@@ -1,4 +1,3 @@
-import { glanceAtSender, looksLikeList } from '@bootline/bsdp';
 import { listenUdp } from '@bootline/os';
 import { DhcpTap } from '../capture/dhcp-tap.ts';
 import { ALL_DHCP_SERVERS, answerDhcp6 } from '../dhcp6/answer.ts';
@@ -11,8 +10,8 @@ import { type CloseListener, Listeners } from '../runtime/listeners.ts';
 import type { Peer } from './arrival.ts';
 import { BootTracker } from './boot-tracker.ts';
 import { Dispatcher, type Responders } from './dispatcher.ts';
-import { ListQueue, MAX_WAITING_LISTS } from './list-queue.ts';
 import { NetBoot } from './netboot.ts';
+import { Triage } from './triage.ts';
 
 /** Room for a whole building's requests to arrive in the same instant. */
 const RECEIVE_BUFFER_BYTES = 16 * 1024 * 1024;
@@ -64,16 +63,11 @@ async function listen(context: WorkerContext, responders: Responders, endpoint: 
       }),
     );
 
-  const lists = new ListQueue();
+  const triage = new Triage(drops);
   const onPacket = (bytes: Buffer, source: Peer): void => {
     const at = Date.now();
-    const sender = glanceAtSender(bytes);
-    if (isV6 || !looksLikeList(bytes)) {
-      lists.flush(sender);
-      receive(bytes, source, at);
-    } else if (!lists.add(sender, () => receive(bytes, source, at))) {
-      drops.add('list-flood', `${source.address} sent a LIST while ${MAX_WAITING_LISTS} others were waiting.`);
-    }
+    if (isV6) receive(bytes, source, at);
+    else triage.take(bytes, source.address, () => receive(bytes, source, at));
   };
   const onError = ({ message }: Error, to?: Peer): void =>
     to ? drops.add('send-failed', `An answer to ${to.address} failed: ${message}`) : drops.add('socket-error', message);
@@ -81,7 +75,7 @@ async function listen(context: WorkerContext, responders: Responders, endpoint: 
   const socket = await listenUdp(options, { onPacket, onError });
   return () => {
     open = false;
-    lists.clear();
+    triage.clear();
     return socket.close();
   };
 }

@@ -1,0 +1,49 @@
+import { glanceAtSender, looksLikeDiscover, looksLikeList } from '@bootline/bsdp';
+import type { Drops } from '../runtime/drops.ts';
+import { ListQueue, MAX_WAITING_LISTS } from './list-queue.ts';
+
+/** This many packets in one turn of the event loop mean that they come faster than they are answered. */
+const BUSY_SIGN = 16;
+
+/**
+ * Lets an exchange that has begun finish before new ones begin. Taken as they come, the REQUESTs of an overloaded
+ * server would wait behind every DISCOVER, and nobody would get an address in time. One sender's packets keep their order.
+ */
+export class Triage {
+  private readonly lists: ListQueue;
+  private readonly discovers: ListQueue;
+  private readThisTurn = 0;
+
+  constructor(
+    private readonly drops: Pick<Drops, 'add'>,
+    private readonly defer: (turn: () => void) => void = setImmediate,
+  ) {
+    this.lists = new ListQueue(defer);
+    this.discovers = new ListQueue(defer);
+  }
+
+  take(bytes: Buffer, from: string, answer: () => void): void {
+    const { lists, discovers, drops } = this;
+    if (this.readThisTurn++ === 0) this.defer(() => (this.readThisTurn = 0));
+    const sender = glanceAtSender(bytes);
+    if (looksLikeList(bytes)) {
+      discovers.flush(sender);
+      if (!lists.add(sender, answer))
+        drops.add('list-flood', `${from} sent a LIST while ${MAX_WAITING_LISTS} others were waiting.`);
+      return;
+    }
+    lists.flush(sender);
+    if ((this.readThisTurn > BUSY_SIGN || !discovers.empty) && looksLikeDiscover(bytes)) {
+      if (!discovers.add(sender, answer))
+        drops.add('discover-flood', `${from} sent a DISCOVER while ${MAX_WAITING_LISTS} others were waiting.`);
+      return;
+    }
+    discovers.flush(sender);
+    answer();
+  }
+
+  clear(): void {
+    this.lists.clear();
+    this.discovers.clear();
+  }
+}
