@@ -8,11 +8,20 @@ import { scratchFolder } from '../support/scratch.ts';
 const CLIENTS = 2000;
 const [SERVER, RELAY] = ['10.80.0.1', '10.80.0.9'];
 
+/** Packets that reached the host and found a socket's buffer full. */
+async function overflows(host: Host) {
+  const [names, counts] = (await host.succeed(['grep', '^Udp:', '/proc/net/snmp'])).split('\n');
+  return Number(counts!.split(' ')[names!.split(' ').indexOf('RcvbufErrors')]);
+}
+
 /** Gives the figures of the REQUEST-ACK half of the exchanges. */
-async function perfdhcp(host: Host) {
+async function perfdhcp(host: Host, attempts = 3): Promise<{ acks: number; twice: number; output: string }> {
+  const before = await overflows(host);
   const load = ['-R', `${CLIENTS}`, '-n', `${CLIENTS}`, '-r', '500'];
   const patience = ['-d', '30', '-d', '30', '-W', '20000000'];
   const { stdout, stderr } = await host.run(['perfdhcp', '-4', '-u', '-l', RELAY, ...load, ...patience, SERVER]);
+  // On a busy machine a batch of answers can overflow perfdhcp's own small buffer, and it never asks twice.
+  if (attempts > 1 && (await overflows(host)) > before) return perfdhcp(host, attempts - 1);
   const [, acks = ''] = stdout.split('REQUEST-ACK');
   const figure = (name: string) => Number(new RegExp(`${name}: (\\d+)`).exec(acks)?.[1]);
   return { acks: figure('received packets'), twice: figure('non unique addresses'), output: stdout + stderr };
