@@ -28,6 +28,8 @@ async function seed(lab: Lab) {
   const imageIds = (await api('GET /images', { query: { limit: IMAGES } })).items.map(({ id }) => id);
   await stop();
   const rules = Array.from({ length: RULES }, (_, index) => ruleAt(index, imageIds));
+  // A Mac tells neither its UUID nor its serial, so a denial that waits for one would withhold images.
+  for (const { effect, match } of rules) if (effect === 'deny') Object.assign(match, { firmware: ['uefi-x64'] });
   Object.assign(rules.at(-1)!, { effect: 'allow', match: { models: ['iMac14,*'] }, imageIds });
   await withDatabase({ dataDir: options.dataDir }, async (prisma) => {
     await prisma.image.updateMany({ data: { access: 'restricted' } });

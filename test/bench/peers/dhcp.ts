@@ -26,7 +26,7 @@ async function checkLeases(server: LabServer, { acknowledged }: Perfdhcp) {
   for (let cursor: string | null | undefined; cursor !== null;) {
     const page = await api('GET /leases', { query: { limit: 1000, cursor } });
     for (const lease of page.items) stored.set(lease.address, lease);
-    cursor = page.nextCursor;
+    cursor = page.next;
   }
   await stop();
   for (const [address, { client, since }] of acknowledged) {
@@ -42,7 +42,7 @@ async function bootline({ rounds }: Plan, database: 'embedded' | 'postgres'): Pr
   const wrapper = database === 'postgres' ? ['env', `DATABASE_URL=${await postgresIn(lab)}`] : undefined;
   const args = ['--mode', 'pool', '--pool', POOL.join('-')];
   const server = await serveIn(lab, { library: scratchFolder(), args, wrapper });
-  const load = new Perfdhcp(lab, 8000);
+  const load = new Perfdhcp(lab, 5333);
   return async () => {
     const peak = await load.peak(() => untilIdle(server.pid));
     if (--rounds === 0) await checkLeases(server, load);
@@ -88,7 +88,7 @@ export async function compareDhcp(plan: Plan) {
     const runs = {
       Bootline: await bootline(plan, 'embedded'),
       Kea: await withLeaseFile(['peer_kea', 'srv', 'br0', ...POOL, SUBNET], 8000),
-      dnsmasq: await withLeaseFile(['peer_dnsmasq_dhcp', 'srv', 'br0', ...POOL, '--no-ping'], 500),
+      dnsmasq: await withLeaseFile(['peer_dnsmasq_dhcp', 'srv', 'br0', ...POOL, '--no-ping'], 333),
     };
     const { Bootline, dnsmasq } = await contest(plan, { name: files, unit, target: 0.5, runs });
     if (Bootline && dnsmasq) printRatio('ratio to dnsmasq', Bootline / dnsmasq, 10);

@@ -8,6 +8,7 @@ const [SERVER, RELAY] = ['10.80.0.1', '10.80.0.9'];
 const CLIENTS = 50_000;
 const SECONDS = 2;
 const STEP = 1.5;
+const MOST_STEPS_DOWN = 3;
 /** A server that completes less than this share of what is offered has passed its peak. */
 const KEEPING_UP = 0.85;
 
@@ -30,17 +31,19 @@ export class Perfdhcp {
 
   /**
    * The most exchanges a second that the server completes. Each server collapses at another load, so the load rises
-   * until it falls behind. The next call begins one step below that.
+   * until it falls behind, or falls until it keeps up. The next call begins at the last load that it kept up with.
    */
   async peak(settle?: () => Promise<void>) {
     let best = 0;
-    for (; ; this.offered *= STEP) {
-      const completed = await this.run(Math.round(this.offered));
+    const keepsUp = async (rate: number) => {
+      const completed = await this.run(Math.round(rate));
       await settle?.();
       best = Math.max(best, completed);
-      if (completed < this.offered * KEEPING_UP) break;
-    }
-    this.offered /= STEP;
+      return completed >= rate * KEEPING_UP;
+    };
+    if (await keepsUp(this.offered)) while (await keepsUp(this.offered * STEP)) this.offered *= STEP;
+    else for (let left = MOST_STEPS_DOWN; left > 0 && !(await keepsUp((this.offered /= STEP)));) left--;
+    if (best === 0) throw new Error('No exchange was completed.');
     return best;
   }
 
@@ -50,10 +53,11 @@ export class Perfdhcp {
     const load = ['-g', 'single', '-R', `${CLIENTS}`, '-r', `${rate}`, '-p', `${SECONDS}`];
     const { stdout, stderr } = await this.lab.cli.run(['perfdhcp', '-4', '-x', 'l', '-l', RELAY, ...load, SERVER]);
     const completed = Number(/^Rate: (\S+)/m.exec(stdout)?.[1]);
+    if (Number.isNaN(completed)) throw new Error(`perfdhcp failed:\n${stderr}${stdout.slice(0, 2000)}`);
     const [, acks = ''] = stdout.split('Leases for REQUEST-ACK');
-    const leases = [...acks.matchAll(/^([\da-f]+),([\d.]+),/gm)];
-    if (!(completed > 0) || leases.length === 0)
-      throw new Error(`No lease was given:\n${stderr}${stdout.slice(0, 2000)}`);
+    const leases = [...acks.matchAll(/^([\da-f]*),([\d.]+),/gm)];
+    if (completed > 0 && leases.length === 0) throw new Error('perfdhcp did not list the leases.');
+    // dnsmasq does not return the client's identifier, so its clients cannot be told apart.
     for (const [, client = '', address = ''] of leases) {
       const holder = this.acknowledged.get(address)?.client ?? client;
       if (holder !== client) throw new Error(`${address} was given to both ${holder} and ${client}.`);
