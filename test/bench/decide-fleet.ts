@@ -57,7 +57,7 @@ export function ruleAt(index: number, imageIds: string[]): Rule {
 /** For a stopped server, which reads them when it starts. */
 export async function storeRules(prisma: PrismaClient, rules: Rule[]) {
   await prisma.entitlement.createMany({
-    data: rules.map(({ imageIds, ...rule }) => ({ ...rule, match: rule.match as object })),
+    data: rules.map(({ imageIds, ...rule }) => ({ ...rule, match: rule.match as object, variables: {} })),
   });
   await prisma.entitlementImage.createMany({
     data: rules.flatMap(({ id, imageIds }) => imageIds.map((imageId) => ({ entitlementId: id, imageId }))),

@@ -34,6 +34,25 @@ describe('listReply', () => {
     expect(bytes).toHaveLength(300);
   });
 
+  it('gives no Mac the list that was packed for the one before', () => {
+    const images = named(['a', 'b']);
+    const usual = { images, defaultId: FIRST };
+    const bytesOf = (list: Parameters<typeof listReply>[2], server = SERVER) =>
+      listReply(macRequest(LIST), server, list).bytes;
+    const first = bytesOf(usual);
+    for (const other of [
+      () => bytesOf({ ...usual, images: named(['a']) }),
+      () => bytesOf({ ...usual, images: named(['a', 'c']) }),
+      () => bytesOf({ ...usual, images: [images[0]!, { id: FIRST + 2, name: 'b' }] }),
+      () => bytesOf({ ...usual, defaultId: FIRST + 1 }),
+      () => bytesOf({ ...usual, selectedId: FIRST }),
+      () => bytesOf(usual, { ...SERVER, priority: 1 }),
+    ]) {
+      expect(other()).not.toEqual(first);
+      expect(bytesOf(usual)).toEqual(first);
+    }
+  });
+
   it('shows all 12 images with 32-byte names, where one option holds only six', () => {
     const images = imagesOf(12, 32);
     const { bytes, omitted } = listReply(macRequest(LIST, ETHERNET), SERVER, { images, defaultId: FIRST });

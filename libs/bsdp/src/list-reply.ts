@@ -24,9 +24,42 @@ export const MAX_NAME_BYTES = 246;
 /** The id and the length of the name. */
 const ENTRY_HEADER_BYTES = 5;
 
+interface Packed {
+  /** Everything but the images that the options depend on. */
+  terms: (number | undefined)[];
+  images: ListedImage[];
+  options: DhcpOption[];
+  omitted: number[];
+}
+
+/** A room of Macs gets one list, so the last is kept. */
+let last: Packed | undefined;
+
 /** ACK[LIST]. The default image comes first, so a full packet never costs it; the others keep their order. */
 export function listReply(request: BsdpRequest, server: BsdpServer, list: ImageList): ListReply {
   const envelope = envelopeFor(request, server, 'ack');
+  const terms = [envelope.room, request.version, server.priority, list.defaultId, list.selectedId];
+  if (!last || !isSameList(last, terms, list.images)) {
+    const images = list.images.map(({ id, name }) => ({ id, name }));
+    last = { terms, images, ...pack(request, server, list, envelope.room) };
+  }
+  return { bytes: envelope.seal({ options: last.options }), omitted: [...last.omitted] };
+}
+
+function isSameList(packed: Packed, terms: Packed['terms'], images: readonly ListedImage[]): boolean {
+  return (
+    terms.every((term, index) => term === packed.terms[index]) &&
+    images.length === packed.images.length &&
+    packed.images.every(({ id, name }, index) => id === images[index]?.id && name === images[index].name)
+  );
+}
+
+function pack(
+  request: BsdpRequest,
+  server: BsdpServer,
+  list: ImageList,
+  room: number,
+): Pick<Packed, 'options' | 'omitted'> {
   const opening = [
     numberSubOption(SubOption.MessageType, BsdpMessage.List),
     numberSubOption(SubOption.ServerPriority, server.priority),
@@ -34,9 +67,9 @@ export function listReply(request: BsdpRequest, server: BsdpServer, list: ImageL
   ];
   if (list.selectedId !== undefined) opening.push(numberSubOption(SubOption.SelectedImage, list.selectedId));
 
-  const packer = new ListPacker(opening, envelope.room);
+  const packer = new ListPacker(opening, room);
   const omitted = request.version === Version.V1_0 ? [] : packImages(packer, list);
-  return { bytes: envelope.seal({ options: packer.finish() }), omitted };
+  return { options: packer.finish(), omitted };
 }
 
 function packImages(packer: ListPacker, { images, defaultId }: ImageList): number[] {

@@ -17,6 +17,7 @@ import type { Endpoint } from '../runtime/endpoints.ts';
 const FOLLOW_MS = 10 * 60 * 1000;
 const Offset = { ciaddr: 12, giaddr: 24, chaddr: 28 };
 const MAC_BYTES = 6;
+const APPLE_CLASS = Buffer.from(VENDOR_CLASS);
 
 interface Request {
   bytes: Buffer;
@@ -95,7 +96,7 @@ export class DhcpTap {
     if (service === 'dhcpv6' && endpoint.port !== this.context.config.ports.pxe) return DHCP6_SERVERS_GROUP;
     if (service !== 'dhcp' || endpoint.address !== NO_ADDRESS) return this.addressFacing(address);
     const relayed = bytes.readUInt32BE(Offset.giaddr) !== 0;
-    const renewing = bytes.readUInt32BE(Offset.ciaddr) !== 0 && !bytes.includes(VENDOR_CLASS);
+    const renewing = bytes.readUInt32BE(Offset.ciaddr) !== 0 && !bytes.includes(APPLE_CLASS);
     return relayed || renewing ? this.addressFacing(address) : BROADCAST_ADDRESS;
   }
 
