@@ -19,7 +19,7 @@ const ON_POSTGRES = process.env.ALL_ON_POSTGRES
   ? ['*']
   : [
       ...['audit', 'boot-once', 'bulk-create', 'conditional', 'configuration', 'history', 'impact', 'leases'],
-      ...['machines', 'packets', 'readiness', 'recover', 'sign-in', 'team', 'webhooks'],
+      ...['host-imports', 'machines', 'packets', 'readiness', 'recover', 'sign-in', 'team', 'webhooks'],
     ];
 
 export default defineConfig({

@@ -134,6 +134,43 @@ describe('an import', () => {
     expect(await find('fresh')).toMatchObject([{ name: 'lab-1' }]);
   });
 
+  it('marks an entry that looks like an installer, once', async () => {
+    const menu = 'DEFAULT a\nLABEL a\n KERNEL vmlinuz\n APPEND initrd=initrd.img inst.ks=http://192.0.2.1/ks\n';
+    const query = { name: '01-02-00-00-00-03-01', format: 'pxelinux', rules: 'true' } as const;
+    const image = async () => (await server.api('GET /images')).items.find(({ name }) => name === 'a');
+    expect((await send(menu, { ...query, dryRun: 'true' })).lines).toContainEqual(
+      expect.objectContaining({ status: 'warning', name: 'a', message: expect.stringContaining('installer') }),
+    );
+    await expect(send(menu, query)).rejects.toMatchObject(refused(409, /would start an installer/));
+    await send(menu, { ...query, installers: 'true' });
+    expect(await image()).toMatchObject({ installer: true });
+    expect((await send(menu, query)).counts).toMatchObject({ add: 0, change: 0 });
+    await expect(send(menu.replace('/ks', '/other'), query)).rejects.toMatchObject(refused(409, /an installer/));
+    await server.api('PATCH /images/:id', { params: { id: (await image())!.id }, body: { installer: false } });
+    await send(menu, query);
+    expect(await image()).toMatchObject({ installer: false });
+  });
+
+  it("takes a record's own script only from an administrator, and exports it", async () => {
+    const mac = '02:00:00:00:04:01';
+    const record = `${mac}:\n  ipAddress: 192.0.2.41\n  subnetMask: 255.255.255.0\n  netboot:\n    allowPXE: true\n    ipxeScriptUrl: http://192.0.2.1/own.ipxe\n`;
+    const { token } = await server.api('POST /tokens', { body: { name: 'records', role: 'operator' } });
+    const operator = createClient({ origin: server.url, token });
+    await expect(send(record, {}, operator)).rejects.toMatchObject(refused(403, /a script/));
+    await send(record);
+    const [{ id, netboot } = expect.unreachable()] = await find(mac);
+    expect(netboot).toMatchObject({ scriptUrl: 'http://192.0.2.1/own.ipxe' });
+
+    const upload = await (await server.api.download('GET /configuration')).blob();
+    expect(await upload.text()).not.toContain('02:00:00:00:09:01');
+    await server.api('PATCH /machines/:id', { params: { id }, body: { netboot: null } });
+    await server.api('POST /configuration/apply', { upload, query: {} });
+    expect(await find(mac)).toMatchObject([{ netboot }]);
+    await server.api('DELETE /machines/:id', { params: { id } });
+    await server.api('POST /configuration/apply', { upload, query: {} });
+    expect(await find(mac)).toMatchObject([{ netboot }]);
+  });
+
   it('logs what it overwrites in batches, when that is many machines', async () => {
     const rows = (prefix: string) =>
       `Name,MAC\n${Array.from({ length: 1001 }, (_, row) => `${prefix}${row},02:00:00:07:${`${1000 + row}`.replace(/../, '$&:')}\n`).join('')}`;

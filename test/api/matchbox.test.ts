@@ -94,6 +94,14 @@ it('takes a machine through both stages of an install, in one boot of the histor
     '{"stage":"system {{.raw}}"}',
   ]);
   await expectBoots(mac, { state: 'booted', imageName: 'install' });
+
+  // The profile is known for an installer, so the machine is not installed a second time.
+  await eventually(async () => {
+    const { items } = await server.api('GET /machines', { query: { q: mac } });
+    expect(items).toMatchObject([{ installedAt: expect.any(String) }]);
+  });
+  expect(await get(`/ignition?${query}&os=installed`)).toContain('system');
+  expect(await (await fetch(`${base}/ipxe?${query}`)).text()).not.toContain('kernel');
 });
 
 it("fills in a group's metadata, and keeps a URL's parameters as text", async () => {

@@ -3,7 +3,7 @@ import { Id, line, MacInput, Name } from './common.ts';
 import { EntitlementPatch } from './entitlements.ts';
 import { Image, ImagePatch } from './images.ts';
 import { Impact } from './impact.ts';
-import { NewMachine } from './machines.ts';
+import { MachineNetboot, NewMachine } from './machines.ts';
 import { NewNetwork } from './networks.ts';
 
 export const CONFIGURATION_VERSION = 1;
@@ -25,7 +25,7 @@ const machine = NewMachine.shape;
 export const MachineEntry = z.strictObject({
   ...{ name: machine.name, macs: machine.macs, address: machine.address, labels: machine.labels },
   ...{ vendor: machine.vendor, model: machine.model, serial: machine.serial, uuid: machine.uuid },
-  ...{ chain: machine.chain, dhcp: machine.dhcp },
+  ...{ chain: machine.chain, dhcp: machine.dhcp, netboot: MachineNetboot.nullable().optional() },
 });
 export type MachineEntry = z.infer<typeof MachineEntry>;
 

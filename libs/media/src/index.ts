@@ -15,6 +15,7 @@ export { firmwareFor, IPXE_FIRMWARE, PC_FIRMWARE, type PcFirmware, programWarnin
 export { describeProgram, inspectProgram, type Program } from './program/inspect-program.ts';
 export { judgeTrust, type Trust, trustWarning } from './program/trust.ts';
 export { readVendorCertificates } from './program/vendor-certificates.ts';
+export { looksLikeInstaller } from './recipes/looks-like-installer.ts';
 export { describeSize, SOURCE_LIMITS } from './source/limits.ts';
 export { recognise, recogniseFolder } from './source/recognise.ts';
 export { NoRoomError, SourceError } from './source/source-error.ts';

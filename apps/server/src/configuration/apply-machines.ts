@@ -61,7 +61,8 @@ async function write(
   if (updated.length > 0) await update(db, updated);
   const after = await readAuditedMachines(db, ids);
   for (const [id, machine] of before) record('machines', machine, after.get(id) ?? null);
-  if (added.length > 0) for (const row of await insertMachines(db, added)) record('machines', null, toAudited(row));
+  const fresh = added.map((machine) => ({ ...machine, netboot: machine.netboot ?? undefined }));
+  if (fresh.length > 0) for (const row of await insertMachines(db, fresh)) record('machines', null, toAudited(row));
 }
 
 async function update(db: Transaction, machines: StoredMachine[]): Promise<void> {
@@ -72,9 +73,10 @@ async function update(db: Transaction, machines: StoredMachine[]): Promise<void>
   await db.$executeRaw`
     UPDATE machines
     SET name = given.name, address = given.address, labels = given.labels, vendor = given.vendor, model = given.model,
-      serial = given.serial, uuid = given.uuid, chain = given.chain, dhcp = given.dhcp
+      serial = given.serial, uuid = given.uuid, chain = given.chain, dhcp = given.dhcp, netboot = given.netboot
     FROM json_to_recordset(${rows}::text::json) AS given(
-      id text, name text, address text, labels text[], vendor text, model text, serial text, uuid text, chain text, dhcp jsonb
+      id text, name text, address text, labels text[], vendor text, model text, serial text, uuid text, chain text,
+      dhcp jsonb, netboot jsonb
     )
     WHERE machines.id = given.id`;
   await db.$executeRaw`DELETE FROM machine_macs WHERE machine_id = ANY(${ids}::text[])`;

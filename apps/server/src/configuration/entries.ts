@@ -25,7 +25,7 @@ export const IMAGE_DEFAULTS = {
   ...({ enabled: true, access: 'restricted', installer: false, chain: null } as const),
   firmware: [],
 };
-export const MACHINE_DEFAULTS = { name: null, address: null, labels: [], chain: null, dhcp: {} };
+export const MACHINE_DEFAULTS = { name: null, address: null, labels: [], chain: null, dhcp: {}, netboot: null };
 export const UNKNOWN_TRAITS = { vendor: null, model: null, serial: null, uuid: null };
 const NO_CONTENT = { initrds: [], cmdline: '', tree: [], answerFiles: [] };
 

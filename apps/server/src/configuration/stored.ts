@@ -45,7 +45,7 @@ export function readImages(db: Transaction): Promise<ImageRow[]> {
 async function readMachines(db: Transaction): Promise<StoredMachine[]> {
   const [row] = await db.$queryRaw<{ items: string | null }[]>`
     SELECT json_agg(machine ORDER BY id)::text AS items FROM (
-      SELECT id, name, address, labels, vendor, model, serial, uuid, chain, dhcp, source,
+      SELECT id, name, address, labels, vendor, model, serial, uuid, chain, dhcp, netboot, source,
         ARRAY(SELECT mac FROM machine_macs WHERE machine_id = machines.id ORDER BY mac COLLATE "C") AS macs
       FROM machines
     ) machine`;
@@ -66,6 +66,10 @@ export function toConfiguration({ networks, images, rules, adapters, machines }:
     images: [...entries.values()],
     entitlements: rules.map((rule) => ruleEntry(rule, keys)),
     sharedAdapters: adapters,
-    machines: machines.map(machineEntry).sort(namelessLast),
+    // A copy of a watched source's machine would be refused after the source's next edit, or outlive its entry there.
+    machines: machines
+      .filter(({ source }) => !source)
+      .map(machineEntry)
+      .sort(namelessLast),
   };
 }

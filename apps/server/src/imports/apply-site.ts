@@ -5,7 +5,7 @@ import {
   type ImportLine,
   type ImportQuery,
 } from '@bootline/contract';
-import type { Imported, ImportedNetwork, Origin } from '@bootline/importers';
+import type { Imported, ImportedImage, ImportedNetwork, Origin } from '@bootline/importers';
 import type { Change } from '../changes/changes.service.ts';
 import { applyImages } from '../configuration/apply-images.ts';
 import { applyNetworks, checkRouters } from '../configuration/apply-networks.ts';
@@ -17,11 +17,14 @@ import { Report, type Run } from '../configuration/report.ts';
 import { readSite, type Stored } from '../configuration/stored.ts';
 import type { FileStore } from '../files/file-store.ts';
 import type { NetworksService } from '../networks/networks.service.ts';
-import { imageFields, ruleFields } from './boot-entries.ts';
+import { becomesInstaller, imageFields, ruleFields } from './boot-entries.ts';
 import type { Findings, Subject } from './findings.ts';
 
 const KINDS = { networks: 'network', images: 'image', entitlements: 'rule' } as const;
 const MOST_ENTRIES = 5000;
+const MARKED =
+  'It looks like an installer, and is marked as one: each machine gets it once, and the emergency brake stops it. ' +
+  'If it erases no disk, take the mark off afterwards.';
 
 export type SiteChoices = Pick<ImportQuery, 'networks' | 'rules'>;
 
@@ -29,6 +32,8 @@ interface Item {
   section: keyof typeof KINDS & ConfigurationSection;
   subject: Subject;
   fields: Record<string, unknown>;
+  /** The import is what marks this image as an installer. */
+  marked?: boolean;
 }
 
 export function wantsSite({ networks = [], images = [], rules = [] }: Imported, choices: SiteChoices): boolean {
@@ -38,7 +43,7 @@ export function wantsSite({ networks = [], images = [], rules = [] }: Imported, 
   );
 }
 
-/** Gives whether a rule that it adds or changes hands out a known installer. */
+/** Gives whether one of its rules hands out an installer, where the rule or the installer is new or changed. */
 export async function applySite(
   change: Change,
   imported: Imported,
@@ -74,10 +79,14 @@ export async function applySite(
   );
 
   const changed = report(run, items, findings);
-  const installers = new Set(
-    [...imageEntries(stored.images).values()].filter(({ installer }) => installer).map(imageKey),
-  );
-  return changed.some(
+  for (const { marked, subject } of items) if (marked) findings.add('warning', subject, MARKED);
+  // A rule can only name images of the same file.
+  return handsOutInstaller(changed, items) || handsOutInstaller(items, changed);
+}
+
+function handsOutInstaller(rules: Item[], images: Item[]): boolean {
+  const installers = new Set(images.filter(({ fields }) => fields.installer).map(({ subject }) => subject.name));
+  return rules.some(
     ({ fields: { effect, images } }) =>
       effect === 'allow' && Array.isArray(images) && images.some((name: string) => installers.has(name)),
   );
@@ -90,22 +99,20 @@ function itemsOf({ networks = [], images = [], rules = [] }: Imported, choices: 
     fields: definedIn(fields),
   });
   const known = new Map([...imageEntries(stored.images).values()].map((entry) => [imageKey(entry), entry]));
-  const settingsOf = (name: string): object => {
-    const { enabled, access, installer, firmware, chain } = known.get(name) ?? {};
-    return { enabled, access, installer, firmware, chain };
+  const imageItem = (image: ImportedImage): Item => {
+    const given = definedIn(imageFields(image));
+    const marked = becomesInstaller(given, known.get(image.name));
+    const { enabled, access, installer, firmware, chain } = known.get(image.name) ?? {};
+    const fields = { enabled, access, installer: marked || installer, firmware, chain, ...given };
+    // The `file` of that kind is what it boots, not where it was written.
+    return { ...item('images', image.kind === 'file' ? { line: image.line } : image, image.name, fields), marked };
   };
   const boots = choices.rules === 'true';
   return [
     ...(choices.networks === 'skip' ? [] : networks).map((network) =>
       item('networks', network, network.cidr, networkFields(network, stored, choices.networks === 'serve')),
     ),
-    ...(boots ? images : []).map((image) =>
-      // The `file` of that kind is what it boots, not where it was written.
-      item('images', image.kind === 'file' ? { line: image.line } : image, image.name, {
-        ...settingsOf(image.name),
-        ...definedIn(imageFields(image)),
-      }),
-    ),
+    ...(boots ? images : []).map(imageItem),
     ...(boots ? rules : []).map((rule) => item('entitlements', rule, rule.name, ruleFields(rule))),
   ];
 }

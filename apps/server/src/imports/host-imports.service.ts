@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
+import { isDeepStrictEqual } from 'node:util';
 import type { Impact, ImportQuery, ImportResult } from '@bootline/contract';
 import { PrismaClient, type Transaction } from '@bootline/database';
 import { type Imported, MAX_IMPORT_BYTES } from '@bootline/importers';
@@ -28,7 +29,7 @@ import {
   withoutFaultyLines,
 } from './import-result.ts';
 import { impactOfPlan } from './machine-impact.ts';
-import { type MachinePlan, planMachines } from './plan-machines.ts';
+import { type Edit, type MachinePlan, planMachines } from './plan-machines.ts';
 import { readInThread } from './read-in-thread.ts';
 import { readOptionsOf } from './read-options.ts';
 import { readSurroundings } from './surroundings.ts';
@@ -118,7 +119,8 @@ export class HostImportsService {
   private async save(job: Job): Promise<Outcome> {
     const { caller, imported, query, sha256 } = job;
     const guarded = (): boolean =>
-      query.installers === 'false' && this.snapshot.current.images.some(({ installer }) => installer);
+      query.installers === 'false' &&
+      (query.rules === 'true' || this.snapshot.current.images.some(({ installer }) => installer));
     // What rules do to machines is known only by writing them and rolling back.
     const tried = guarded() && wantsSite(imported, query) ? await this.preview(job) : undefined;
     if (tried?.obstacles.length) throw refusal(tried.obstacles, tried.findings);
@@ -164,9 +166,20 @@ export class HostImportsService {
     return applySite(change, imported, query, { networks: this.networks, store: this.store }, findings);
   }
 
-  private async plan(db: Transaction, { imported, query }: Job, findings: Findings): Promise<MachinePlan> {
-    return planMachines(withoutFaultyLines(imported), await readSurroundings(db, this.settings.links), query, findings);
+  private async plan(db: Transaction, { caller, imported, query }: Job, findings: Findings): Promise<MachinePlan> {
+    const surroundings = await readSurroundings(db, this.settings.links);
+    const plan = await planMachines(withoutFaultyLines(imported), surroundings, query, findings);
+    if (!holdsRole(caller, 'admin') && plan.edits.some(choosesWhatBoots))
+      throw new Problem(403, 'Only an administrator may import records that name a script or a kernel to boot.');
+    return plan;
   }
+}
+
+/** In a Smee mode such a record is an image and a rule in one. */
+function choosesWhatBoots({ before, after: { netboot } }: Edit): boolean {
+  return (
+    Boolean(netboot?.script ?? netboot?.scriptUrl ?? netboot?.osie) && !isDeepStrictEqual(before?.netboot, netboot)
+  );
 }
 
 function requireRights(caller: Caller, { networks, rules, installers }: ImportQuery): void {

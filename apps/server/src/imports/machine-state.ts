@@ -8,7 +8,6 @@ export const Entry = MachineEntry.omit({ chain: true }).extend({ netboot: Machin
 export type Entry = z.infer<typeof Entry>;
 
 export interface MachineState extends StoredMachine {
-  netboot: MachineNetboot | null;
   source: string | null;
   sourceEntry: Entry | null;
   firmware: string | null;

@@ -5,6 +5,7 @@ import { SourceError } from '../source/source-error.ts';
 import { ISO_PATH, type Contents, type Finding, type SourceFile } from '../source/types.ts';
 import { counterpart, findPath, findPaths, pathFinder } from './glob.ts';
 import type { MenuEntry } from './menus.ts';
+import { looksLikeInstaller } from './looks-like-installer.ts';
 import { cmdlineOf, type Recipe } from './recipe.ts';
 
 export type LinuxFinding = Extract<Finding, { kind: 'linux' | 'windows' }>;
@@ -44,7 +45,7 @@ export async function applyMenuEntry(entry: MenuEntry, contents: Contents, title
   return {
     ...files,
     verdict: `${title}. It starts as the entry ${quote(entry.label)} of its own menu does.`,
-    installer: /install|\binst\.|preseed|url=\S+\.iso/i.test([entry.label, entry.kernel, ...kept].join(' ')),
+    installer: looksLikeInstaller([entry.label, entry.kernel, ...kept]),
     cmdline: kept.join(' '),
     problems: [...(dropped.length > 0 ? [warning(note)] : []), ...files.problems],
   };
