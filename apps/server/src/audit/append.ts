@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { AuditEntry } from '@bootline/contract';
 import type { Transaction } from '@bootline/database';
 import { lockInstallation } from '../changes/installation-lock.ts';
+import { mapInTurns } from '../common/in-turns.ts';
 import { hashOf } from './chain.ts';
 import type { Author, Draft } from './happening.ts';
 import { idsIn, nameIn, readNames } from './names.ts';
@@ -15,7 +16,7 @@ type Content = Pick<AuditEntry, 'action' | 'resource' | 'resourceId' | 'name' | 
 /** The only writer of the audit log. Inside the server, go through `ChangesService`. */
 export async function appendEntries(db: Transaction, author: Author, drafts: Draft[]): Promise<void> {
   if (drafts.length === 0) return;
-  const contents = await withNames(db, drafts.map(toContent));
+  const contents = await withNames(db, await mapInTurns(drafts, toContent));
   // The lock puts all writers, on any node, in one order, and so lets each see the true head.
   await lockInstallation(db);
   const head = await db.auditEntry.findFirst({ orderBy: { id: 'desc' }, select: { id: true, hash: true } });
@@ -29,7 +30,7 @@ export async function appendEntries(db: Transaction, author: Author, drafts: Dra
   };
   let { id, hash } = head ?? { id: 0, hash: '' };
   for (let start = 0; start < contents.length; start += ENTRIES_PER_STATEMENT) {
-    const entries = contents.slice(start, start + ENTRIES_PER_STATEMENT).map((content) => {
+    const entries = await mapInTurns(contents.slice(start, start + ENTRIES_PER_STATEMENT), (content) => {
       const entry = { id: String(++id), ...shared, ...content };
       hash = hashOf(hash, entry);
       return { ...entry, hash };
@@ -55,7 +56,7 @@ function changedFields(before: State, after: State): string[] {
 
 /** Names are kept with the entry, since their objects may be renamed or gone by the time that it is read. */
 async function withNames(db: Transaction, contents: Content[]): Promise<(Content & Pick<AuditEntry, 'names'>)[]> {
-  const mentioned = contents.map(({ before, after }) => idsIn([before, after]));
+  const mentioned = await mapInTurns(contents, ({ before, after }) => idsIn([before, after]));
   const unnamed = contents.flatMap(({ name, resourceId }) => (name === null && resourceId ? [resourceId] : []));
   const known = await readNames(db, [...new Set([...mentioned.flat(), ...unnamed])]);
   // What this very change removed is in no table now.

@@ -128,7 +128,10 @@ class Declarations {
 
   readonly touch: Change['touch'] = (resource, ids, how) => {
     if (how?.versioned) for (const id of ids) this.versioned.add(id);
-    for (const id of ids) this.touched.set(resource, (this.touched.get(resource) ?? new Set<string>()).add(id));
+    if (ids.length === 0) return;
+    const touched = this.touched.get(resource) ?? new Set<string>();
+    for (const id of ids) touched.add(id);
+    this.touched.set(resource, touched);
   };
 
   readonly note: Change['note'] = (happening) => void this.entries.push(happening);

@@ -1,14 +1,22 @@
 import { setImmediate as letOthersRun } from 'node:timers/promises';
 
-const ITEMS_PER_TURN = 1000;
+const TURN_MS = 20;
 
 /** A long loop that lets requests in. */
 export async function inTurns<Item>(items: Iterable<Item>, work: (item: Item) => void): Promise<void> {
-  let count = 0;
+  let turnEnds = performance.now() + TURN_MS;
   for (const item of items) {
     work(item);
-    if (++count % ITEMS_PER_TURN === 0) await letOthersRun();
+    if (performance.now() < turnEnds) continue;
+    await letOthersRun();
+    turnEnds = performance.now() + TURN_MS;
   }
+}
+
+export async function mapInTurns<Item, Result>(items: Iterable<Item>, work: (item: Item) => Result): Promise<Result[]> {
+  const results: Result[] = [];
+  await inTurns(items, (item) => void results.push(work(item)));
+  return results;
 }
 
 export function* batchesOf<Item>(items: Item[], size: number): Generator<Item[]> {

@@ -30,10 +30,13 @@ async function pageAfter(db: Transaction, id: string): Promise<MachineState[]> {
     SELECT json_agg(machine ORDER BY id)::text AS items FROM (
       SELECT id, name, address, labels, vendor, model, serial, uuid, chain, dhcp, netboot, firmware, source,
         source_entry AS "sourceEntry", network_id AS "networkId",
-        ARRAY(SELECT mac FROM machine_macs WHERE machine_id = m.id ORDER BY mac COLLATE "C") AS macs,
+        ARRAY(SELECT mac FROM machine_macs WHERE machine_id = m.id) AS macs,
         num_nonnulls(installed_at, boot_once_id, boot_once_spent_at, bmc) > 0
           OR id IN (SELECT machine_id FROM trials) AS irreplaceable
       FROM (SELECT * FROM machines WHERE id > ${id} ORDER BY id LIMIT ${PAGE_SIZE}::int) m
     ) machine`;
-  return JSON.parse(row?.items ?? '[]') as MachineState[];
+  const machines = JSON.parse(row?.items ?? '[]') as MachineState[];
+  // Here, since the database would set up a sort for each machine.
+  for (const { macs } of machines) macs.sort();
+  return machines;
 }

@@ -1,6 +1,6 @@
 import { Prisma, type Transaction } from '@bootline/database';
 import type { Change } from '../changes/changes.service.ts';
-import { batchesOf } from '../common/in-turns.ts';
+import { batchesOf, mapInTurns } from '../common/in-turns.ts';
 import { readAuditedMachines } from '../machines/machine-json.ts';
 import { blankMachine, type MachineState } from './machine-state.ts';
 import { differences, type Edit, type MachinePlan } from './plan-machines.ts';
@@ -24,6 +24,8 @@ export async function writeMachines(change: Change, { edits, removed }: MachineP
   const [fewAdded, fewOld] = [addedIds, oldIds].map((ids) => ids.length <= MOST_AUDITED_SINGLY);
   const before = await readAuditedMachines(db, fewOld ? oldIds : []);
 
+  // Statistics do not know of the new rows yet, so reading them back would build a bitmap for each machine's one port.
+  if (!fewAdded || !fewOld) await db.$executeRaw`SET LOCAL enable_bitmapscan = off`;
   await db.$executeRaw`DELETE FROM machines WHERE id = ANY(${removed.map(({ id }) => id)}::text[])`;
   // Addresses are unique after each row, not each statement, so all are given up before any is taken.
   const moving = idsOf(updated.filter(({ before, after }) => before?.address && before.address !== after.address));
@@ -39,7 +41,7 @@ export async function writeMachines(change: Change, { edits, removed }: MachineP
   const after = await readAuditedMachines(db, singly);
   for (const id of singly) record('machines', before.get(id) ?? null, after.get(id) ?? null);
   touch('machines', addedIds.concat(oldIds), { versioned: true });
-  if (!fewOld) noteInBatches(change, name, updated, removed);
+  if (!fewOld) await noteInBatches(change, name, updated, removed);
 }
 
 const idsOf = (edits: Edit[]): string[] => edits.map(({ after }) => after.id);
@@ -77,17 +79,13 @@ async function insertMacs(db: Transaction, edits: Edit[]): Promise<void> {
 }
 
 /** What was overwritten or removed can still be read from the log. What was added is only counted. */
-function noteInBatches({ note }: Change, name: string, updated: Edit[], removed: MachineState[]): void {
-  const changes = [
-    ...updated.map((edit) => ({ mac: edit.after.macs[0], fields: differences(edit) })),
-    ...removed.map((before) => ({
-      mac: before.macs[0],
-      fields: differences({ before, after: blankMachine(before.id) }),
-    })),
-  ].map(({ mac, fields }) => ({
-    mac,
-    ...Object.fromEntries(fields.map(({ field, before, after }) => [field, { before, after }])),
-  }));
+async function noteInBatches({ note }: Change, name: string, updated: Edit[], removed: MachineState[]): Promise<void> {
+  const blanked = removed.map((before) => ({ before, after: blankMachine(before.id) }));
+  const changes = await mapInTurns([...updated, ...blanked], (edit) => {
+    const change: Record<string, unknown> = { mac: edit.after.macs[0] ?? edit.before?.macs[0] };
+    for (const { field, before, after } of differences(edit)) change[field] = { before, after };
+    return change;
+  });
   for (const machines of batchesOf(changes, MOST_AUDITED_SINGLY))
     note({ action: 'import', resource: 'machines', name, details: { machines } });
 }

@@ -53,6 +53,8 @@ export function readCsv(reading: Reading, source: Source): void {
     if (row) rows.push(row);
   };
   if (delimiter === SPACES) splitAtSpaces(text).forEach((record, index) => add(record, index + 1));
+  // Without quotes there is nothing to parse, and splitting is several times quicker.
+  else if (!text.includes('"')) text.split('\n').forEach((line, index) => add(line.split(delimiter), index + 1));
   else
     eachRecord(text, delimiter, (record, lastLine) => {
       const line = record.reduce((first, cell) => first - countLineEnds(cell), lastLine);
