@@ -1,5 +1,8 @@
 import { availableParallelism, cpus, release } from 'node:os';
 import { parseArgs } from 'node:util';
+import { measureScale } from './footprint/scale.ts';
+import { measureStart } from './footprint/start.ts';
+import { measureStorm } from './footprint/storm.ts';
 import { measureBsdp } from './peers/bsdp.ts';
 import type { Plan } from './peers/contest.ts';
 import { compareDhcp } from './peers/dhcp.ts';
@@ -14,6 +17,9 @@ const SUITES: Record<string, (plan: Plan) => Promise<void>> = {
   dhcp: compareDhcp,
   bsdp: measureBsdp,
   firmware: compareFirmwareBoots,
+  start: measureStart,
+  scale: measureScale,
+  storm: measureStorm,
 };
 
 const { values, positionals } = parseArgs({

@@ -9,6 +9,7 @@ import type { Host } from './lab-host.ts';
 interface Agents {
   firmware: typeof import('./agents/firmware.ts');
   flood: typeof import('./agents/flood.ts');
+  operator: typeof import('./agents/operator.ts');
   sockets: typeof import('./agents/sockets.ts');
   storm: typeof import('./agents/storm.ts');
 }

@@ -7,10 +7,11 @@ import { addressOption, CLIENT_PORT, decodeDhcp, type DhcpOption, type DhcpPacke
 import { MessageType, messageTypeOf, Option, requestFrom, SERVER_PORT } from '@bootline/dhcp';
 import { bindUdp } from '@bootline/os';
 import { fetchBootFiles } from '../../../libs/probe/src/boot-files.ts';
-import { exchange } from '../../../libs/probe/src/exchange.ts';
+import { exchange } from '../../../libs/bsdp/src/client/exchange.ts';
 import { fetchUrl, urlOfOffer } from '../../../libs/probe/src/pxe/fetch.ts';
 import { encodeQuestion } from '../../../libs/probe/src/pxe/packets.ts';
 import { PlayedIpxe } from '../../../libs/probe/src/pxe/played-ipxe.ts';
+import type { PxeSettings } from '../../../libs/probe/src/pxe/types.ts';
 import { readRootImage } from '../../../libs/probe/src/root-image.ts';
 import { StepLog } from '../../../libs/probe/src/steps.ts';
 import { readOverTftp } from '../../../libs/probe/src/transports.ts';
@@ -23,6 +24,8 @@ export interface Storm {
   machines: number;
   /** From one machine's start to the next. Without it, all start in the same instant. */
   apartMs?: number;
+  /** A Mac also reads all of its root image. */
+  whole?: boolean;
 }
 
 export interface Played {
@@ -34,6 +37,8 @@ export interface Played {
   /** When its first boot request left, and when its last file had come. */
   askedAt: number;
   servedAt: number;
+  /** The SHA-256 of each file that it read whole. */
+  digests: string[];
 }
 
 const ONE_MAC_IN = 5;
@@ -75,7 +80,9 @@ const settingsOf = (server: string, mac: string, address = '') => ({
 const askForMark = (settings: ReturnType<typeof settingsOf>, file: string) =>
   readOverTftp({ host: settings.server, port: settings.tftpPort, file }, settings, () => undefined);
 
-async function playPc(server: string, lease: Lease, mac: string, mark: string) {
+const digestsOf = (steps: { sha256?: string }[]) => steps.flatMap(({ sha256 }) => sha256 ?? []);
+
+async function playPc({ server }: Storm, lease: Lease, mac: string, mark: string) {
   const uuid = `00112233-4455-6677-8899-${mac.replaceAll(':', '')}`;
   const pc = { firmware: 'uefi-x64', uuid, vendor: 'Acme', model: 'Storm', serial: mark } as const;
   const round = async (asker: 'firmware' | 'ipxe') => {
@@ -89,20 +96,16 @@ async function playPc(server: string, lease: Lease, mac: string, mark: string) {
   const askedAt = Date.now();
   const offer = await round('firmware');
   const settings = { ...settingsOf(server, mac, offer.address), ...pc };
-  await fetchUrl(urlOfOffer(offer), settings);
+  const log = new StepLog('dhcp');
+  log.pass((await fetchUrl(urlOfOffer(offer), settings)).report);
   await askForMark(settings, mark);
   const findings = { outcome: null, menu: [], image: null, cmdline: null };
-  const { outcome, summary } = await new PlayedIpxe(
-    await round('ipxe'),
-    settings,
-    new StepLog('dhcp'),
-    findings,
-  ).play();
+  const { outcome, summary } = await new PlayedIpxe(await round('ipxe'), settings, log, findings).play();
   if (outcome !== 'kernel') throw new Error(`${mac}: ${summary}`);
-  return { address: offer.address, askedAt };
+  return { address: offer.address, askedAt, digests: digestsOf(log.steps) };
 }
 
-async function playMac(server: string, lease: Lease, mac: string, mark: string) {
+async function playMac({ server, whole }: Storm, lease: Lease, mac: string, mark: string) {
   const { yiaddr: address } = await lease(mac, []);
   const settings = { ...settingsOf(server, mac, address), model: 'iMac14,2', architecture: 'i386' } as const;
   const client = { ...settings, address, xid: randomInt(2 ** 32) };
@@ -119,10 +122,12 @@ async function playMac(server: string, lease: Lease, mac: string, mark: string) 
   await ask('list', encodeList(client));
   const reply = await ask('select', encodeSelect(client, server));
   socket.close();
-  await fetchBootFiles(reply, settings, new StepLog('tftp'));
+  const log = new StepLog('tftp');
+  await fetchBootFiles(reply, settings, log);
   await askForMark(settings, mark);
   await readRootImage(reply.rootPath, settings);
-  return { address, askedAt };
+  if (whole) log.pass((await fetchUrl(new URL(reply.rootPath!), settings as PxeSettings)).report);
+  return { address, askedAt, digests: digestsOf(log.steps) };
 }
 
 async function play(plan: Storm, lease: Lease, number: number): Promise<Played> {
@@ -130,12 +135,12 @@ async function play(plan: Storm, lease: Lease, number: number): Promise<Played> 
   const [mac, mark] = [`02:57:00:00:${tail.slice(0, 2)}:${tail.slice(2)}`, `mark-${tail}`];
   const kind = number % ONE_MAC_IN === 0 ? 'mac' : 'pc';
   if (plan.apartMs) await sleep((number - plan.first) * plan.apartMs);
-  const { address, askedAt } = await (kind === 'mac' ? playMac : playPc)(plan.server, lease, mac, mark);
+  const { address, askedAt, digests } = await (kind === 'mac' ? playMac : playPc)(plan, lease, mac, mark);
   const servedAt = Date.now();
   const socket = await bindUdp({ address, port: 0 });
   await new Promise((resolve) => socket.send(`<14>init: ${mark}`, SYSLOG_PORT, plan.server, resolve));
   socket.close();
-  return { kind, mac, address, mark, askedAt, servedAt };
+  return { kind, mac, address, mark, askedAt, servedAt, digests };
 }
 
 export async function storm(plan: Storm): Promise<Played[]> {
