@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { BootRecorder } from './boots/boot-recorder.ts';
 import { SnapshotService } from './changes/snapshot.service.ts';
+import { collectWhenIdle } from './common/idle-collector.ts';
 import { logFault } from './common/log.ts';
 import { Readiness } from './common/readiness.ts';
 import { DownloadQueue } from './downloads/download-queue.ts';
@@ -21,6 +22,8 @@ const TRANSFER_GRACE_MS = 5000;
 /** The order of starting and stopping, in one place rather than spread over Nest's hooks. */
 @Injectable()
 export class Lifecycle {
+  private stopCollecting: (() => void) | undefined;
+
   constructor(
     private readonly snapshot: SnapshotService,
     private readonly networks: NetworksService,
@@ -50,6 +53,7 @@ export class Lifecycle {
     await this.retention.start();
     await this.downloads.start();
     this.recovery.start();
+    this.stopCollecting = collectWhenIdle();
     this.readiness.state = 'ready';
   }
 
@@ -60,6 +64,7 @@ export class Lifecycle {
 
   async stop(): Promise<void> {
     this.readiness.state = 'stopping';
+    this.stopCollecting?.();
     await Promise.all([
       this.recovery.stop(),
       this.downloads.stop(),

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { DatabaseError, messageOf } from './database-error.ts';
 import type { FromThread, ThreadSettings, ToThread } from './thread-messages.ts';
@@ -19,10 +18,6 @@ export class DatabaseThread {
   #stopped: DatabaseError | undefined;
 
   static async start(script: string | URL, folder: string, onCrash?: (error: Error) => void): Promise<DatabaseThread> {
-    // Optimising PostgreSQL's WebAssembly takes 80 MB and seconds of processor time, and our short queries gain little.
-    // The flags apply to the whole process.
-    setFlagsFromString('--no-wasm-tier-up');
-    setFlagsFromString('--no-wasm-dynamic-tiering');
     const thread = new DatabaseThread(script, folder);
     try {
       await thread.#nextAnswer();

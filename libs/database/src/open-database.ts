@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { PrismaPg } from '@prisma/adapter-pg';
 import { startEmbedded } from './embedded.ts';
 import { PrismaClient, type Prisma } from './generated/client.ts';
@@ -32,6 +33,10 @@ export type Transaction = Prisma.TransactionClient;
 const TRANSACTION_LIMITS = { maxWait: 120_000, timeout: 60_000 };
 
 export async function openDatabase(options: DatabaseOptions): Promise<Database> {
+  // Optimising the WebAssembly of Prisma and of PGlite takes 80 MB each and seconds of processor time, and our short
+  // queries gain little. The flags apply to the whole process.
+  setFlagsFromString('--no-wasm-tier-up');
+  setFlagsFromString('--no-wasm-dynamic-tiering');
   const migrations = await readMigrations(options.migrationsDir);
   const backend = options.url ? connectToServer(options.url) : await startEmbedded(options);
   try {

@@ -1,31 +1,22 @@
 import type { PrismaClient } from '@bootline/database';
-import type { Firmware } from '@bootline/policy';
+import type { Client } from '@bootline/timeline';
 import { type Claim, MAX_CLAIMS } from '@bootline/workers';
+
+type Row = Omit<Client, 'watched'> & { id: string; at: number; address: string };
 
 /** What the last run knew of its boots, oldest first, so that grants and answer files outlive a restart. */
 export async function storedClaims(prisma: PrismaClient): Promise<Claim[]> {
-  const rows = await prisma.boot.findMany({
-    where: { address: { not: null } },
-    orderBy: { startedAt: 'desc' },
-    take: MAX_CLAIMS,
-  });
-  return rows
-    .reverse()
-    .map(({ id, startedAt, mac, model, vendor, serial, uuid, firmware, address, networkId, test }) => ({
-      bootId: id,
-      address: address ?? '',
-      at: startedAt.getTime(),
-      client: {
-        mac,
-        model,
-        vendor,
-        serial,
-        uuid,
-        firmware: firmware as Firmware,
-        address,
-        networkId,
-        test,
-        watched: false,
-      },
-    }));
+  // As one text, since Prisma's work on each value would hold up the start by a second.
+  const [answer] = await prisma.$queryRaw<{ items: string | null }[]>`
+    SELECT json_agg(latest ORDER BY at)::text AS items FROM (
+      SELECT id, (extract(epoch FROM started_at) * 1000)::float8 AS at, mac, model, vendor, serial, uuid, firmware,
+        address, network_id AS "networkId", test
+      FROM boots WHERE address IS NOT NULL ORDER BY started_at DESC LIMIT ${MAX_CLAIMS}
+    ) AS latest`;
+  return (JSON.parse(answer?.items ?? '[]') as Row[]).map(({ id, at, ...client }) => ({
+    bootId: id,
+    address: client.address,
+    at,
+    client: { ...client, watched: false },
+  }));
 }
