@@ -10,7 +10,7 @@ import { eventsToFold, markMachinesSeen, saveBoots, saveEvents, saveSelections }
 import { type Start, startOf } from './starts.ts';
 
 /** Keeps each transaction short, since on the embedded database everything else waits for it. */
-const BOOTS_PER_TRANSACTION = 250;
+const BOOTS_PER_TRANSACTION = 50;
 
 /** What one transaction did to the history. */
 export interface HistoryUpdate {

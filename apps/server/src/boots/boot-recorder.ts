@@ -23,6 +23,7 @@ export class BootRecorder {
   private judgingDue = false;
   private deadline = Infinity;
   private failing = false;
+  private stopping = false;
 
   constructor(
     private readonly settings: Settings,
@@ -48,6 +49,7 @@ export class BootRecorder {
   async stop(): Promise<void> {
     if (!this.ticker) return;
     clearInterval(this.ticker);
+    this.stopping = true;
     this.deadline = performance.now() + FINAL_DRAIN_MS;
     await this.draining.run();
   }
@@ -64,7 +66,11 @@ export class BootRecorder {
         const batch = await this.workers.plane.spool.next();
         if (batch) {
           if (batch.damaged > 0) log('warn', `${batch.damaged} spooled events were cut short and are lost.`);
-          for await (const update of this.history.add(batch.events)) await this.announce(update);
+          for await (const update of this.history.add(batch.events)) {
+            await this.announce(update);
+            // A batch can hold a thousand boots. One that is not committed comes again.
+            if (this.stopping && performance.now() > this.deadline) return;
+          }
           this.announcements.emit('events', batch.events);
           await batch.commit();
         }

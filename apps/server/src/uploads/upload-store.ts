@@ -19,6 +19,8 @@ import { Problem } from '../http/problem.ts';
 import { isUploadId } from './upload-id.ts';
 
 const EXPIRY_MS = 7 * 24 * 3_600_000;
+/** Several of the socket's chunks then go to the disk in one call. */
+const WRITE_BYTES = 2 ** 20;
 /** An upload is its bytes, what tus knows of it, and at the end its hash. */
 const SUFFIXES = ['', '.json', '.sha256'];
 
@@ -53,7 +55,12 @@ export class UploadStore extends TusFileStore {
   /** Unlike the original, this lets a full disk be told from other faults. */
   override async write(source: Readable, id: string, offset: number): Promise<number> {
     if (await this.isFinished(id)) return offset;
-    const target = createWriteStream(this.pathOf(id), { flags: 'r+', start: offset, flush: true });
+    const target = createWriteStream(this.pathOf(id), {
+      flags: 'r+',
+      start: offset,
+      flush: true,
+      highWaterMark: WRITE_BYTES,
+    });
     await pipeline(source, target);
     return offset + target.bytesWritten;
   }

@@ -1,5 +1,6 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { getPriority, setPriority } from 'node:os';
 import type { WorkerConfig, WorkerName } from '../config.ts';
 import { type DropCount, type FromWorker, HEARTBEAT_MS, type ToWorker, type WorkerState } from '../messages.ts';
 
@@ -9,6 +10,9 @@ const SLOWEST_RESTART_MS = 5000;
 const HEALTHY_RUN_MS = 10_000;
 const MAX_MISSED_HEARTBEATS = 15;
 const EXIT_WAIT_MS = 1500;
+/** In steps of `nice`. */
+const DHCP_HEAD_START = 10;
+const HIGHEST_PRIORITY = -20;
 
 export interface WorkerStatus {
   name: WorkerName;
@@ -28,6 +32,15 @@ export interface WorkerHooks {
 
 /** A worker could not start. The message says why, and how to fix it. */
 export class WorkerStartError extends Error {}
+
+/** A DHCP answer is little work, and must not wait behind transfers and the history for a processor. */
+function favour({ pid }: ChildProcess): void {
+  try {
+    if (pid !== undefined) setPriority(pid, Math.max(getPriority() - DHCP_HEAD_START, HIGHEST_PRIORITY));
+  } catch {
+    // It takes root or CAP_SYS_NICE.
+  }
+}
 
 /** Runs one worker as a child process, and starts it again when it ends or hangs. */
 export class WorkerProcess {
@@ -94,6 +107,7 @@ export class WorkerProcess {
   private spawn(): void {
     const { config } = this;
     const child = fork(this.script, [this.name], { stdio: ['ignore', 'ignore', 'inherit', 'ipc'], execArgv: [] });
+    if (this.name === 'dhcp') favour(child);
     const startedAt = performance.now();
     let failure: string | undefined;
     let missed = 0;

@@ -1,6 +1,8 @@
 import type { BootEvent, EventDetail } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
 
+/** Progress is written about 100 times a second in all, however many transfers run. */
+const SAMPLE_MS_PER_EVENT = 10;
 const MAX_OPEN_BOOTS = 20_000;
 export const MAX_EVENTS_PER_BOOT = 200;
 const MIN_SAMPLE_MS = 250;
@@ -19,6 +21,8 @@ export class Journal {
   constructor(
     private readonly stream: string,
     private readonly onDirty: () => void,
+    /** How late progress may be in a crowd. Much later, and a running transfer would be judged as stalled. */
+    private readonly crowdedSampleMs = MIN_SAMPLE_MS,
   ) {}
 
   get idle(): boolean {
@@ -74,10 +78,14 @@ export class Journal {
   advance(event: BootEvent, now: number): void {
     event.lastAt = now;
     if (this.dueAt.has(event)) return;
-    const unhurried = event.detail.type === 'transfer' && event.detail.outcome === 'complete';
-    const wait = unhurried ? Math.min(Math.max((now - event.at) / 10, MIN_SAMPLE_MS), MAX_SAMPLE_MS) : MIN_SAMPLE_MS;
-    this.dueAt.set(event, now + wait);
+    this.dueAt.set(event, now + Math.max(this.sampleMs(event, now), MIN_SAMPLE_MS));
     this.onDirty();
+  }
+
+  private sampleMs({ detail, at }: BootEvent, now: number): number {
+    if (detail.type !== 'transfer') return MIN_SAMPLE_MS;
+    if (detail.outcome === 'complete') return Math.min((now - at) / 10, MAX_SAMPLE_MS);
+    return Math.min(this.dueAt.size * SAMPLE_MS_PER_EVENT, this.crowdedSampleMs);
   }
 
   writeSoon(event: BootEvent): void {

@@ -35,7 +35,7 @@ export class Worker {
     this.claims = new Claims(state.claims);
     const lost = (reason: string, noun: string) => (count: number, error: Error) =>
       drops.add(reason, `${count} ${noun} could not be spooled: ${error.message}`);
-    const journal: Journal = new Journal(stream, () => eventFlusher.schedule());
+    const journal: Journal = new Journal(stream, () => eventFlusher.schedule(), config.stallAfterMs / 10);
     const eventSpool = new SpoolWriter(config.spoolDir, stream);
     const eventFlusher = new JournalFlusher(journal, eventSpool, lost('history-lost', 'events'), () =>
       send({ type: 'spooled' }),
