@@ -40,6 +40,8 @@ export const bundleOptions = {
   // V8 keeps each script's text. Names stay, for stack traces.
   minifyWhitespace: true,
   lineLimit: 200,
+  // Also flattens `{ ...{ a, b }, c }`, which V8 builds a hundred times more slowly than `{ a, b, c }`.
+  minifySyntax: true,
   banner: { js: REQUIRE },
   platform: 'node',
   format: 'esm',

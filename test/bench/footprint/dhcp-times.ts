@@ -1,7 +1,8 @@
 // Times DHCP on the server's own interface, where the played machines' busy process cannot add to it.
-import type { Host } from '../../support/lab-host.ts';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Host } from '../../support/lab-host.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 
 const FILE_HEADER = 24;
@@ -16,6 +17,8 @@ export async function timeDhcp(host: Host, device: string) {
   const flags = ['-Z', 'root', '-B', '16384', '-s', `${SNAP_LENGTH}`, '-i', device, '-w', file];
   const capture = await host.start(['tcpdump', ...flags, 'udp port 67'], /listening on/);
   return async () => {
+    // The kernel hands tcpdump its packets up to a second late.
+    await sleep(1500);
     await capture.stop();
     const bytes = readFileSync(file);
     const askedAt = new Map<string, number>();
