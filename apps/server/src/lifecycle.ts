@@ -42,6 +42,7 @@ export class Lifecycle {
   ) {}
 
   async start(): Promise<void> {
+    this.workers.launchEarly();
     await this.snapshot.load();
     await this.networks.addThoseOfLinks();
     await Promise.all([this.library.start(), this.loaders.start(), this.files.sweep()]);

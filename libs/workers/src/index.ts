@@ -2,6 +2,7 @@ export { type Claim, MAX_CLAIMS } from './claims.ts';
 export type { Link, NetBootConfig, OutsideConfig, SmeeConfig, TftpConfig, WorkerConfig, WorkerName } from './config.ts';
 export { GRANT_LIFE_MS } from './files/holder-check.ts';
 export { DataPlane } from './host/data-plane.ts';
+export { Launcher } from './host/launcher.ts';
 export { availableLinks, LOOPBACK } from './host/links.ts';
 export { WorkerStartError, type WorkerStatus } from './host/worker-process.ts';
 export { plainAddress, ProxyList, type Subnet } from './http/proxy-list.ts';

@@ -3,7 +3,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { IndexedSnapshot } from '@bootline/policy';
-import { DataPlane, type WorkerConfig, WorkerStartError } from '@bootline/workers';
+import { DataPlane, Launcher, type WorkerConfig, WorkerStartError } from '@bootline/workers';
 import { awaitEnding } from '../ending.ts';
 import { Failure, UsageError } from '../errors.ts';
 import { type NetworkSettings, networkSettingsFrom } from '../network-settings.ts';
@@ -47,7 +47,7 @@ export async function boot(kernel: string | undefined, initrds: string[], flags:
 
     const config = { ...configFor(settings, flags, folder), outside };
     const plane = new DataPlane({
-      script: WORKER_SCRIPT,
+      launcher: new Launcher(WORKER_SCRIPT),
       config,
       snapshot: new IndexedSnapshot(snapshot),
       selections: [],

@@ -5,6 +5,7 @@ import type { NetworkMode } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
 import {
   DataPlane,
+  Launcher,
   MAX_SELECTIONS,
   modeOf,
   OfferListener,
@@ -30,6 +31,7 @@ const ANNOUNCE_EVERY_MS = 1000;
 /** Starts the DHCP, TFTP and HTTP workers from what the database remembers, and keeps them supplied with changes. */
 @Injectable()
 export class WorkersService {
+  private readonly launcher: Launcher;
   private started: DataPlane | undefined;
   private offers: OfferListener | undefined;
   private readonly unboundBy = new Map<WorkerName, Unbound[]>();
@@ -41,7 +43,9 @@ export class WorkersService {
     private readonly folder: DataFolder,
     private readonly snapshot: SnapshotService,
     private readonly announcements: Announcements,
-  ) {}
+  ) {
+    this.launcher = new Launcher(settings.program.workerScript);
+  }
 
   get plane(): DataPlane {
     if (!this.started) throw new Error('The workers have not been started.');
@@ -58,13 +62,17 @@ export class WorkersService {
     return this.offers?.hears(linkName) ?? false;
   }
 
+  launchEarly(): void {
+    this.launcher.launchEarly();
+  }
+
   async start(): Promise<void> {
     const node = { name: hostname(), startedAt: new Date() };
     const id = this.folder.nodeId;
     await this.prisma.node.upsert({ where: { id }, create: { id, ...node }, update: node });
 
     const plane = new DataPlane({
-      script: this.settings.program.workerScript,
+      launcher: this.launcher,
       config: this.config(),
       snapshot: this.snapshot.current,
       selections: await this.storedSelections(),
@@ -102,6 +110,7 @@ export class WorkersService {
   }
 
   async stop(graceMs: number): Promise<void> {
+    this.launcher.discard();
     await this.offers?.close();
     await this.started?.stop(graceMs);
   }

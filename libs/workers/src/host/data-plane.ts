@@ -12,11 +12,11 @@ import type { FromWorker } from '../messages.ts';
 import { LentImages } from '../outside/lent-images.ts';
 import { Selections } from '../selections.ts';
 import { SpoolReader } from '../spool/spool-reader.ts';
+import type { Launcher } from './launcher.ts';
 import { WorkerProcess, type WorkerStatus } from './worker-process.ts';
 
 export interface DataPlaneOptions {
-  /** The built form of this library's `main.ts`. */
-  script: string;
+  launcher: Launcher;
   config: WorkerConfig;
   /** Kept current by the caller; a restarted worker gets a copy of it. */
   snapshot: IndexedSnapshot;
@@ -55,7 +55,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
 
   constructor(private readonly options: DataPlaneOptions) {
     super();
-    const { script, config, snapshot } = options;
+    const { launcher, config, snapshot } = options;
     this.selections = new Selections(options.selections);
     this.claims = new Claims(options.claims);
     const isLive = (stream: string): boolean => this.workers.some((worker) => worker.stream === stream);
@@ -71,7 +71,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
     });
     this.workers = WORKER_NAMES.map(
       (name) =>
-        new WorkerProcess(name, script, config, {
+        new WorkerProcess(name, launcher, config, {
           currentState: () => ({
             snapshot: snapshot.toSnapshot(),
             selections: name === 'dhcp' ? this.selections.all() : [],

@@ -1,8 +1,8 @@
-import { type ChildProcess, fork } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { getPriority, setPriority } from 'node:os';
 import type { WorkerConfig, WorkerName } from '../config.ts';
 import { type DropCount, type FromWorker, HEARTBEAT_MS, type ToWorker, type WorkerState } from '../messages.ts';
+import type { Launcher } from './launcher.ts';
 
 const FIRST_RESTART_MS = 100;
 const SLOWEST_RESTART_MS = 5000;
@@ -10,9 +10,6 @@ const SLOWEST_RESTART_MS = 5000;
 const HEALTHY_RUN_MS = 10_000;
 const MAX_MISSED_HEARTBEATS = 15;
 const EXIT_WAIT_MS = 1500;
-/** In steps of `nice`. */
-const DHCP_HEAD_START = 10;
-const HIGHEST_PRIORITY = -20;
 
 export interface WorkerStatus {
   name: WorkerName;
@@ -33,15 +30,6 @@ export interface WorkerHooks {
 /** A worker could not start. The message says why, and how to fix it. */
 export class WorkerStartError extends Error {}
 
-/** A DHCP answer is little work, and must not wait behind transfers and the history for a processor. */
-function favour({ pid }: ChildProcess): void {
-  try {
-    if (pid !== undefined) setPriority(pid, Math.max(getPriority() - DHCP_HEAD_START, HIGHEST_PRIORITY));
-  } catch {
-    // It takes root or CAP_SYS_NICE.
-  }
-}
-
 /** Runs one worker as a child process, and starts it again when it ends or hangs. */
 export class WorkerProcess {
   /** Names the spool files of the current run. */
@@ -61,7 +49,7 @@ export class WorkerProcess {
 
   constructor(
     readonly name: WorkerName,
-    private readonly script: string,
+    private readonly launcher: Launcher,
     private readonly config: WorkerConfig,
     private readonly hooks: WorkerHooks,
   ) {}
@@ -106,8 +94,7 @@ export class WorkerProcess {
 
   private spawn(): void {
     const { config } = this;
-    const child = fork(this.script, [this.name], { stdio: ['ignore', 'ignore', 'inherit', 'ipc'], execArgv: [] });
-    if (this.name === 'dhcp') favour(child);
+    const child = this.launcher.take(this.name);
     const startedAt = performance.now();
     let failure: string | undefined;
     let missed = 0;
