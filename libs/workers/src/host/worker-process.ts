@@ -9,6 +9,8 @@ const SLOWEST_RESTART_MS = 5000;
 /** A run this long counts as healthy, and the next restart is quick again. */
 const HEALTHY_RUN_MS = 10_000;
 const MAX_MISSED_HEARTBEATS = 15;
+/** A worker is silent until it has read its state, which is tens of megabytes for a large fleet. */
+const EXTRA_HEARTBEATS_AT_START = 45;
 const EXIT_WAIT_MS = 1500;
 
 export interface WorkerStatus {
@@ -97,7 +99,7 @@ export class WorkerProcess {
     const child = this.launcher.take(this.name);
     const startedAt = performance.now();
     let failure: string | undefined;
-    let missed = 0;
+    let missed = -EXTRA_HEARTBEATS_AT_START;
     // Ticks are counted, not timed, so a stalled or suspended control process blames no worker.
     const watchdog = setInterval(() => {
       if (++missed < MAX_MISSED_HEARTBEATS) return;
