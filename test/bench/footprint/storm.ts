@@ -4,9 +4,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { API_PREFIX, UPLOADS_PATH } from '@bootline/contract';
 import type { Played } from '../../support/agents/storm.ts';
 import { startAgent } from '../../support/lab-agent.ts';
-import { startPostgresIn } from '../../support/lab-postgres.ts';
 import { type LabServer, startLab } from '../../support/lab-server.ts';
 import { serveStorms } from '../../support/lab-storm.ts';
+import { startPostgres } from '../../support/postgres.ts';
+import { atEnd } from '../../support/scratch.ts';
 import { ADMIN_TOKEN } from '../../support/server.ts';
 import { type Plan, rounded } from '../peers/contest.ts';
 import { cleanUp } from '../without-vitest.ts';
@@ -35,7 +36,10 @@ async function awaitHistory({ api }: LabServer, played: Played[]) {
 
 async function measure(database: string) {
   const lab = await startLab();
-  const wrapper = database === 'embedded' ? undefined : ['env', `DATABASE_URL=${await startPostgresIn(lab.srv)}`];
+  const postgres =
+    database === 'embedded' ? undefined : await startPostgres({ namespace: lab.srv.namespace, settings: [] });
+  if (postgres) atEnd(postgres.stop);
+  const wrapper = postgres && ['env', `DATABASE_URL=${postgres.url}`];
   const padding = Object.fromEntries(Object.entries(PADDING).map(([file, bytes]) => [file, randomBytes(bytes)]));
   const { server, storm, files } = await serveStorms(lab, { wrapper }, padding);
   const [uploader, watcher] = [startAgent(lab.srv, 'operator'), startAgent(lab.srv, 'operator')];
