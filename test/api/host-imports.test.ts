@@ -137,9 +137,10 @@ describe('an import', () => {
   it('marks an entry that looks like an installer, once', async () => {
     const menu = 'DEFAULT a\nLABEL a\n KERNEL vmlinuz\n APPEND initrd=initrd.img inst.ks=http://192.0.2.1/ks\n';
     const query = { name: '01-02-00-00-00-03-01', format: 'pxelinux', rules: 'true' } as const;
-    const image = async () => (await server.api('GET /images')).items.find(({ name }) => name === 'a');
+    const own = 'a for 02:00:00:00:03:01';
+    const image = async () => (await server.api('GET /images')).items.find(({ name }) => name === own);
     expect((await send(menu, { ...query, dryRun: 'true' })).lines).toContainEqual(
-      expect.objectContaining({ status: 'warning', name: 'a', message: expect.stringContaining('installer') }),
+      expect.objectContaining({ status: 'warning', name: own, message: expect.stringContaining('installer') }),
     );
     await expect(send(menu, query)).rejects.toMatchObject(refused(409, /would start an installer/));
     await send(menu, { ...query, installers: 'true' });
@@ -149,6 +150,12 @@ describe('an import', () => {
     await server.api('PATCH /images/:id', { params: { id: (await image())!.id }, body: { installer: false } });
     await send(menu, query);
     expect(await image()).toMatchObject({ installer: false });
+
+    // The menu for everybody has the same label, and leaves that machine's image and rule alone.
+    const general = await send(menu.replace(/inst\.ks\S+/, 'quiet'), { ...query, name: 'default' });
+    expect(general.counts).toMatchObject({ add: 2, change: 0 });
+    const late = await send(menu, { ...query, name: '01-02-00-00-00-03-02', dryRun: 'true' });
+    expect(late.lines.map(({ message }) => message).join()).toContain('after the rule "PXELINUX menu default"');
   });
 
   it("takes a record's own script only from an administrator, and exports it", async () => {

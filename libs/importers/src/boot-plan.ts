@@ -75,7 +75,8 @@ const LONGEST_NAME = 180;
 /** What one entitlement takes. */
 const MOST_IN_A_LIST = 20_000;
 
-type Draft = Omit<ImportedRule, 'name'>;
+/** Without a name, it is called after what it does. */
+type Draft = Omit<ImportedRule, 'name'> & { name?: string };
 
 export class BootPlan {
   private readonly images = new Map<string, ImportedImage>();
@@ -115,12 +116,12 @@ export class BootPlan {
     });
   }
 
-  allow(at: Origin, match: Match, images: string[], defaultImage: string | null): void {
-    this.addRule({ effect: 'allow', match, images, defaultImage, ...originOf(at) });
+  allow(at: Origin, match: Match, images: string[], defaultImage: string | null, name?: string): void {
+    this.addRule({ name, effect: 'allow', match, images, defaultImage, ...originOf(at) });
   }
 
-  deny(at: Origin, match: Match): void {
-    this.addRule({ effect: 'deny', match, images: [], defaultImage: null, ...originOf(at) });
+  deny(at: Origin, match: Match, name?: string): void {
+    this.addRule({ name, effect: 'deny', match, images: [], defaultImage: null, ...originOf(at) });
   }
 
   private addRule(rule: Draft): void {
@@ -145,10 +146,10 @@ export class BootPlan {
       .toSorted((a, b) => breadth(a) - breadth(b))
       .map((rule) => {
         const what = rule.effect === 'deny' ? 'No network boot' : `Boot ${rule.defaultImage ?? 'from a menu'}`;
-        const name = what.slice(0, LONGEST_NAME);
+        const name = (rule.name ?? what).slice(0, LONGEST_NAME);
         const count = (uses.get(name) ?? 0) + 1;
         uses.set(name, count);
-        return { name: count > 1 ? `${name}, rule ${count}` : name, ...rule };
+        return { ...rule, name: count > 1 ? `${name}, rule ${count}` : name };
       });
     return { images: [...this.images.values()], rules };
   }

@@ -149,9 +149,16 @@ describe('a PXELINUX menu', () => {
   it('becomes images, without what it protects or needs PXELINUX for', async () => {
     const result = await read(menu, { name: 'pxelinux.cfg/01-02-00-00-00-00-a1' });
     expect(result.images).toEqual([
-      { name: 'plain', kind: 'linux', kernel: 'vmlinuz', initrds: ['a.gz', 'b.gz'], cmdline: 'quiet', line: 5 },
       {
-        name: 'Rescue system',
+        name: `plain for ${ALPHA}`,
+        kind: 'linux',
+        kernel: 'vmlinuz',
+        initrds: ['a.gz', 'b.gz'],
+        cmdline: 'quiet',
+        line: 5,
+      },
+      {
+        name: `Rescue system for ${ALPHA}`,
         kind: 'linux',
         kernel: 'rescue/vmlinuz',
         initrds: ['rescue/initrd.gz'],
@@ -159,8 +166,15 @@ describe('a PXELINUX menu', () => {
         line: 8,
       },
     ]);
-    expect(rulesOf(result)).toEqual([`Rescue system ${ALPHA}`]);
+    expect(rulesOf(result)).toEqual([`Rescue system for ${ALPHA} ${ALPHA}`]);
     expect(result.problems.map(({ line }) => line)).toEqual([2, 11, 16, 19]);
+  });
+
+  it("keeps a machine whose own menu starts the disk from the default menu's images, by the same rule", async () => {
+    const options = { name: '01-02-00-00-00-00-a1', format: 'pxelinux' } as const;
+    const [building, built] = [await read(menu, options), await read('DEFAULT a\nLABEL a\nLOCALBOOT 0\n', options)];
+    expect(rulesOf(built)).toEqual([`deny ${ALPHA}`]);
+    expect(built.rules?.[0]?.name).toBe(building.rules?.[0]?.name);
   });
 
   it.each(['TIMEOUT 0', 'TIMEOUT 50\nONTIMEOUT disk\nLABEL disk\nLOCALBOOT 0'])(

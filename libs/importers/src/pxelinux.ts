@@ -3,7 +3,7 @@ import type { Match } from '@bootline/contract';
 import type { ImportedImage, Origin } from './imported.ts';
 import { follow } from './includes.ts';
 import type { Reading } from './reading.ts';
-import { linesOf, quote, type Source } from './text.ts';
+import { linesOf, oneLine, quote, type Source } from './text.ts';
 import { readMac, readUuid } from './values.ts';
 
 interface Label {
@@ -28,6 +28,8 @@ interface Menu {
 }
 
 const MOST_LABELS = 1000;
+/** Leaves room in a name for a UUID. */
+const LONGEST_TITLE = 130;
 const KERNELS = new Set(['kernel', 'linux', 'pxe', 'com32', 'boot', 'bss', 'fdimage', 'comboot', 'config']);
 const LOOKS = /^(?:menu (?!master)|(?:text|say|display|font|f\d+)$)/;
 const NEEDS_SYSLINUX = /\.(?:c32|cbt|com|bss|bs|img|cfg)$|(?:^|\/)memdisk$/i;
@@ -83,8 +85,7 @@ function imageOf({ name, title, kernel = name, at, ...label }: Label, global: La
 }
 
 /** PXELINUX looks for a file named after the machine's UUID, its MAC address, or the start of its address in hex. */
-function audienceOf(reading: Reading): Match | undefined {
-  const name = reading.options.name?.split(/[/\\]/).at(-1) ?? '';
+function audienceOf(reading: Reading, name: string): Match | undefined {
   const mac = name.startsWith('01-') ? readMac(name) : undefined;
   const uuid = readUuid(name);
   if (mac) return { macs: reading.addMachine({ name: null, macs: [mac], address: null }) };
@@ -101,6 +102,13 @@ export async function readPxelinux(reading: Reading, source: Source): Promise<vo
   const menu: Menu = { labels: [], global: { name: '', at: {} }, defaults: {} };
   await parse(reading, source, menu);
   if (menu.labels.length > MOST_LABELS) return reading.error({}, `The menu has more than ${MOST_LABELS} labels.`);
+  const fileName = reading.options.name?.split(/[/\\]/).at(-1) ?? '';
+  const match = audienceOf(reading, fileName);
+  // The files of one folder are imported one by one, and mostly have the same labels. None may replace another's.
+  const owner = match?.macs?.[0] ?? match?.uuids?.[0];
+  const ruleName = oneLine(`PXELINUX menu ${owner ?? fileName}`);
+  const own = (image: ImportedImage): ImportedImage =>
+    owner ? { ...image, name: `${image.name.slice(0, LONGEST_TITLE)} for ${owner}` } : image;
   const images = new Map<Label, string>();
   for (const label of menu.labels) {
     const { kernel, local, at, name } = label;
@@ -109,15 +117,18 @@ export async function readPxelinux(reading: Reading, source: Source): Promise<vo
       ? "Bootline's menu has its own entry for the local disk"
       : (label.withheld ?? needs ?? (kernel ? undefined : 'it names no kernel'));
     if (why) reading.warn(at, `The label ${quote(name)} is left out: ${why}.`);
-    else images.set(label, reading.boot.addImage(imageOf(label, menu.global)));
+    else images.set(label, reading.boot.addImage(own(imageOf(label, menu.global))));
     if (!why && (label.bootif ?? menu.global.bootif))
       reading.warn(at, 'BOOTIF is not added. Put it on the command line of the image.');
   }
-  const match = audienceOf(reading);
   const chosen = unattendedChoice(menu);
   const defaultImage = chosen && images.get(chosen);
-  if (match && defaultImage) reading.boot.allow({}, match, [...new Set(images.values())], defaultImage);
-  else if (match && images.size > 0) {
+  if (match && defaultImage) reading.boot.allow({}, match, [...new Set(images.values())], defaultImage, ruleName);
+  else if (match && owner) {
+    // Such a file is how an installed machine is kept from the default menu's installer.
+    reading.boot.deny({}, match, ruleName);
+    reading.warn({}, 'Left alone, this menu starts no image, so its rule denies the machine every image.');
+  } else if (match && images.size > 0) {
     const why = "Left alone, this menu waits or starts none of its images, while Bootline's would start one";
     reading.warn({}, `${why}. So no rule offers them: boot them once, or write a rule.`);
   }

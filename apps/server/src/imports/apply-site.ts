@@ -80,8 +80,25 @@ export async function applySite(
 
   const changed = report(run, items, findings);
   for (const { marked, subject } of items) if (marked) findings.add('warning', subject, MARKED);
+  warnOfOutranked(items, stored, findings);
   // A rule can only name images of the same file.
   return handsOutInstaller(changed, items) || handsOutInstaller(items, changed);
+}
+
+/** New rules go last, whereas the old server let a machine's own entry beat the one for everybody. */
+function warnOfOutranked(items: Item[], { rules }: Stored, findings: Findings): void {
+  const given = items.filter(({ section }) => section === 'entitlements');
+  const listed = new Set(given.map(({ subject }) => subject.name));
+  const place = rules.findIndex(
+    ({ name, effect, match, defaultImageId }) =>
+      effect === 'allow' && defaultImageId !== null && Object.keys(match).length === 0 && !listed.has(name),
+  );
+  const general = rules[place];
+  if (!general) return;
+  const earlier = new Set<Subject['name']>(rules.slice(0, place).map(({ name }) => name));
+  const message = `It comes after the rule "${general.name}", which gives every machine another default. Move it up afterwards.`;
+  for (const { subject, fields } of given)
+    if (fields.default && !earlier.has(subject.name)) findings.add('warning', subject, message);
 }
 
 function handsOutInstaller(rules: Item[], images: Item[]): boolean {
