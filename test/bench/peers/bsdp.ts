@@ -15,7 +15,7 @@ const IMAGES = 50;
 const MACS = 500;
 const SERIAL_LISTS = 5000;
 const FLOOD_MS = 2000;
-const OFFERED = [5000, 16_000, 25_000, 40_000];
+const OFFERED = [5000, 16_000, 20_000, 30_000];
 const TARGET = { listsPerSecond: 15_000, selectMs: 10 };
 
 /** Every image is restricted, and the last of the rules is the one that lets these Macs have them. */

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { encodeList, encodeSelect, readBsdpReply } from '@bootline/bsdp';
 import { BROADCAST_ADDRESS, CLIENT_PORT, formatIpv4, NO_ADDRESS, parseIpv4, SERVER_PORT } from '@bootline/dhcp';
-import { bindUdp } from '@bootline/os';
+import { listenUdp } from '@bootline/os';
 
 export interface Flood {
   server: string;
@@ -26,21 +26,24 @@ function macNumber(number: number, { firstAddress }: Flood) {
   return { mac, address, architecture: 'i386', model: 'iMac14,2', xid: number };
 }
 
-const listen = (port: number) =>
-  bindUdp({ address: NO_ADDRESS, port, device: 'lan0', broadcast: true, receiveBuffer: RECEIVE_BUFFER_BYTES });
+const EVERY_SERVER = { address: BROADCAST_ADDRESS, port: SERVER_PORT };
+
+function listen(port: number, onPacket: (bytes: Buffer) => void) {
+  const options = { address: NO_ADDRESS, port, device: 'lan0', broadcast: true, receiveBuffer: RECEIVE_BUFFER_BYTES };
+  return listenUdp(options, { onPacket, onError: (error) => console.error(error.message) });
+}
 
 /** Each Mac sends one SELECT and never repeats it. The SELECTs are spread evenly among the LISTs. */
 export async function flood(plan: Flood) {
   const macs = Array.from({ length: plan.macs }, (_, number) => macNumber(number, plan));
   const lists = macs.map(encodeList);
   const selects = macs.map((mac) => encodeSelect({ ...mac, replyPort: SELECT_PORT }, plan.server));
-  const [listSocket, selectSocket] = [await listen(CLIENT_PORT), await listen(SELECT_PORT)];
   const sentAt: number[] = [];
   const selectMs: Record<string, number> = {};
   let listsAnswered = 0;
 
-  listSocket.on('message', () => listsAnswered++);
-  selectSocket.on('message', (bytes) => {
+  const listSocket = await listen(CLIENT_PORT, () => listsAnswered++);
+  const selectSocket = await listen(SELECT_PORT, (bytes) => {
     const mac = macs[bytes.readUInt32BE(4)]!;
     const reading = readBsdpReply(bytes, mac);
     if (reading.ok && reading.reply.type === 'select') selectMs[mac.mac] = performance.now() - sentAt[mac.xid]!;
@@ -49,10 +52,10 @@ export async function flood(plan: Flood) {
   const startedAt = performance.now();
   for (let round = 0; round < plan.rounds; round++) {
     for (const [number, list] of lists.entries()) {
-      listSocket.send(list, SERVER_PORT, BROADCAST_ADDRESS);
+      listSocket.send(list, EVERY_SERVER);
       if (number % plan.rounds !== round) continue;
-      // Node sends on a later tick, so the time is taken when the SELECT has really left.
-      listSocket.send(selects[number]!, SERVER_PORT, BROADCAST_ADDRESS, () => (sentAt[number] = performance.now()));
+      sentAt[number] = performance.now();
+      listSocket.send(selects[number]!, EVERY_SERVER);
     }
     await sleep(Math.max(0, startedAt + (round + 1) * plan.roundMs - performance.now()));
   }
@@ -60,7 +63,6 @@ export async function flood(plan: Flood) {
   const totals = { listsSent: plan.macs * plan.rounds, listsAnswered, seconds: (endedAt - startedAt) / 1000 };
 
   while (Object.keys(selectMs).length < plan.macs && performance.now() - endedAt < LAST_ANSWER_MS) await sleep(10);
-  listSocket.close();
-  selectSocket.close();
+  await Promise.all([listSocket.close(), selectSocket.close()]);
   return { ...totals, selectMs };
 }
