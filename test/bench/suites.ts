@@ -24,7 +24,7 @@ const SUITES: Record<string, (plan: Plan) => Promise<void>> = {
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: { type: 'string', default: '3' }, only: { type: 'string', default: '' } },
+  options: { rounds: { type: 'string', default: '5' }, only: { type: 'string', default: '' } },
 });
 const plan: Plan = { rounds: Number(values.rounds), only: new RegExp(values.only, 'i') };
 if (!(plan.rounds >= 1) || positionals.some((name) => !Object.hasOwn(SUITES, name))) {
