@@ -27,7 +27,7 @@ const folder = writeFolder({
   'groups/installed.json': { profile: 'system', selector: { site: 'a', os: 'installed' } },
   'groups/node.json': { name: 'Node 1', profile: 'system', selector: { mac: NODE }, metadata: METADATA },
   'groups/board.json': { profile: 'lost', selector: { uuid: UUID, mac: '52:54:00:00:00:09' } },
-  'groups/spare.json': { profile: 'install', selector: { uuid: UUID } },
+  'groups/spare.json': { profile: 'system', selector: { uuid: UUID } },
   ...Object.fromEntries(
     ['install', 'system', 'lost'].map((name) => [`ignition/${name}.ign`, `{"stage":"${name} {{.raw}}"}`]),
   ),
@@ -125,7 +125,7 @@ it("fills in a group's metadata, and keeps a URL's parameters as text", async ()
 });
 
 it('selects by UUID alone, ignores a MAC address that is not one, and refuses a stranger', async () => {
-  expect(await get(`/ipxe?uuid=${UUID.toUpperCase()}&mac=nonsense`)).toContain('/assets/install/kernel');
+  expect(await get(`/ipxe?uuid=${UUID.toUpperCase()}&mac=nonsense`)).toContain('/assets/system/kernel');
   const mac = nextMac();
   for (const route of ['ipxe', 'grub', 'ignition', 'metadata'])
     expect(await statusOf(`/${route}?mac=${mac}`)).toBe(404);
