@@ -256,6 +256,8 @@ describe('an installed PC', () => {
       const [boot] = await boots(mac);
       expect((await machine({ id: boot!.machineId! })).installedAt).not.toBeNull();
     });
+    // The API can read that row a moment before the workers hear of it. A change returns once they have all before it.
+    await allow(rescue, [randomMac()]);
   }
 
   test('is not installed again through its other network port', async () => {

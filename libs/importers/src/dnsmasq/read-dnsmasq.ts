@@ -83,7 +83,8 @@ function readRange(reading: Reading, setting: Setting, subnets: Map<string, Subn
     .filter((field) => !field.startsWith('interface:'))
     .slice(oldTag ? 1 : 0);
   if (first.includes(':')) return reading.leaveOut(at, key, 'Bootline hands out no IPv6 addresses');
-  if (second === '') return reading.error(at, 'Write a range as FIRST,LAST, ADDRESS,static or ADDRESS,proxy, unquoted.');
+  if (second === '')
+    return reading.error(at, 'Write a range as FIRST,LAST, ADDRESS,static or ADDRESS,proxy, unquoted.');
   const pooled = second !== 'proxy' && second !== 'static';
   const wrong = (pooled ? [first, second] : [first]).find((address) => !isIpv4(address));
   if (wrong !== undefined) return reading.error(at, notAnAddress(wrong));
