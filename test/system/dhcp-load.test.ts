@@ -14,17 +14,29 @@ async function overflows(host: Host) {
   return Number(counts!.split(' ')[names!.split(' ').indexOf('RcvbufErrors')]);
 }
 
-/** Gives the figures of the REQUEST-ACK half of the exchanges. */
-async function perfdhcp(host: Host, attempts = 3): Promise<{ acks: number; twice: number; output: string }> {
+interface Figures {
+  discovers: number;
+  acks: number;
+  twice: number;
+  output: string;
+}
+
+async function perfdhcp(host: Host, attempts = 3): Promise<Figures> {
   const before = await overflows(host);
-  const load = ['-R', `${CLIENTS}`, '-n', `${CLIENTS}`, '-r', '500'];
+  // When it falls behind it sends a few more than it was told to, and those must be new clients too.
+  const load = ['-R', `${2 * CLIENTS}`, '-n', `${CLIENTS}`, '-r', '500'];
   const patience = ['-d', '30', '-d', '30', '-W', '20000000'];
   const { stdout, stderr } = await host.run(['perfdhcp', '-4', '-u', '-l', RELAY, ...load, ...patience, SERVER]);
   // On a busy machine a batch of answers can overflow perfdhcp's own small buffer, and it never asks twice.
   if (attempts > 1 && (await overflows(host)) > before) return perfdhcp(host, attempts - 1);
-  const [, acks = ''] = stdout.split('REQUEST-ACK');
-  const figure = (name: string) => Number(new RegExp(`${name}: (\\d+)`).exec(acks)?.[1]);
-  return { acks: figure('received packets'), twice: figure('non unique addresses'), output: stdout + stderr };
+  const [offers = '', acks = ''] = stdout.split('REQUEST-ACK');
+  const figure = (half: string, name: string) => Number(new RegExp(`${name}: (\\d+)`).exec(half)?.[1]);
+  return {
+    discovers: figure(offers, 'sent packets'),
+    acks: figure(acks, 'received packets'),
+    twice: figure(acks, 'non unique addresses'),
+    output: stdout + stderr,
+  };
 }
 
 test.each(['embedded', 'postgres'])('perfdhcp is given no address twice, on the %s database', async (database) => {
@@ -37,8 +49,9 @@ test.each(['embedded', 'postgres'])('perfdhcp is given no address twice, on the 
   const server = await serveIn(lab, { library: scratchFolder(), args, wrapper });
   expect(await server.api('GET /status')).toMatchObject({ database });
 
-  const { output, ...figures } = await perfdhcp(lab.cli);
-  expect(figures, output).toEqual({ acks: CLIENTS, twice: 0 });
+  const { output, discovers, ...figures } = await perfdhcp(lab.cli);
+  expect(discovers, output).toBeGreaterThanOrEqual(CLIENTS);
+  expect(figures, output).toEqual({ acks: discovers, twice: 0 });
 
   const { api, stop } = await server.restart({ signal: 'SIGKILL' });
   const leases: Lease[] = [];
@@ -47,7 +60,8 @@ test.each(['embedded', 'postgres'])('perfdhcp is given no address twice, on the 
     leases.push(...page.items);
     cursor = page.next;
   }
-  expect([leases.length, new Set(leases.map(({ mac }) => mac)).size]).toEqual([CLIENTS, CLIENTS]);
+  expect(leases.length).toBeGreaterThanOrEqual(discovers);
+  expect(new Set(leases.map(({ mac }) => mac)).size).toBe(leases.length);
   expect(leases.filter(({ address }) => address === SERVER || address === RELAY)).toEqual([]);
   await stop();
 });

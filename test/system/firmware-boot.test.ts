@@ -161,8 +161,8 @@ describe('bootline serve', () => {
       await setNetwork({ mode: 'proxy' });
       await besideSiteDhcp();
       const mac = nextMac();
-      // SeaBIOS copies the screen to the serial port too, and on a busy host its copy lands inside the sentence.
-      const config = Buffer.from('SERIAL 0\nCONSOLE 0\nSAY the tree was found\nPROMPT 1\n');
+      // SeaBIOS copies the screen to the serial port too, and the end of its copy can land inside a sentence.
+      const config = Buffer.from(`SERIAL 0\nCONSOLE 0\n${'SAY the tree was found\n'.repeat(10)}PROMPT 1\n`);
       const tree = [
         { path: 'ldlinux.c32', fileId: await upload(join(NETBOOT_TREE, 'ldlinux.c32')) },
         { path: 'pxelinux.cfg/default', fileId: await upload('default', config) },

@@ -67,6 +67,8 @@ it('an NFS root path names this host, the library as the export, and the image u
 
 it('a 2017 iMac that asks for 8192-byte blocks gets 1460, which need no fragments', async () => {
   const offer = await goClient(lab.cli, { model: 'iMac18,3' });
+  // A virtual link would pass a window on uncut. This makes it carry the frames that a cable does.
+  await lab.srv.ip('link set v-cli gso_max_segs 1');
   const firstBlock = await captureFirst(lab.cli, 'lan0', `src host ${SERVER} and udp[8:4] = 0x00030001`);
   await expectKernelOf(spaced, lab.cli, offer, { client: 'atftp' });
   expect(await firstBlock()).toMatch(/UDP, length 1464\b/);
