@@ -46,7 +46,7 @@ async function serialLists(lab: Lab) {
 
 async function floodAt(lab: Lab, rate: number) {
   const roundMs = (MACS / rate) * 1000;
-  const result = await flood(lab, { macs: MACS, rounds: FLOOD_MS / roundMs, roundMs });
+  const result = await flood(lab, { macs: MACS, rounds: Math.round(FLOOD_MS / roundMs), roundMs });
   const times = Object.values(result.selectMs).sort((a, b) => a - b);
   if (times.length < MACS) throw new Error(`${MACS - times.length} SELECTs were lost among ${rate} LISTs a second.`);
   const [sent, answered] = [result.listsSent / result.seconds, result.listsAnswered / result.seconds];

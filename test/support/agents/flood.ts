@@ -1,5 +1,5 @@
 // A room full of Macs, played from one host.
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as readAnswers, setTimeout as sleep } from 'node:timers/promises';
 import { encodeList, encodeSelect, readBsdpReply } from '@bootline/bsdp';
 import { BROADCAST_ADDRESS, CLIENT_PORT, formatIpv4, NO_ADDRESS, parseIpv4, SERVER_PORT } from '@bootline/dhcp';
 import { listenUdp } from '@bootline/os';
@@ -17,6 +17,7 @@ export interface Flood {
 /** Apart from the answers to LISTs, so that those cannot crowd out a SELECT's answer on our side. */
 const SELECT_PORT = 993;
 const RECEIVE_BUFFER_BYTES = 8 * 1024 * 1024;
+const LISTS_BETWEEN_READS = 20;
 const LAST_ANSWER_MS = 20_000;
 
 function macNumber(number: number, { firstAddress }: Flood) {
@@ -52,6 +53,8 @@ export async function flood(plan: Flood) {
   const startedAt = performance.now();
   for (let round = 0; round < plan.rounds; round++) {
     for (const [number, list] of lists.entries()) {
+      // Or a SELECT's answer would wait here, unread, for the rest of the round.
+      if (number % LISTS_BETWEEN_READS === 0) await readAnswers();
       listSocket.send(list, EVERY_SERVER);
       if (number % plan.rounds !== round) continue;
       sentAt[number] = performance.now();
