@@ -41,7 +41,7 @@ const boundaries = (allow = []) => ({
 });
 
 export default defineConfig(
-  globalIgnores(['dist', '.nx', '**/.next', 'apps/console/out', '**/generated', '**/next-env.d.ts']),
+  globalIgnores(['dist', '.nx', '.fuzz', '**/.next', 'apps/console/out', '**/generated', '**/next-env.d.ts']),
   js.configs.recommended,
   typescript.configs.strict,
   {

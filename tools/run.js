@@ -26,6 +26,10 @@ const TASKS = {
     build();
     run(process.execPath, ['test/bench/run.js', ...args]);
   },
+  fuzz() {
+    install();
+    run(process.execPath, ['test/fuzz/run.js', ...args]);
+  },
   lint() {
     // Running Nx first also caches the project graph, without which the boundary rule silently checks nothing.
     generate();
