@@ -1,7 +1,7 @@
 // A server for a building's worth of PCs and Macs, and the way to start them all.
 import { join } from 'node:path';
 import { ipxeLoader, linuxKernel, writeBundle } from '@bootline/media/testing';
-import type { Storm } from './agents/storm.ts';
+import type { Cycle, Storm } from './agents/storm.ts';
 import { startAgent } from './lab-agent.ts';
 import { type LabServerOptions, serveIn } from './lab-server.ts';
 import { CLIENT, type Lab, SERVER } from './lab.ts';
@@ -45,5 +45,7 @@ export async function serveStorms(
     played += plan.machines;
     return agent.call('storm', { ...plan, server: SERVER, relay, first: played - plan.machines });
   }
-  return { server, storm, files };
+  const cycle = (plan: Pick<Cycle, 'machines' | 'boots' | 'perSecond'>) =>
+    agent.call('cycle', { ...plan, server: SERVER, relay, first: played });
+  return { server, storm, cycle, files };
 }

@@ -16,7 +16,7 @@ const familyOf = (pid: number): number[] => [
   ...(readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').match(/\d+/g) ?? []).map(Number).flatMap(familyOf),
 ];
 
-function megabytes(pid: number, field: string) {
+export function megabytes(pid: number, field: string) {
   const kilobytes = new RegExp(`^${field}:\\s+(\\d+)`, 'm').exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))![1];
   return (Number(kilobytes) * 1024) / 1e6;
 }

@@ -149,3 +149,35 @@ export async function storm(plan: Storm): Promise<Played[]> {
   const machines = Array.from({ length: plan.machines }, (_, index) => play(plan, lease, plan.first + index));
   return Promise.all(machines).finally(() => socket.close());
 }
+
+export interface Cycle extends Storm {
+  boots: number;
+  perSecond: number;
+}
+
+/** The same machines boot in turn, again and again. Gives each one's number of whole boots, and what went wrong. */
+export async function cycle(plan: Cycle) {
+  const socket = await bindUdp({ address: plan.relay, port: SERVER_PORT, receiveBuffer: 8 * 1024 * 1024 });
+  const lease = leasesThrough(socket, plan);
+  const booted: Record<string, number> = {};
+  const failures: string[] = [];
+  const running = new Set<Promise<unknown>>();
+  async function boot(number: number) {
+    const { mac, kind } = await play(plan, lease, number);
+    // Without its system's own round, a PC that keeps starting is a loop, which the history only counts.
+    if (kind === 'pc') await lease(mac, []);
+    booted[mac] = (booted[mac] ?? 0) + 1;
+  }
+  const startedAt = performance.now();
+  for (let count = 0; count < plan.boots; count++) {
+    await sleep(Math.max(0, startedAt + (count * 1000) / plan.perSecond - performance.now()));
+    const booting = boot(plan.first + (count % plan.machines))
+      .catch((error: Error) => failures.push(error.message))
+      .finally(() => running.delete(booting));
+    running.add(booting);
+  }
+  await Promise.all(running);
+  socket.close();
+  const { user, system } = process.cpuUsage();
+  return { booted, failures, seconds: (performance.now() - startedAt) / 1000, cpuSeconds: (user + system) / 1e6 };
+}
