@@ -13,6 +13,11 @@ export function canBindToDevice(): boolean {
   return socketPlatform !== undefined && loadLibc() !== undefined;
 }
 
+/** The kernel's number for an interface, up or down. Undefined if there is none of that name, or no way to ask. */
+export function deviceIndex(name: string): number | undefined {
+  return loadLibc()?.deviceIndex(name) || undefined;
+}
+
 /** Node can neither tie a socket to a device, nor bind an IPv6 address that is still tentative. */
 export function needsDeviceSocket({ address, device }: Endpoint): boolean {
   const mayBeTentative = familyOf(address) === 6 && socketPlatform?.ipFreeBind !== undefined;

@@ -2,6 +2,7 @@ import { BRAKE_WINDOW_MS, type Facts, type IndexedSnapshot } from '@bootline/pol
 import { type Assignment, type Client, type Part, showsStart, withLater } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
 import { startOfBoot } from './boot-id.ts';
+import { clock } from './clock.ts';
 
 export const MAX_CLAIMS = 20_000;
 /** How long a boot that has spent a boot-once may still ask for the same image again. */
@@ -53,7 +54,7 @@ export class Claims {
   add(claim: Claim): void {
     if (claim.leasedTo) return void this.leases.set(claim.address, claim);
     const earlier = claim.afresh ? undefined : this.byBoot.get(claim.bootId);
-    const newest = earlier && earlier.at > claim.at ? earlier : claim;
+    const newest = earlier && !clock.isInOrder(earlier.at, claim.at) ? earlier : claim;
     const merged: Claim = {
       ...newest,
       pastFirmware: claim.pastFirmware ?? earlier?.pastFirmware,
@@ -73,7 +74,7 @@ export class Claims {
     if (merged.client && hasStarted(merged) && !(earlier && hasStarted(earlier))) {
       this.starts.set(merged.client.mac, { bootId: claim.bootId, at: merged.at });
     }
-    if ((this.byAddress.get(claim.address)?.at ?? 0) <= claim.at) this.byAddress.set(claim.address, claim);
+    if (clock.isInOrder(this.byAddress.get(claim.address)?.at ?? 0, claim.at)) this.byAddress.set(claim.address, claim);
   }
 
   of(bootId: string): Claim | undefined {
@@ -83,7 +84,7 @@ export class Claims {
   /** The boot that a request from this address belongs to, if it was claimed lately. */
   at(address: string, now: number): Claim | undefined {
     const claim = this.byAddress.get(address);
-    const live = claim && now - claim.at < CLAIM_LIFE_MS && !this.hasLost(claim.bootId, address);
+    const live = claim && Math.abs(clock.since(claim.at, now)) < CLAIM_LIFE_MS && !this.hasLost(claim.bootId, address);
     return live ? this.byBoot.get(claim.bootId) : undefined;
   }
 
@@ -96,14 +97,20 @@ export class Claims {
   hasLost(bootId: string, address: string): boolean {
     const lease = this.leases.get(address);
     const mac = this.byBoot.get(bootId)?.client?.mac;
-    return lease !== undefined && mac !== undefined && lease.leasedTo !== mac && lease.at > startOfBoot(bootId);
+    return (
+      lease !== undefined &&
+      mac !== undefined &&
+      lease.leasedTo !== mac &&
+      !clock.isInOrder(lease.at, startOfBoot(bootId))
+    );
   }
 
   /** The brake trips from the history, a moment late. This holds back a building that starts within that moment. */
   isOverLimit({ brake }: IndexedSnapshot, now: number): boolean {
     if (!brake?.limit || this.installs.size <= brake.limit) return false;
-    const since = Math.max(now - BRAKE_WINDOW_MS, brake.releasedAt ?? 0);
-    return [...this.installs.values()].filter((at) => at > since).length > brake.limit;
+    const counts = (at: number): boolean =>
+      clock.since(at, now) < BRAKE_WINDOW_MS && !clock.isInOrder(at, brake.releasedAt ?? 0);
+    return [...this.installs.values()].filter(counts).length > brake.limit;
   }
 
   /**
@@ -120,7 +127,7 @@ export class Claims {
     const { given, client } = (start && this.byBoot.get(start.bootId)) ?? {};
     if (!start || !given || (uuid && client?.uuid && uuid !== client.uuid)) return {};
     const { imageId, armedAt, installer } = given;
-    const retries = armedAt !== undefined && bootId === start.bootId && now - start.at < RETRY_GRACE_MS;
+    const retries = armedAt !== undefined && bootId === start.bootId && clock.since(start.at, now) < RETRY_GRACE_MS;
     return {
       lately: given.revision === revision ? { spentArmedAt: armedAt, installed: installer } : undefined,
       retrying: retries ? { imageId, armedAt } : undefined,

@@ -12,6 +12,9 @@ export interface LinkAddress {
   cidr: string;
 }
 
+/** Leaves time to store the transfers' events within ten seconds in all. */
+export const DEFAULT_GRACE_MS = 5000;
+
 /** A network interface that we serve. */
 export interface Link {
   name: string;
@@ -19,6 +22,10 @@ export interface Link {
   addresses: [LinkAddress, ...LinkAddress[]];
   /** Its IPv6 addresses that are not link-local. They follow the settings of its first IPv4 network. */
   addresses6: { address: string; prefixLength: number }[];
+  /** An interface that is made anew gets another, and sockets that were tied to the old one hear nothing. */
+  index?: number;
+  /** It is down, gone or without an address, and the rest is how it was last seen. */
+  away?: boolean;
 }
 
 export interface NetBootConfig {
@@ -89,7 +96,7 @@ export interface TftpConfig {
   loaderDirs: string[];
 }
 
-/** What stays fixed for as long as a worker runs. */
+/** What stays fixed for as long as a worker runs, except for `links`. */
 export interface WorkerConfig {
   nodeId: string;
   /** With every link resolved. Nothing in it is ever served as a plain file. */
@@ -109,6 +116,8 @@ export interface WorkerConfig {
   /** Replaces every network's stored mode. */
   forcedMode: NetworkMode | undefined;
   stallAfterMs: number;
+  /** How long running transfers get to finish at a stop. */
+  graceMs?: number;
   tftp: TftpConfig;
   netboot: NetBootConfig;
   /** Named to machines in place of our own address, on each network that does not advertise one itself. */

@@ -1,8 +1,11 @@
 export { type Claim, MAX_CLAIMS } from './claims.ts';
 export type { Link, NetBootConfig, OutsideConfig, SmeeConfig, TftpConfig, WorkerConfig, WorkerName } from './config.ts';
 export { GRANT_LIFE_MS } from './files/holder-check.ts';
+export { Clock, clock, type Jump, jumpReader, LEAST_JUMP_MS } from './clock.ts';
+export { DEFAULT_GRACE_MS } from './config.ts';
 export { DataPlane } from './host/data-plane.ts';
 export { Launcher } from './host/launcher.ts';
+export { currentLinks, watchLinks } from './host/link-watcher.ts';
 export { availableLinks, LOOPBACK } from './host/links.ts';
 export { WorkerStartError, type WorkerStatus } from './host/worker-process.ts';
 export { plainAddress, ProxyList, type Subnet } from './http/proxy-list.ts';

@@ -1,5 +1,5 @@
 // The entry point of a worker process. Its one argument names the service to run.
-import type { WorkerName } from './config.ts';
+import { DEFAULT_GRACE_MS, type WorkerName } from './config.ts';
 import type { FromWorker, ToWorker } from './messages.ts';
 import type { Service, WorkerContext } from './runtime/context.ts';
 import { ListenError } from './runtime/listeners.ts';
@@ -19,6 +19,8 @@ const SERVICES: Record<WorkerName, () => Promise<{ createService(context: Worker
 
 const loading = SERVICES[process.argv[2] as WorkerName]();
 let worker: Worker | undefined;
+let graceMs = DEFAULT_GRACE_MS;
+let finishing = false;
 let queue: Promise<unknown> = loading;
 
 function send(message: FromWorker, then?: () => void): void {
@@ -33,6 +35,8 @@ async function handle(message: ToWorker): Promise<void> {
 }
 
 function receive(message: ToWorker): void {
+  if (message.type === 'start') graceMs = message.config.graceMs ?? graceMs;
+  if (message.type === 'stop') finishing = true;
   queue = queue
     .then(() => handle(message))
     .catch((error: unknown) => {
@@ -43,6 +47,6 @@ function receive(message: ToWorker): void {
 
 process.on('message', receive);
 // With the control process gone nobody can change or stop us, and its successor needs the ports.
-process.on('disconnect', () => receive({ type: 'stop', graceMs: 0 }));
+process.on('disconnect', () => (finishing ? process.exit(0) : receive({ type: 'stop', graceMs: 0 })));
 // Ctrl-C and systemd signal every process at once, so a worker finishes its transfers without being asked.
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => receive({ type: 'stop', graceMs: 5000 }));
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => receive({ type: 'stop', graceMs }));

@@ -2,7 +2,8 @@ import type { Lease, LeaseWrite } from '@bootline/dhcp';
 import type { Snapshot, SnapshotChange } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
 import type { Claim } from './claims.ts';
-import type { WorkerConfig } from './config.ts';
+import type { Jump } from './clock.ts';
+import type { Link, WorkerConfig } from './config.ts';
 import type { Refusal } from './leases/commit-queue.ts';
 import type { ServerSighting } from './leases/other-servers.ts';
 import type { LentImage } from './outside/lent-images.ts';
@@ -15,6 +16,7 @@ export interface WorkerState {
   claims: Claim[];
   syslogAddresses?: string[];
   lent?: LentImage[];
+  clockJumps?: readonly Jump[];
   /** Given to the worker that hands out addresses, and to no other. */
   leases?: Lease[];
 }
@@ -46,6 +48,7 @@ export interface LentMessage {
 export type ToWorker =
   | { type: 'start'; config: WorkerConfig; stream: string; state: WorkerState }
   | { type: 'change'; change: SnapshotChange }
+  | { type: 'links'; links: Link[] }
   | { type: 'selections'; selections: Selection[] }
   | { type: 'claims'; claims: Claim[] }
   | LeaseMessage

@@ -30,6 +30,8 @@ interface Context {
 }
 
 interface Networks {
+  /** Those that it was worked out for. */
+  links: Link[];
   byCidr: Map<string, PolicyNetwork>;
   relayed: { first: number; last: number; network: PolicyNetwork }[];
 }
@@ -39,7 +41,7 @@ const prepared = new WeakMap<object, Networks>();
 
 function networksOf({ config, snapshot }: Context): Networks {
   let networks = prepared.get(snapshot.networks);
-  if (!networks) {
+  if (networks?.links !== config.links) {
     const off = Object.fromEntries(config.disabled.map((service) => [service, false]));
     const all = snapshot.networks.map((network) => ({
       ...network,
@@ -56,7 +58,7 @@ function networksOf({ config, snapshot }: Context): Networks {
       });
     prepared.set(
       snapshot.networks,
-      (networks = { byCidr: new Map(all.map((network) => [network.cidr, network])), relayed }),
+      (networks = { links: config.links, byCidr: new Map(all.map((network) => [network.cidr, network])), relayed }),
     );
   }
   return networks;

@@ -1,5 +1,6 @@
 import type { Selection } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
+import { clock } from './clock.ts';
 
 export const MAX_SELECTIONS = 100_000;
 
@@ -12,7 +13,7 @@ export class Selections {
   }
 
   add(selection: Selection): void {
-    if ((this.byMac.get(selection.mac)?.at ?? 0) <= selection.at) this.byMac.set(selection.mac, selection);
+    if (clock.isInOrder(this.byMac.get(selection.mac)?.at ?? 0, selection.at)) this.byMac.set(selection.mac, selection);
   }
 
   /** An adapter that moved to another model of Mac does not bring the last one's choice with it. */

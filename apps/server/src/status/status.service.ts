@@ -29,7 +29,7 @@ export class StatusService {
       interfaces: links.flatMap(({ name, addresses }) =>
         addresses.map(({ address, cidr }) => ({ name, address, cidr, mode: this.workers.modeOf(cidr) })),
       ),
-      workers: this.workers.plane.status.map((worker) => ({
+      workers: this.workers.plane.status.map(({ shaky, ...worker }) => ({
         ...worker,
         port: ports[worker.name],
         drops: worker.drops.map((drop) => ({ ...drop, lastAt: new Date(drop.lastAt).toISOString() })),

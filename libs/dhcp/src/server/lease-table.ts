@@ -69,6 +69,10 @@ export class LeaseTable {
     return this.slots.get(address);
   }
 
+  all(): Iterable<Readonly<Slot>> {
+    return this.slots.values();
+  }
+
   /** Its current lease, or else its last. */
   leaseOf(networkId: string, client: Holder): Lease | undefined {
     return this.leases.find(networkId, client);

@@ -2,6 +2,7 @@
 import { NO_ADDRESS } from '../ipv4.ts';
 import { Allocator, type Reservations, type Subnet } from './allocator.ts';
 import type { ClientMessage } from './client-message.ts';
+import { expiryAfterAdvance, expiryAfterSetback } from './clock-step.ts';
 import { LeaseTable } from './lease-table.ts';
 import { isInForce, isSameClient, type Lease, type LeaseWrite } from './lease.ts';
 
@@ -61,6 +62,24 @@ export class DhcpServer {
   /** Takes over a lease from the store, in place of whatever is known of its address. */
   adopt(lease: Lease): void {
     this.table.put(lease);
+  }
+
+  /**
+   * The clock was set from one time to another. Gives the leases that now run longer, to be stored. One that ends
+   * sooner changes in memory only: the new time may be the wrong one, and the store would then give the address away.
+   */
+  clockStepped(from: number, to: number): LeaseWrite[] {
+    const writes: LeaseWrite[] = [];
+    for (const { lease, offer } of this.table.all()) {
+      const leaseMs = (this.allocators.get(lease?.networkId ?? '')?.subnet.leaseSeconds ?? 0) * 1000;
+      const expiresAt = lease && (to > from ? expiryAfterAdvance : expiryAfterSetback)(lease, leaseMs, from, to);
+      if (lease && expiresAt !== undefined) {
+        if (to > from) writes.push(this.table.write({ ...lease, expiresAt }, to));
+        else this.table.put({ ...lease, expiresAt });
+      }
+      if (offer) this.table.setOffer(offer.address, { ...offer, until: offer.until + to - from });
+    }
+    return writes;
   }
 
   /** The conflict check found nobody at this offered address. */

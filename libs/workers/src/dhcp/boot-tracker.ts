@@ -2,6 +2,7 @@ import type { Client } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
 import { mintBootId, startOfBoot } from '../boot-id.ts';
 import { type Claim, hasStarted } from '../claims.ts';
+import { clock } from '../clock.ts';
 import { Allowance } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { Admissions } from './admissions.ts';
@@ -96,7 +97,8 @@ export class BootTracker {
     if (!boot || !isSameMachine(boot.client, sign)) return undefined;
     const claim = this.context.claims.of(boot.id);
     const opensRound = step !== 'follow-up' && !boot.xids.includes(xid);
-    if (step !== 'follow-up' && step !== 'select' && now - startOfBoot(boot.id) > MAX_BOOT_MS) return undefined;
+    if (step !== 'follow-up' && step !== 'select' && clock.since(startOfBoot(boot.id), now) > MAX_BOOT_MS)
+      return undefined;
 
     if (this.isOver(boot, claim, sign, now)) {
       const streak = this.streakAfter(boot, sign, now);
@@ -152,8 +154,8 @@ export class BootTracker {
     const { xid, step } = sign;
     const patience = step === 'select' && !boot.chose ? MENU_WAIT_MS : this.context.config.stallAfterMs;
     // A slow download of its loader is a sign of life too.
-    const heardAt = Math.max(boot.lastAt, claim?.received && !claim.pastFirmware ? claim.at : 0);
-    if (now - heardAt >= patience) return true;
+    const fetchedAt = claim?.received && !claim.pastFirmware ? claim.at : boot.lastAt;
+    if (Math.min(clock.since(boot.lastAt, now), clock.since(fetchedAt, now)) >= patience) return true;
     // Startup Disk repeats its LIST seven times, even after it has selected, and each keeps its transaction id.
     if (step === 'follow-up' || boot.xids.includes(xid)) return false;
     if (claim?.pastFirmware || hasRestarted(boot, programOf(claim), sign)) return true;
@@ -164,7 +166,7 @@ export class BootTracker {
 
   /** Undefined when this start has nothing to do with the one before. */
   private streakAfter(boot: TrackedBoot, { answer, client, step }: Sign, now: number): Streak | undefined {
-    if (client.test || answer !== boot.answer || now - boot.lastAt > LOOP_GAP_MS) return undefined;
+    if (client.test || answer !== boot.answer || clock.since(boot.lastAt, now) > LOOP_GAP_MS) return undefined;
     // A Mac that lists without choosing is someone looking at Startup Disk, and a follow-up is no start.
     if (step === 'follow-up' || (step === 'list' && !boot.chose && !boot.refused && !client.watched)) return undefined;
     // A machine that we only watch, or turn away, is doing well if its own system comes up.

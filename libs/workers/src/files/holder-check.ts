@@ -1,4 +1,5 @@
 import { startOfBoot } from '../boot-id.ts';
+import { clock } from '../clock.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Grant } from './grants.ts';
 import type { Requester } from './location.ts';
@@ -15,7 +16,7 @@ export function whyNotHolder(
   { address, now }: Requester,
   lifeMs: number,
 ): string | undefined {
-  if (now - startOfBoot(bootId) > lifeMs) return 'its grant has expired.';
+  if (clock.since(startOfBoot(bootId), now) > lifeMs) return 'its grant has expired.';
   if (context.claims.hasLost(bootId, address)) return `${address} has been given to another machine since.`;
   const claimed = context.claims.of(bootId)?.address;
   if (claimed === address || holder === context.grants.holderOf(address)) return undefined;

@@ -5,7 +5,8 @@ import type { IndexedSnapshot, SnapshotChange } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
 import { PacketDrain, type PacketStore } from '../capture/packet-drain.ts';
 import { type Claim, Claims } from '../claims.ts';
-import { WORKER_NAMES, type WorkerConfig, type WorkerName } from '../config.ts';
+import { clock } from '../clock.ts';
+import { type Link, WORKER_NAMES, type WorkerConfig, type WorkerName } from '../config.ts';
 import { type LeaseDatabase, LeaseKeeper } from '../leases/lease-keeper.ts';
 import type { ServerSighting } from '../leases/other-servers.ts';
 import type { FromWorker } from '../messages.ts';
@@ -77,6 +78,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
             selections: name === 'dhcp' ? this.selections.all() : [],
             claims: this.claims.all(),
             lent: this.lent.all(),
+            clockJumps: clock.jumps,
             syslogAddresses: name === 'http' ? [] : this.syslogAddresses,
             leases: name === 'dhcp' ? this.leases.current(this.networkIds) : undefined,
           }),
@@ -108,6 +110,12 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
     if (change.edits.networks?.remove.length) this.leases.forgetAllBut(this.networkIds);
     for (const worker of this.workers) worker.send({ type: 'change', change });
     await Promise.all(this.workers.map((worker) => worker.obeys(change.revision)));
+  }
+
+  /** The workers move their sockets to suit, and name the new addresses from their next answer on. */
+  setLinks(links: Link[]): void {
+    this.options.config.links = links;
+    for (const worker of this.workers) worker.send({ type: 'links', links });
   }
 
   /** The DHCP worker made these itself, but may have been restarted since. */

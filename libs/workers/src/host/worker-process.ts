@@ -8,6 +8,7 @@ const FIRST_RESTART_MS = 100;
 const SLOWEST_RESTART_MS = 5000;
 /** A run this long counts as healthy, and the next restart is quick again. */
 const HEALTHY_RUN_MS = 10_000;
+const SHAKY_FOR_MS = 10 * 60_000;
 const MAX_MISSED_HEARTBEATS = 15;
 /** A worker is silent until it has read its state, which is tens of megabytes for a large fleet. */
 const EXTRA_HEARTBEATS_AT_START = 45;
@@ -19,6 +20,8 @@ export interface WorkerStatus {
   pid: number | null;
   restarts: number;
   lastError: string | null;
+  /** It has ended or hung in the last ten minutes. */
+  shaky: boolean;
   drops: DropCount[];
 }
 
@@ -26,6 +29,7 @@ export interface WorkerHooks {
   currentState(): WorkerState;
   onMessage(message: FromWorker): void;
   onStatus(): void;
+  /** Not called again while it keeps ending for the same reason. */
   onCrash(reason: string): void;
 }
 
@@ -43,6 +47,7 @@ export class WorkerProcess {
   private restartDelay = FIRST_RESTART_MS;
   private restartTimer: NodeJS.Timeout | undefined;
   private lastError: string | null = null;
+  private crashedAt = -Infinity;
   private readonly drops = new Map<string, DropCount>();
   private applied = -1;
   /** Each is settled when the worker obeys its revision, or ends: its successor starts from the newest state. */
@@ -58,7 +63,8 @@ export class WorkerProcess {
 
   get status(): WorkerStatus {
     const { name, state, restarts, lastError } = this;
-    return { name, state, restarts, lastError, pid: this.child?.pid ?? null, drops: [...this.drops.values()] };
+    const shaky = performance.now() - this.crashedAt < SHAKY_FOR_MS;
+    return { name, state, restarts, lastError, shaky, pid: this.child?.pid ?? null, drops: [...this.drops.values()] };
   }
 
   async start(): Promise<void> {
@@ -147,14 +153,16 @@ export class WorkerProcess {
   private ended(reason: string): void {
     this.child = undefined;
     this.stream = undefined;
+    const repeated = reason === this.lastError && this.restartDelay > FIRST_RESTART_MS;
     if (this.state !== 'stopped') this.lastError = reason;
     if (this.state === 'starting') this.state = 'stopped';
     if (this.state !== 'stopped') {
       this.state = 'restarting';
       this.restarts++;
+      this.crashedAt = performance.now();
       this.restartTimer = setTimeout(() => this.spawn(), this.restartDelay);
       this.restartDelay = Math.min(this.restartDelay * 2, SLOWEST_RESTART_MS);
-      this.hooks.onCrash(reason);
+      if (!repeated) this.hooks.onCrash(reason);
       this.hooks.onStatus();
     }
     this.settleUpTo(Infinity);

@@ -77,10 +77,10 @@ async function listen(context: WorkerContext, endpoint: Endpoint): Promise<Close
   server.on('error', (error) => drops.add('socket-error', error.message));
 
   return async (graceMs) => {
-    const deadline = Date.now() + graceMs;
+    const deadline = performance.now() + graceMs;
     // `close` alone would wait out the keep-alive of a connection that is busy now and idle a moment later.
     const sweeper = setInterval(
-      () => (Date.now() < deadline ? server.closeIdleConnections() : server.closeAllConnections()),
+      () => (performance.now() < deadline ? server.closeIdleConnections() : server.closeAllConnections()),
       20,
     );
     await new Promise((resolve) => server.close(resolve));

@@ -12,8 +12,10 @@ import {
   type Step,
 } from '@bootline/dhcp';
 import type { PolicyNetwork } from '@bootline/policy';
+import { jumpReader, LEAST_JUMP_MS } from '../clock.ts';
 import type { Link } from '../config.ts';
 import type { FromWorker, LeaseMessage } from '../messages.ts';
+import { ownAddressesOf } from '../own-addresses.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { withLogServer } from '../syslog/advertise.ts';
 import { reservationsIn, settingsFor, subnetOf } from './client-settings.ts';
@@ -49,6 +51,8 @@ export interface AddressRequest {
 /** How often one request is decided afresh after its address proved to be taken. The client's retry goes on from there. */
 const MAX_ATTEMPTS = 16;
 
+const CLOCK_CHECK_MS = 1000;
+
 interface Exchange {
   request: AddressRequest;
   message: ClientMessage;
@@ -64,7 +68,8 @@ export class AddressService {
   private readonly sightings = new SightingFilter();
   /** The newest request for each address that is being checked. */
   private readonly checking = new Map<string, Exchange>();
-  private readonly ownAddresses: string[];
+  private readonly newJumps = jumpReader();
+  private configuredFor: string[] | undefined;
   private configuredAt = -1;
   private stopped = false;
 
@@ -75,7 +80,6 @@ export class AddressService {
     private readonly tell: (message: FromWorker) => void,
   ) {
     const { config, snapshot, drops } = context;
-    this.ownAddresses = config.links.flatMap(({ addresses }) => addresses.map(({ address }) => address));
     this.server = new DhcpServer(reservationsIn(snapshot));
     for (const lease of leases) this.server.adopt(lease);
     this.followSnapshot();
@@ -85,6 +89,9 @@ export class AddressService {
       onFailure: ({ message }, count) =>
         drops.add('lease-not-stored', `${count} requests got no answer, as their leases were not stored: ${message}.`),
     });
+    this.allowForLateClock(leases);
+    // Also while nobody asks, so that the store does not show running leases as expired.
+    setInterval(() => this.stopped || this.followClock(), CLOCK_CHECK_MS).unref();
   }
 
   /** Never blocks; may answer later. */
@@ -118,9 +125,28 @@ export class AddressService {
     return this.commits.finish();
   }
 
+  private get ownAddresses(): string[] {
+    return ownAddressesOf(this.context.config);
+  }
+
+  /** A host with no battery starts in the past. The safe guess is that no time has passed since the last lease. */
+  private allowForLateClock(leases: Lease[]): void {
+    const now = Date.now();
+    const latest = leases.reduce((most, each) => Math.max(most, Math.min(each.updatedAt, each.expiresAt ?? 0)), 0);
+    if (latest > now + LEAST_JUMP_MS) this.server.clockStepped(latest, now);
+  }
+
+  private followClock(): void {
+    for (const { from, to } of this.newJumps()) {
+      const writes = this.server.clockStepped(from, to);
+      if (writes.length > 0) this.commits.add(writes, () => undefined);
+    }
+  }
+
   private followSnapshot(): void {
     const { revision, networks } = this.context.snapshot;
-    if (revision === this.configuredAt) return;
+    if (revision === this.configuredAt && this.ownAddresses === this.configuredFor) return;
+    this.configuredFor = this.ownAddresses;
     this.server.configure(networks.map((network) => subnetOf(network, this.ownAddresses)));
     this.configuredAt = revision;
   }
@@ -133,6 +159,7 @@ export class AddressService {
       return this.context.drops.add('lease-backlog', text);
     }
     this.followSnapshot();
+    this.followClock();
     const origin = probeOrigin(request);
     const step = this.server.receive(message, {
       networkId: request.network.id,

@@ -2,6 +2,7 @@ import type { Socket } from 'node:dgram';
 import { BROADCAST_ADDRESS, CLIENT_PORT, decodeDhcp, SERVER_PORT } from '@bootline/dhcp';
 import { bindUdp } from '@bootline/os';
 import type { Link } from '../config.ts';
+import { ownAddressesOf } from '../own-addresses.ts';
 import { networkOfLink, placeOf } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { answeringServer, type ServerSighting, SightingFilter } from './other-servers.ts';
@@ -14,9 +15,8 @@ const MAX_READ_PER_SECOND = 200;
  * sends. Bound to the broadcast address and shared, it takes no packet and no port from this host's own DHCP client.
  */
 export class OfferListener {
-  private readonly sockets = new Map<string, Socket>();
+  private readonly sockets = new Map<string, { socket: Socket; index: Link['index'] }>();
   private readonly sightings = new SightingFilter();
-  private readonly ownAddresses: string[];
   private last: Promise<void> = Promise.resolve();
   private closed = false;
   private second = 0;
@@ -25,12 +25,15 @@ export class OfferListener {
   constructor(
     private readonly context: Pick<WorkerContext, 'config' | 'snapshot'>,
     private readonly onSighting: (sighting: ServerSighting) => void,
-  ) {
-    this.ownAddresses = context.config.links.flatMap(({ addresses }) => addresses.map(({ address }) => address));
-  }
+  ) {}
 
   hears(linkName: string): boolean {
     return this.sockets.has(linkName);
+  }
+
+  setLinks(links: Link[]): Promise<void> {
+    this.context.config.links = links;
+    return this.adjust();
   }
 
   adjust(): Promise<void> {
@@ -46,13 +49,14 @@ export class OfferListener {
     const { links, loopbackOnly, ports } = this.context.config;
     const listening = !this.closed && !loopbackOnly && ports.dhcp === SERVER_PORT;
     for (const link of links) {
-      const wanted = listening && link.addresses.some((own) => networkOfLink(this.context, own).mode !== 'off');
-      if (!wanted) {
-        this.sockets.get(link.name)?.close();
+      const wanted =
+        listening && !link.away && link.addresses.some((own) => networkOfLink(this.context, own).mode !== 'off');
+      const held = this.sockets.get(link.name);
+      if (held && (!wanted || held.index !== link.index)) {
+        held.socket.close();
         this.sockets.delete(link.name);
-      } else if (!this.sockets.has(link.name)) {
-        await this.open(link);
       }
+      if (wanted && !this.sockets.has(link.name)) await this.open(link);
     }
   }
 
@@ -61,12 +65,15 @@ export class OfferListener {
     // Boots do not depend on it, and the readiness report says when it cannot listen.
     const socket = await bindUdp(at).catch(() => undefined);
     if (!socket) return;
-    socket.on('error', () => undefined).on('message', (bytes, { address }) => this.receive(link, bytes, address));
-    this.sockets.set(link.name, socket.unref());
+    socket.on('error', () => undefined).on('message', (bytes, { address }) => this.receive(link.name, bytes, address));
+    this.sockets.set(link.name, { socket: socket.unref(), index: link.index });
   }
 
-  private receive(link: Link, bytes: Buffer, sender: string): void {
-    if (this.ownAddresses.includes(sender)) return;
+  private receive(linkName: string, bytes: Buffer, sender: string): void {
+    const { config } = this.context;
+    const link = config.links.find(({ name }) => name === linkName);
+    const own = ownAddressesOf(config);
+    if (!link || own.includes(sender)) return;
     const at = Date.now();
     const second = Math.floor(at / 1000);
     if (second !== this.second) [this.second, this.read] = [second, 0];
@@ -74,7 +81,7 @@ export class OfferListener {
     const decoded = decodeDhcp(bytes);
     if (!decoded.ok) return;
     const { network, serverId, tftpAddress } = placeOf(this.context, link, sender);
-    for (const server of answeringServer(decoded.packet, [serverId, tftpAddress, ...this.ownAddresses]))
+    for (const server of answeringServer(decoded.packet, [serverId, tftpAddress, ...own]))
       if (this.sightings.admit(network.id, server)) this.onSighting({ networkId: network.id, ...server, at });
   }
 }

@@ -4,6 +4,7 @@ import { FileRefusal } from '@bootline/tftp';
 import type { Client } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
 import { mintBootId, startOfBoot } from '../boot-id.ts';
+import { clock } from '../clock.ts';
 import { contentOfText } from '../files/content.ts';
 import type { Location, Requester } from '../files/location.ts';
 import { factsOfClient } from '../pxe/client-facts.ts';
@@ -39,7 +40,8 @@ export function reportedClient(told: Pick<Client, 'mac' | 'firmware'> & Partial<
 /** Those servers ask several times in one boot. It is over when the machine has its kernel, or would be judged. */
 export function reportedBoot({ claims, config }: WorkerContext, mac: string, now: number): string {
   const latest = latestBoots.get(mac);
-  if (latest && now - startOfBoot(latest) < config.stallAfterMs && !claims.of(latest)?.pastFirmware) return latest;
+  if (latest && clock.since(startOfBoot(latest), now) < config.stallAfterMs && !claims.of(latest)?.pastFirmware)
+    return latest;
   if (!newBoots.take(now))
     throw new FileRefusal('failed', `over ${NEW_BOOTS_PER_SECOND} machines a second are starting to boot.`, 429);
   const bootId = mintBootId(now);

@@ -67,6 +67,8 @@ export function dhcpEndpoints(context: Context): Endpoint[] {
   const { links, loopbackOnly, ports } = context.config;
   const answersPxe: Need = ({ mode, services }) => mode !== 'off' && services.pxe;
   return links.flatMap((link) => {
+    // Its address may be gone, and no answer must name it.
+    if (link.away) return [];
     // Only a socket on the wildcard address hears broadcasts.
     const address = loopbackOnly ? link.addresses[0].address : '0.0.0.0';
     const first = networkOfLink(context, link.addresses[0]);

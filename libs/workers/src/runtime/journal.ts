@@ -100,7 +100,8 @@ export class Journal {
   takeDue(now: number): BootEvent[] {
     const due: BootEvent[] = [];
     for (const [event, at] of this.dueAt) {
-      if (at > now) continue;
+      // Nothing is put off for longer, unless the clock has gone back since.
+      if (at > now && at <= now + MAX_SAMPLE_MS) continue;
       this.dueAt.delete(event);
       event.revision++;
       due.push(event);

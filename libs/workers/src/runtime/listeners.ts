@@ -12,6 +12,8 @@ export type Unbound = Endpoint & { code: string | undefined; message: string };
 
 const RETRY_MS = 5000;
 
+const keyOf = ({ link, address, port }: Endpoint): string => `${link.name} ${link.index} ${address} ${port}`;
+
 /** A worker can have several sets of listeners, and reports for all of them at once. */
 const unboundHere = new Map<Listeners, Unbound[]>();
 
@@ -42,7 +44,7 @@ export class Listeners implements Service {
 
   private async openAndClose(): Promise<void> {
     clearTimeout(this.retry);
-    const wanted = new Map(this.endpoints().map((each) => [`${each.link.name} ${each.address} ${each.port}`, each]));
+    const wanted = new Map(this.endpoints().map((each) => [keyOf(each), each]));
     for (const [key, close] of this.open) {
       if (wanted.has(key)) continue;
       this.open.delete(key);
@@ -50,7 +52,7 @@ export class Listeners implements Service {
     }
     const unbound: Unbound[] = [];
     for (const [key, endpoint] of wanted) {
-      if (this.open.has(key)) continue;
+      if (this.open.has(key) || endpoint.link.away) continue;
       try {
         this.open.set(key, await this.listen(endpoint));
       } catch (error) {
@@ -63,7 +65,7 @@ export class Listeners implements Service {
     }
     this.report(unbound);
     this.started = true;
-    if (this.open.size < wanted.size) this.retry = setTimeout(() => void this.adjust(), RETRY_MS);
+    if (unbound.length > 0) this.retry = setTimeout(() => void this.adjust(), RETRY_MS);
   }
 
   private report(endpoints: Unbound[]): void {

@@ -3,6 +3,8 @@ import { IndexedSnapshot } from '@bootline/policy';
 import { packetSpoolDir } from '../capture/packet-drain.ts';
 import { PacketLog } from '../capture/packet-log.ts';
 import { type Claim, Claims } from '../claims.ts';
+import { clock } from '../clock.ts';
+import type { Link } from '../config.ts';
 import { Grants } from '../files/grants.ts';
 import type { AddressService } from '../leases/address-service.ts';
 import { type FromWorker, HEARTBEAT_MS, type ToWorker } from '../messages.ts';
@@ -31,6 +33,7 @@ export class Worker {
     private readonly createService: (context: WorkerContext) => Service,
     private readonly send: (message: FromWorker) => void,
   ) {
+    clock.inherit(state.clockJumps ?? []);
     const drops = new Drops();
     this.claims = new Claims(state.claims);
     const lost = (reason: string, noun: string) => (count: number, error: Error) =>
@@ -82,6 +85,8 @@ export class Worker {
       case 'change':
         this.context.snapshot.apply(message.change);
         return this.obey();
+      case 'links':
+        return this.moveTo(message.links);
       case 'selections':
         return message.selections.forEach((selection) => this.context.selections.add(selection));
       case 'claims':
@@ -112,6 +117,15 @@ export class Worker {
     }
     this.service = this.createService(this.context);
     await this.obey();
+  }
+
+  /** Each link is changed in place, since a listener that stays open holds on to it. */
+  private async moveTo(links: Link[]): Promise<void> {
+    const { config } = this.context;
+    config.links = links.map((link) =>
+      Object.assign(config.links.find(({ name }) => name === link.name) ?? {}, { away: false }, link),
+    );
+    await this.service?.adjust();
   }
 
   private async obey(): Promise<void> {

@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { startOfBoot } from '../boot-id.ts';
+import { clock } from '../clock.ts';
 import type { Link } from '../config.ts';
 import { placeOf } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
@@ -46,7 +47,7 @@ export class SyslogReceiver {
 
     const { mode, services } = placeOf(this.context, link, address).network;
     const heard = mode !== 'watch' && services.syslog;
-    if (claim && heard && now - startOfBoot(claim.bootId) < MAX_LOG_AGE_MS) return claim.bootId;
+    if (claim && heard && clock.since(startOfBoot(claim.bootId), now) < MAX_LOG_AGE_MS) return claim.bootId;
     drops.add('syslog-stranger', `${address} sent its log, and is not in a boot whose log is kept.`);
     return undefined;
   }
