@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { writeBundle } from '@bootline/media/testing';
 import { describe, expect, test } from 'vitest';
@@ -59,13 +59,15 @@ test('every flag is a variable, a flag beats its variable, and an empty variable
   expect(server.output()).toContain(`${first} (0 bundles), ${second} (0 bundles)`);
 });
 
-test('a data folder from a newer release is refused', async () => {
+test('a data folder from a newer release is refused, and left as it is', async () => {
   const data = scratchFolder();
   writeFileSync(join(data, 'bootline.json'), '{"format": 999}');
   expect(await bootline(['serve', '--data', data])).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('from a newer Bootline'),
   });
+  expect(readdirSync(data)).toEqual(['bootline.json']);
+  expect(readFileSync(join(data, 'bootline.json'), 'utf8')).toBe('{"format": 999}');
 });
 
 test('a probe that nobody answers exits with status 1, and with --json prints one value', async () => {

@@ -1,10 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { type FileLock, lockFile } from '@bootline/os';
+import { type FileLock, lockFile, makeFolderDurably, writeDurably } from '@bootline/os';
 import { StartupError } from './startup-error.ts';
 
 const FORMAT = 1;
+/** Acknowledged writes go into these, and would be lost with a folder whose own name was never synced. */
+const SYNCED_FOLDERS = ['files', 'uploads', 'spool/leases'];
 
 export const lockFileIn = (folder: string): string => join(folder, 'lock');
 export const snapshotFileIn = (folder: string): string => join(folder, 'snapshot.json');
@@ -20,10 +22,14 @@ export class DataFolder {
   static open(given: string): DataFolder {
     let lock: FileLock | undefined;
     try {
-      mkdirSync(given, { recursive: true, mode: 0o700 });
+      makeFolderDurably(given);
       const path = realpathSync(given);
+      // Before the lock, which writes: a newer release's folder stays exactly as it is.
+      checkMarkerIn(path);
       lock = lockOrExplain(path);
-      return new DataFolder(path, readNodeId(join(path, 'bootline.json')), lock);
+      const nodeId = readNodeId(join(path, 'bootline.json'));
+      for (const name of SYNCED_FOLDERS) makeFolderDurably(join(path, name));
+      return new DataFolder(path, nodeId, lock);
     } catch (error) {
       lock?.release();
       if (error instanceof StartupError) throw error;
@@ -68,8 +74,7 @@ function lockOrExplain(path: string): FileLock {
 function readNodeId(file: string): string {
   if (!existsSync(file)) {
     const marker = { format: FORMAT, nodeId: randomBytes(4).toString('hex') };
-    writeFileSync(`${file}.new`, `${JSON.stringify(marker)}\n`, { flush: true });
-    renameSync(`${file}.new`, file);
+    writeDurably(file, `${JSON.stringify(marker)}\n`);
   }
   return nodeIdIn(file);
 }

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { syncFolder, syncTree } from '@bootline/os';
 import { DatabaseError } from './database-error.ts';
 
 /** The major version inside the pinned PGlite. A test fails if an upgrade changes it. */
@@ -36,5 +37,8 @@ async function create(folder: string, initialise: (folder: string) => Promise<vo
   await rm(aside, { recursive: true, force: true });
   await mkdir(aside, { recursive: true, mode: 0o700 });
   await initialise(aside);
+  // PGlite copies the new files in behind PostgreSQL's back, so no checkpoint covers them.
+  await syncTree(aside);
   await rename(aside, folder);
+  await syncFolder(dirname(folder));
 }

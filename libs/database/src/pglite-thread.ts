@@ -2,6 +2,7 @@
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads';
 import { PGlite, protocol } from '@electric-sql/pglite';
 import { messageOf } from './database-error.ts';
+import { realSync, SYNCING_START_PARAMS } from './real-sync.ts';
 import type { FromThread, ThreadSettings, ToThread } from './thread-messages.ts';
 
 const SETTINGS = {
@@ -57,7 +58,8 @@ async function serve({ folder }: ThreadSettings): Promise<void> {
   const settings = Object.entries(SETTINGS).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
   const database = await PGlite.create({
     dataDir: folder,
-    startParams: [...PGlite.defaultStartParams, ...settings],
+    startParams: [...SYNCING_START_PARAMS, ...settings],
+    extensions: { realSync },
     onStderr: watchLog,
   });
   let queue = Promise.resolve();

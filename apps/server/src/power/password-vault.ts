@@ -1,5 +1,6 @@
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
-import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
+import { writeDurably } from '@bootline/os';
 import { Injectable } from '@nestjs/common';
 import { DataFolder } from '../data-folder.ts';
 import { Problem } from '../http/problem.ts';
@@ -15,10 +16,7 @@ export class PasswordVault {
   constructor(private readonly folder: DataFolder) {}
 
   seal(password: string, url: string): string {
-    if (!existsSync(this.file)) {
-      writeFileSync(`${this.file}.new`, randomBytes(KEY_BYTES), { mode: 0o600, flush: true });
-      renameSync(`${this.file}.new`, this.file);
-    }
+    if (!existsSync(this.file)) writeDurably(this.file, randomBytes(KEY_BYTES));
     const nonce = randomBytes(NONCE_BYTES);
     const cipher = createCipheriv(CIPHER, this.readKey(), nonce).setAAD(Buffer.from(url));
     const encrypted = Buffer.concat([cipher.update(password, 'utf8'), cipher.final()]);

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { PrismaClient } from '@bootline/database';
+import { syncFile, syncFolder } from '@bootline/os';
 import { Injectable } from '@nestjs/common';
 import { FileStore as TusFileStore } from '@tus/file-store';
 import { Upload } from '@tus/server';
@@ -41,6 +42,14 @@ export class UploadStore extends TusFileStore {
     super({ directory, expirationPeriodInMilliseconds: EXPIRY_MS });
     // Room is checked at the start, which needs the length.
     this.extensions = this.extensions.filter((name) => name !== 'creation-defer-length');
+  }
+
+  /** The original syncs nothing, so a power cut could take the upload from under its synced bytes. */
+  override async create(upload: Upload): Promise<Upload> {
+    const created = await super.create(upload);
+    await syncFile(this.pathOf(upload.id, '.json'));
+    await syncFolder(this.directory);
+    return created;
   }
 
   /** Never calls an upload complete before its id works as a file's. */
@@ -117,6 +126,7 @@ export class UploadStore extends TusFileStore {
     if ((await sizeOf(this.pathOf(id))) === size) {
       const { sha256 } = await sealFile(this.pathOf(id), this.stopping.signal);
       await writeFile(this.pathOf(id, '.sha256'), sha256, { flush: true });
+      await syncFolder(this.directory);
       return sha256;
     }
     const noted = await readFile(this.pathOf(id, '.sha256'), 'utf8').catch(() => '');

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Lease, LeaseWrite } from '@bootline/dhcp';
+import { syncFolder } from '@bootline/os';
 import { listSegments, segmentFile } from '../spool/segments.ts';
 import type { LeaseSink, Refusal } from './commit-queue.ts';
 
@@ -53,13 +54,6 @@ export class LeaseLog implements LeaseSink {
 function toLine({ address, networkId, clientKey, mac, hostName, state, expiresAt, updatedAt }: Lease): string {
   const lease: Lease = { address, networkId, clientKey, mac, hostName, state, expiresAt, updatedAt };
   return `${JSON.stringify(lease)}\n`;
-}
-
-/** A new file's name survives a power cut only once its folder is synced. Windows cannot open a folder. */
-async function syncFolder(path: string): Promise<void> {
-  if (process.platform === 'win32') return;
-  const folder = await open(path);
-  await folder.sync().finally(() => folder.close());
 }
 
 /** Every lease in the log, in no order. A line that a crash cut short was never acknowledged. */
