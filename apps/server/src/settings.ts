@@ -3,12 +3,14 @@ import type { NetworkMode, PolicyNetwork } from '@bootline/policy';
 import type { Link, NetBootConfig, OutsideConfig, Subnet, WorkerConfig } from '@bootline/workers';
 import type { LdapSettings, OidcSettings } from './auth/provider-settings.ts';
 import type { LogSettings } from './signals/logs/log-writer.ts';
+import type { StoreSettings } from './store/store-settings.ts';
 
 /** What `serve` was asked to do, already checked. A class, so that Nest can inject it by type. */
 export abstract class Settings {
   abstract readonly version: string;
   abstract readonly dataDir: string;
   abstract readonly databaseUrl: string | undefined;
+  abstract readonly store: StoreSettings | undefined;
   abstract readonly adminToken: string | undefined;
   abstract readonly listen: { host: string; port: number };
   /** The origin at which people reach the console, with no slash at its end. */

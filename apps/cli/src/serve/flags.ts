@@ -7,9 +7,10 @@ import { hostAndPort, wholeNumber } from '../values.ts';
 import { type SignInFlags, signInOptions } from './sign-in-flags.ts';
 import { type SignalFlags, signalOptions } from './signal-flags.ts';
 import { type SmeeFlags, smeeOptions } from './smee-flags.ts';
+import { type StoreFlags, storeOptions } from './store-flags.ts';
 
 export interface ServeFlags
-  extends NetworkFlags, Prefixed<FolderFlags>, OutsideFlags, SignalFlags, SignInFlags, SmeeFlags {
+  extends NetworkFlags, Prefixed<FolderFlags>, OutsideFlags, SignalFlags, SignInFlags, SmeeFlags, StoreFlags {
   data: string;
   listen: { host: string; port: number };
   library: string[];
@@ -85,6 +86,7 @@ export function serveOptions(): Option[] {
     new Option('--matchbox', "answer Matchbox's URLs; any client can then claim any MAC address").default(false),
     new Option('--matchbox-assets <DIR>', 'a folder that is served to anyone at /assets/ and /images/'),
     new Option('--pybootd <FILE>', "run from pybootd's INI file, and hand out its pool"),
+    ...storeOptions(),
     ...outsideOptions(),
     ...smeeOptions(),
     ...signalOptions(),

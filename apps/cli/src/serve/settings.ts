@@ -10,6 +10,7 @@ import { signInSettingsFrom } from './sign-in-settings.ts';
 import { logSettingsFrom, otlpSettingsFrom } from './signal-settings.ts';
 import { kubernetesFrom, networkModeOf, smeeConfigFrom } from './smee-settings.ts';
 import { withSmeeVariables } from './smee-variables.ts';
+import { storeSettingsFrom } from './store-settings.ts';
 import { tftpConfigFrom } from './tftp-settings.ts';
 
 const MIN_TOKEN_LENGTH = 24;
@@ -22,6 +23,7 @@ export async function settingsFrom(given: ServeFlags, environment: NodeJS.Proces
     version,
     dataDir: pathOf('--data', flags.data),
     databaseUrl: environment.DATABASE_URL || undefined,
+    store: storeSettingsFrom(flags, environment),
     adminToken: adminTokenOf(environment),
     listen: flags.listen,
     ...signInSettingsFrom(flags, environment),

@@ -128,7 +128,7 @@ function rolesOf(
   });
 }
 
-function needed(value: string | undefined, flag: string, by: string): string {
+export function needed(value: string | undefined, flag: string, by: string): string {
   if (value?.trim()) return value;
   throw new UsageError(`${by} also needs ${flag}.`);
 }
@@ -139,7 +139,7 @@ function refuseStrays(flags: SignInFlags, prefix: string, main: string): undefin
   return undefined;
 }
 
-function textIn(flag: string, file: string | undefined): string | undefined {
+export function textIn(flag: string, file: string | undefined): string | undefined {
   if (file === undefined) return undefined;
   let text: string;
   try {
