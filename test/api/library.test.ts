@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { infoPlist, writeBundle } from '@bootline/media/testing';
 import { beforeAll, expect, test } from 'vitest';
 import { bootline } from '../support/command.ts';
+import { expectLoggedOnce, faultsOf } from '../support/faults.ts';
 import { imageNamed, loopbackMac } from '../support/loopback-mac.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
@@ -217,6 +218,27 @@ test('a running Mac gets its root image back after the library was away for a sc
   renameSync(at('.away'), at('Lab'));
   await scan();
   expect(await status()).toBe(200);
+});
+
+test('a library that vanishes, or is left empty as by an unmounted share, keeps its images and returns by itself', async () => {
+  const { id } = await imageNamed(server, 'Lab');
+  const away = join(scratchFolder(), 'away');
+  const expectFault = (text: string) =>
+    eventually(async () => {
+      expect(await faultsOf(server, 'library')).toContainEqual(expect.stringContaining(`${server.library} ${text}`));
+      expect(await imageNamed(server, 'Lab')).toMatchObject({ id, gone: true });
+    });
+  renameSync(server.library, away);
+  await expectFault('');
+  mkdirSync(server.library);
+  await expectFault('has been replaced');
+  await scan();
+  await expectLoggedOnce(server, 'has been replaced');
+
+  renameSync(away, server.library);
+  await eventually(async () => expect(await imageNamed(server, 'Lab')).toMatchObject({ id, problems: [] }));
+  expect(await listed()).toContain('Lab');
+  expect((await server.api('GET /status')).libraries[0]?.problems).toEqual([]);
 });
 
 test('a bundle that a machine is armed with can leave the library without stopping the scan', async () => {

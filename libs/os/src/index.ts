@@ -1,5 +1,5 @@
 export { describeBindError, type BindAttempt } from './bind-error.ts';
-export { canBindToDevice } from './device-socket.ts';
+export { canBindToDevice, deviceIndex } from './device-socket.ts';
 export { makeFolderDurably, syncFile, syncFolder, syncFolderNow, syncTree, writeDurably } from './durable.ts';
 export { hasFastPaths } from './linux-calls.ts';
 export { lockFile, lockHolder, type FileLock, type LockRefusal } from './lock-file.ts';

@@ -62,8 +62,9 @@ export class Clock {
     return Math.max(0, earliest);
   }
 
-  /** A stamp that lies ahead was made before the clock went back, and so before any that does not. */
+  /** A stamp that lies ahead was made before the clock went back, and so before any that does not. 0 is never. */
   isInOrder(first: number, second: number): boolean {
+    if (first === 0 || second === 0) return first <= second;
     const horizon = this.timeOfDay() + LEAST_JUMP_MS;
     const [firstIsAhead, secondIsAhead] = [first > horizon, second > horizon];
     return firstIsAhead === secondIsAhead ? first <= second : firstIsAhead;

@@ -79,12 +79,12 @@ export class OidcProvider {
 
   /** Asked at the first sign-in, not at the start, which must not depend on the provider. */
   private configuration(): Promise<client.Configuration> {
-    if (!this.discovered || Date.now() - this.discovered.at > REDISCOVER_MS) {
+    if (!this.discovered || performance.now() - this.discovered.at > REDISCOVER_MS) {
       const configuration = this.discover().catch((error: unknown) => {
         this.discovered = undefined;
         throw this.unavailable('being discovered', error);
       });
-      this.discovered = { configuration, at: Date.now() };
+      this.discovered = { configuration, at: performance.now() };
     }
     return this.discovered.configuration;
   }

@@ -1,5 +1,6 @@
 import type { SpooledPacket } from '@bootline/capture';
 import type { PrismaClient } from '@bootline/database';
+import { clock } from '@bootline/workers';
 import { logFault } from '../common/log.ts';
 
 /** Packets outweigh the rest of a boot's history, and are wanted only while somebody is still asking why. */
@@ -42,7 +43,7 @@ async function save(prisma: PrismaClient, lines: SpooledPacket[]): Promise<void>
 async function deleteExpired(prisma: PrismaClient): Promise<void> {
   await prisma.$executeRaw`
     DELETE FROM boot_packets WHERE ctid = ANY(ARRAY(
-      SELECT ctid FROM boot_packets WHERE at < ${new Date(Date.now() - KEEP_PACKETS_DAYS * DAY_MS)}
+      SELECT ctid FROM boot_packets WHERE at < ${new Date(clock.surelyAgo(KEEP_PACKETS_DAYS * DAY_MS))}
       ORDER BY at LIMIT ${2 * ROWS_PER_STATEMENT}
     ))`;
 }

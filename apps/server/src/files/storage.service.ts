@@ -1,5 +1,6 @@
 import type { Storage } from '@bootline/contract';
 import { PrismaClient } from '@bootline/database';
+import { clock } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { type Actor, SYSTEM } from '../auth/caller.ts';
 import { logFault } from '../common/log.ts';
@@ -58,6 +59,6 @@ export class StorageService {
   private async tidy(): Promise<void> {
     await this.uploads.tidy();
     await this.prisma.file.updateMany({ where: { NOT: UNUSED }, data: { usedAt: new Date() } });
-    await this.files.removeUnusedSince(SYSTEM, new Date(Date.now() - UNUSED_FOR_MS));
+    await this.files.removeUnusedSince(SYSTEM, new Date(clock.surelyAgo(UNUSED_FOR_MS)));
   }
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PrismaClient, type Transaction } from '@bootline/database';
+import { clock } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { lockInstallation } from '../changes/installation-lock.ts';
 import { Announcements } from '../common/announcements.ts';
@@ -57,7 +58,7 @@ export class Retention {
         // Keeps out the recorder, and a change of the setting: a longer period holds from the very next batch.
         await lockInstallation(db);
         const { bootRetentionDays: days } = await readStoredSettings(db);
-        return days === null ? 0 : step(db, new Date(Math.max(0, Date.now() - days * DAY_MS)));
+        return days === null ? 0 : step(db, new Date(clock.surelyAgo(days * DAY_MS)));
       });
       if (deleted === 0) break;
       total += deleted;

@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Problem } from '@bootline/contract';
 import type { Prisma } from '@bootline/database';
@@ -15,8 +15,16 @@ const GONE: Problem = {
     'Its bundle is no longer in a library folder. Put it back and its settings apply again, or forget the image.',
 };
 
+export interface Seen {
+  bundles: LibraryBundle[];
+  /** Every folder could be read. */
+  everything: boolean;
+  /** Libraries that are empty, perhaps only because their share is not mounted. */
+  doubtful: string[];
+}
+
 /** Makes the images table say what the library folders hold. */
-export async function syncLibrary(change: Change, bundles: LibraryBundle[], sawEverything: boolean): Promise<void> {
+export async function syncLibrary(change: Change, { bundles, everything, doubtful }: Seen): Promise<void> {
   const rows = await change.db.image.findMany({
     where: { libraryRoot: { not: null } },
     orderBy: { serial: 'asc' },
@@ -26,8 +34,11 @@ export async function syncLibrary(change: Change, bundles: LibraryBundle[], sawE
     where: { kind: 'nbi', libraryRoot: null, currentVersionId: { not: null } },
   });
   const { present, gone, superseded } = pairBundles(bundles, rows, uploaded);
-  for (const row of gone)
-    await retire(change, row, superseded.has(row) || (sawEverything && (await isAsFound(change, row))));
+  for (const row of gone) {
+    const place = `${row.libraryRoot}/${row.libraryPath}/`;
+    const deleted = everything && !doubtful.some((root) => place.startsWith(join(root, '/')));
+    await retire(change, row, superseded.has(row) || (deleted && (await isAsFound(change, row))));
+  }
   const newcomers = present.filter(({ row }) => !row).map(({ bundle }) => bundle);
   const declarations = pairAwaited(newcomers, await awaitedBundles(change.db));
   for (const { bundle, row } of present) {

@@ -13,11 +13,13 @@ import type { LibraryBundle } from './bundle-pairing.ts';
 import { syncLibrary } from './library-sync.ts';
 import { LibraryWatcher } from './library-watcher.ts';
 import { steadyScan } from './steady-scan.ts';
+import { Vanishing } from './vanishing.ts';
 
 /** Keeps the images in step with the `--library` folders. */
 @Injectable()
 export class LibraryService {
   status: Status['libraries'] = [];
+  private readonly vanishing = new Vanishing();
   private lastSynced: unknown;
   private watcher: LibraryWatcher | undefined;
   private readonly scanning = new Coalesced(() => this.scanAndSync());
@@ -49,7 +51,11 @@ export class LibraryService {
 
   private async scanAndSync(): Promise<void> {
     const scans = await Promise.all(
-      this.settings.libraries.map(async (root) => ({ root, ...(await steadyScan(() => scanLibrary(root))) })),
+      this.settings.libraries.map(async (root) => {
+        const scan = await steadyScan(() => scanLibrary(root));
+        const { proven, problems } = await this.vanishing.judge(root, scan.bundles.length);
+        return { ...scan, root, proven, problems: scan.readable ? [...problems, ...scan.problems] : scan.problems };
+      }),
     );
     this.report(scans.map(({ root, bundles, problems }) => ({ path: root, bundles: bundles.length, problems })));
 
@@ -59,9 +65,13 @@ export class LibraryService {
       const libraryRoot = bundle.directory.slice(0, -bundle.path.length - 1) || '/';
       if (!bundles.has(bundle.realDirectory)) bundles.set(bundle.realDirectory, storable({ ...bundle, libraryRoot }));
     }
-    const seen = { bundles: [...bundles.values()], everything: scans.every(({ readable }) => readable) };
+    const seen = {
+      bundles: [...bundles.values()],
+      everything: scans.every(({ readable }) => readable),
+      doubtful: scans.filter(({ proven }) => !proven).map(({ root }) => root),
+    };
     if (isDeepStrictEqual(seen, this.lastSynced)) return;
-    await this.changes.commit(SYSTEM, (change) => syncLibrary(change, seen.bundles, seen.everything));
+    await this.changes.commit(SYSTEM, (change) => syncLibrary(change, seen));
     this.lastSynced = seen;
   }
 

@@ -5,6 +5,7 @@ import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { PrismaClient } from '@bootline/database';
 import { syncFile, syncFolder } from '@bootline/os';
+import { clock } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { FileStore as TusFileStore } from '@tus/file-store';
 import { Upload } from '@tus/server';
@@ -95,7 +96,7 @@ export class UploadStore extends TusFileStore {
       try {
         const begun = await stat(this.pathOf(id, '.json')).catch(() => stat(this.pathOf(id)).catch(() => undefined));
         if (await this.isWhole(id)) await this.finish(id);
-        else if (begun && begun.mtimeMs < Date.now() - EXPIRY_MS) await this.discard(id);
+        else if (begun && begun.mtimeMs < clock.surelyAgo(EXPIRY_MS)) await this.discard(id);
       } catch (error) {
         if (!this.stopping.signal.aborted) logFault(`Finishing the upload ${id}`, error);
       }

@@ -1,5 +1,6 @@
 import { networkInterfaces } from 'node:os';
 import { networkOf } from '@bootline/dhcp';
+import { deviceIndex } from '@bootline/os';
 import type { Link } from '../config.ts';
 
 export const LOOPBACK: Link = {
@@ -17,6 +18,6 @@ export function availableLinks(): Link[] {
     const addresses6 = infos
       .filter(({ family, scopeid, internal }) => family === 'IPv6' && !scopeid && !internal)
       .map(({ address, cidr }) => ({ address, prefixLength: Number(cidr?.split('/')[1] ?? 128) }));
-    return first ? [{ name, addresses: [first, ...rest], addresses6 }] : [];
+    return first ? [{ name, addresses: [first, ...rest], addresses6, index: deviceIndex(name) }] : [];
   });
 }

@@ -1,4 +1,5 @@
 import type { ImageVersion as VersionRow, Prisma, Transaction } from '@bootline/database';
+import { clock } from '@bootline/workers';
 import type { Change } from '../../changes/changes.service.ts';
 import { Problem } from '../../http/problem.ts';
 import { asOfVersion, type ImageRow, WITH_VERSION } from '../image-row.ts';
@@ -76,7 +77,7 @@ export async function pruneVersions(db: Transaction, image: ImageRow): Promise<v
   const tried = await db.trial.groupBy({ by: 'version', where: { imageId } });
   const booted = await db.boot.groupBy({
     by: 'imageVersion',
-    where: { imageId, lastEventAt: { gt: new Date(Date.now() - RECENT_BOOT_MS) } },
+    where: { imageId, lastEventAt: { gt: new Date(clock.surelyAgo(RECENT_BOOT_MS)) } },
   });
   const needed = [
     image.previousVersion,

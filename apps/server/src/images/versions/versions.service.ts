@@ -1,5 +1,6 @@
 import type { Image, ImageVersion, NewVersion, Page, PageQuery, VersionPatch } from '@bootline/contract';
 import { PrismaClient, type Transaction } from '@bootline/database';
+import { clock } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import type { Actor } from '../../auth/caller.ts';
@@ -125,7 +126,12 @@ async function checkRemovable(
   if (trying) throw new Problem(409, `These machines are trying ${what}: ${trying}. End the trial first.`);
   const booting = await db.boot.groupBy({
     by: 'mac',
-    where: { imageId: id, imageVersion: number, test: false, lastEventAt: { gt: new Date(Date.now() - MID_BOOT_MS) } },
+    where: {
+      imageId: id,
+      imageVersion: number,
+      test: false,
+      lastEventAt: { gt: new Date(clock.surelyAgo(MID_BOOT_MS)) },
+    },
   });
   if (booting.length === 0) return;
   const macs = listOf(

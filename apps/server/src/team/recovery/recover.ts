@@ -95,9 +95,9 @@ async function askServer(dataDir: string, request: RecoveryRequest): Promise<Gra
   const stem = join(mailboxIn(dataDir), randomUUID());
   await post(stem + REQUEST, request);
   try {
-    const deadline = Date.now() + ANSWER_WITHIN_MS;
+    const deadline = performance.now() + ANSWER_WITHIN_MS;
     while (!existsSync(stem + ANSWER)) {
-      if (Date.now() > deadline) {
+      if (performance.now() > deadline) {
         throw new StartupError(
           `The server that holds ${dataDir} did not answer. See its log, or stop it and try again.`,
         );
