@@ -2,7 +2,7 @@ import { cidrContains } from '@bootline/dhcp';
 import { canBindToDevice } from '@bootline/os';
 import { type Link, LOOPBACK, type WorkerConfig } from '@bootline/workers';
 import { Failure, UsageError } from './errors.ts';
-import { linkNamed } from './link-named.ts';
+import { linkNamed, linksAwaited } from './link-named.ts';
 import { type NetworkFlags, servicesNamed } from './network-flags.ts';
 import { BOOT_PORTS, pathOf } from './values.ts';
 
@@ -13,14 +13,17 @@ export interface NetworkSettings extends Pick<
   WorkerConfig,
   'links' | 'loopbackOnly' | 'ports' | 'disabled' | 'stallAfterMs'
 > {
+  interfaceNames: string[];
   mode: NetworkFlags['mode'];
   pool: NetworkFlags['pool'];
   loaderDirs: string[];
 }
 
-export function networkSettingsFrom(flags: NetworkFlags): NetworkSettings {
-  const named = [...new Set(flags.interface)].map(linkNamed);
-  const loopbackOnly = named.length === 0;
+/** With `known`, the interfaces that were served before, one that is not ready is waited for. */
+export function networkSettingsFrom(flags: NetworkFlags, known?: Link[]): NetworkSettings {
+  const interfaceNames = [...new Set(flags.interface)];
+  const named = known ? linksAwaited(interfaceNames, known) : interfaceNames.map(linkNamed);
+  const loopbackOnly = interfaceNames.length === 0;
   if (!loopbackOnly && !canBindToDevice()) {
     throw new Failure(
       'This system cannot tie a socket to one interface, so answers could leave by the wrong one. ' +
@@ -28,10 +31,11 @@ export function networkSettingsFrom(flags: NetworkFlags): NetworkSettings {
     );
   }
   const links = loopbackOnly ? [LOOPBACK] : named;
-  checkPool(flags, links);
+  checkPool(flags, links, named.filter(({ away }) => !away).length < interfaceNames.length);
   const { known, unknown, valid } = servicesNamed(flags.disable);
   if (unknown.length > 0) throw new UsageError(`--disable: "${unknown.join()}" is not a service. These are: ${valid}.`);
   return {
+    interfaceNames,
     links,
     loopbackOnly,
     ports: portsFrom(flags, loopbackOnly),
@@ -72,12 +76,14 @@ function portsFrom(flags: NetworkFlags, loopbackOnly: boolean): WorkerConfig['po
   return ports;
 }
 
-function checkPool({ mode, pool }: NetworkFlags, links: Link[]): void {
+function checkPool({ mode, pool }: NetworkFlags, links: Link[], waiting: boolean): void {
   if (mode === 'pool' && !pool) throw new UsageError('--mode pool needs --pool FIRST-LAST, the addresses to hand out.');
   if (!pool) return;
   // Handing out addresses is never a side effect. With `watch` or `off`, the same command line can be tried first.
   if (mode === undefined)
     throw new UsageError('--pool needs --mode pool. Check first that the network has no other DHCP server.');
+  // It may lie in the subnet of an interface that has yet to come up.
+  if (waiting) return;
   const subnets = links.flatMap(({ addresses }) => addresses.map(({ cidr }) => cidr));
   if (!subnets.some((cidr) => cidrContains(cidr, pool.first) && cidrContains(cidr, pool.last))) {
     throw new UsageError(

@@ -19,7 +19,10 @@ export abstract class Settings {
   abstract readonly trustedProxies: Subnet[];
   abstract readonly oidc: OidcSettings | undefined;
   abstract readonly ldap: LdapSettings | undefined;
-  abstract readonly links: Link[];
+  /** As given with `--interface`. */
+  abstract readonly interfaceNames: string[];
+  /** Replaced whenever an interface changes, so read it at each use. One that has yet to come up is not in it. */
+  abstract links: Link[];
   abstract readonly loopbackOnly: boolean;
   /** Undefined when `--mode` was not given. */
   abstract readonly mode: NetworkMode | undefined;
@@ -37,6 +40,8 @@ export abstract class Settings {
     { configFile?: string; inCluster: boolean; apiUrl?: string; namespace?: string } | undefined;
   abstract readonly ports: WorkerConfig['ports'];
   abstract readonly stallAfterMs: number;
+  /** How long running transfers get to finish at a stop. */
+  abstract readonly graceMs: number;
   abstract readonly tftp: WorkerConfig['tftp'];
   abstract readonly netboot: NetBootConfig;
   abstract readonly advertise: string | undefined;

@@ -3,7 +3,14 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { IndexedSnapshot } from '@bootline/policy';
-import { DataPlane, Launcher, type WorkerConfig, WorkerStartError } from '@bootline/workers';
+import {
+  DataPlane,
+  DEFAULT_GRACE_MS,
+  Launcher,
+  watchLinks,
+  type WorkerConfig,
+  WorkerStartError,
+} from '@bootline/workers';
 import { awaitEnding } from '../ending.ts';
 import { Failure, UsageError } from '../errors.ts';
 import { type NetworkSettings, networkSettingsFrom } from '../network-settings.ts';
@@ -16,8 +23,6 @@ import type { BootFlags } from './command.ts';
 import { fixedSnapshot } from './fixed-snapshot.ts';
 import { gatherImage } from './gather.ts';
 import { Narrator } from './narrator.ts';
-
-const TRANSFER_GRACE_MS = 5000;
 
 /** The server's own workers, on a snapshot that never changes, in a folder that is removed afterwards. */
 export async function boot(kernel: string | undefined, initrds: string[], flags: BootFlags): Promise<void> {
@@ -61,8 +66,11 @@ export async function boot(kernel: string | undefined, initrds: string[], flags:
       readyLine(snapshot.images[0]?.name ?? `what the API at ${new URL(flags.api ?? '').host} says`, settings),
     );
 
+    const { interfaceNames, links, loopbackOnly } = settings;
+    const stopWatching = loopbackOnly ? undefined : watchLinks(interfaceNames, links, (now) => plane.setLinks(now));
     await ended;
-    await plane.stop(TRANSFER_GRACE_MS);
+    stopWatching?.();
+    await plane.stop(DEFAULT_GRACE_MS);
     await narrator.catchUp();
   } finally {
     await rm(folder, { recursive: true, force: true });

@@ -3,6 +3,7 @@ import envPaths from 'env-paths';
 import { type NetworkFlags, networkOptions, repeated } from '../network-flags.ts';
 import { type OutsideFlags, outsideOptions } from '../outside-flags.ts';
 import { type FolderFlags, folderOptions, type Prefixed } from '../tftpd/flags.ts';
+import { seconds } from '../tftpd/values.ts';
 import { hostAndPort, wholeNumber } from '../values.ts';
 import { type SignInFlags, signInOptions } from './sign-in-flags.ts';
 import { type SignalFlags, signalOptions } from './signal-flags.ts';
@@ -13,6 +14,8 @@ export interface ServeFlags
   extends NetworkFlags, Prefixed<FolderFlags>, OutsideFlags, SignalFlags, SignInFlags, SmeeFlags, StoreFlags {
   data: string;
   listen: { host: string; port: number };
+  /** In milliseconds. */
+  grace: number;
   library: string[];
   source: string[];
   tftpRoot: string[];
@@ -62,6 +65,9 @@ export function serveOptions(): Option[] {
     ...networkOptions(
       "the mode a new interface's network starts in (default: proxy); off and watch also override stored modes",
     ),
+    new Option('--grace <SECONDS>', 'at a stop, how long running transfers get to finish')
+      .argParser(seconds(0, 86_400))
+      .default(5000, '5'),
     new Option('--library <DIR>', 'a folder of .nbi bundles, served in place and watched; repeats').argParser(repeated),
     new Option('--source <FILE>', 'a host file to watch; its machines are read-only in Bootline; repeats').argParser(
       repeated,

@@ -18,16 +18,18 @@ const MIN_TOKEN_LENGTH = 24;
 /** Checks everything that can be checked before anything starts. */
 export async function settingsFrom(given: ServeFlags, environment: NodeJS.ProcessEnv): Promise<Settings> {
   const { flags } = withSmeeVariables(given, environment);
+  const dataDir = pathOf('--data', flags.data);
   const libraries = [...new Set(flags.library.map((path) => pathOf('--library', path)))];
   return {
     version,
-    dataDir: pathOf('--data', flags.data),
+    dataDir,
     databaseUrl: environment.DATABASE_URL || undefined,
     store: storeSettingsFrom(flags, environment),
     adminToken: adminTokenOf(environment),
     listen: flags.listen,
     ...signInSettingsFrom(flags, environment),
     ...networkSettingsFrom({ ...flags, mode: networkModeOf(flags) }),
+    graceMs: flags.grace,
     libraries,
     sourceFiles: [...new Set(flags.source.map((path) => pathOf('--source', path)))],
     tftp: await tftpConfigFrom(flags, libraries),

@@ -16,6 +16,7 @@ export const CHECK_TITLES: Record<ReadinessCode, string> = {
   smee: 'Smee routes',
   'data-folder': 'Data folder',
   'disk-space': 'Disk space',
+  clock: 'Clock',
   mode: 'Mode',
   subnet: 'Subnet',
   services: 'Services',
