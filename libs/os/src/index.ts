@@ -1,4 +1,5 @@
 export { describeBindError, type BindAttempt } from './bind-error.ts';
+export { affordableConnections, ConnectionLimit } from './connection-limit.ts';
 export { canBindToDevice, deviceIndex } from './device-socket.ts';
 export { makeFolderDurably, syncFile, syncFolder, syncFolderNow, syncTree, writeDurably } from './durable.ts';
 export { hasFastPaths } from './linux-calls.ts';

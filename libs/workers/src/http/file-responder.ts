@@ -22,6 +22,8 @@ export async function respond(
   endpoint: Endpoint,
   request: IncomingMessage,
   response: ServerResponse,
+  /** Called if the request is part of a boot. */
+  onBoot?: () => void,
 ): Promise<void> {
   const address = request.socket.remoteAddress ?? '';
   const name = pathOf(request.url ?? '');
@@ -39,7 +41,7 @@ export async function respond(
   let file: PublishedFile;
   try {
     const http = { query: /\?(.*)/s.exec(request.url ?? '')?.[1] ?? '', headers: request.headers };
-    file = await openPublished(context, { protocol: 'http', name, address, endpoint, http });
+    file = await openPublished(context, { protocol: 'http', name, address, endpoint, http, onBoot });
   } catch (error) {
     if (!(error instanceof FileRefusal)) throw error;
     return refuse(response, error.status ?? STATUS[error.kind]);

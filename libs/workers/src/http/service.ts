@@ -1,5 +1,5 @@
 import { createServer } from 'node:http';
-import { listenTcp } from '@bootline/os';
+import { affordableConnections, ConnectionLimit, listenTcp } from '@bootline/os';
 import { isWatched } from '../files/published-file.ts';
 import type { Service, WorkerContext } from '../runtime/context.ts';
 import { type Endpoint, fileEndpoints } from '../runtime/endpoints.ts';
@@ -9,6 +9,7 @@ import { respond } from './file-responder.ts';
 const MAX_CONNECTIONS = 10_000;
 const MAX_HEADER_BYTES = 16 * 1024;
 const REQUEST_TIMEOUT_MS = 30_000;
+const TIMEOUT_CHECK_MS = 5000;
 /** A NetBooted Mac keeps one connection to its root image, and may leave it idle for a long time. */
 const KEEP_ALIVE_MS = 60 * 60 * 1000;
 const STALLED_CLIENT_MS = 5 * 60 * 1000;
@@ -16,14 +17,18 @@ const STALLED_CLIENT_MS = 5 * 60 * 1000;
 const MAX_PIPELINED_REQUESTS = 64;
 
 export function createService(context: WorkerContext): Service {
+  const most = affordableConnections(MAX_CONNECTIONS);
+  const limit = new ConnectionLimit(most, (address) =>
+    context.drops.add('too-many-connections', `${most} connections were open, so one of ${address} was closed.`),
+  );
   return new Listeners(
     context,
     () => fileEndpoints(context, 'http'),
-    (endpoint) => listen(context, endpoint),
+    (endpoint) => listen(context, endpoint, limit),
   );
 }
 
-async function listen(context: WorkerContext, endpoint: Endpoint): Promise<CloseListener> {
+async function listen(context: WorkerContext, endpoint: Endpoint, limit: ConnectionLimit): Promise<CloseListener> {
   const { drops } = context;
   const queues = new WeakMap<object, { last: Promise<void>; length: number }>();
   const server = createServer(
@@ -35,6 +40,7 @@ async function listen(context: WorkerContext, endpoint: Endpoint): Promise<Close
       maxHeaderSize: MAX_HEADER_BYTES,
       headersTimeout: REQUEST_TIMEOUT_MS,
       requestTimeout: REQUEST_TIMEOUT_MS,
+      connectionsCheckingInterval: TIMEOUT_CHECK_MS,
       requireHostHeader: false,
     },
     (request, response) => {
@@ -50,7 +56,9 @@ async function listen(context: WorkerContext, endpoint: Endpoint): Promise<Close
       }
       // One at a time: Node never ends a queued response whose connection closed, and its file would stay open.
       queue.last = queue.last
-        .then(() => (socket.destroyed ? undefined : respond(context, endpoint, request, response)))
+        .then(() =>
+          socket.destroyed ? undefined : respond(context, endpoint, request, response, () => limit.trust(socket)),
+        )
         .catch((error: Error) => {
           drops.add('internal-error', `A request from ${socket.remoteAddress} could not be handled: ${error.message}`);
           socket.destroy();
@@ -60,14 +68,11 @@ async function listen(context: WorkerContext, endpoint: Endpoint): Promise<Close
   );
   // A client such as `nc` closes its side after the request, and Node would otherwise drop the answer.
   Object.assign(server, { httpAllowHalfOpen: true });
-  server.maxConnections = MAX_CONNECTIONS;
   server.timeout = STALLED_CLIENT_MS;
   server.on('connection', (socket) => {
     if (isWatched(context, endpoint, socket.remoteAddress ?? '')) socket.destroy();
   });
-  server.on('drop', (client) => {
-    drops.add('too-many-connections', `${client?.remoteAddress} came when ${MAX_CONNECTIONS} connections were open.`);
-  });
+  limit.watch(server);
   server.on('clientError', (error: NodeJS.ErrnoException, socket) => {
     if (!error.code?.startsWith('HPE_') || !socket.writable) return void socket.destroy();
     drops.add('malformed-request', `A client sent something that is not HTTP: ${error.message}.`);

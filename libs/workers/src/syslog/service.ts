@@ -1,5 +1,5 @@
 import { createServer, type Socket } from 'node:net';
-import { bindUdp, listenTcp } from '@bootline/os';
+import { affordableConnections, bindUdp, listenTcp } from '@bootline/os';
 import type { Service, WorkerContext } from '../runtime/context.ts';
 import { type Endpoint, syslogEndpoints } from '../runtime/endpoints.ts';
 import { type CloseListener, Listeners } from '../runtime/listeners.ts';
@@ -8,6 +8,8 @@ import { MAX_LOGGING_BOOTS, SyslogReceiver } from './receiver.ts';
 
 const RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024;
 const CONNECTIONS_PER_SENDER = 4;
+/** Boot HTTP shares this process, and needs most of its descriptors. */
+const ONE_DESCRIPTOR_IN = 8;
 const IDLE_MS = 30 * 60 * 1000;
 const PAUSE_MS = 1000;
 
@@ -65,7 +67,7 @@ async function overTcp({ drops }: WorkerContext, receiver: SyslogReceiver, endpo
     socket.on('close', () => senders.delete(socket));
     read(socket, (message) => receiver.receive(endpoint.link, address, message, Date.now()));
   });
-  server.maxConnections = MAX_LOGGING_BOOTS;
+  server.maxConnections = affordableConnections(MAX_LOGGING_BOOTS, ONE_DESCRIPTOR_IN);
   await listenTcp(server, endpoint);
   server.on('error', (error) => drops.add('socket-error', error.message));
   return () => {
