@@ -57,6 +57,18 @@ describe('refusals', () => {
     expect((await drops.next()).reason).toBe('busy');
   });
 
+  it('makes room for a client of a higher rank, and for no other', async () => {
+    const ranks = [1, 0, 1, 1];
+    const { at, ends, fetch } = await serve({ file }, { maxTransfers: 2, rankOf: () => ranks.shift() ?? 0 });
+    for (let held = 0; held < 3; held++) {
+      const peer = await Peer.create();
+      peer.send(readRequest('file'), at);
+      await peer.next();
+    }
+    expect(ends.all).toMatchObject([{ outcome: 'failed' }]);
+    await expect(fetch('file')).rejects.toThrow('busy');
+  });
+
   it('closes the source when there is no socket to spare', async () => {
     let sockets = 0;
     const bind: SocketFactory = (...where) => (sockets++ ? Promise.reject(new Error('EMFILE')) : bindSocket(...where));

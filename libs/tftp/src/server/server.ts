@@ -1,4 +1,4 @@
-import { ErrorCode } from '../protocol/errors.ts';
+import { ErrorCode, TftpError } from '../protocol/errors.ts';
 import { encodeError, isData } from '../protocol/packet.ts';
 import { readableText } from '../protocol/text.ts';
 import { type Endpoint, send } from '../sockets.ts';
@@ -8,6 +8,7 @@ import { callHook } from './hooks.ts';
 import { limitsOf, type ServerLimits } from './limits.ts';
 import { Listeners, type Route } from './listeners.ts';
 import { PortRange } from './port-range.ts';
+import { Precedence } from './precedence.ts';
 import { ReadTransfer } from './read-transfer.ts';
 import type { Occupant } from './shared-port.ts';
 import { TransferTable } from './transfer-table.ts';
@@ -23,6 +24,7 @@ export class TftpServer {
   readonly #ports: PortRange | undefined;
   /** Running transfers by route and request, for recognising a repeat. */
   readonly #requests = new Map<string, RunningTransfer>();
+  readonly #precedence = new Precedence<RunningTransfer>();
   readonly #onAbort = (): void => void this.close();
   #closed = false;
   #closing: Promise<void> | undefined;
@@ -80,11 +82,15 @@ export class TftpServer {
     const key = `${local.address} ${local.port} ${client.address} ${client.port} ${bytes.toString('latin1')}`;
     const running = this.#requests.get(key);
     if (running?.absorbRepeat(performance.now())) return this.#report(packet, running.request);
+    const rank = this.#options.rankOf?.(client.address) ?? 0;
+    if (this.transfers.size >= this.#limits.maxTransfers)
+      this.#precedence.below(rank)?.fail(new TftpError(ErrorCode.NotDefined, 'The server is busy'));
     if (this.transfers.size >= this.#limits.maxTransfers) {
       const message = `The server is busy with ${this.transfers.size} transfers`;
       return this.#drop(route, packet, reject('busy', message, ErrorCode.NotDefined));
     }
     const transfer = this.#createTransfer(route, key, verdict);
+    this.#precedence.add(transfer, rank);
     this.#report(packet, transfer.request);
     void transfer.start();
   }
@@ -121,6 +127,7 @@ export class TftpServer {
       onPacket: (packet) => this.#report(packet, transfer.request),
       onEnd: (outcome, error) => {
         this.#requests.delete(key);
+        this.#precedence.delete(transfer);
         this.#table.end(transfer);
         callHook(() => options.onEnd?.(transfer, outcome, error));
       },

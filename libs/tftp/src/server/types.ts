@@ -123,6 +123,8 @@ export interface TftpServerOptions extends Timing {
   traceData?: boolean;
   /** A client for which this is true gets no packet at all, not even an error. */
   ignores?(address: string): boolean;
+  /** When `maxTransfers` are running, a client takes the place of the oldest transfer of a lower rank. Default 0. */
+  rankOf?(address: string): number;
 
   /** Send every transfer from the listening port, for clients behind NAT or a firewall. */
   singlePort?: boolean;
