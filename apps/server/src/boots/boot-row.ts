@@ -3,7 +3,7 @@ import type { BootEvent as EventRow, Prisma } from '@bootline/database';
 import { type BootEvent, describeEvent, type EventDetail } from '@bootline/timeline';
 import { modelNameOf } from '../machines/model-names.ts';
 
-export const WITH_MACHINE = { machine: { select: { name: true } } } as const;
+export const WITH_MACHINE = { machine: { select: { name: true, firstBootedAt: true } } } as const;
 export type BootRow = Prisma.BootGetPayload<{ include: typeof WITH_MACHINE }>;
 
 export function toBoot(row: BootRow): Boot {

@@ -5,11 +5,12 @@ import { HistoryController } from './history.controller.ts';
 import { HistoryService } from './history.service.ts';
 import { Retention } from './retention.ts';
 import { StatisticsService } from './statistics.service.ts';
+import { TableTrimmer } from './table-trimmer.ts';
 
 @Module({
   imports: [StoredSettingsModule],
   controllers: [HistoryController],
-  providers: [HistoryService, BootExport, StatisticsService, Retention],
+  providers: [HistoryService, BootExport, StatisticsService, TableTrimmer, Retention],
   exports: [Retention],
 })
 export class HistoryModule {}

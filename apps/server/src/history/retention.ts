@@ -8,6 +8,7 @@ import { log, logFault } from '../common/log.ts';
 import { Coalesced } from '../common/serial.ts';
 import { readStoredSettings } from '../stored-settings/stored-settings.service.ts';
 import { DAY_MS } from './statistics.service.ts';
+import { TableTrimmer } from './table-trimmer.ts';
 
 const INTERVAL_MS = 60 * 60 * 1000;
 const BOOTS_PER_BATCH = 200;
@@ -27,18 +28,20 @@ export class Retention {
   constructor(
     private readonly prisma: PrismaClient,
     private readonly announcements: Announcements,
+    private readonly trimmer: TableTrimmer,
   ) {}
 
   async start(): Promise<void> {
     this.timer = setInterval(() => void this.sweeping.run(), INTERVAL_MS);
     this.announcements.on('change', (resource) => void (resource === 'settings' && this.sweeping.run()));
     void this.sweeping.run();
+    this.trimmer.start();
   }
 
   async stop(): Promise<void> {
     clearInterval(this.timer);
     this.timer = undefined;
-    await this.sweeping.idle();
+    await Promise.all([this.sweeping.idle(), this.trimmer.stop()]);
   }
 
   private async sweep(): Promise<void> {

@@ -5,7 +5,7 @@ import { withIds } from './machine-json.ts';
 
 const IDS_PER_STATEMENT = 10_000;
 
-const CONFIGURED = Prisma.sql`(
+export const CONFIGURED = Prisma.sql`(
   num_nonnulls(m.name, m.address, m.chain, m.boot_once_id, m.installed_at, m.boot_once_spent_at, m.netboot) > 0
   OR cardinality(m.labels) > 0 OR m.dhcp <> '{}' OR m.id IN (SELECT machine_id FROM trials)
 )`;
