@@ -17,6 +17,7 @@ export const ReadinessCode = z.enum([
   'data-folder',
   'disk-space',
   'clock',
+  'flood',
   'mode',
   'subnet',
   'services',

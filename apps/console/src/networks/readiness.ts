@@ -17,6 +17,7 @@ export const CHECK_TITLES: Record<ReadinessCode, string> = {
   'data-folder': 'Data folder',
   'disk-space': 'Disk space',
   clock: 'Clock',
+  flood: 'Floods',
   mode: 'Mode',
   subnet: 'Subnet',
   services: 'Services',

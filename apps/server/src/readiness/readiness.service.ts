@@ -18,6 +18,7 @@ import { WorkersService } from '../workers/workers.service.ts';
 import { endpointsOf, inEffect, socketKey } from './endpoints.ts';
 import { readEverHeard, readHeard, readPoolUse } from './evidence.ts';
 import { type Finding, toChecks, toReport } from './finding.ts';
+import { checkFlood } from './flood-check.ts';
 import {
   addressesOf,
   checkBootServers,
@@ -120,6 +121,7 @@ export class ReadinessService {
         this.library.status,
         images.map((image) => ({ ...image, problems: problemsOf(image) })),
       ),
+      checkFlood(this.workers.plane.status),
       checkBrake(this.snapshot.current),
       ...checkMatchbox(this.settings),
       ...checkSmee(this.settings),
