@@ -18,11 +18,11 @@ export function parseMac(text: string): string | undefined {
 
 /** Made in one piece: a string joined from parts has to be copied before it can be a key. */
 export function formatHardwareAddress(bytes: Buffer, start: number, length: number): string {
-  const codes = new Array<number>(Math.max(0, length * 3 - 1)).fill(COLON);
+  const codes: number[] = [];
   for (let index = 0; index < length; index++) {
     const byte = bytes[start + index] ?? 0;
-    codes[index * 3] = DIGITS.charCodeAt(byte >> 4);
-    codes[index * 3 + 1] = DIGITS.charCodeAt(byte & 0xf);
+    if (index > 0) codes.push(COLON);
+    codes.push(DIGITS.charCodeAt(byte >> 4), DIGITS.charCodeAt(byte & 0xf));
   }
   return String.fromCharCode(...codes);
 }

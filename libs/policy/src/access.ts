@@ -61,6 +61,19 @@ function sorted(matches: readonly RuleMatch[]): Sorted {
   return rules;
 }
 
+/** Only the first rule of a sort to name an image, or to make it the default, has any say about it. */
+export function withoutShadowed(matches: readonly RuleMatch[]): RuleMatch[] {
+  const said = new Set<string>();
+  return matches.filter(({ rule: { effect, imageIds, defaultImageId }, certain }) => {
+    const before = said.size;
+    const sort = `${effect} ${certain}`;
+    if (imageIds.length === 0) said.add(sort);
+    for (const id of imageIds) said.add(`${sort} names ${id}`);
+    if (certain && effect === 'allow' && defaultImageId !== null) said.add(`default ${defaultImageId}`);
+    return said.size > before;
+  });
+}
+
 /** What the matching rules, and a boot-once, say of each image. */
 export function accessUnder(
   matches: readonly RuleMatch[],

@@ -1,11 +1,11 @@
 import { type Access, accessUnder } from './access.ts';
 import type { Chain, Facts } from './facts.ts';
 import type { PolicyImage } from './image.ts';
-import { isHardwareLimit, type Limit, limitAgainst } from './image-limits.ts';
+import { isHardwareLimit, type Limit, limitAgainst, type LimitFacts } from './image-limits.ts';
 import type { IndexedSnapshot } from './indexed-snapshot.ts';
 import { hasTakenId, isUnderBrake, OUTSIDE_STEP_ID, type OutsideFault } from './outside.ts';
 import type { RuleMatch } from './rule-match.ts';
-import { situationOf } from './situation.ts';
+import { type Situation, situationOf } from './situation.ts';
 import type { KnownMachine } from './snapshot.ts';
 
 /** Why an installer is kept from a machine that could otherwise have it. */
@@ -50,24 +50,37 @@ export interface Decision {
 
 export type BriefDecision = Pick<Decision, 'offers' | 'defaultImage' | 'prospects' | 'machine'>;
 
+/** The facts that count once the machine is found and the rules are matched. `decideShared` keys on each of them. */
+export type JudgedFacts = LimitFacts & Pick<Facts, 'running' | 'overLimit' | 'outside'>;
+
 export function isOffered({ reason }: Pick<TraceStep, 'reason'>): boolean {
   return reason === 'open' || reason === 'allowed' || reason === 'boot-once' || reason === 'outside';
 }
 
 /** The one place that says who boots what. Every protocol, `explain` and the impact preview ask here. */
 export function decide(facts: Facts, snapshot: IndexedSnapshot, now: number): Decision {
-  return judge(facts, snapshot, now, true);
+  return judge(facts, snapshot, ...circumstancesOf(facts, snapshot, now), true);
 }
 
 /** The same answer without its reasons, which cost more than the answer does. */
 export function decideBriefly(facts: Facts, snapshot: IndexedSnapshot, now: number): BriefDecision {
-  const { offers, defaultImage, prospects, machine } = judge(facts, snapshot, now, false);
+  const { offers, defaultImage, prospects, machine } = judge(facts, snapshot, ...circumstancesOf(facts, snapshot, now), false);
   return { offers, defaultImage, prospects, machine };
 }
 
-function judge(facts: Facts, snapshot: IndexedSnapshot, now: number, withReasons: boolean): Decision {
-  const { machine, ambiguous, subject, once, installed, spent } = situationOf(facts, snapshot, now);
-  const matches = snapshot.rules.matching(subject, now);
+/** All that the time bears on. */
+function circumstancesOf(facts: Facts, snapshot: IndexedSnapshot, now: number): [Situation, readonly RuleMatch[]] {
+  const situation = situationOf(facts, snapshot, now);
+  return [situation, snapshot.rules.deciding(situation.subject, now)];
+}
+
+function judge(
+  facts: JudgedFacts,
+  snapshot: IndexedSnapshot,
+  { machine, ambiguous, subject, once, installed, spent }: Situation,
+  matches: readonly RuleMatch[],
+  withReasons: boolean,
+): Decision {
   const accessTo = accessUnder(matches, once?.imageId);
 
   const trials = machine && Object.keys(machine.trials).length > 0 ? machine.trials : undefined;

@@ -10,6 +10,7 @@ export * from './outside.ts';
 export * from './indexed-snapshot.ts';
 export { RuleIndex } from './rule-index.ts';
 export * from './sentences.ts';
+export { decideShared } from './shared-decisions.ts';
 export { situationOf } from './situation.ts';
 export * from './snapshot.ts';
 export { isGlob } from './rule-match.ts';

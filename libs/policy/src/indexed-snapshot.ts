@@ -18,6 +18,8 @@ import type {
 /** A snapshot arranged for look-ups, and kept current by changes. */
 export class IndexedSnapshot {
   revision = 0;
+  /** Counts the changes applied, whatever revisions they had. */
+  edition = 0;
   /** In menu order, which also settles which image is the default when no rule says. */
   images: readonly PolicyImage[] = [];
   imageIndex = new ImageIndex([]);
@@ -55,6 +57,7 @@ export class IndexedSnapshot {
 
   apply({ revision, edits }: SnapshotChange): void {
     this.revision = revision;
+    this.edition++;
     if (edits.images) {
       this.images = [...edit(this.imagesById, edits.images)].sort(inMenuOrder);
       this.imageIndex = new ImageIndex(this.images);

@@ -5,6 +5,7 @@ import type { Facts, Firmware } from './facts.ts';
 import { foresee, foreseeBriefly, type Outcome } from './foresight.ts';
 import { globMatches } from './glob.ts';
 import { Likeness } from './likeness.ts';
+import { decideShared } from './shared-decisions.ts';
 import type { KnownMachine, Rule, SnapshotEdits } from './snapshot.ts';
 import { image, MAC, machine, rule, snapshotOf, stored } from './testing/builders.ts';
 
@@ -183,6 +184,48 @@ test('machines that are grouped get the same as each other, before a change and 
       }
     }),
     RUN,
+  );
+});
+
+const anyExtras: fc.Arbitrary<Partial<Facts>> = fc.record({
+  chain: rarely(fc.constant('secure-boot' as const)),
+  attributes: rarely(fc.constantFrom<Facts['attributes']>('any', [], [0x0100])),
+  running: rarely(fc.constant(true)),
+  overLimit: rarely(fc.constant(true)),
+  lately: rarely(fc.constantFrom({ spentArmedAt: 1 }, { installed: true })),
+});
+
+test('a shared decision is the one made afresh, whoever asked before, and whatever has changed or come due since', () => {
+  const anyPause = fc.boolean().map((paused) => ({ brake: { put: [{ id: 'brake', paused }], remove: [] } }));
+  const anyTurn = fc.tuple(
+    fc.constantFrom(...MACS),
+    anyExtras,
+    fc.constantFrom(NOON - 1, NOON),
+    fc.oneof({ arbitrary: fc.constant(undefined), weight: 20 }, anyEdits, anyPause),
+  );
+  fc.assert(
+    // One kind of machine throughout, so that most requests meet an earlier one that is nearly the same.
+    fc.property(anyWorld, anyFacts, fc.array(anyTurn, { minLength: 40, maxLength: 40 }), (world, kind, turns) => {
+      const snapshot = built(world);
+      for (const [mac, extras, now, edits] of turns) {
+        if (edits) snapshot.apply({ revision: snapshot.revision, edits });
+        const facts = { ...kind, ...extras, mac };
+        expect(JSON.stringify(decideShared(facts, snapshot, now))).toBe(JSON.stringify(decide(facts, snapshot, now)));
+      }
+    }),
+    { ...RUN, numRuns: 300 },
+  );
+});
+
+test('the rules that are left out as shadowed change no reason and no default', () => {
+  fc.assert(
+    fc.property(anyWorld, (world) => {
+      const [pruned, whole] = [built(world), built(world)];
+      whole.rules.deciding = whole.rules.matching.bind(whole.rules);
+      for (const [facts, now] of world.requests)
+        expect(JSON.stringify(decide(facts, pruned, now))).toBe(JSON.stringify(decide(facts, whole, now)));
+    }),
+    { ...RUN, numRuns: 300 },
   );
 });
 

@@ -1,3 +1,4 @@
+import { withoutShadowed } from './access.ts';
 import { isGlob, matchIndividual, matchKind, type RuleMatch, type Subject, tellsApart } from './rule-match.ts';
 import type { Rule } from './snapshot.ts';
 
@@ -29,7 +30,11 @@ class Shelf {
 
 /** What the rules say of every machine of one kind. */
 interface Kind {
+  /** No other kind of this index has it, even after the memo starts afresh. */
+  serial: number;
   matches: RuleMatch[];
+  /** Those of them that can settle anything. There are at most five for each image, however many rules there are. */
+  deciding: RuleMatch[];
   fingerprint: string;
   /** These fit the kind, and must still be tried on each machine. */
   candidates: RuleMatch[];
@@ -49,6 +54,7 @@ export class RuleIndex {
   private readonly labels = new Shelf();
   private readonly others: Rule[] = [];
   private readonly kinds = new Map<string, Kind>();
+  private kindsRead = 0;
   private readonly prefixLengths: number[];
   private readonly denied = new Set<string>();
   private readonly deniesAll: boolean = false;
@@ -86,6 +92,19 @@ export class RuleIndex {
     const kind = this.kindOf(subject);
     const own = this.ownMatches(kind, subject, now);
     return own.length === 0 ? kind.matches : kind.matches.concat(own).sort(byRule);
+  }
+
+  /** `matching`, less most of the rules that an earlier one leaves nothing to decide. */
+  deciding(subject: Subject, now: number): readonly RuleMatch[] {
+    const kind = this.kindOf(subject);
+    const own = this.ownMatches(kind, subject, now);
+    return own.length === 0 ? kind.deciding : kind.deciding.concat(own).sort(byRule);
+  }
+
+  /** Short, and the same only for machines of one kind that have the same matches. */
+  matchKey(subject: Subject, now: number): string {
+    const kind = this.kindOf(subject);
+    return `${kind.serial} ${this.spell(this.ownMatches(kind, subject, now))}`;
   }
 
   /** Machines with the same two strings have the same matches. The first is long, and shared by many. */
@@ -140,6 +159,7 @@ export class RuleIndex {
       .filter(({ rule }) => !tellsApart(rule, subject))
       .flatMap((ofKind) => matchIndividual(ofKind, subject, ANY_TIME) ?? []);
     const candidates = fitting.filter(({ rule }) => tellsApart(rule, subject));
-    return { matches, candidates, fingerprint: this.spell(matches) };
+    const deciding = withoutShadowed(matches);
+    return { serial: this.kindsRead++, matches, deciding, candidates, fingerprint: this.spell(matches) };
   }
 }

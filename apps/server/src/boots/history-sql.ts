@@ -22,10 +22,14 @@ export async function saveEvents(db: Transaction, events: BootEvent[]): Promise<
       WHERE excluded.revision > boot_events.revision`;
 }
 
-/** One line shows that a system runs, so the rest of its log is left unread. */
+/**
+ * One line shows that a system runs, so the rest of its log is left unread. So is the trace of a decision that refused
+ * nothing, which is most of a boot's bytes.
+ */
 export async function eventsToFold(db: Transaction, bootIds: string[]): Promise<BootEvent[]> {
   return db.$queryRaw`
-    SELECT DISTINCT ON (boot_id, kind) id, boot_id AS "bootId", revision, count, detail,
+    SELECT DISTINCT ON (boot_id, kind) id, boot_id AS "bootId", revision, count,
+      CASE WHEN detail #>> '{verdict,kind}' <> 'refusal' THEN detail || '{"trace":[]}' ELSE detail END AS detail,
       (extract(epoch FROM at) * 1000)::float8 AS at, (extract(epoch FROM last_at) * 1000)::float8 AS "lastAt"
     FROM boot_events, LATERAL (SELECT CASE WHEN detail->>'sender' = 'system' THEN '' ELSE id END AS kind) AS kinds
     WHERE boot_id = ANY(${bootIds})

@@ -89,5 +89,6 @@ function fingerprint({ service, client, server }: PacketRoute, bytes: Buffer): n
   const ports = client.port * 0x10000 + server.port;
   // The seed goes through a round of its own, or a change in the ports could cancel one in the first bytes.
   if (service === 'tftp' || service === 'dhcpv6') return crc32(bytes, crc32(service, ports));
-  return crc32(bytes.subarray(SECS.end), crc32(bytes.subarray(0, SECS.start), ports));
+  const timed = bytes.length >= SECS.end && bytes.readUInt16BE(SECS.start) !== 0;
+  return crc32(timed ? Buffer.from(bytes).fill(0, SECS.start, SECS.end) : bytes, crc32(service, ports));
 }

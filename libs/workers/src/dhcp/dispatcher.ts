@@ -1,6 +1,5 @@
-import { type BsdpRequest, PROBE_USER_CLASS, readBsdpRequest } from '@bootline/bsdp';
+import { type BsdpRequest, PROBE_USER_CLASS } from '@bootline/bsdp';
 import {
-  decodeDhcp,
   type DhcpPacket,
   formatIpv4,
   MAX_FILE_BYTES,
@@ -25,6 +24,7 @@ import { type AddressNews, noteAddress, noteSystem } from './address-notes.ts';
 import { isOneHost, isOurs, type Peer, routeRequest } from './arrival.ts';
 import type { BootTracker } from './boot-tracker.ts';
 import { askerOf, type NetBoot } from './netboot.ts';
+import { RequestReader } from './request-reader.ts';
 
 export interface Responders {
   tracker: BootTracker;
@@ -49,6 +49,7 @@ const given = (address: string): string | undefined => (address === NO_ADDRESS ?
 /** Decides who answers each packet on port 67 or 4011: NetBoot, PXE, the address server, several, or nobody. */
 export class Dispatcher {
   private readonly ownAddresses: string[];
+  private readonly reader = new RequestReader();
 
   constructor(
     private readonly context: WorkerContext,
@@ -61,9 +62,9 @@ export class Dispatcher {
 
   /** A packet that is parked has changed nothing, and `resume` is called when its outside API has answered. */
   receive(bytes: Buffer, source: Peer, resume: () => void): Rejection | Parked | undefined {
-    const decoded = decodeDhcp(bytes);
-    if (!decoded.ok) return decoded;
-    const { packet } = decoded;
+    const reading = this.reader.read(bytes);
+    if ('reason' in reading) return reading;
+    const { packet, bsdp } = reading;
     if (packet.op !== Op.Request)
       return { reason: 'not-a-request', message: `The packet's op is ${packet.op}, not 1.` };
 
@@ -84,7 +85,6 @@ export class Dispatcher {
     const incoming = { packet, source, place, now: Date.now(), resume };
     if (this.endpoint.kind === 'pxe') return this.answerAsProxy(incoming, this.pxeIn(incoming, 'boot-server'));
 
-    const bsdp = readBsdpRequest(packet);
     const fault =
       bsdp.kind === 'bsdp' ? this.answerMac(incoming, bsdp.request) : bsdp.kind === 'invalid' ? bsdp : undefined;
     if (fault === PARKED) return fault;

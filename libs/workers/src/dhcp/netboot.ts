@@ -2,8 +2,6 @@ import {
   type BsdpRequest,
   type BsdpServer,
   failedReply,
-  type ListedImage,
-  listReply,
   offerReply,
   PROBE_USER_CLASS,
   selectReply,
@@ -15,7 +13,6 @@ import {
   macFirmwareOf,
   type NbiImage,
   type OutsideWord,
-  type PolicyImage,
 } from '@bootline/policy';
 import { type Assignment, type EventDetail, type SelectFailure, selectionIn } from '@bootline/timeline';
 import { stampOf } from '../files/grants.ts';
@@ -26,10 +23,9 @@ import type { Arrival } from './arrival.ts';
 import { bootTargetFor } from './boot-target.ts';
 import type { BootTracker } from './boot-tracker.ts';
 import { Exchange } from './exchange.ts';
+import { bundles, bundleWithId, ListAnswers } from './list-answers.ts';
 
 type Handout = { ok: true; bytes: Buffer; assignment: Assignment } | { ok: false; message: string };
-
-const bundles = (images: readonly PolicyImage[]): NbiImage[] => images.filter((image) => image.kind === 'nbi');
 
 export function askerOf({ mac, model, architecture, packet }: BsdpRequest): Asker {
   return {
@@ -42,8 +38,7 @@ export function askerOf({ mac, model, architecture, packet }: BsdpRequest): Aske
 
 /** Answers Macs: BSDP on one side, `decide` and the boot history on the other. It does no I/O. */
 export class NetBoot {
-  /** The list encoder caches by object, so each image keeps one. */
-  private readonly listed = new WeakMap<NbiImage, ListedImage>();
+  private readonly lists = new ListAnswers();
   /** Choices made under a flood. They are kept apart, so that made-up ones cannot push out the stored ones. */
   private readonly unstored = new Selections();
 
@@ -95,22 +90,10 @@ export class NetBoot {
 
   private list(exchange: Exchange, arrival: Arrival): Buffer | undefined {
     const { client } = exchange;
-    const offers = bundles(exchange.decision.offers);
-    const defaultImage = offers.find((image) => image === exchange.decision.defaultImage);
-    const reply =
-      defaultImage &&
-      listReply(arrival.request, this.serverAt(arrival), {
-        images: offers.map((image) => this.listing(image)),
-        defaultId: defaultImage.nbi.bsdpId,
-        selectedId: this.remembered(exchange)?.nbi.bsdpId,
-      });
-    const omittedIds = reply?.omitted ?? [];
-    const listed = offers.length - omittedIds.length;
-    exchange.note(`list ${listed}`, () => {
-      const omitted = offers.filter(({ nbi }) => omittedIds.includes(nbi.bsdpId)).map(({ name }) => name);
-      return { type: 'bsdp-list', client, listed, omitted };
-    });
-    return reply?.bytes;
+    const selectedId = this.remembered(exchange)?.nbi.bsdpId;
+    const { bytes, listed, omitted } = this.lists.to(arrival.request, this.serverAt(arrival), exchange.decision, selectedId);
+    exchange.note(`list ${listed}`, () => ({ type: 'bsdp-list', client, listed, omitted }));
+    return bytes;
   }
 
   private select(exchange: Exchange, arrival: Arrival): Buffer | undefined {
@@ -134,7 +117,7 @@ export class NetBoot {
     const image =
       selectedId === undefined
         ? decision.defaultImage
-        : bundles(decision.offers).find(({ nbi }) => nbi.bsdpId === selectedId);
+        : bundleWithId(decision.offers, selectedId);
     if (image?.kind !== 'nbi') return this.fail(exchange, arrival, ...this.whyNotOffered(exchange, selectedId));
     const handout = this.handOut(exchange, arrival, image, selectReply);
     if (!handout.ok) return this.fail(exchange, arrival, 'reply-too-large', handout.message);
@@ -209,13 +192,7 @@ export class NetBoot {
     const [mac, model] = [client.mac, client.model ?? ''];
     const stored = this.context.selections;
     const bsdpId = (stored.has(mac) ? stored : this.unstored).of(mac, model);
-    return bsdpId === undefined ? undefined : bundles(decision.offers).find(({ nbi }) => nbi.bsdpId === bsdpId);
-  }
-
-  private listing(image: NbiImage): ListedImage {
-    let listing = this.listed.get(image);
-    if (!listing) this.listed.set(image, (listing = { id: image.nbi.bsdpId, name: image.name }));
-    return listing;
+    return bsdpId === undefined ? undefined : bundleWithId(decision.offers, bsdpId);
   }
 
   private serverAt({ place }: Arrival): BsdpServer {
