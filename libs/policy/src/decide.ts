@@ -64,7 +64,12 @@ export function decide(facts: Facts, snapshot: IndexedSnapshot, now: number): De
 
 /** The same answer without its reasons, which cost more than the answer does. */
 export function decideBriefly(facts: Facts, snapshot: IndexedSnapshot, now: number): BriefDecision {
-  const { offers, defaultImage, prospects, machine } = judge(facts, snapshot, ...circumstancesOf(facts, snapshot, now), false);
+  const { offers, defaultImage, prospects, machine } = judge(
+    facts,
+    snapshot,
+    ...circumstancesOf(facts, snapshot, now),
+    false,
+  );
   return { offers, defaultImage, prospects, machine };
 }
 

@@ -14,6 +14,7 @@ import {
 import { handsOutAddresses, type OutsideWord } from '@bootline/policy';
 import { bootFields, proxyReply, type PxeRequest, readPxeRequest } from '@bootline/pxe';
 import { PARKED, type Parked } from '../outside/outside.ts';
+import { ownAddressesOf } from '../own-addresses.ts';
 import { type Place, placeOf } from '../place.ts';
 import type { PcBoot, PcPlan } from '../pxe/pc-boot.ts';
 import type { DhcpGate } from '../pybootd/dhcp-gate.ts';
@@ -48,7 +49,6 @@ const given = (address: string): string | undefined => (address === NO_ADDRESS ?
 
 /** Decides who answers each packet on port 67 or 4011: NetBoot, PXE, the address server, several, or nobody. */
 export class Dispatcher {
-  private readonly ownAddresses: string[];
   private readonly reader = new RequestReader();
 
   constructor(
@@ -56,9 +56,7 @@ export class Dispatcher {
     private readonly responders: Responders,
     private readonly endpoint: Endpoint,
     private readonly send: (reply: Buffer, to: Peer) => void,
-  ) {
-    this.ownAddresses = context.config.links.flatMap(({ addresses }) => addresses.map(({ address }) => address));
-  }
+  ) {}
 
   /** A packet that is parked has changed nothing, and `resume` is called when its outside API has answered. */
   receive(bytes: Buffer, source: Peer, resume: () => void): Rejection | Parked | undefined {
@@ -185,9 +183,8 @@ export class Dispatcher {
   /** A broadcast REQUEST shows which server a machine chose, and which address it is about to have. */
   private overhear(incoming: Incoming, booting: boolean): void {
     const { packet, place } = incoming;
-    const ourIds = this.ownAddresses.includes(place.serverId)
-      ? this.ownAddresses
-      : [place.serverId, ...this.ownAddresses];
+    const own = ownAddressesOf(this.context.config);
+    const ourIds = own.includes(place.serverId) ? own : [place.serverId, ...own];
     this.context.addresses?.overhear(packet, place.network, ourIds);
     if (messageTypeOf(packet) !== MessageType.Request) return;
     const address = addressIn(packet, Option.RequestedAddress);

@@ -52,7 +52,11 @@ export class Exchange {
     const overLimit = context.claims.isOverLimit(context.snapshot, now);
     const lately = context.claims.factsOf(facts, context.snapshot.revision, now);
     // Adding to a spread copy would give each request's facts a shape of their own, which slows all that reads them.
-    const decision = decideShared(Object.assign({}, facts, { networkId: id, overLimit }, lately), context.snapshot, now);
+    const decision = decideShared(
+      Object.assign({}, facts, { networkId: id, overLimit }, lately),
+      context.snapshot,
+      now,
+    );
     this.decision = asFinalFor(firmware, decision);
     const refused =
       this.decision.verdict.kind === 'refusal' && this.decision.prospects.length === 0 && !question.unasked;

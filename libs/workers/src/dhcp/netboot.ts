@@ -7,13 +7,7 @@ import {
   selectReply,
 } from '@bootline/bsdp';
 import { NO_ADDRESS } from '@bootline/dhcp';
-import {
-  describeStep,
-  describeVerdict,
-  macFirmwareOf,
-  type NbiImage,
-  type OutsideWord,
-} from '@bootline/policy';
+import { describeStep, describeVerdict, macFirmwareOf, type NbiImage, type OutsideWord } from '@bootline/policy';
 import { type Assignment, type EventDetail, type SelectFailure, selectionIn } from '@bootline/timeline';
 import { stampOf } from '../files/grants.ts';
 import type { Asker } from '../outside/outside-api.ts';
@@ -91,7 +85,12 @@ export class NetBoot {
   private list(exchange: Exchange, arrival: Arrival): Buffer | undefined {
     const { client } = exchange;
     const selectedId = this.remembered(exchange)?.nbi.bsdpId;
-    const { bytes, listed, omitted } = this.lists.to(arrival.request, this.serverAt(arrival), exchange.decision, selectedId);
+    const { bytes, listed, omitted } = this.lists.to(
+      arrival.request,
+      this.serverAt(arrival),
+      exchange.decision,
+      selectedId,
+    );
     exchange.note(`list ${listed}`, () => ({ type: 'bsdp-list', client, listed, omitted }));
     return bytes;
   }
@@ -114,10 +113,7 @@ export class NetBoot {
         server: serverId,
       });
 
-    const image =
-      selectedId === undefined
-        ? decision.defaultImage
-        : bundleWithId(decision.offers, selectedId);
+    const image = selectedId === undefined ? decision.defaultImage : bundleWithId(decision.offers, selectedId);
     if (image?.kind !== 'nbi') return this.fail(exchange, arrival, ...this.whyNotOffered(exchange, selectedId));
     const handout = this.handOut(exchange, arrival, image, selectReply);
     if (!handout.ok) return this.fail(exchange, arrival, 'reply-too-large', handout.message);
