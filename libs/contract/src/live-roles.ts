@@ -18,6 +18,7 @@ export const CHANGE_ROLES: Record<ChangedResource, Role> = {
   brake: 'viewer',
   settings: 'viewer',
   sources: 'viewer',
+  nodes: 'viewer',
   status: 'viewer',
   users: 'admin',
   tokens: 'admin',

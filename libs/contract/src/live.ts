@@ -18,6 +18,7 @@ export type ChangedResource =
   | 'webhooks'
   | 'settings'
   | 'sources'
+  | 'nodes'
   | 'status';
 
 /** What the server sends over socket.io. Clients send nothing. */

@@ -28,7 +28,11 @@ export class IndexedSnapshot {
   networks: readonly PolicyNetwork[] = [];
   /** Of the watched sources: a fault that any of them has, and the MAC addresses whose records they left out. */
   gaps: { fault: SourceGap['fault']; rejected: ReadonlySet<string> } = { fault: null, rejected: new Set() };
+  /** A new list after every change to one. */
+  siblings: readonly Collections['siblings'][] = [];
+  siblingAddresses: readonly string[] = [];
 
+  private readonly siblingsById = new Map<string, Collections['siblings']>();
   private readonly imagesById = new Map<string, PolicyImage>();
   private readonly rulesById = new Map<string, Rule>();
   private readonly networksById = new Map<string, PolicyNetwork>();
@@ -76,6 +80,10 @@ export class IndexedSnapshot {
       this.gaps = { fault, rejected: new Set(all.flatMap(({ rejected }) => rejected)) };
     }
     if (edits.brake) edit(this.brakeById, edits.brake);
+    if (edits.siblings) {
+      this.siblings = [...edit(this.siblingsById, edits.siblings)];
+      this.siblingAddresses = this.siblings.flatMap(({ addresses }) => addresses);
+    }
     if (edits.machines) {
       if (this.machinesAreShared) [this.machines, this.machinesAreShared] = [this.machines.copy(), false];
       for (const id of edits.machines.remove) this.machines.forget(id);
@@ -143,6 +151,7 @@ export class IndexedSnapshot {
       adapters: [...this.adaptersById.values()],
       sources: [...this.sourcesById.values()],
       brake: [...this.brakeById.values()],
+      siblings: [...this.siblings],
     };
   }
 }

@@ -94,6 +94,8 @@ export interface Collections {
   sources: SourceGap;
   /** Installs from before `releasedAt` do not count towards `limit`. */
   brake: { id: string; paused: boolean; limit?: number | null; releasedAt?: number };
+  /** The other nodes on this database, and the addresses that name them to machines. */
+  siblings: { id: string; addresses: string[] };
 }
 export type CollectionName = keyof Collections;
 
@@ -117,4 +119,5 @@ export const emptySnapshot = (): Snapshot => ({
   adapters: [],
   sources: [],
   brake: [],
+  siblings: [],
 });

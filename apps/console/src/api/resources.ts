@@ -17,6 +17,7 @@ export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
   files: ['files'],
   downloads: ['downloads'],
   // A machine is flagged when it uses a shared adapter.
+  nodes: [],
   adapters: ['adapters', 'machines', 'explain'],
   brake: ['brake', 'explain', 'grid'],
   users: ['users', 'session', 'tokens', 'sessions'],

@@ -1,44 +1,23 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Prisma, PrismaClient, type Transaction } from '@bootline/database';
-import type { CollectionName, SnapshotEdits } from '@bootline/policy';
 import { Injectable } from '@nestjs/common';
 import { appendEntries } from '../audit/append.ts';
 import { authorOf, type Draft, type Happening } from '../audit/happening.ts';
 import { markAudited } from '../audit/request-scope.ts';
 import type { Actor } from '../auth/caller.ts';
 import { Announcements } from '../common/announcements.ts';
-import { Serial } from '../common/serial.ts';
 import { underConditions } from '../http/conditions.ts';
 import { readMachines } from '../impact/fleet.ts';
 import { measureImpact } from '../impact/measure-impact.ts';
 import { Previewed } from '../impact/previewed.ts';
-import { lockInstallation } from './installation-lock.ts';
+import { Settings } from '../settings.ts';
+import type { Resource, Touched } from './resources.ts';
+import { advanceHead, logRevision } from './revision-log.ts';
 import { rolledBack } from './rolled-back.ts';
-import { SNAPSHOT_READERS } from './snapshot-rows.ts';
 import { SnapshotService } from './snapshot.service.ts';
 
-/** Each resource's name is also its table's. The value is the part of the snapshot that mirrors it. */
-const MIRRORS = {
-  images: 'images',
-  entitlements: 'rules',
-  machines: 'machines',
-  networks: 'networks',
-  loaders: 'loaders',
-  adapters: 'adapters',
-  sources: 'sources',
-  brake: 'brake',
-  files: undefined,
-  downloads: undefined,
-  leases: undefined,
-  users: undefined,
-  tokens: undefined,
-  sessions: undefined,
-  webhooks: undefined,
-  settings: undefined,
-} as const satisfies Record<string, CollectionName | undefined>;
-type Resource = keyof typeof MIRRORS;
 /** The API edits none of these, so they have no row version. */
-const NEVER_EDITED: Resource[] = ['files', 'downloads', 'leases', 'adapters', 'sources', 'tokens', 'sessions'];
+const NEVER_EDITED: Resource[] = ['files', 'downloads', 'leases', 'adapters', 'sources', 'tokens', 'sessions', 'nodes'];
 
 export interface Change {
   db: Transaction;
@@ -58,11 +37,9 @@ interface Limits {
 /** The one way to change what is served. A service writes and declares; the rest happens here, in its transaction. */
 @Injectable()
 export class ChangesService {
-  /** Keeps this node's changes in order on their way to the workers. */
-  private readonly serial = new Serial();
-
   constructor(
     private readonly prisma: PrismaClient,
+    private readonly settings: Settings,
     private readonly snapshot: SnapshotService,
     private readonly announcements: Announcements,
   ) {}
@@ -79,16 +56,16 @@ export class ChangesService {
   }
 
   private async preview(actor: Actor, work: (change: Change) => Promise<unknown>, limits?: Limits): Promise<never> {
-    const rehearsal = await this.serial.run(() =>
+    const rehearsal = await this.snapshot.inTurn(() =>
       rolledBack(
         this.prisma,
         async (db) => {
-          await lockInstallation(db);
+          await this.snapshot.lockAndCatchUp(db);
           const { record, touch, note, touched } = new Declarations();
           await underConditions(actor, { db, record, touch, note }, work);
           return {
             before: this.snapshot.current.copy(),
-            edits: await readEdits(db, touched),
+            edits: await this.snapshot.readEdits(db, touched),
             editedMachines: await readMachines(db, [...(touched.get('machines') ?? [])]),
           };
         },
@@ -100,20 +77,21 @@ export class ChangesService {
   }
 
   private save<Result>(actor: Actor, work: (change: Change) => Promise<Result>, limits?: Limits): Promise<Result> {
-    return this.serial.run(async () => {
+    return this.snapshot.inTurn(async () => {
       const declared = new Declarations();
-      const { result, change } = await this.prisma.$transaction(async (db) => {
-        const revision = (await lockInstallation(db)) + 1;
+      const { result, made } = await this.prisma.$transaction(async (db) => {
+        const before = await this.snapshot.lockAndCatchUp(db);
         const { record, touch, note } = declared;
         const result = await underConditions(actor, { db, record, touch, note }, work);
         await appendEntries(db, actor, declared.entries);
         if (declared.touched.size === 0) return { result };
-        await db.installation.updateMany({ data: { revision } });
+        const head = await advanceHead(db, before);
+        if (this.settings.databaseUrl) await logRevision(db, before, declared.touched);
         await raiseRowVersions(db, declared);
-        return { result, change: { revision, edits: await readEdits(db, declared.touched) } };
+        return { result, made: { head, edits: await this.snapshot.readEdits(db, declared.touched) } };
       }, limits);
-      if (change) await this.snapshot.apply(change);
-      for (const resource of declared.touched.keys()) this.announcements.emit('change', resource);
+      if (made) await this.snapshot.apply(made.head, made.edits);
+      for (const resource of declared.touched.keys()) this.announcements.emit('change', resource, 'logged');
       if (declared.entries.length > 0) this.announcements.emit('change', 'audit');
       return result;
     });
@@ -122,7 +100,7 @@ export class ChangesService {
 
 class Declarations {
   readonly entries: Draft[] = [];
-  readonly touched = new Map<Resource, Set<string>>();
+  readonly touched: Touched = new Map();
   /** Rows that are new, or whose writer has raised their version. */
   readonly versioned = new Set<string>();
 
@@ -152,17 +130,4 @@ async function raiseRowVersions(db: Transaction, { touched, versioned }: Declara
     if (updated.length === 0 || NEVER_EDITED.includes(table)) continue;
     await db.$executeRaw`UPDATE ${Prisma.raw(table)} SET row_version = row_version + 1 WHERE id = ANY(${updated})`;
   }
-}
-
-/** Reading the rows back, rather than trusting the caller, means that the snapshot cannot drift from the tables. */
-async function readEdits(db: Transaction, touched: Declarations['touched']): Promise<SnapshotEdits> {
-  const edits: [CollectionName, { put: unknown[]; remove: string[] }][] = [];
-  for (const [resource, ids] of touched) {
-    const collection = MIRRORS[resource];
-    if (!collection) continue;
-    const put = await SNAPSHOT_READERS[collection](db, { id: { in: [...ids] } });
-    const present = new Set(put.map(({ id }) => id));
-    edits.push([collection, { put, remove: [...ids].filter((id) => !present.has(id)) }]);
-  }
-  return Object.fromEntries(edits) as SnapshotEdits;
 }

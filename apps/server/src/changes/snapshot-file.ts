@@ -2,11 +2,13 @@ import { readFile } from 'node:fs/promises';
 import type { Snapshot } from '@bootline/policy';
 
 /** Raise this when the snapshot's shape changes. A file of another format is rebuilt from the database. */
-export const FILE_FORMAT = 4;
+export const FILE_FORMAT = 5;
 
 export interface SnapshotFile {
   format: number;
   installation: string;
+  /** The installation's, at the snapshot's revision. */
+  stamp: string;
   snapshot: Snapshot;
 }
 

@@ -8,6 +8,7 @@ export class Announcements extends EventEmitter<{
   boot: [boot: Boot, earlierState: string | undefined];
   /** Events that have just been stored. One that was stored before comes again when it repeats or advances. */
   events: [events: BootEvent[]];
-  change: [resource: ChangedResource];
+  /** Every node learns of a `logged` change from the revision log, so nobody need pass it on. */
+  change: [resource: ChangedResource, how?: 'logged'];
   signedOut: [sessionId: string];
 }> {}
