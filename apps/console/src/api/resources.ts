@@ -17,7 +17,6 @@ export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
   files: ['files'],
   downloads: ['downloads'],
   // A machine is flagged when it uses a shared adapter.
-  nodes: [],
   adapters: ['adapters', 'machines', 'explain'],
   brake: ['brake', 'explain', 'grid'],
   users: ['users', 'session', 'tokens', 'sessions'],
@@ -27,5 +26,6 @@ export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
   webhooks: ['webhooks'],
   settings: ['settings'],
   sources: ['sources'],
+  nodes: ['nodes'],
   status: ['status'],
 };
