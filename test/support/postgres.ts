@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, type SpawnOptions } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
@@ -13,6 +13,12 @@ export interface PostgresServer {
   /** The superuser's URL of the database "postgres". */
   url: string;
   stop(): Promise<void>;
+  /** Ends the server and keeps its data: SIGINT is a fast shutdown, and SIGQUIT a crash. */
+  halt(signal?: 'SIGINT' | 'SIGQUIT'): Promise<void>;
+  /** Starts it again after `halt`, on the same port. */
+  resume(): Promise<void>;
+  /** Suspends every one of its processes, so that connections stay open and nothing answers. Gives the way back. */
+  freeze(): () => void;
 }
 
 const TEST_SETTINGS = [
@@ -42,36 +48,58 @@ export async function startPostgres({ namespace = '', settings = TEST_SETTINGS }
     // Entering a namespace takes root, so the user changes after that.
     const entering = ['nsenter', `--net=/run/netns/${namespace}`, `--setuid=${owner?.uid}`, `--setgid=${owner?.gid}`];
     const [program, ...args] = namespace ? [...entering, ...command] : command;
-    const server = spawn(program!, args, {
-      ...(namespace ? { cwd: folder } : asOwner),
-      stdio: ['ignore', 'ignore', 'pipe'],
-    });
-    const exited = new Promise((resolve) => server.once('close', resolve));
-    const shutDown = (): void => void server.kill('SIGINT');
-    process.once('exit', shutDown);
-
-    await new Promise<void>((resolve, reject) => {
-      let log = '';
-      server.once('error', reject);
-      void exited.then(() => reject(new Error(`PostgreSQL did not start:\n${log}`)));
-      server.stderr.on('data', (chunk: Buffer) => {
-        log = log.slice(-4000) + String(chunk);
-        if (log.includes('ready to accept connections')) resolve();
-      });
-    });
+    const run = () => runServer(program!, args, namespace ? { cwd: folder } : asOwner);
+    let server = await run();
     return {
       url: `postgresql://postgres:${password}@127.0.0.1:${port}/postgres`,
       async stop() {
-        process.off('exit', shutDown);
-        shutDown();
-        await exited;
+        await server.halt();
         removeFolder();
       },
+      halt: (signal) => server.halt(signal),
+      resume: async () => void (server = await run()),
+      freeze: () => server.freeze(),
     };
   } catch (error) {
     removeFolder();
     throw error;
   }
+}
+
+async function runServer(program: string, args: string[], options: SpawnOptions) {
+  const server = spawn(program, args, { ...options, stdio: ['ignore', 'ignore', 'pipe'] });
+  const exited = new Promise((resolve) => server.once('close', resolve));
+  let frozen: number[] = [];
+  const signalAll = (pids: number[], signal: NodeJS.Signals) => pids.forEach((pid) => process.kill(pid, signal));
+  const thaw = (): void => signalAll(frozen.splice(0).reverse(), 'SIGCONT');
+  const shutDown = (): void => (thaw(), void server.kill('SIGINT'));
+  process.once('exit', shutDown);
+
+  await new Promise<void>((resolve, reject) => {
+    let log = '';
+    server.once('error', reject);
+    void exited.then(() => reject(new Error(`PostgreSQL did not start:\n${log}`)));
+    server.stderr!.on('data', (chunk: Buffer) => {
+      log = log.slice(-4000) + String(chunk);
+      if (log.includes('ready to accept connections')) resolve();
+    });
+  });
+  return {
+    async halt(signal: NodeJS.Signals = 'SIGINT') {
+      process.off('exit', shutDown);
+      thaw();
+      server.kill(signal);
+      await exited;
+    },
+    freeze() {
+      // The parent first, so that it neither starts nor reaps a child while they are being listed.
+      server.kill('SIGSTOP');
+      const children = execFileSync('ps', ['-o', 'pid=', '--ppid', `${server.pid}`], { encoding: 'utf8' });
+      frozen = [server.pid!, ...children.trim().split(/\s+/).map(Number)];
+      signalAll(frozen, 'SIGSTOP');
+      return thaw;
+    },
+  };
 }
 
 /** Makes an empty database, and returns its URL. */

@@ -19,10 +19,10 @@ export interface NetworkSettings extends Pick<
   loaderDirs: string[];
 }
 
-/** With `known`, the interfaces that were served before, one that is not ready is waited for. */
-export function networkSettingsFrom(flags: NetworkFlags, known?: Link[]): NetworkSettings {
+/** With `served`, the interfaces that were served before, one that is not ready is waited for. */
+export function networkSettingsFrom(flags: NetworkFlags, served?: Link[]): NetworkSettings {
   const interfaceNames = [...new Set(flags.interface)];
-  const named = known ? linksAwaited(interfaceNames, known) : interfaceNames.map(linkNamed);
+  const named = served ? linksAwaited(interfaceNames, served) : interfaceNames.map(linkNamed);
   const loopbackOnly = interfaceNames.length === 0;
   if (!loopbackOnly && !canBindToDevice()) {
     throw new Failure(

@@ -1,4 +1,4 @@
-import { PrismaClient } from '@bootline/database';
+import { type Database, DatabaseLink, PrismaClient } from '@bootline/database';
 import { type DynamicModule, Module } from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
 import { AuditModule } from './audit/audit.module.ts';
@@ -23,6 +23,7 @@ import { LiveModule } from './live/live.module.ts';
 import { LoadersModule } from './loaders/loaders.module.ts';
 import { MachinesModule } from './machines/machines.module.ts';
 import { NetworksModule } from './networks/networks.module.ts';
+import { Standby } from './outage/standby.ts';
 import { ReadinessModule } from './readiness/readiness.module.ts';
 import { Settings } from './settings.ts';
 import { SignalsModule } from './signals/signals.module.ts';
@@ -64,11 +65,13 @@ import { WorkersModule } from './workers/workers.module.ts';
 })
 export class AppModule {
   /** What exists before Nest starts, and what every feature may use without importing it. */
-  static with(settings: Settings, folder: DataFolder, prisma: PrismaClient): DynamicModule {
+  static with(settings: Settings, folder: DataFolder, { prisma, link }: Database, standby: Standby): DynamicModule {
     const shared = [
       { provide: Settings, useValue: settings },
       { provide: DataFolder, useValue: folder },
       { provide: PrismaClient, useValue: prisma },
+      { provide: DatabaseLink, useValue: link },
+      { provide: Standby, useValue: standby },
       Announcements,
       Readiness,
     ];

@@ -2,18 +2,19 @@ import type { Server } from 'node:http';
 import type { Server as SecureServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import type { Status } from '@bootline/contract';
-import type { PrismaClient } from '@bootline/database';
+import type { Database } from '@bootline/database';
 import { describeBindError } from '@bootline/os';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import { AppModule } from './app.module.ts';
-import { SignInService } from './auth/sign-in.service.ts';
 import { openLog } from './common/log.ts';
 import type { DataFolder } from './data-folder.ts';
 import { followRenewals, readCertificate } from './http/certificate.ts';
 import { useMiddleware } from './http/middleware.ts';
 import { TrustedProxies } from './http/proxies.ts';
 import { Lifecycle } from './lifecycle.ts';
+import { logOutages } from './outage/outage-log.ts';
+import type { Standby } from './outage/standby.ts';
 import type { Settings } from './settings.ts';
 import { nestLogger } from './signals/logs/nest-logger.ts';
 import { StartupError } from './startup-error.ts';
@@ -24,6 +25,8 @@ export interface RunningServer {
   /** Creates the first administrator. Undefined once there is one. */
   setupUrl: string | undefined;
   status: Status;
+  /** Given when it has started without its database: the server as it is once it has caught up. */
+  whenReady?: Promise<RunningServer>;
   /** Reads the libraries again, and forgets what outside APIs have said. */
   refresh(): void;
   stop(): Promise<void>;
@@ -32,10 +35,12 @@ export interface RunningServer {
 export async function startApplication(
   settings: Settings,
   folder: DataFolder,
-  prisma: PrismaClient,
+  database: Database,
+  standby: Standby,
 ): Promise<RunningServer> {
   const log = openLog(settings.log);
-  const app = await NestFactory.create<NestExpressApplication>(AppModule.with(settings, folder, prisma), {
+  logOutages(database.link);
+  const app = await NestFactory.create<NestExpressApplication>(AppModule.with(settings, folder, database, standby), {
     logger: nestLogger,
     bodyParser: false,
     abortOnError: false,
@@ -56,11 +61,16 @@ export async function startApplication(
     proxies.screen(server);
     if (settings.tls) followRenewals(server as SecureServer, settings.tls);
     const consoleUrl = `${settings.tls ? 'https' : 'http'}://${await listen(server, settings.listen)}`;
-    await lifecycle.start();
-    const setupToken = await app.get(SignInService).beginSetup();
-    // After the `#`, the token stays out of proxies' logs.
-    const setupUrl = setupToken && `${settings.publicUrl ?? consoleUrl}/setup#token=${setupToken}`;
-    return { consoleUrl, setupUrl, status: app.get(StatusService).status(), refresh: () => lifecycle.refresh(), stop };
+    const running = (): RunningServer => ({
+      consoleUrl,
+      // After the `#`, the token stays out of proxies' logs.
+      setupUrl: lifecycle.setupToken && `${settings.publicUrl ?? consoleUrl}/setup#token=${lifecycle.setupToken}`,
+      status: app.get(StatusService).status(),
+      refresh: () => lifecycle.refresh(),
+      stop,
+    });
+    const { ready } = await lifecycle.start();
+    return { ...running(), whenReady: ready?.then(running) };
   } catch (error) {
     await stop();
     throw error;

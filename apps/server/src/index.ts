@@ -1,8 +1,9 @@
 import type { ReadinessReport } from '@bootline/contract';
-import { DatabaseError, openDatabase } from '@bootline/database';
+import { DatabaseAwayError, DatabaseError, databaseNamedBy, openDatabase } from '@bootline/database';
 import { WorkerStartError } from '@bootline/workers';
 import type { RunningServer } from './application.ts';
 import { DataFolder } from './data-folder.ts';
+import { Standby } from './outage/standby.ts';
 import type { Settings } from './settings.ts';
 import { StartupError } from './startup-error.ts';
 import type { recover } from './team/recovery/recover.ts';
@@ -19,15 +20,37 @@ export async function checkOffline(settings: Settings): Promise<ReadinessReport>
 export const recoveryLink: typeof recover = async (...given) =>
   (await import('./team/recovery/recover.ts')).recover(...given);
 
-/** Resolves once the server is migrated, scanned and listening. `onFatal` means that it can no longer work. */
+/**
+ * Resolves once the server is migrated, scanned and listening; or, if PostgreSQL is away, once it serves what the last
+ * run left on disk. `onFatal` means that it can no longer work.
+ */
 export async function startServer(settings: Settings, onFatal: (error: Error) => void): Promise<RunningServer> {
-  const folder = DataFolder.open(settings.dataDir);
+  try {
+    const database = settings.databaseUrl ? databaseNamedBy(settings.databaseUrl) : undefined;
+    const folder = DataFolder.open(settings.dataDir);
+    return await startIn(folder, new Standby(folder.path, database), settings, onFatal);
+  } catch (error) {
+    const explained = [DatabaseError, DatabaseAwayError, WorkerStartError].some((kind) => error instanceof kind);
+    throw explained ? new StartupError((error as Error).message) : error;
+  }
+}
+
+async function startIn(
+  folder: DataFolder,
+  standby: Standby,
+  settings: Settings,
+  onFatal: (error: Error) => void,
+): Promise<RunningServer> {
   const opening = openDatabase({
     dataDir: folder.path,
     url: settings.databaseUrl,
     migrationsDir: settings.program.migrationsDir,
     threadScript: settings.program.databaseScript,
     onCrash: onFatal,
+    async canDoWithout(link) {
+      link.expectedKey = (await standby.saved())?.grantKey;
+      return link.expectedKey !== undefined;
+    },
   });
   const release = async (): Promise<void> => {
     await (await opening.catch(() => undefined))?.close();
@@ -38,10 +61,10 @@ export async function startServer(settings: Settings, onFatal: (error: Error) =>
     // The bundle's chunks run in no set order, so an import within them would not put `reflect-metadata` first.
     const loading = import('reflect-metadata').then(() => import('./application.ts'));
     const [database, { startApplication }] = await Promise.all([opening, loading]);
-    const server = await startApplication(settings, folder, database.prisma);
+    const server = await startApplication(settings, folder, database, standby);
     return { ...server, stop: () => server.stop().finally(release) };
   } catch (error) {
     await release();
-    throw error instanceof DatabaseError || error instanceof WorkerStartError ? new StartupError(error.message) : error;
+    throw error;
   }
 }

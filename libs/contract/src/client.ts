@@ -7,6 +7,7 @@ import type { DownloadKey, PreviewKey, RouteKey, RouteRequest, RouteResponse } f
 
 export type * from './index.ts';
 export { CAUSE_CODES, causeTitle } from './causes.ts';
+export { DATABASE_AWAY } from './problem-types.ts';
 
 /** The server answered with an error. The message is the problem document's `detail`. */
 export class ApiError extends Error {

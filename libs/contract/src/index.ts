@@ -22,6 +22,7 @@ export * from './loaders.ts';
 export * from './machines.ts';
 export * from './networks.ts';
 export * from './openapi.ts';
+export * from './problem-types.ts';
 export * from './readiness.ts';
 export * from './routes.ts';
 export * from './signals.ts';

@@ -1,5 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import { PrismaPg } from '@prisma/adapter-pg';
+import { DatabaseAwayError, DatabaseLink } from './database-link.ts';
 import { startEmbedded } from './embedded.ts';
 import { PrismaClient, type Prisma } from './generated/client.ts';
 import { migrate } from './migrate.ts';
@@ -16,11 +17,14 @@ export interface DatabaseOptions {
   threadScript: string | URL;
   /** The embedded database has stopped, and every query fails until it is opened again. */
   onCrash?(error: Error): void;
+  /** Asked when the server cannot be used. With true it opens all the same, and is migrated when it comes back. */
+  canDoWithout?(link: DatabaseLink): Promise<boolean>;
 }
 
 export interface Database {
   prisma: PrismaClient;
   kind: 'embedded' | 'postgres';
+  link: DatabaseLink;
   close(): Promise<void>;
 }
 
@@ -38,18 +42,24 @@ export async function openDatabase(options: DatabaseOptions): Promise<Database> 
   setFlagsFromString('--no-wasm-tier-up');
   setFlagsFromString('--no-wasm-dynamic-tiering');
   const migrations = await readMigrations(options.migrationsDir);
-  const backend = options.url ? connectToServer(options.url) : await startEmbedded(options);
+  const link = new DatabaseLink();
+  const backend = options.url
+    ? await connectToServer(options.url, link, (pool) => migrate(pool, migrations))
+    : await startEmbedded(options);
   try {
     await migrate(backend.pool, migrations);
   } catch (error) {
-    await backend.close();
-    throw backend.explain(error);
+    if (!(error instanceof DatabaseAwayError && (await options.canDoWithout?.(link)))) {
+      await backend.close();
+      throw backend.explain(error);
+    }
   }
 
   const prisma = new PrismaClient({ adapter: new PrismaPg(backend.pool), transactionOptions: TRANSACTION_LIMITS });
   let closing: Promise<void> | undefined;
   return {
     prisma,
+    link,
     kind: options.url ? 'postgres' : 'embedded',
     close: () => (closing ??= prisma.$disconnect().finally(() => backend.close())),
   };

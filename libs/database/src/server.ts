@@ -1,8 +1,10 @@
 import pg from 'pg';
 import { createPool, endPool, type Backend } from './backend.ts';
 import { DatabaseError, messageOf } from './database-error.ts';
+import { DatabaseAwayError, type DatabaseLink } from './database-link.ts';
+import { NoAnswerError, ServerWatch } from './server-watch.ts';
+import { ClientWithConnectTimeout, watchedPool } from './watched-pool.ts';
 
-const CONNECT_TIMEOUT_MS = 10_000;
 const URL_FORM =
   'Write it as postgresql://USER:PASSWORD@HOST:5432/DATABASE, and percent-encode any of / ? # @ % in the password.';
 
@@ -12,32 +14,50 @@ const URL_FORM =
  */
 const SESSION_SETTINGS = `SET TIME ZONE 'UTC'; SET DateStyle = 'ISO'; SET search_path = public`;
 
-/** Given to the pool, this limit would also fail queries that are only waiting for a free connection. */
-class ClientWithConnectTimeout extends pg.Client {
-  constructor(config?: pg.ClientConfig) {
-    super({ ...config, connectionTimeoutMillis: CONNECT_TIMEOUT_MS });
-  }
+/** After a split in the network, the server must soon end our sessions, or their locks would hold up every writer. */
+const KEEPALIVE_SETTINGS = `SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 4;
+  SET tcp_user_timeout = 30000`;
+
+/** Resolves once `link` says whether the server is there. Each time that it comes back, `migrate` runs first. */
+export async function connectToServer(
+  url: string,
+  link: DatabaseLink,
+  migrate: (pool: pg.Pool) => Promise<void>,
+): Promise<Backend> {
+  const target = parseUrl(url);
+  const connection = { connectionString: url, fallback_application_name: 'bootline' };
+  const poolOf = (Client: typeof ClientWithConnectTimeout, max: number): pg.Pool =>
+    createPool({
+      ...connection,
+      Client,
+      max,
+      stream: watch.newSocket,
+      keepAlive: true,
+      keepAliveInitialDelayMillis: 30_000,
+      // eslint-disable-next-line @typescript-eslint/no-misused-promises -- the pool awaits this, though its types say void
+      onConnect: (client) => client.query(`${SESSION_SETTINGS}; ${KEEPALIVE_SETTINGS}`),
+    });
+  // No `cause`: a driver's error can hold the connection's settings, and a logger would print them.
+  const explain = (error: unknown): Error =>
+    error instanceof DatabaseError ? error : new DatabaseError(describeFailure(error, target));
+  const watch: ServerWatch = new ServerWatch({
+    link,
+    connection,
+    describe: (error) => ({ reason: publicReason(error), detail: explain(error).message }),
+    async prepare() {
+      const own = poolOf(ClientWithConnectTimeout, 1);
+      await migrate(own).finally(() => own.end());
+    },
+  });
+  const pool = watchedPool(link, watch, (Client) => poolOf(Client, 10));
+  await watch.start();
+  return { pool, explain, close: () => endPool(pool).finally(() => watch.stop()) };
 }
 
-/** Connects on first use. */
-export function connectToServer(url: string): Backend {
-  const target = parseUrl(url);
-  const pool = createPool({
-    Client: ClientWithConnectTimeout,
-    connectionString: url,
-    fallback_application_name: 'bootline',
-    max: 10,
-    keepAlive: true,
-    keepAliveInitialDelayMillis: 30_000,
-    // eslint-disable-next-line @typescript-eslint/no-misused-promises -- the pool awaits this, though its types say void
-    onConnect: (client) => client.query(SESSION_SETTINGS),
-  });
-  return {
-    pool,
-    // No `cause`: a driver's error can hold the connection's settings, and a logger would print them.
-    explain: (error) => (error instanceof DatabaseError ? error : new DatabaseError(describeFailure(error, target))),
-    close: () => endPool(pool),
-  };
+/** Tells databases apart without connecting. It holds no password. */
+export function databaseNamedBy(url: string): string {
+  const { server, database } = parseUrl(url);
+  return `${server}/${database}`;
 }
 
 interface Target {
@@ -71,7 +91,19 @@ function invalidUrl(): DatabaseError {
   return new DatabaseError(`DATABASE_URL is not a valid PostgreSQL URL. ${URL_FORM}`);
 }
 
+function publicReason(error: unknown): string {
+  const { code = '' } = error as NodeJS.ErrnoException;
+  if (error instanceof NoAnswerError) return 'PostgreSQL does not answer.';
+  if (error instanceof DatabaseError) return "The database cannot be migrated. The server's log says why.";
+  if (code.startsWith('28')) return "PostgreSQL does not accept Bootline's user or password.";
+  if (code === '3D000') return "PostgreSQL does not have Bootline's database.";
+  if (code.startsWith('57P')) return 'PostgreSQL is starting or shutting down.';
+  if (error instanceof pg.DatabaseError) return "PostgreSQL refuses Bootline. The server's log says why.";
+  return 'PostgreSQL cannot be reached.';
+}
+
 function describeFailure(error: unknown, { server, user, database }: Target): string {
+  if (error instanceof DatabaseAwayError) return error.message;
   const { code, syscall } = error as NodeJS.ErrnoException;
   const message = messageOf(error) || code;
   const postgres = `PostgreSQL at ${server}`;

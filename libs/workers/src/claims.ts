@@ -31,6 +31,8 @@ export interface Claim {
   /** It is a Mac that is to read its root image from us. */
   needsRoot?: boolean;
   calledHome?: true;
+  /** The history has its start, and the snapshot whatever follows from that. */
+  recorded?: true;
   /** The machine has started again within this boot, and has nothing of what it had. */
   afresh?: true;
   /** In place of a boot: DHCP has given the address to this MAC address, so whoever had it before has left. */
@@ -40,9 +42,11 @@ export interface Claim {
 export class Claims {
   private readonly byBoot = new LRUCache<string, Claim>({ max: MAX_CLAIMS });
   private readonly byAddress = new LRUCache<string, Claim>({ max: MAX_CLAIMS });
-  /** By MAC address: the last boot that started its `given` image. */
-  private readonly starts = new LRUCache<string, { bootId: string; at: number }>({ max: MAX_CLAIMS });
+  /** By MAC address: the last boot that started its `given` image, as it was then. Later boots do not push it out. */
+  private readonly starts = new LRUCache<string, Claim>({ max: MAX_CLAIMS });
 
+  /** Those of them that are not recorded yet, by boot. */
+  private readonly unrecorded = new LRUCache<string, Claim>({ max: MAX_CLAIMS });
   private readonly leases = new LRUCache<string, Claim>({ max: MAX_CLAIMS });
   /** By MAC address: when it was last told to start an installer. */
   private readonly installs = new LRUCache<string, number>({ max: MAX_CLAIMS });
@@ -67,18 +71,32 @@ export class Claims {
       needsRoot: claim.needsRoot ?? earlier?.needsRoot,
       afresh: undefined,
       calledHome: claim.calledHome ?? earlier?.calledHome,
+      recorded: claim.recorded ?? earlier?.recorded,
     };
     this.byBoot.set(claim.bootId, merged);
     if (merged.client && isInstalling(merged) && !(earlier && isInstalling(earlier)))
       this.installs.set(merged.client.mac, claim.at);
     if (merged.client && hasStarted(merged) && !(earlier && hasStarted(earlier))) {
-      this.starts.set(merged.client.mac, { bootId: claim.bootId, at: merged.at });
+      // A new worker is told of boots in the order of their last use, which is not that of their starts.
+      const last = this.starts.peek(merged.client.mac);
+      if (!last || clock.isInOrder(last.at, merged.at)) this.starts.set(merged.client.mac, merged);
+      this.unrecorded.set(claim.bootId, merged);
     }
+    if (merged.recorded) this.unrecorded.delete(claim.bootId);
+    const start = claim.recorded && merged.client && this.starts.get(merged.client.mac);
+    if (start?.client && start.bootId === claim.bootId) this.starts.set(start.client.mac, { ...start, recorded: true });
     if (clock.isInOrder(this.byAddress.get(claim.address)?.at ?? 0, claim.at)) this.byAddress.set(claim.address, claim);
   }
 
   of(bootId: string): Claim | undefined {
     return this.byBoot.get(bootId);
+  }
+
+  /** What to add and pass on once this boot's start is recorded. Undefined if nothing waits for that. */
+  recordedClaim(bootId: string): Claim | undefined {
+    const claim = this.byBoot.peek(bootId) ?? this.unrecorded.get(bootId);
+    if (!claim || claim.recorded || !(claim.given ?? this.unrecorded.has(bootId))) return undefined;
+    return { bootId, address: claim.address, at: claim.at, client: claim.client, recorded: true };
   }
 
   /** The boot that a request from this address belongs to, if it was claimed lately. */
@@ -115,7 +133,7 @@ export class Claims {
 
   /**
    * What this machine has done that the snapshot cannot know yet, so that a database outage re-arms nothing.
-   * A later revision shows that the database is there, and then its word counts: someone may have undone it since.
+   * Once that is recorded, a later revision's word counts: someone may have undone it since.
    */
   factsOf(
     { mac, uuid }: Pick<Facts, 'mac' | 'uuid'>,
@@ -124,18 +142,19 @@ export class Claims {
     bootId?: string,
   ): Pick<Facts, 'lately' | 'retrying'> {
     const start = this.starts.get(mac);
-    const { given, client } = (start && this.byBoot.get(start.bootId)) ?? {};
+    const { given, client } = start ?? {};
     if (!start || !given || (uuid && client?.uuid && uuid !== client.uuid)) return {};
     const { imageId, armedAt, installer } = given;
     const retries = armedAt !== undefined && bootId === start.bootId && clock.since(start.at, now) < RETRY_GRACE_MS;
     return {
-      lately: given.revision === revision ? { spentArmedAt: armedAt, installed: installer } : undefined,
+      lately:
+        !start.recorded || given.revision === revision ? { spentArmedAt: armedAt, installed: installer } : undefined,
       retrying: retries ? { imageId, armedAt } : undefined,
     };
   }
 
   all(): Claim[] {
-    return [...this.byBoot.values(), ...this.leases.values()].reverse();
+    return [...this.byBoot.values(), ...this.leases.values(), ...this.starts.values()].reverse();
   }
 }
 

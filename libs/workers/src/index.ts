@@ -3,7 +3,7 @@ export type { Link, NetBootConfig, OutsideConfig, SmeeConfig, TftpConfig, Worker
 export { GRANT_LIFE_MS } from './files/holder-check.ts';
 export { Clock, clock, type Jump, jumpReader, LEAST_JUMP_MS } from './clock.ts';
 export { DEFAULT_GRACE_MS } from './config.ts';
-export { DataPlane } from './host/data-plane.ts';
+export { DataPlane, type Memories } from './host/data-plane.ts';
 export { Launcher } from './host/launcher.ts';
 export { currentLinks, watchLinks } from './host/link-watcher.ts';
 export { availableLinks, LOOPBACK } from './host/links.ts';

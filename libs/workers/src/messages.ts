@@ -19,6 +19,7 @@ export interface WorkerState {
   clockJumps?: readonly Jump[];
   /** Given to the worker that hands out addresses, and to no other. */
   leases?: Lease[];
+  databaseAway?: boolean;
 }
 
 export interface DropCount {
@@ -30,6 +31,8 @@ export interface DropCount {
 
 export type LeaseMessage =
   | { type: 'leases-committed'; batch: number; result: { refusals: Refusal[] } | { error: string } }
+  /** While it is away, leases are only renewed. */
+  | { type: 'database'; away: boolean }
   /** It was changed in the database, not by the worker. */
   | { type: 'lease-changed'; lease: Lease };
 
@@ -64,6 +67,8 @@ export type FromWorker =
   /** It obeys this revision. The first such message also means that it is listening. */
   | { type: 'applied'; revision: number }
   | { type: 'failed'; message: string }
+  /** Also in the spool, which cannot be read while the database is away. */
+  | { type: 'chosen'; selection: Selection }
   | { type: 'claims'; claims: Claim[] }
   | SyslogMessage
   | LentMessage

@@ -8,11 +8,22 @@ export const MAX_SELECTIONS = 100_000;
 export class Selections {
   private readonly byMac = new LRUCache<string, Selection>({ maxSize: MAX_SELECTIONS, sizeCalculation: () => 1 });
 
-  constructor(selections: Iterable<Selection> = []) {
-    for (const selection of selections) this.add(selection);
+  /** `onChanged` hears when a Mac chooses something else than it had. */
+  constructor(
+    selections: Iterable<Selection> = [],
+    private readonly onChanged?: (selection: Selection) => void,
+  ) {
+    for (const selection of selections) this.adopt(selection);
   }
 
   add(selection: Selection): void {
+    const earlier = this.byMac.peek(selection.mac);
+    this.adopt(selection);
+    if (earlier?.bsdpId !== selection.bsdpId || earlier.model !== selection.model) this.onChanged?.(selection);
+  }
+
+  /** Takes one that was made elsewhere, or earlier. */
+  adopt(selection: Selection): void {
     if (clock.isInOrder(this.byMac.get(selection.mac)?.at ?? 0, selection.at)) this.byMac.set(selection.mac, selection);
   }
 

@@ -2,18 +2,21 @@ import type { RunningServer, Settings } from '@bootline/server';
 import { counted, fieldLines, printLines } from '../output.ts';
 import { BOOT_PORTS } from '../values.ts';
 
-export function printBanner({ consoleUrl, setupUrl, status }: RunningServer, settings: Settings): void {
+export function printBanner({ consoleUrl, setupUrl, status, whenReady }: RunningServer, settings: Settings): void {
   const { dhcp, tftp, http } = settings.ports;
   const places = status.interfaces.map(({ name, address, mode }) => `${name} ${address} (${mode})`).join(', ');
   const libraries = status.libraries.map(({ path, bundles }) => `${path} (${counted(bundles, 'bundle')})`).join(', ');
 
   printLines(
-    `Bootline ${status.version} is ready.`,
+    `Bootline ${status.version} is ${whenReady ? 'serving from its snapshot until the database is back' : 'ready'}.`,
     '',
     ...fieldLines([
       ['Console', settings.publicUrl ? `${consoleUrl} (public: ${settings.publicUrl})` : consoleUrl],
       ['Serving', `${places}; DHCP ${dhcp}, TFTP ${tftp}, HTTP ${http}`],
-      ['Library', libraries || 'none; add a folder of .nbi bundles with --library DIR'],
+      [
+        'Library',
+        libraries || settings.libraries.join(', ') || 'none; add a folder of .nbi bundles with --library DIR',
+      ],
       ...settings.outside.apis.map(({ protocol, url }): [string, string] => [
         'Asking',
         `${new URL(url).host} (${protocol} API)`,

@@ -24,6 +24,7 @@ export async function serve(flags: ServeFlags, onReady?: (server: RunningServer)
   }
   onReady?.(server);
   printBanner(server, settings);
+  void server.whenReady?.then((ready) => printBanner(ready, settings));
   const { unused } = withSmeeVariables(flags, process.env);
   if (unused.length > 0) printLines(`These variables of Smee's have no effect here: ${unused.join(', ')}.`);
 

@@ -1,6 +1,7 @@
 import { ApiError, createClient, type Page } from '@bootline/contract/client';
+import { fetchNotingOutages } from '../outage/outage-store.ts';
 
-export const api = createClient();
+export const api = createClient({ fetch: fetchNotingOutages });
 
 export const PAGE_SIZE = 50;
 export const LARGEST_PAGE = 1000;

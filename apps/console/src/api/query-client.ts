@@ -1,7 +1,10 @@
 import { ApiError } from '@bootline/contract/client';
 import { MutationCache, QueryCache, QueryClient } from '@tanstack/react-query';
 import { sessionQuery } from '../auth/session.ts';
+import { ASK_EVERY_MS, isOutage } from '../outage/outage-store.ts';
 import { hasStatus } from './client.ts';
+
+const RETRY_MS = 1000;
 
 export function createQueryClient(): QueryClient {
   const onError = (error: Error): void => {
@@ -18,7 +21,9 @@ export function createQueryClient(): QueryClient {
         networkMode: 'always',
         // The socket says when something has changed; this is only the safety net.
         staleTime: 30_000,
-        retry: (failures, error) => failures < 1 && !(error instanceof ApiError),
+        // During an outage a query stays pending, so one banner stands in for an error on every card.
+        retry: (failures, error) => isOutage(error) || (failures < 1 && !(error instanceof ApiError)),
+        retryDelay: (_failures, error) => (isOutage(error) ? ASK_EVERY_MS : RETRY_MS),
       },
     },
   });

@@ -1,6 +1,7 @@
 import type { LiveEvents } from '@bootline/contract/client';
 import type { QueryClient } from '@tanstack/react-query';
 import { io, type Socket } from 'socket.io-client';
+import { api } from '../api/client.ts';
 import { AFFECTED_BY } from '../api/resources.ts';
 import { applyBoots } from './apply-boots.ts';
 import { bootInbox } from './boot-inbox.ts';
@@ -42,7 +43,11 @@ export function connect(client: QueryClient, onState: (state: LiveState) => void
     // Nothing is replayed, and even the first connection may come after the page's first requests.
     refresher.refresh();
   });
-  socket.on('disconnect', onLost);
+  socket.on('disconnect', (reason) => {
+    onLost();
+    // The server closes its sockets when the database goes, and only the API can say so.
+    if (reason === 'transport close') void api('GET /auth/session').catch(() => undefined);
+  });
   socket.on('connect_error', onLost);
   socket.on('change', ({ resource }) => {
     for (const topic of AFFECTED_BY[resource]) refresher.refresh({ queryKey: [topic] });

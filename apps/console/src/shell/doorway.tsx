@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { OutageBanner } from '../outage/outage-banner.tsx';
 import { Wordmark } from './wordmark.tsx';
 
 /** The frame of the pages that stand outside the console, such as signing in. */
@@ -6,6 +7,7 @@ export function Doorway(props: { title: string; description: ReactNode; children
   return (
     <main className="mx-auto flex max-w-104 flex-col items-center gap-6 px-4 pt-[14vh] pb-8">
       <Wordmark />
+      <OutageBanner />
       <div className="flex w-full flex-col gap-5 rounded-xl border bg-surface p-6 shadow-card sm:p-8">
         <header>
           <h1 className="text-xl font-semibold tracking-tight">{props.title}</h1>

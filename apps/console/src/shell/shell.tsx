@@ -21,6 +21,7 @@ import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
 import { BrakeBanner } from '../brake/brake-banner.tsx';
 import { LiveIndicator } from '../live/live-indicator.tsx';
+import { OutageBanner } from '../outage/outage-banner.tsx';
 import { UploadTray } from '../uploads/upload-tray.tsx';
 import { Account } from './account.tsx';
 import { Wordmark } from './wordmark.tsx';
@@ -92,6 +93,7 @@ export function Shell({ children }: { children: ReactNode }): ReactNode {
       {/* As wide as the window, so that nothing moves when a scroll bar comes or goes. */}
       <main id="content" className="lg:w-screen lg:pl-58">
         <div className="mx-auto flex max-w-7xl flex-col gap-4 p-4 pb-12 lg:px-8 lg:pt-6">
+          <OutageBanner />
           <BrakeBanner />
           {children}
           <UploadTray />

@@ -1,13 +1,19 @@
-import type { RouteDefinition } from '@bootline/contract';
+import { API_PREFIX, type RouteDefinition } from '@bootline/contract';
+import { DatabaseLink } from '@bootline/database';
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
 import { Readiness } from '../common/readiness.ts';
 import { Problem } from '../http/problem.ts';
 import { type CalledRequest, REQUIRED_ROLE } from '../http/route.ts';
+import { outageProblem } from '../outage/outage-problem.ts';
 import { Settings } from '../settings.ts';
 import { AuthService } from './auth.service.ts';
 import { holdsRole } from './caller.ts';
 import { isSameOrigin } from './same-origin.ts';
+
+const NEED_NO_DATABASE = ['/healthz', '/readyz', `${API_PREFIX}/openapi.json`];
+/** It says what it can without one, to a caller who can be recognised without one. */
+const METRICS = `${API_PREFIX}/metrics`;
 
 /** Guards every handler. One that declares no role is open to nobody. */
 @Injectable()
@@ -17,6 +23,7 @@ export class AuthGuard implements CanActivate {
     private readonly auth: AuthService,
     private readonly settings: Settings,
     private readonly readiness: Readiness,
+    private readonly link: DatabaseLink,
   ) {}
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
@@ -25,6 +32,11 @@ export class AuthGuard implements CanActivate {
 
     const request = context.switchToHttp().getRequest<CalledRequest>();
     const { headers, method } = request;
+    const { path } = request.route as { path: string };
+    if (NEED_NO_DATABASE.includes(path)) return true;
+    const outage = outageProblem(this.link, this.readiness);
+    if (outage && path !== METRICS) throw outage;
+
     const token = headers.authorization?.match(/^Bearer +(.*)$/i)?.[1];
     if (
       token === undefined &&
@@ -44,7 +56,7 @@ export class AuthGuard implements CanActivate {
       );
     }
     if (!holdsRole(request.caller, role)) throw new Problem(403, `This needs the role ${role}. Ask an administrator.`);
-    if (this.readiness.state !== 'ready')
+    if (this.readiness.state === 'starting' || this.readiness.state === 'stopping')
       throw new Problem(503, `The server is ${this.readiness.state}. Try again shortly.`);
     return true;
   }

@@ -23,6 +23,6 @@ import { TotpService } from './totp.service.ts';
     TotpService,
     { provide: APP_GUARD, useClass: AuthGuard },
   ],
-  exports: [AuthService, SignInThrottle],
+  exports: [AuthService, SignInService, SignInThrottle],
 })
 export class AuthModule {}

@@ -19,6 +19,8 @@ export interface HistoryUpdate {
   learned: Sightings['learned'];
   /** Started images that change what their machines boot next, and have not been acted on. */
   starts: Start[];
+  /** Every boot that has started its image, whether or not anything follows from that. */
+  started: string[];
   /** Some machine was given an installer. */
   installing: boolean;
 }
@@ -118,6 +120,7 @@ async function refold(db: Transaction, ids: string[], quietSince: number): Promi
     starts: folded.flatMap((boot) =>
       earlierById.get(boot.id)?.settled ? [] : (startOf(boot, rows.find(({ id }) => id === boot.id)?.machineId) ?? []),
     ),
+    started: folded.filter(({ started }) => started).map(({ id }) => id),
     installing: rows.some(({ installer, test }) => installer && !test),
     learned: sightings?.learned ?? new Map(),
   };

@@ -1,3 +1,4 @@
+import { DatabaseAwayError, DatabaseLink } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import { SYSTEM } from '../auth/caller.ts';
 import { BrakeService } from '../brake/brake.service.ts';
@@ -22,7 +23,7 @@ export class BootRecorder {
   private ticker: NodeJS.Timeout | undefined;
   private judgingDue = false;
   private deadline = Infinity;
-  private failing = false;
+  private failing: 'outage' | 'fault' | undefined;
   private stopping = false;
 
   constructor(
@@ -32,6 +33,7 @@ export class BootRecorder {
     private readonly changes: ChangesService,
     private readonly brake: BrakeService,
     private readonly announcements: Announcements,
+    private readonly link: DatabaseLink,
   ) {}
 
   async start(): Promise<void> {
@@ -39,7 +41,7 @@ export class BootRecorder {
     this.deadline = performance.now() + FIRST_DRAIN_MS;
     await this.draining.run();
     this.deadline = Infinity;
-    this.workers.plane.on('spooled', () => void (this.failing || this.draining.run()));
+    this.workers.plane.on('spooled', () => void (this.failing ?? this.draining.run()));
     this.ticker = setInterval(() => {
       this.judgingDue = true;
       void this.draining.run();
@@ -60,6 +62,7 @@ export class BootRecorder {
 
   /** After a failure the events stay in the spool, and the next tick tries again. */
   private async drain(): Promise<void> {
+    if (this.link.outage) return;
     try {
       while (performance.now() < this.deadline) {
         const readAt = Date.now();
@@ -78,11 +81,11 @@ export class BootRecorder {
         if (this.judgingDue) await this.judge(readAt);
         break;
       }
-      if (this.failing) log('info', 'Boots are being recorded again.');
-      this.failing = false;
+      if (this.failing === 'fault') log('info', 'Boots are being recorded again.');
+      this.failing = undefined;
     } catch (error) {
-      if (!this.failing) logFault('Recording boots', error);
-      this.failing = true;
+      if (this.failing !== 'fault') logFault('Recording boots', error);
+      this.failing = error instanceof DatabaseAwayError ? (this.failing ?? 'outage') : 'fault';
     }
   }
 
@@ -93,7 +96,7 @@ export class BootRecorder {
     for await (const update of this.history.judge(quietSince)) await this.announce(update);
   }
 
-  private async announce({ boots, selections, learned, starts, installing }: HistoryUpdate): Promise<void> {
+  private async announce({ boots, selections, learned, starts, started, installing }: HistoryUpdate): Promise<void> {
     if (selections.length > 0) this.workers.plane.remember(selections);
     const settling = new Set(starts.map(({ bootId }) => bootId));
     const tell = (settled: boolean): void => {
@@ -103,6 +106,7 @@ export class BootRecorder {
     // A change waits for every worker, so only a boot that alters what its machine boots next is held back for one.
     tell(false);
     if (starts.length > 0) await this.changes.commit(SYSTEM, (change) => settleStarts(change, starts));
+    this.workers.plane.markRecorded(started);
     tell(true);
     if (installing) await this.brake.tripIfOverLimit();
     if (learned.size > 0) {

@@ -1,4 +1,5 @@
 import type { LogLevel } from '@bootline/contract';
+import { DatabaseAwayError } from '@bootline/database';
 import type { LogFields } from '../signals/logs/format.ts';
 import { type LogSettings, LogWriter } from '../signals/logs/log-writer.ts';
 
@@ -18,6 +19,8 @@ export function log(level: LogLevel, message: string, fields: LogFields = {}): v
   currentLog().write('server', { level, message, fields });
 }
 
+/** An outage is logged once, where it is noticed, and not by each job that meets it. */
 export function logFault(doing: string, error: unknown): void {
+  if (error instanceof DatabaseAwayError) return;
   log('error', `${doing} failed: ${error instanceof Error ? (error.stack ?? error.message) : String(error)}`);
 }

@@ -1,4 +1,5 @@
-import { PrismaClient } from '@bootline/database';
+import { once } from 'node:events';
+import { DatabaseAwayError, DatabaseLink, PrismaClient } from '@bootline/database';
 import { FetchError } from '@bootline/tftp';
 import { Injectable } from '@nestjs/common';
 import { Announcements } from '../common/announcements.ts';
@@ -30,6 +31,7 @@ export class DownloadQueue {
     private readonly runner: DownloadRunner,
     private readonly folder: DataFolder,
     private readonly announcements: Announcements,
+    private readonly link: DatabaseLink,
   ) {}
 
   get length(): number {
@@ -79,10 +81,23 @@ export class DownloadQueue {
     this.running.set(job.id, { job, control, ended });
   }
 
+  /** A job that an outage breaks is begun again after it, as one is after a restart. */
   private async carryOut(job: Job, signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      try {
+        return await this.attempt(job, signal);
+      } catch (error) {
+        if (!(error instanceof DatabaseAwayError)) throw error;
+        if (this.link.outage) await once(this.link, 'up', { signal }).catch(() => undefined);
+      }
+    }
+  }
+
+  private async attempt(job: Job, signal: AbortSignal): Promise<void> {
     try {
       await this.runner.run(job, signal, () => this.announceProgress());
     } catch (error) {
+      if (error instanceof DatabaseAwayError) throw error;
       if (!signal.aborted) await saveJob(this.prisma, { ...job, state: 'failed', error: explain(error) });
     }
   }

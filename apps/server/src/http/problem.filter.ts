@@ -1,12 +1,12 @@
-import { STATUS_CODES } from 'node:http';
-import type { ProblemDocument } from '@bootline/contract';
+import { DatabaseAwayError } from '@bootline/database';
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { Refusals } from '../audit/refusals.ts';
 import { logFault } from '../common/log.ts';
 import { Previewed } from '../impact/previewed.ts';
+import { OutageProblem, RETRY_AFTER_SECONDS } from '../outage/outage-problem.ts';
 import { MAX_BODY_BYTES } from './middleware.ts';
-import { Problem } from './problem.ts';
+import { Problem, toDocument } from './problem.ts';
 
 /** Every error leaves as an RFC 9457 problem document. A dry run ends here too, with its impact. */
 @Catch()
@@ -19,22 +19,20 @@ export class ProblemFilter implements ExceptionFilter {
     if (error instanceof Previewed) return void response.status(200).json(error.impact);
     const problem = asProblem(error, request);
     await this.refusals.noteProblem(request, problem);
-    const { status, message, errors } = problem;
-    const document: ProblemDocument = {
-      type: 'about:blank',
-      title: STATUS_CODES[status] ?? 'Error',
-      status,
-      detail: message,
-      errors,
-    };
+    const { status } = problem;
     if (response.headersSent) return void response.destroy();
     if (status === 401) response.set('WWW-Authenticate', 'Bearer');
-    response.status(status).type('application/problem+json').send(JSON.stringify(document));
+    if (status === 503) response.set('Retry-After', String(RETRY_AFTER_SECONDS));
+    response
+      .status(status)
+      .type('application/problem+json')
+      .send(JSON.stringify(toDocument(problem)));
   }
 }
 
 function asProblem(error: unknown, request: Request): Problem {
   if (error instanceof Problem) return error;
+  if (error instanceof DatabaseAwayError) return new OutageProblem(error.outage);
   // Express and its body parser mark the caller's mistakes with a status.
   const status = error instanceof HttpException ? error.getStatus() : (error as { status?: number } | null)?.status;
   if (status === 404)

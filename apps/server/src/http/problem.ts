@@ -1,3 +1,6 @@
+import { STATUS_CODES } from 'node:http';
+import type { ProblemDocument } from '@bootline/contract';
+
 export interface FieldError {
   field: string;
   message: string;
@@ -7,6 +10,8 @@ const MAX_REPORTED_FIELDS = 20;
 
 /** A refusal that the caller can act on. Its message becomes the problem document's `detail`. */
 export class Problem extends Error {
+  readonly type: string = 'about:blank';
+
   constructor(
     readonly status: number,
     detail: string,
@@ -14,6 +19,10 @@ export class Problem extends Error {
   ) {
     super(detail);
   }
+}
+
+export function toDocument({ type, status, message, errors }: Problem): ProblemDocument {
+  return { type, title: STATUS_CODES[status] ?? 'Error', status, detail: message, errors };
 }
 
 export function invalidFields(all: FieldError[]): Problem {

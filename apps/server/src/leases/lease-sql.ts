@@ -50,6 +50,23 @@ export async function saveLeases(prisma: PrismaClient, leases: Lease[]): Promise
 }
 
 /**
+ * Stores what was promised during an outage, and gives those that were taken. A renewal never shortens a lease, and
+ * never takes an address that is still another client's.
+ */
+export async function saveRenewals(prisma: PrismaClient, renewals: Lease[]): Promise<Lease[]> {
+  const rows = await prisma.$queryRaw<{ address: string }[]>`
+    INSERT INTO leases (${COLUMNS}) SELECT ${COLUMNS} FROM (${given(renewals)}) AS given ORDER BY address
+    ON CONFLICT (address) DO UPDATE SET ${TAKE_EXCLUDED}
+    WHERE excluded.updated_at >= leases.updated_at AND (
+      leases.expires_at <= excluded.updated_at
+      OR (leases.mac = excluded.mac AND leases.state = 'active'
+        AND coalesce(leases.expires_at, 'infinity') <= coalesce(excluded.expires_at, 'infinity')))
+    RETURNING address`;
+  const taken = new Set(rows.map(({ address }) => address));
+  return renewals.filter(({ address }) => taken.has(address));
+}
+
+/**
  * Compare and set: a row gives way only to its own client, or to a writer that knew it as it is now. The rules for who
  * may have an address thus stay in one place, and hold however many nodes write.
  */

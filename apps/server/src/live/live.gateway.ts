@@ -1,4 +1,5 @@
 import { type ChangedResource, type LiveEvents, SESSION_COOKIE } from '@bootline/contract';
+import { DatabaseLink } from '@bootline/database';
 import type { OnModuleDestroy } from '@nestjs/common';
 import { type OnGatewayInit, WebSocketGateway } from '@nestjs/websockets';
 import type { Server, Socket } from 'socket.io';
@@ -8,7 +9,10 @@ import type { Caller } from '../auth/caller.ts';
 import { isSameOrigin } from '../auth/same-origin.ts';
 import { Announcements } from '../common/announcements.ts';
 import { logFault } from '../common/log.ts';
+import { Readiness } from '../common/readiness.ts';
 import { clientAddress } from '../http/proxies.ts';
+import { outageProblem } from '../outage/outage-problem.ts';
+import { refuseHandshakes } from '../outage/refuse-handshakes.ts';
 import { Settings } from '../settings.ts';
 import { audienceOf, type LiveEvent } from './audience.ts';
 
@@ -37,9 +41,14 @@ export class LiveGateway implements OnGatewayInit, OnModuleDestroy {
     private readonly settings: Settings,
     private readonly refusals: Refusals,
     private readonly announcements: Announcements,
+    private readonly link: DatabaseLink,
+    private readonly readiness: Readiness,
   ) {}
 
   afterInit(server: LiveServer): void {
+    refuseHandshakes(server.engine, () => outageProblem(this.link, this.readiness));
+    // Nobody's access can be checked now. Closed like this, a client keeps trying, and reads afresh once it is let in.
+    this.link.on('down', () => server.sockets.sockets.forEach((socket) => socket.conn.close()));
     server.use((socket, next) => {
       this.admit(socket).then(
         (admitted) => next(admitted ? undefined : new Error('unauthorized')),

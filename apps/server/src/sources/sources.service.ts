@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { line, type Page, type PageQuery, type Source } from '@bootline/contract';
-import { PrismaClient } from '@bootline/database';
+import { DatabaseAwayError, PrismaClient } from '@bootline/database';
 import type { Imported } from '@bootline/importers';
 import type { SourceGap } from '@bootline/policy';
 import { Injectable } from '@nestjs/common';
@@ -130,6 +130,8 @@ export class SourcesService {
       const whole = this.settings.outside.smee && ['smee', 'tinkerbell'].includes(imported.format);
       this.report(watch, facts, [...held, ...imported.problems, ...(whole ? [] : notWatched(imported))]);
     } catch (error) {
+      // It is still pending, so it is tried again. The source itself is not at fault.
+      if (error instanceof DatabaseAwayError) return;
       logFault(`Storing the machines of ${source.id}`, error);
       await this.noteFault(source.id, 'unread');
       const message = "Its machines could not be stored; the server's log says why. Bootline keeps trying.";

@@ -2,7 +2,7 @@ import type { PrismaClient } from '@bootline/database';
 import type { Client } from '@bootline/timeline';
 import { type Claim, MAX_CLAIMS } from '@bootline/workers';
 
-type Row = Omit<Client, 'watched'> & { id: string; at: number; address: string };
+type Row = Omit<Client, 'watched'> & { id: string; at: number; address: string; settled: boolean };
 
 /** What the last run knew of its boots, oldest first, so that grants and answer files outlive a restart. */
 export async function storedClaims(prisma: PrismaClient): Promise<Claim[]> {
@@ -10,13 +10,14 @@ export async function storedClaims(prisma: PrismaClient): Promise<Claim[]> {
   const [answer] = await prisma.$queryRaw<{ items: string | null }[]>`
     SELECT json_agg(latest ORDER BY at)::text AS items FROM (
       SELECT id, (extract(epoch FROM started_at) * 1000)::float8 AS at, mac, model, vendor, serial, uuid, firmware,
-        address, network_id AS "networkId", test
+        address, network_id AS "networkId", test, settled
       FROM boots WHERE address IS NOT NULL ORDER BY started_at DESC LIMIT ${MAX_CLAIMS}
     ) AS latest`;
-  return (JSON.parse(answer?.items ?? '[]') as Row[]).map(({ id, at, ...client }) => ({
+  return (JSON.parse(answer?.items ?? '[]') as Row[]).map(({ id, at, settled, ...client }) => ({
     bootId: id,
     address: client.address,
     at,
+    recorded: settled || undefined,
     client: { ...client, watched: false },
   }));
 }

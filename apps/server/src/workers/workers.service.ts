@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { PrismaClient } from '@bootline/database';
+import { DatabaseLink, PrismaClient } from '@bootline/database';
 import type { Lease } from '@bootline/dhcp';
 import type { NetworkMode } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
@@ -7,6 +7,7 @@ import {
   DataPlane,
   Launcher,
   MAX_SELECTIONS,
+  type Memories,
   modeOf,
   OfferListener,
   type ServerSighting,
@@ -20,15 +21,16 @@ import { SnapshotService } from '../changes/snapshot.service.ts';
 import { Announcements } from '../common/announcements.ts';
 import { log, logFault } from '../common/log.ts';
 import { DataFolder } from '../data-folder.ts';
-import { commitLeases, readAllLeases, saveLeases } from '../leases/lease-sql.ts';
+import { commitLeases, readAllLeases, saveLeases, saveRenewals } from '../leases/lease-sql.ts';
 import { throttled } from '../leases/throttle.ts';
 import { saveOtherServer } from '../networks/other-servers.ts';
+import { Standby } from '../outage/standby.ts';
 import { Settings } from '../settings.ts';
 import { storedClaims } from './stored-claims.ts';
 
 const ANNOUNCE_EVERY_MS = 1000;
 
-/** Starts the DHCP, TFTP and HTTP workers from what the database remembers, and keeps them supplied with changes. */
+/** Starts the DHCP, TFTP and HTTP workers from what the database or the disk remembers, and keeps them supplied with changes. */
 @Injectable()
 export class WorkersService {
   private readonly launcher: Launcher;
@@ -43,6 +45,8 @@ export class WorkersService {
     private readonly folder: DataFolder,
     private readonly snapshot: SnapshotService,
     private readonly announcements: Announcements,
+    private readonly standby: Standby,
+    private readonly link: DatabaseLink,
   ) {
     this.launcher = new Launcher(settings.program.workerScript);
   }
@@ -50,6 +54,10 @@ export class WorkersService {
   get plane(): DataPlane {
     if (!this.started) throw new Error('The workers have not been started.');
     return this.started;
+  }
+
+  get running(): boolean {
+    return this.started !== undefined;
   }
 
   /** The ports that the networks call for and the workers cannot open. */
@@ -66,25 +74,69 @@ export class WorkersService {
     this.launcher.launchEarly();
   }
 
-  async start(): Promise<void> {
+  async register(): Promise<void> {
     const node = { name: hostname(), startedAt: new Date() };
     const id = this.folder.nodeId;
     await this.prisma.node.upsert({ where: { id }, create: { id, ...node }, update: node });
+  }
 
+  async start(): Promise<void> {
+    const saved = await this.standby.saved();
+    // Only the disk knows what was spent by boots whose events are still in the spool.
+    const own = saved?.grantKey.equals(this.snapshot.grantKey) ? saved : undefined;
+    await this.launch({
+      selections: [...(await this.storedSelections()), ...(own?.selections ?? [])],
+      claims: [...(await storedClaims(this.prisma)), ...(own?.claims ?? [])],
+      leases: await readAllLeases(this.prisma),
+    });
+  }
+
+  /** False if the last run left nothing for this database. */
+  async startFromDisk(): Promise<boolean> {
+    const saved = await this.standby.saved();
+    const { grantKey, current } = this.snapshot;
+    // The database may have gone in the middle of this start, after some of it was read.
+    if (!saved || (grantKey.length > 0 && !grantKey.equals(saved.grantKey))) return false;
+    this.snapshot.grantKey = Buffer.from(saved.grantKey);
+    if (current.revision <= saved.snapshot.revision) this.snapshot.current = saved.snapshot;
+    await this.launch(saved, { databaseAway: true });
+    return true;
+  }
+
+  /** Gives the workers the leases and choices that were stored while this node could not look. */
+  async catchUp(): Promise<void> {
+    this.plane.remember(await this.storedSelections());
+    await this.plane.adoptLeases(await readAllLeases(this.prisma));
+  }
+
+  saveStandby(): Promise<void> {
+    return this.standby.stop();
+  }
+
+  private async launch({ selections, claims, leases }: Memories, { databaseAway = false } = {}): Promise<void> {
+    const { grantKey } = this.snapshot;
+    this.link.expectedKey = grantKey;
     const plane = new DataPlane({
       launcher: this.launcher,
       config: this.config(),
       snapshot: this.snapshot.current,
-      selections: await this.storedSelections(),
+      selections,
       storePackets: packetStore(this.prisma),
-      claims: await storedClaims(this.prisma),
+      claims,
       leases: {
-        stored: await readAllLeases(this.prisma),
+        stored: leases,
         database: {
           save: (leases) => saveLeases(this.prisma, leases),
           commit: (writes) => commitLeases(this.prisma, writes),
         },
+        saveRenewals: (leases) => saveRenewals(this.prisma, leases),
       },
+    });
+    plane.setDatabaseAway(databaseAway);
+    plane.on('remembered', (memories) => {
+      const spends = memories.claims?.some(({ received, calledHome }) => received ?? calledHome);
+      if (spends) void this.standby.store(memories);
+      else this.standby.note(memories);
     });
     this.followAddresses(plane);
     plane.on('status', () => this.announcements.emit('change', 'status'));
@@ -100,12 +152,16 @@ export class WorkersService {
       this.noteServer(sighting),
     );
     this.snapshot.follow(async (change) => {
-      await plane.publish(change);
+      // A change that has been acknowledged must outlive kill -9, or an old snapshot could arm a machine again.
+      await Promise.all([plane.publish(change), this.standby.store({ change })]);
       await offers.adjust();
     });
     this.offers = offers;
     this.started = plane;
-    await plane.start();
+    await Promise.all([
+      plane.start(),
+      this.standby.keep(() => ({ grantKey, snapshot: this.snapshot.current, ...plane.memories() })),
+    ]);
     await offers.adjust();
   }
 

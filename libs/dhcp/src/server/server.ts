@@ -5,15 +5,18 @@ import type { ClientMessage } from './client-message.ts';
 import { expiryAfterAdvance, expiryAfterSetback } from './clock-step.ts';
 import { LeaseTable } from './lease-table.ts';
 import { isInForce, isSameClient, type Lease, type LeaseWrite } from './lease.ts';
+import { unstoredTerm } from './unstored-term.ts';
 
 /** Long enough for a PXE ROM that collects offers through all of its retries. */
 export const OFFER_HOLD_MS = 60_000;
 export const DECLINE_HOLD_MS = 600_000;
 
-export type Answer = { kind: 'offer' | 'ack' | 'inform'; address: string } | { kind: 'nak'; message: string };
+/** `leaseSeconds` is given when the term is not the subnet's own. */
+export type Answer =
+  { kind: 'offer' | 'ack' | 'inform'; address: string; leaseSeconds?: number } | { kind: 'nak'; message: string };
 
 export type Silence =
-  'exhausted' | 'no-reservation' | 'other-server' | 'no-record' | 'no-address' | 'released' | 'declined';
+  'exhausted' | 'no-reservation' | 'other-server' | 'no-record' | 'no-address' | 'released' | 'declined' | 'store-away';
 
 /** An `ack` may leave only once its `writes` are durable. */
 export type Step = { writes?: LeaseWrite[] } & (
@@ -119,6 +122,47 @@ export class DhcpServer {
     }
   }
 
+  /**
+   * `receive`, for while a store that is shared with other servers cannot be reached. `stored` gives what it was last
+   * known to hold. Only reservations and those leases are served, and for no longer than `unstoredTerm` allows.
+   */
+  receiveUnstored(
+    message: ClientMessage,
+    circumstances: Circumstances,
+    stored: (address: string) => Lease | undefined,
+  ): Step {
+    const { networkId, now, serverIds } = circumstances;
+    const { type, server, ciaddr, requested } = message;
+    const allocator = this.allocators.get(networkId);
+    // The lease then runs out by itself, and its client can have it back meanwhile.
+    if (type === 'release') return silent('store-away');
+    const forAnother = server !== undefined && !serverIds.includes(server);
+    if (!allocator || forAnother || type === 'inform' || type === 'decline')
+      return this.receive(message, circumstances);
+    const informs = type === 'bootp' && allocator.isHost(ciaddr) && !allocator.reservationOf(message);
+    if (informs) return this.inform(message, allocator);
+
+    const reserved = allocator.reservedFor(message, now);
+    const address = reserved ?? this.table.leaseOf(networkId, message)?.address;
+    if (address === undefined && !allocator.subnet.pool) return silent('no-reservation');
+    if (address === undefined || !(reserved ?? allocator.mayLease(address, message, now))) return silent('store-away');
+    const renewing = ciaddr !== NO_ADDRESS && (server === undefined || requested === undefined);
+    // What it asks for may be another node's lease that we have not heard of, and a NAK would leave it with none.
+    if (type === 'request' && (renewing ? ciaddr : requested) !== address)
+      return reserved ? nak('another address is reserved for this machine') : silent('store-away');
+
+    const leaseSeconds = unstoredTerm({
+      client: message,
+      stored: stored(address),
+      reserved: reserved !== undefined,
+      leaseSeconds: allocator.subnet.leaseSeconds,
+      now,
+    });
+    if (leaseSeconds === undefined) return silent('store-away');
+    if (type === 'discover') return { kind: 'offer', address, leaseSeconds };
+    return Object.assign(this.bind(message, allocator, address, now, leaseSeconds), { leaseSeconds });
+  }
+
   private discover(client: ClientMessage, allocator: Allocator, { now, checkConflicts }: Circumstances): Step {
     const networkId = allocator.subnet.id;
     const lease = this.table.leaseOf(networkId, client);
@@ -170,8 +214,14 @@ export class DhcpServer {
     return silent('no-record');
   }
 
-  private bind(client: ClientMessage, allocator: Allocator, address: string, now: number): Step {
-    const { id: networkId, leaseSeconds } = allocator.subnet;
+  private bind(
+    client: ClientMessage,
+    allocator: Allocator,
+    address: string,
+    now: number,
+    leaseSeconds = allocator.subnet.leaseSeconds,
+  ): Step {
+    const networkId = allocator.subnet.id;
     const { clientKey, mac } = client;
     const earlier = this.table.leaseOf(networkId, client);
     const writes: LeaseWrite[] = [];

@@ -9,12 +9,21 @@ import { clock } from '../clock.ts';
 import { type Link, WORKER_NAMES, type WorkerConfig, type WorkerName } from '../config.ts';
 import { type LeaseDatabase, LeaseKeeper } from '../leases/lease-keeper.ts';
 import type { ServerSighting } from '../leases/other-servers.ts';
+import { RenewalDrain } from '../leases/renewal-drain.ts';
 import type { FromWorker } from '../messages.ts';
 import { LentImages } from '../outside/lent-images.ts';
 import { Selections } from '../selections.ts';
 import { SpoolReader } from '../spool/spool-reader.ts';
 import type { Launcher } from './launcher.ts';
 import { WorkerProcess, type WorkerStatus } from './worker-process.ts';
+
+/** What the workers know beside the snapshot. Each list is oldest first, and may name a thing more than once. */
+export interface Memories {
+  /** As the database has them, without the renewals of an outage. */
+  leases: Lease[];
+  claims: Claim[];
+  selections: Selection[];
+}
 
 export interface DataPlaneOptions {
   launcher: Launcher;
@@ -24,7 +33,7 @@ export interface DataPlaneOptions {
   selections: Selection[];
   claims: Claim[];
   /** Without this, leases last as long as the data plane. */
-  leases?: { stored: Lease[]; database: LeaseDatabase };
+  leases?: { stored: Lease[]; database: LeaseDatabase; saveRenewals(renewals: Lease[]): Promise<Lease[]> };
   /** Without this, captured packets are discarded. */
   storePackets?: PacketStore;
 }
@@ -39,6 +48,8 @@ interface DataPlaneEvents {
   leases: [];
   /** They could not. Emitted once for each spell of failures. */
   leaseFault: [error: Error];
+  /** An addition to `memories`. */
+  remembered: [added: Partial<Memories>];
   otherServer: [sighting: ServerSighting];
 }
 
@@ -52,6 +63,8 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   private readonly selections: Selections;
   private readonly claims: Claims;
   private readonly leases: LeaseKeeper;
+  private readonly renewals: RenewalDrain;
+  private databaseAway = false;
   private readonly lent = new LentImages();
 
   constructor(private readonly options: DataPlaneOptions) {
@@ -70,6 +83,12 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
       onChange: () => this.emit('leases'),
       onFault: (error) => this.emit('leaseFault', error),
     });
+    this.renewals = new RenewalDrain({
+      spoolDir: config.spoolDir,
+      isLive: (stream) => this.dhcp?.stream === stream,
+      save: async (renewals) => this.adoptLeases((await options.leases?.saveRenewals(renewals)) ?? []),
+      onFault: (error) => this.emit('leaseFault', error),
+    });
     this.workers = WORKER_NAMES.map(
       (name) =>
         new WorkerProcess(name, launcher, config, {
@@ -81,6 +100,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
             clockJumps: clock.jumps,
             syslogAddresses: name === 'http' ? [] : this.syslogAddresses,
             leases: name === 'dhcp' ? this.leases.current(this.networkIds) : undefined,
+            databaseAway: this.databaseAway,
           }),
           onMessage: (message) => this.receive(name, message),
           onStatus: () => this.emit('status'),
@@ -97,6 +117,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   async start(): Promise<void> {
     await mkdir(this.options.config.spoolDir, { recursive: true, mode: 0o700 });
     await this.leases.start();
+    if (this.options.config.leaseStore === 'database') await this.renewals.start();
     await this.packets.prepare();
     const results = await Promise.allSettled(this.workers.map((worker) => worker.start()));
     const failure = results.find((result) => result.status === 'rejected');
@@ -122,6 +143,39 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   remember(selections: Selection[]): void {
     for (const selection of selections) this.selections.add(selection);
     this.dhcp?.send({ type: 'selections', selections });
+    this.emit('remembered', { selections });
+  }
+
+  memories(): Memories {
+    const leases = this.leases.current(this.networkIds);
+    return { leases, claims: this.claims.all(), selections: this.selections.all() };
+  }
+
+  setDatabaseAway(away: boolean): void {
+    this.databaseAway = this.renewals.paused = away;
+    this.dhcp?.send({ type: 'database', away });
+  }
+
+  /** These boots have started their images, and the snapshot shows whatever follows from that. */
+  markRecorded(bootIds: string[]): void {
+    const claims = bootIds.flatMap((bootId) => this.claims.recordedClaim(bootId) ?? []);
+    if (claims.length === 0) return;
+    for (const claim of claims) this.claims.add(claim);
+    for (const worker of this.workers) worker.send({ type: 'claims', claims });
+    this.emit('remembered', { claims });
+  }
+
+  /** Passes on those of these stored leases that the DHCP worker has not heard of. */
+  async adoptLeases(stored: Lease[]): Promise<void> {
+    const leases = stored.filter((lease) => this.leases.isNews(lease));
+    if (leases.length === 0) return;
+    for (const lease of leases) {
+      this.leases.note(lease);
+      this.dhcp?.send({ type: 'lease-changed', lease });
+    }
+    this.emit('remembered', { leases });
+    this.emit('leases');
+    await this.dhcp?.caughtUp();
   }
 
   /** The outside APIs are asked afresh about every machine. */
@@ -138,13 +192,14 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   async publishLease(lease: Lease): Promise<void> {
     this.leases.note(lease);
     this.dhcp?.send({ type: 'lease-changed', lease });
+    this.emit('remembered', { leases: [lease] });
     await this.dhcp?.caughtUp();
   }
 
   async stop(graceMs: number): Promise<void> {
     this.packets.stop();
     await Promise.all(this.workers.map((worker) => worker.stop(graceMs)));
-    await this.leases.stop();
+    await Promise.all([this.leases.stop(), this.renewals.stop()]);
   }
 
   private get dhcp(): WorkerProcess | undefined {
@@ -158,6 +213,13 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   private async commitLeases(batch: number, writes: LeaseWrite[]): Promise<void> {
     const asker = this.dhcp?.stream;
     const result = await this.leases.commit(writes);
+    if ('refusals' in result) {
+      const refused = new Map(result.refusals.map(({ address, current }) => [address, current]));
+      const leases = writes.flatMap((write) =>
+        refused.has(write.address) ? (refused.get(write.address) ?? []) : write,
+      );
+      this.emit('remembered', { leases });
+    }
     // A restarted worker numbers its batches afresh, and would take this answer for its own.
     if (this.dhcp?.stream === asker) this.dhcp?.send({ type: 'leases-committed', batch, result });
   }
@@ -168,12 +230,17 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
       this.packets.giveWay();
       this.emit('spooled');
     }
+    if (message.type === 'chosen') {
+      this.selections.add(message.selection);
+      this.emit('remembered', { selections: [message.selection] });
+    }
     if (message.type === 'other-server') this.emit('otherServer', message.sighting);
     if (message.type === 'commit-leases') void this.commitLeases(message.batch, message.writes);
     if (message.type === 'syslog-addresses') this.syslogAddresses = message.addresses;
     else if (message.type === 'lent') this.lent.add(message.lent);
     else if (message.type === 'claims') for (const claim of message.claims) this.claims.add(claim);
     else return;
+    if (message.type === 'claims') this.emit('remembered', { claims: message.claims });
     for (const worker of this.workers) if (worker.name !== sender) worker.send(message);
   }
 }

@@ -19,11 +19,13 @@ import { ownAddressesOf } from '../own-addresses.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { withLogServer } from '../syslog/advertise.ts';
 import { reservationsIn, settingsFor, subnetOf } from './client-settings.ts';
-import { CommitQueue, MAX_WAITING_WRITES } from './commit-queue.ts';
+import { type CommitHooks, CommitQueue, MAX_WAITING_WRITES } from './commit-queue.ts';
+import { CommittedLeases } from './committed-leases.ts';
 import { ConflictCheck, MAX_PROBES_PER_WINDOW, type Probe } from './conflict-check.ts';
 import { LeaseLog, leaseLogDir } from './lease-log.ts';
 import { chosenServer, SightingFilter } from './other-servers.ts';
 import { RemoteCommits } from './remote-commits.ts';
+import { renewalLogDir } from './renewal-drain.ts';
 
 export interface AddressRequest {
   /** Any client message, or plain BOOTP. */
@@ -64,6 +66,10 @@ export class AddressService {
   private readonly server: DhcpServer;
   private readonly commits: CommitQueue;
   private readonly remote: RemoteCommits | undefined;
+  private readonly committed: CommittedLeases | undefined;
+  /** Takes the place of `commits` while the database is away. */
+  private readonly renewals: CommitQueue;
+  private databaseAway = false;
   private readonly conflicts = new ConflictCheck();
   private readonly sightings = new SightingFilter();
   /** The newest request for each address that is being checked. */
@@ -84,11 +90,14 @@ export class AddressService {
     for (const lease of leases) this.server.adopt(lease);
     this.followSnapshot();
     this.remote = config.leaseStore === 'database' ? new RemoteCommits(tell) : undefined;
-    this.commits = new CommitQueue(this.remote ?? new LeaseLog(leaseLogDir(config.spoolDir), stream), {
+    this.committed = this.remote && new CommittedLeases(this.remote, leases);
+    const hooks: CommitHooks = {
       onRefusal: ({ current }) => current && this.server.adopt(current),
       onFailure: ({ message }, count) =>
         drops.add('lease-not-stored', `${count} requests got no answer, as their leases were not stored: ${message}.`),
-    });
+    };
+    this.commits = new CommitQueue(this.committed ?? new LeaseLog(leaseLogDir(config.spoolDir), stream), hooks);
+    this.renewals = new CommitQueue(new LeaseLog(renewalLogDir(config.spoolDir), stream), hooks);
     this.allowForLateClock(leases);
     // Also while nobody asks, so that the store does not show running leases as expired.
     setInterval(() => this.stopped || this.followClock(), CLOCK_CHECK_MS).unref();
@@ -115,14 +124,16 @@ export class AddressService {
 
   receive(message: LeaseMessage): void {
     if (message.type === 'leases-committed') return this.remote?.answered(message.batch, message.result);
+    if (message.type === 'database') return void (this.databaseAway = message.away);
     const { lease } = message;
+    this.committed?.note(lease);
     if (lease.updatedAt > (this.server.leaseAt(lease.address)?.updatedAt ?? 0)) this.server.adopt(lease);
   }
 
   /** Stores and answers what is waiting, and takes no more. */
-  stop(): Promise<void> {
+  async stop(): Promise<void> {
     this.stopped = true;
-    return this.commits.finish();
+    await Promise.all([this.commits.finish(), this.renewals.finish()]);
   }
 
   private get ownAddresses(): string[] {
@@ -138,9 +149,19 @@ export class AddressService {
 
   private followClock(): void {
     for (const { from, to } of this.newJumps()) {
+      if (to < from) this.committed?.clockSetBack(from - to);
       const writes = this.server.clockStepped(from, to);
       if (writes.length > 0) this.commits.add(writes, () => undefined);
     }
+  }
+
+  /** What the database last held, while it is away. The embedded one is no part of making a lease durable. */
+  private get lastCommitted(): CommittedLeases | undefined {
+    return this.databaseAway ? this.committed : undefined;
+  }
+
+  private get queue(): CommitQueue {
+    return this.lastCommitted ? this.renewals : this.commits;
   }
 
   private followSnapshot(): void {
@@ -154,33 +175,42 @@ export class AddressService {
   private decide(exchange: Exchange): void {
     const { request, message } = exchange;
     if (this.stopped || ++exchange.attempts > MAX_ATTEMPTS) return;
-    if (this.commits.full) {
+    if (this.queue.full) {
       const text = `${message.mac} asked while ${MAX_WAITING_WRITES} leases were waiting to be stored.`;
       return this.context.drops.add('lease-backlog', text);
     }
     this.followSnapshot();
     this.followClock();
     const origin = probeOrigin(request);
-    const step = this.server.receive(message, {
+    const circumstances = {
       networkId: request.network.id,
       now: Date.now(),
       serverIds: [request.serverId, ...this.ownAddresses],
       checkConflicts: origin !== undefined,
-    });
+    };
+    const { lastCommitted } = this;
+    const step = lastCommitted
+      ? this.server.receiveUnstored(message, circumstances, lastCommitted.at)
+      : this.server.receive(message, circumstances);
     if (step.kind === 'check') return origin && this.check(exchange, step.address, origin);
     if (step.writes) this.commit(exchange, step, step.writes);
     else if (step.kind !== 'silent') this.answer(request, step);
     else if (step.reason === 'exhausted' || step.reason === 'no-reservation') request.report({ kind: step.reason });
+    else if (step.reason === 'store-away' && message.type !== 'release')
+      this.context.drops.add('database-away', `${message.mac} got no address, since that takes the database.`);
   }
 
   private commit(exchange: Exchange, step: Step, writes: NonNullable<Step['writes']>): void {
     const { request, message } = exchange;
     if (step.kind === 'silent' && step.reason === 'declined')
       this.context.drops.add('address-declined', `${message.mac} found ${writes[0]?.address} already in use.`);
-    this.commits.add(writes, (outcome) =>
+    const { queue } = this;
+    queue.add(writes, (outcome) =>
       this.guarded(() => {
         // The server now knows what the store holds, which usually makes this a NAK.
         if (outcome === 'refused') return this.decide(exchange);
+        // The database went while it waited, and it may still be renewed without.
+        if (outcome === 'failed' && queue !== this.queue) return this.decide(exchange);
         if (outcome === 'stored' && step.kind === 'silent' && step.reason === 'released')
           request.onLease?.('released', message.ciaddr);
         if (outcome !== 'stored' || step.kind !== 'ack') return;
@@ -225,7 +255,7 @@ export class AddressService {
     const boot = answer.kind === 'nak' ? undefined : request.boot(answer.address);
     const named = request.hostName ? encodeSettings({ hostName: request.hostName }, stored) : stored;
     const options = boot ? withLogServer(this.context, request, named) : named;
-    const { leaseSeconds } = network;
+    const leaseSeconds = (answer.kind === 'nak' ? undefined : answer.leaseSeconds) ?? network.leaseSeconds;
     const settings = { serverId, subnet: request.subnet ?? subnet, options, boot, leaseSeconds, plan9 };
     const { bytes, to, leftOut } = encodeAnswer(packet, answer, settings);
     if (leftOut.length > 0)

@@ -17,6 +17,11 @@ export interface LeaseSink {
 
 export type CommitOutcome = 'stored' | 'refused' | 'failed';
 
+export interface CommitHooks {
+  onRefusal(refusal: Refusal): void;
+  onFailure(error: Error, count: number): void;
+}
+
 interface Waiter {
   writes: LeaseWrite[];
   done(outcome: CommitOutcome): void;
@@ -29,7 +34,7 @@ export class CommitQueue {
 
   constructor(
     private readonly sink: LeaseSink,
-    private readonly hooks: { onRefusal(refusal: Refusal): void; onFailure(error: Error, count: number): void },
+    private readonly hooks: CommitHooks,
   ) {}
 
   get full(): boolean {

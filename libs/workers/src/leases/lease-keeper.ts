@@ -71,6 +71,10 @@ export class LeaseKeeper {
       if (!networkIds.has(networkId)) this.leases.delete(address);
   }
 
+  isNews({ address, updatedAt }: Lease): boolean {
+    return updatedAt > (this.leases.get(address)?.updatedAt ?? 0);
+  }
+
   note(lease: Lease): void {
     keepNewest(this.leases, lease);
   }

@@ -58,7 +58,7 @@ export class Worker {
       config,
       drops,
       snapshot: new IndexedSnapshot(state.snapshot),
-      selections: new Selections(state.selections),
+      selections: new Selections(state.selections, (selection) => send({ type: 'chosen', selection })),
       grants: new Grants(Buffer.from(config.grantKey, 'hex')),
       journal,
       packets,
@@ -88,11 +88,12 @@ export class Worker {
       case 'links':
         return this.moveTo(message.links);
       case 'selections':
-        return message.selections.forEach((selection) => this.context.selections.add(selection));
+        return message.selections.forEach((selection) => this.context.selections.adopt(selection));
       case 'claims':
         return message.claims.forEach((claim) => this.claims.add(claim));
       case 'leases-committed':
       case 'lease-changed':
+      case 'database':
         return this.addresses?.receive(message);
       case 'syslog-addresses':
         return void (this.context.syslog.addresses = message.addresses);
@@ -114,6 +115,7 @@ export class Worker {
     if (state.leases) {
       const { AddressService } = await import('../leases/address-service.ts');
       this.addresses = new AddressService(this.context, stream, state.leases, this.send);
+      this.addresses.receive({ type: 'database', away: state.databaseAway ?? false });
     }
     this.service = this.createService(this.context);
     await this.obey();
