@@ -4,7 +4,15 @@ import { BOOT_PORTS } from '../values.ts';
 
 export function printBanner({ consoleUrl, setupUrl, status, whenReady }: RunningServer, settings: Settings): void {
   const { dhcp, tftp, http } = settings.ports;
-  const places = status.interfaces.map(({ name, address, mode }) => `${name} ${address} (${mode})`).join(', ');
+  const awaited = settings.interfaceNames.filter(
+    (name) => !settings.links.some((link) => link.name === name && !link.away),
+  );
+  const places = [
+    ...status.interfaces
+      .filter(({ name }) => !awaited.includes(name))
+      .map(({ name, address, mode }) => `${name} ${address} (${mode})`),
+    ...awaited.map((name) => `${name} (NOT READY: waiting for it)`),
+  ].join(', ');
   const libraries = status.libraries.map(({ path, bundles }) => `${path} (${counted(bundles, 'bundle')})`).join(', ');
 
   printLines(

@@ -8,6 +8,8 @@ import { settingsFrom } from './settings.ts';
 import { withSmeeVariables } from './smee-variables.ts';
 
 const LINGER_MS = 250;
+/** After the transfers, for storing their events and closing the database. */
+const CLOSING_MS = 4500;
 
 /** Runs until a signal, or until the server can no longer work. */
 export async function serve(flags: ServeFlags, onReady?: (server: RunningServer) => void): Promise<void> {
@@ -15,7 +17,7 @@ export async function serve(flags: ServeFlags, onReady?: (server: RunningServer)
     flags.pybootd === undefined
       ? await settingsFrom(flags, process.env)
       : await (await import('../pybootd/pybootd.ts')).pybootdSettingsFrom(flags.pybootd, flags);
-  const { ended, end } = awaitEnding();
+  const { ended, end } = awaitEnding(settings.graceMs + CLOSING_MS);
   let server: RunningServer;
   try {
     server = await startServer(settings, end);

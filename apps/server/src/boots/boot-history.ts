@@ -46,10 +46,10 @@ export class BootHistory {
   }
 
   /** Gives a cause to the active boots that have been silent since then. */
-  async *judge(quietSince: number): AsyncGenerator<HistoryUpdate> {
+  async *judge(quietSince: number, heardAfter?: Date): AsyncGenerator<HistoryUpdate> {
     for (let more = true; more;) {
       const quiet = await this.prisma.boot.findMany({
-        where: { state: 'active', lastEventAt: { lte: new Date(quietSince) } },
+        where: { state: 'active', lastEventAt: { lte: new Date(quietSince), gt: heardAfter } },
         select: { id: true },
         take: BOOTS_PER_TRANSACTION,
       });

@@ -1,4 +1,5 @@
 import { DatabaseAwayError, DatabaseLink } from '@bootline/database';
+import { clock, LEAST_JUMP_MS } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { SYSTEM } from '../auth/caller.ts';
 import { BrakeService } from '../brake/brake.service.ts';
@@ -92,8 +93,14 @@ export class BootRecorder {
   /** Everything spooled before `now` is stored. Two ticks early, so that the verdict is in by `--stall-after`. */
   private async judge(now: number): Promise<void> {
     this.judgingDue = false;
-    const quietSince = now - this.settings.stallAfterMs + 2 * this.tickMs;
+    const patience = this.settings.stallAfterMs - 2 * this.tickMs;
+    const quietSince = Math.min(now - patience, clock.surelyAgo(patience));
     for await (const update of this.history.judge(quietSince)) await this.announce(update);
+    // Those last heard before the clock went back would stay active until it has caught up.
+    const { from = 0, to = 0 } = clock.jumps.at(-1) ?? {};
+    if (now < from && now - to >= patience)
+      for await (const update of this.history.judge(from, new Date(Date.now() + LEAST_JUMP_MS)))
+        await this.announce(update);
   }
 
   private async announce({ boots, selections, learned, starts, started, installing }: HistoryUpdate): Promise<void> {

@@ -1,6 +1,7 @@
 // Set-based statements: row by row, the embedded database would store about a thousand events a second.
 import type { Transaction } from '@bootline/database';
 import type { BootEvent, FoldedBoot, Selection } from '@bootline/timeline';
+import { LEAST_JUMP_MS } from '@bootline/workers';
 import { storableJson } from '../common/storable.ts';
 
 export interface BootToSave extends FoldedBoot {
@@ -37,13 +38,15 @@ export async function eventsToFold(db: Transaction, bootIds: string[]): Promise<
 }
 
 export async function saveSelections(db: Transaction, selections: Selection[]): Promise<void> {
+  // A choice that lies ahead was made before the clock went back, and so before any that does not.
+  const horizon = new Date(Date.now() + LEAST_JUMP_MS);
   await db.$executeRaw`
     INSERT INTO selections (mac, model, bsdp_id, at)
     SELECT DISTINCT ON (mac) mac, model, "bsdpId", to_timestamp(at / 1000)
     FROM json_to_recordset(${storableJson(selections)}::text::json) AS given(mac text, model text, "bsdpId" bigint, at numeric)
     ORDER BY mac, given.at DESC
     ON CONFLICT (mac) DO UPDATE SET model = excluded.model, bsdp_id = excluded.bsdp_id, at = excluded.at
-      WHERE excluded.at >= selections.at`;
+      WHERE (excluded.at <= ${horizon}, excluded.at) >= (selections.at <= ${horizon}, selections.at)`;
 }
 
 export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<void> {

@@ -3,21 +3,26 @@ import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '
 import type { Request, Response } from 'express';
 import { Refusals } from '../audit/refusals.ts';
 import { logFault } from '../common/log.ts';
+import { noRoomProblem } from '../faults/no-room.ts';
 import { Previewed } from '../impact/previewed.ts';
 import { OutageProblem, RETRY_AFTER_SECONDS } from '../outage/outage-problem.ts';
+import { Settings } from '../settings.ts';
 import { MAX_BODY_BYTES } from './middleware.ts';
 import { Problem, toDocument } from './problem.ts';
 
 /** Every error leaves as an RFC 9457 problem document. A dry run ends here too, with its impact. */
 @Catch()
 export class ProblemFilter implements ExceptionFilter {
-  constructor(private readonly refusals: Refusals) {}
+  constructor(
+    private readonly refusals: Refusals,
+    private readonly settings: Settings,
+  ) {}
 
   async catch(error: unknown, host: ArgumentsHost): Promise<void> {
     const request = host.switchToHttp().getRequest<Request>();
     const response = host.switchToHttp().getResponse<Response>();
     if (error instanceof Previewed) return void response.status(200).json(error.impact);
-    const problem = asProblem(error, request);
+    const problem = (await this.noRoom(error, request)) ?? asProblem(error, request);
     await this.refusals.noteProblem(request, problem);
     const { status } = problem;
     if (response.headersSent) return void response.destroy();
@@ -27,6 +32,14 @@ export class ProblemFilter implements ExceptionFilter {
       .status(status)
       .type('application/problem+json')
       .send(JSON.stringify(toDocument(problem)));
+  }
+
+  /** Only for a write that failed through no fault of its own. */
+  private async noRoom(error: unknown, { method }: Request): Promise<Problem | undefined> {
+    const away = error instanceof DatabaseAwayError || error instanceof OutageProblem;
+    const explained = (error as { status?: number } | null)?.status !== undefined;
+    if (method === 'GET' || method === 'HEAD' || (explained && !away)) return undefined;
+    return noRoomProblem(error, this.settings, away);
   }
 }
 

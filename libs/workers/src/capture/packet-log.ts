@@ -1,6 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { maskSecrets, type PacketRoute, type SpooledPacket } from '@bootline/capture';
 import { LRUCache } from 'lru-cache';
+import { LEAST_JUMP_MS } from '../clock.ts';
 import { Allowance } from '../runtime/allowance.ts';
 
 /** For each boot in each worker. A PC's three DHCP rounds take about 20, and a TFTP file 2 to 7. */
@@ -78,7 +79,7 @@ export class PacketLog {
     const kept = log.tallies.size - Number(log.tallies.has(LEFT_OUT));
     if (kept >= MAX_PACKETS_PER_BOOT || log.bytes + length > MAX_BYTES_PER_BOOT) return false;
     // A request that waited in a queue is logged after later packets.
-    this.latestAt = Math.max(now, this.latestAt);
+    this.latestAt = this.latestAt - now > LEAST_JUMP_MS ? now : Math.max(now, this.latestAt);
     if (!this.allowance.take(this.latestAt)) return false;
     log.bytes += length;
     return true;
