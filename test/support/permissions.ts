@@ -118,6 +118,7 @@ export const PERMISSIONS: Record<Who, string[]> = {
     'DELETE /loaders/{id}',
     // The server itself, and whatever makes it call another.
     'PATCH /settings',
+    'GET /backup',
     'GET /configuration',
     'POST /configuration/apply',
     'POST /storage/collect',

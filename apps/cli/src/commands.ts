@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { addAudit } from './audit/command.ts';
+import { addBackup } from './backup/command.ts';
 import { addBootOnce } from './boot-once/command.ts';
 import { addBoot } from './boot/command.ts';
 import { addBoots } from './boots/command.ts';
@@ -21,7 +22,7 @@ import { addTftp } from './tftp/command.ts';
 import { addTftpd } from './tftpd/command.ts';
 
 const GROUPS = {
-  'Run a server:': [addServe, addBoot, addBsdpy, addTftpd, addRecover],
+  'Run a server:': [addServe, addBoot, addBsdpy, addTftpd, addRecover, addBackup],
   'Work with a running server:': [addLogin, addImages, addMachines, addEntitlements, addExplain, addBoots, addBootOnce],
   'Administer it:': [addImport, addConfiguration, addAudit],
   'Check:': [addDoctor, addProbe, addInspect, addTftp],

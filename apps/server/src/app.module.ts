@@ -3,6 +3,7 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
 import { AuditModule } from './audit/audit.module.ts';
 import { AuthModule } from './auth/auth.module.ts';
+import { BackupModule } from './backup/backup.module.ts';
 import { BootsModule } from './boots/boots.module.ts';
 import { ChangesModule } from './changes/changes.module.ts';
 import { Announcements } from './common/announcements.ts';
@@ -37,6 +38,7 @@ import { WorkersModule } from './workers/workers.module.ts';
   imports: [
     AuditModule,
     AuthModule,
+    BackupModule,
     // Before `BootsModule`, whose `/boots/:id` would take `/boots/export` for an id.
     HistoryModule,
     BootsModule,

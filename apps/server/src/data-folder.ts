@@ -9,6 +9,9 @@ const FORMAT = 1;
 const SYNCED_FOLDERS = ['files', 'uploads', 'spool/leases'];
 
 export const lockFileIn = (folder: string): string => join(folder, 'lock');
+/** There while a restore puts its parts in place. */
+export const restoreMarkIn = (folder: string): string => join(folder, 'restore.unfinished');
+const markerIn = (folder: string): string => join(folder, 'bootline.json');
 export const snapshotFileIn = (folder: string): string => join(folder, 'snapshot.json');
 
 /** The folder named by `--data`, held by this process alone. */
@@ -19,15 +22,17 @@ export class DataFolder {
     private readonly lock: FileLock,
   ) {}
 
-  static open(given: string): DataFolder {
+  static open(given: string, { toRestore = false } = {}): DataFolder {
     let lock: FileLock | undefined;
     try {
       makeFolderDurably(given);
       const path = realpathSync(given);
       // Before the lock, which writes: a newer release's folder stays exactly as it is.
-      checkMarkerIn(path);
+      checkFormatOf(path);
       lock = lockOrExplain(path);
-      const nodeId = readNodeId(join(path, 'bootline.json'));
+      if (!toRestore) checkNoRestoreIn(path);
+      if (!existsSync(markerIn(path))) writeMarker(path, randomBytes(4).toString('hex'));
+      const nodeId = nodeIdOf(path);
       for (const name of SYNCED_FOLDERS) makeFolderDurably(join(path, name));
       return new DataFolder(path, nodeId, lock);
     } catch (error) {
@@ -71,21 +76,29 @@ function lockOrExplain(path: string): FileLock {
   );
 }
 
-function readNodeId(file: string): string {
-  if (!existsSync(file)) {
-    const marker = { format: FORMAT, nodeId: randomBytes(4).toString('hex') };
-    writeDurably(file, `${JSON.stringify(marker)}\n`);
-  }
-  return nodeIdIn(file);
+export function writeMarker(folder: string, nodeId: string): void {
+  writeDurably(markerIn(folder), `${JSON.stringify({ format: FORMAT, nodeId })}\n`);
 }
 
 /** Throws what a start would, for a folder that has been used before. Writes nothing. */
 export function checkMarkerIn(folder: string): void {
-  const file = join(folder, 'bootline.json');
-  if (existsSync(file)) nodeIdIn(file);
+  checkFormatOf(folder);
+  checkNoRestoreIn(folder);
 }
 
-function nodeIdIn(file: string): string {
+function checkFormatOf(folder: string): void {
+  if (existsSync(markerIn(folder))) nodeIdOf(folder);
+}
+
+function checkNoRestoreIn(folder: string): void {
+  if (!existsSync(restoreMarkIn(folder))) return;
+  throw new StartupError(
+    `A restore into ${folder} was cut off in its last step. Run bootline restore again, with --replace.`,
+  );
+}
+
+export function nodeIdOf(folder: string): string {
+  const file = markerIn(folder);
   const { format, nodeId } = parseMarker(readFileSync(file, 'utf8'));
   if (format > FORMAT) {
     throw new StartupError(

@@ -2,6 +2,7 @@ import type { ReadinessReport } from '@bootline/contract';
 import { DatabaseAwayError, DatabaseError, databaseNamedBy, openDatabase } from '@bootline/database';
 import { WorkerStartError } from '@bootline/workers';
 import type { RunningServer } from './application.ts';
+import type * as Backups from './backup/commands.ts';
 import { DataFolder } from './data-folder.ts';
 import { Standby } from './outage/standby.ts';
 import type { Settings } from './settings.ts';
@@ -9,7 +10,12 @@ import { StartupError } from './startup-error.ts';
 import type { recover } from './team/recovery/recover.ts';
 
 export type { RunningServer, Settings };
+export type { BackupReport } from './backup/format.ts';
+export type { BackupSettings } from './backup/write-backup.ts';
 export { StartupError };
+
+/** Making, checking and restoring backups. A `StartupError` says why one of them failed. */
+export const loadBackups = (): Promise<typeof Backups> => import('./backup/commands.ts');
 
 /** What can be told of a server with these settings without starting it. Changes nothing. */
 export async function checkOffline(settings: Settings): Promise<ReadinessReport> {

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { auditRoutes } from './routes/audit.ts';
 import { authRoutes } from './routes/auth.ts';
+import { backupRoutes } from './routes/backup.ts';
 import { bootRoutes } from './routes/boots.ts';
 import { configurationRoutes } from './routes/configuration.ts';
 import type { RouteDefinition } from './routes/definition.ts';
@@ -36,6 +37,7 @@ export const routes = {
   ...configurationRoutes,
   ...importRoutes,
   ...auditRoutes,
+  ...backupRoutes,
 } as const;
 
 export type Routes = typeof routes;

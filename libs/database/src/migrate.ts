@@ -4,7 +4,7 @@ import { DatabaseError } from './database-error.ts';
 import type { Migration } from './migration-files.ts';
 
 /** The number that Prisma's own tools lock, so that they wait for us and we for them. */
-const ADVISORY_LOCK = 72707369;
+export const MIGRATION_LOCK = 72707369;
 const INSUFFICIENT_PRIVILEGE = '42501';
 
 const CREATE_HISTORY = `
@@ -32,7 +32,7 @@ export async function migrate(pool: pg.Pool, migrations: Migration[]): Promise<v
     let pending: Migration[];
     do {
       // Each turn reads the history afresh: a waiter must see what the lock's last holder committed.
-      await client.query(`BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(${ADVISORY_LOCK})`);
+      await client.query(`BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(${MIGRATION_LOCK})`);
       pending = findPending(migrations, await readHistory(client));
       if (pending[0]) await apply(client, pending[0]);
       await client.query('COMMIT');
@@ -43,6 +43,11 @@ export async function migrate(pool: pg.Pool, migrations: Migration[]): Promise<v
     client.release(true);
     throw error;
   }
+}
+
+/** Applies what is missing as part of the caller's transaction, which holds the lock. */
+export async function migrateInTransaction(client: pg.ClientBase, migrations: Migration[]): Promise<void> {
+  for (const migration of findPending(migrations, await readHistory(client))) await apply(client, migration);
 }
 
 async function readHistory(client: pg.ClientBase): Promise<HistoryRow[]> {

@@ -54,6 +54,26 @@ export async function connectToServer(
   return { pool, explain, close: () => endPool(pool).finally(() => watch.stop()) };
 }
 
+/** One connection that nothing watches, for long work that should simply fail if the server goes. */
+export function connectOnce(url: string): Backend {
+  const target = parseUrl(url);
+  const pool = createPool({
+    Client: ClientWithConnectTimeout,
+    connectionString: url,
+    fallback_application_name: 'bootline',
+    max: 1,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 30_000,
+    // eslint-disable-next-line @typescript-eslint/no-misused-promises -- the pool awaits this, though its types say void
+    onConnect: (client) => client.query(`${SESSION_SETTINGS}; ${KEEPALIVE_SETTINGS}`),
+  });
+  return {
+    pool,
+    explain: (error) => (error instanceof DatabaseError ? error : new DatabaseError(describeFailure(error, target))),
+    close: () => endPool(pool),
+  };
+}
+
 /** Tells databases apart without connecting. It holds no password. */
 export function databaseNamedBy(url: string): string {
   const { server, database } = parseUrl(url);

@@ -23,6 +23,7 @@ export const ACTION_NAMES: Record<AuditAction, string> = {
   scan: 'Library scan',
   apply: 'Configuration applied',
   import: 'Import',
+  backup: 'Backup',
   call: 'Other call',
 };
 
@@ -125,6 +126,8 @@ function sentenceOfOne(entry: ChangeEntry): Sentence {
       return after?.cancelled ? { verb: 'cancelled an upload' } : about('began to upload');
     case 'scan':
       return { verb: 'scanned the library' };
+    case 'backup':
+      return { verb: 'began to download a backup' };
     case 'apply':
       return { verb: 'applied a configuration' };
     case 'import':

@@ -2,6 +2,7 @@
 
 import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
+import { BackupCard } from '../backup/backup-card.tsx';
 import { RetentionCard } from '../retention/retention-card.tsx';
 import { Columns, PageHeader } from '../ui/page.tsx';
 import { LogsCard, MetricsCard, TracesCard } from './signal-cards.tsx';
@@ -25,6 +26,7 @@ export function SettingsPage(): ReactNode {
         }
       >
         {isAdmin && <Webhooks />}
+        {isAdmin && <BackupCard />}
         <MetricsCard />
       </Columns>
     </>

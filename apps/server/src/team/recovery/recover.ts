@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -9,6 +9,7 @@ import { appendEntries } from '../../audit/append.ts';
 import { hashToken, newToken } from '../../auth/secrets.ts';
 import { lockInstallation } from '../../changes/installation-lock.ts';
 import { checkMarkerIn, lockFileIn } from '../../data-folder.ts';
+import { checkOwner } from '../../folder-owner.ts';
 import type { Settings } from '../../settings.ts';
 import { StartupError } from '../../startup-error.ts';
 import { linkUrl } from '../links.ts';
@@ -36,7 +37,7 @@ export async function recover(
 
 async function inDataFolder(settings: RecoverySettings, request: RecoveryRequest): Promise<Granted> {
   const { dataDir } = settings;
-  checkOwner(dataDir);
+  checkOwner(dataDir, 'recover', ', or set its DATABASE_URL');
   const lock = lockFile(lockFileIn(dataDir));
   if (!('release' in lock)) return askServer(dataDir, request);
   try {
@@ -45,25 +46,6 @@ async function inDataFolder(settings: RecoverySettings, request: RecoveryRequest
     throw new StartupError(`${dataDir} holds no embedded database. Set DATABASE_URL as it is set for the server.`);
   } finally {
     lock.release();
-  }
-}
-
-/** Even root is refused: the server could not read the files that it would leave. */
-function checkOwner(dataDir: string): void {
-  let owner: number;
-  try {
-    owner = statSync(lockFileIn(dataDir)).uid;
-  } catch (error) {
-    throw new StartupError(
-      (error as NodeJS.ErrnoException).code === 'EACCES'
-        ? `${dataDir} cannot be read. Run this as the user who runs the server.`
-        : `${dataDir} is not a Bootline data folder. Give the server's --data, or set its DATABASE_URL.`,
-    );
-  }
-  if (process.getuid && process.getuid() !== owner) {
-    throw new StartupError(
-      `${dataDir} belongs to another user. Run this as them: sudo -u '#${owner}' bootline recover`,
-    );
   }
 }
 

@@ -1,0 +1,11 @@
+import { Module } from '@nestjs/common';
+import { ChangesModule } from '../changes/changes.module.ts';
+import { BackupController } from './backup.controller.ts';
+import { BackupService } from './backup.service.ts';
+
+@Module({
+  imports: [ChangesModule],
+  controllers: [BackupController],
+  providers: [BackupService],
+})
+export class BackupModule {}
