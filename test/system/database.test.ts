@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { inspect } from 'node:util';
-import { DatabaseError, openDatabase, type Database } from '@bootline/database';
+import { DatabaseAwayError, DatabaseError, openDatabase, type Database } from '@bootline/database';
 import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { migrationsDir, migrationsOf } from '../../libs/database/src/testing/fixtures.ts';
 import { describeQueries } from '../../libs/database/src/testing/query-suite.ts';
@@ -64,6 +64,32 @@ it('outlives the loss of idle connections and of one in a transaction', async ()
   });
   await expect(transaction).rejects.toThrow();
   expect(await vi.waitFor(() => prisma.user.count(), { timeout: 30_000 })).toBe(0);
+});
+
+it('opens without its server if it may, migrates when that is back, and counts one that takes no writes as away', async () => {
+  const url = await createDatabase(server.url);
+  await server.halt();
+  const { prisma, link, close } = await openDatabase({ ...unused, url, migrationsDir, canDoWithout: async () => true });
+  onTestFinished(close);
+  await expect(prisma.user.count()).rejects.toThrow(DatabaseAwayError);
+  await server.resume();
+  expect(await vi.waitFor(() => prisma.user.count(), { timeout: 30_000 })).toBe(0);
+
+  const setReadOnly = async (value: string) => {
+    await runSql(server.url, `ALTER SYSTEM SET default_transaction_read_only = ${value}`);
+    await runSql(server.url, 'SELECT pg_reload_conf()');
+  };
+  // The outage breaks as many transactions as the pool has connections, so one that is not given back would show.
+  let begun = 0;
+  const broken = Promise.allSettled(
+    Array.from({ length: 10 }, () => prisma.$transaction((tx) => (begun++, tx.$executeRaw`SELECT pg_sleep(60)`))),
+  );
+  await vi.waitFor(() => expect(begun).toBe(10), { timeout: 30_000 });
+  await setReadOnly('on');
+  for (const result of await broken) expect(result).toMatchObject({ reason: expect.any(DatabaseAwayError) });
+  expect(link.outage?.reason).toBe('PostgreSQL can only be read.');
+  await setReadOnly('off');
+  await vi.waitFor(() => prisma.user.create({ data: { username: 'back', role: 'viewer' } }), { timeout: 30_000 });
 });
 
 describe('a failure to open', () => {

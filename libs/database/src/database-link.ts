@@ -22,7 +22,8 @@ export class DatabaseLink extends EventEmitter<{ down: [outage: Outage]; up: [] 
   /** Once set, a database that comes back with another installation's key, or with none, is left untouched. */
   expectedKey: Buffer | undefined;
 
-  constructor() {
+  /** With `writes`, a server that can only be read counts as away. */
+  constructor(readonly needs: { writes?: boolean } = {}) {
     super();
     this.setMaxListeners(0);
   }

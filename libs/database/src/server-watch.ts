@@ -16,6 +16,13 @@ const FOREIGN: Outage = {
     'Restore the right one, or restart Bootline to use it as it is.',
 };
 
+const READ_ONLY: Outage = {
+  reason: 'PostgreSQL can only be read.',
+  detail:
+    'PostgreSQL can only be read: it is a standby, or has default_transaction_read_only on. ' +
+    'Promote it, turn that setting off, or give DATABASE_URL the primary.',
+};
+
 export interface WatchOptions {
   link: DatabaseLink;
   connection: pg.ClientConfig;
@@ -71,25 +78,33 @@ export class ServerWatch {
 
   private async judge(): Promise<void> {
     const { link } = this.options;
+    let writable: boolean;
     try {
-      await withinPatience(this.ask());
+      writable = await withinPatience(this.ask());
     } catch (error) {
       this.dropClient();
       // The server is there, and the pool's connections to it still work.
       if (this.stopped || (!link.outage && codeOf(error) === TOO_MANY_CONNECTIONS)) return;
-      link.fail(this.options.describe(error));
-      for (const socket of this.sockets) socket.destroy();
-      return;
+      return this.cutOff(this.options.describe(error));
     }
+    // The probe's connection goes too, since after a failover the same name may lead to another server.
+    if (!writable && link.needs.writes) return this.cutOff(READ_ONLY);
     // Not awaited: a migration can be long, and the server can freeze again in the middle of it.
     if (link.outage && !this.preparing) void this.welcomeBack();
   }
 
-  private async ask(): Promise<void> {
+  private cutOff(outage: Outage): void {
+    this.dropClient();
+    this.options.link.fail(outage);
+    for (const socket of this.sockets) socket.destroy();
+  }
+
+  /** Gives whether the server takes writes. */
+  private async ask(): Promise<boolean> {
     const known = this.client;
     if (known) {
       try {
-        return void (await known.query('SELECT'));
+        return await isWritable(known);
       } catch (error) {
         // One connection can be ended by itself, so a new one decides, unless this attempt has been given up.
         if (this.client !== known) throw error;
@@ -98,6 +113,7 @@ export class ServerWatch {
     }
     const client = (this.client = new pg.Client({ ...this.options.connection, stream: this.newSocket }));
     await client.on('error', () => undefined).connect();
+    return isWritable(client);
   }
 
   private dropClient(): void {
@@ -132,7 +148,7 @@ export class NoAnswerError extends Error {
 
 const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException).code;
 
-function withinPatience(answer: Promise<void>): Promise<void> {
+function withinPatience<Answer>(answer: Promise<Answer>): Promise<Answer> {
   return new Promise((resolve, reject) => {
     let ticks = 0;
     const timer = setInterval(() => {
@@ -142,6 +158,11 @@ function withinPatience(answer: Promise<void>): Promise<void> {
     }, TICK_MS);
     void answer.then(resolve, reject).finally(() => clearInterval(timer));
   });
+}
+
+async function isWritable(client: pg.Client): Promise<boolean> {
+  const { rows } = await client.query<{ transaction_read_only: string }>('SHOW transaction_read_only');
+  return rows[0]?.transaction_read_only === 'off';
 }
 
 async function holdsKey(client: pg.Client, key: Buffer): Promise<boolean> {
