@@ -183,6 +183,11 @@ test('after kill -9 in an outage it starts from disk: leases renew, nothing is n
     await (await dhcpSender(server.ports.dhcp)).briefly(disarmed!, { ...DISCOVER, ...firmware(7) }),
   ).toBeUndefined();
 
+  const newcomer = await client();
+  expect(
+    await newcomer.briefly(MessageType.Discover, { 60: Buffer.from('PXEClient:Arch:00007'), 93: Buffer.of(0, 7) }),
+  ).toBeUndefined();
+
   await postgres.resume();
   await untilReady();
   await checkServing();
@@ -190,6 +195,12 @@ test('after kill -9 in an outage it starts from disk: leases renew, nothing is n
     await Promise.all([1, 2].map(isSpent));
     expect(Date.parse((await leaseAt(address)).expiresAt!)).toBeGreaterThan(committed);
     expect(await leaseAt('10.60.0.99')).toMatchObject({ mac: reserved.mac, state: 'active' });
+  });
+  await eventually(async () => {
+    const { events } = await server.api('GET /boots/:id', {
+      params: (await server.api('GET /boots', { query: { mac: newcomer.mac } })).items[0]!,
+    });
+    expect(JSON.stringify(events)).toContain('got none while the database was away');
   });
   expect((await stranger.acquire()).type).toBe(MessageType.Ack);
   expect((await server.api('GET /status')).workers.map(({ restarts }) => restarts)).toEqual([0, 0, 0]);
@@ -216,9 +227,22 @@ test('a database that comes back empty is left untouched, until the right one is
   await untilReady();
 });
 
-test('it stops during a freeze; and with nothing on disk for that database, a start fails with the cause', async () => {
+test('it restarts during a freeze; but with nothing on disk for that database, a start fails with the cause', async () => {
+  const mac = randomMac();
+  const machine = await arm(mac);
   const thaw = postgres.freeze();
-  expect(await server.stop().finally(thaw)).toBe(0);
+  try {
+    const { exited } = server;
+    server = await server.restart();
+    expect(await exited).toBe(0);
+    await (await (await pcPlayer(server))(mac)).load();
+  } finally {
+    thaw();
+  }
+  await untilReady();
+  await eventually(async () =>
+    expect(await server.api('GET /machines/:id', { params: machine })).toMatchObject({ bootOnce: null }),
+  );
 
   const using = (parts: Partial<URL>) => ({
     env: { DATABASE_URL: Object.assign(new URL(site.databaseUrl), parts).href },

@@ -81,7 +81,7 @@ export interface AddressDetail {
   type: 'address';
   client: Client;
   /** `overheard`: it asked another DHCP server for this address. */
-  outcome: 'offered' | 'bound' | 'overheard' | 'exhausted' | 'no-reservation' | 'refused';
+  outcome: 'offered' | 'bound' | 'overheard' | 'exhausted' | 'no-reservation' | 'database-away' | 'refused';
   /** For `refused`: an outside service kept the address from the system that it started. */
   refusal?: { code: Refusal; why: string };
   offered?: string;

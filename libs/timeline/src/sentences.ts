@@ -123,6 +123,8 @@ function describeAddress({ outcome, client, offered, server }: EventOf<'address'
       return ['info', `It took the address ${client.address} from another DHCP server${server ? `, ${server}` : ''}.`];
     case 'exhausted':
       return ['error', 'It asked for an address, and our pool is full.'];
+    case 'database-away':
+      return ['error', 'It asked for an address, and got none while the database was away.'];
     case 'no-reservation':
       return ['error', 'It asked for an address, and has no reservation.'];
     case 'refused':

@@ -1,5 +1,6 @@
 import { open, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { syncFolder } from '@bootline/os';
 import { emptySnapshot, IndexedSnapshot, type Snapshot, type SnapshotChange } from '@bootline/policy';
 import type { Memories } from '@bootline/workers';
 import { FILE_FORMAT } from '../changes/snapshot-file.ts';
@@ -122,11 +123,4 @@ function* entriesOf({ revision, machines, ...rest }: Snapshot, memories: Memorie
   for (const leases of batchesOf(memories.leases, ITEMS_PER_LINE)) yield { leases };
   for (const claims of batchesOf(memories.claims, ITEMS_PER_LINE)) yield { claims };
   for (const selections of batchesOf(memories.selections, ITEMS_PER_LINE)) yield { selections };
-}
-
-/** Windows cannot open a folder. */
-async function syncFolder(path: string): Promise<void> {
-  if (process.platform === 'win32') return;
-  const folder = await open(path);
-  await folder.sync().finally(() => folder.close());
 }

@@ -13,6 +13,13 @@ export function causeOfAddress({ detail: { outcome, pool, refusal }, count }: Ev
       fix: 'Widen the pool, release leases that are no longer used, or shorten the lease time.',
     };
   }
+  if (outcome === 'database-away') {
+    return {
+      code: 'no-address',
+      message: `${asked} while the database was away, when only reservations and running leases are served.`,
+      fix: 'Start it again. With a reserved address it would also boot during an outage.',
+    };
+  }
   if (outcome !== 'no-reservation') return undefined;
   return {
     code: 'no-address',

@@ -42,7 +42,10 @@ export interface AddressRequest {
   /** `to` follows RFC 2131 section 4.1, with a broadcast where a UDP socket cannot unicast. */
   send(reply: Buffer, to: { address: string; port: number }): void;
   /** Called just before `send`, or in place of it. */
-  report(outcome: { kind: 'offered' | 'bound'; address: string } | { kind: 'exhausted' | 'no-reservation' }): void;
+  report(
+    outcome:
+      { kind: 'offered' | 'bound'; address: string } | { kind: 'exhausted' | 'no-reservation' | 'database-away' },
+  ): void;
   /** In place of the machine's own name, and of the network's mask. */
   hostName?: string;
   subnet?: AddressRange;
@@ -196,8 +199,10 @@ export class AddressService {
     if (step.writes) this.commit(exchange, step, step.writes);
     else if (step.kind !== 'silent') this.answer(request, step);
     else if (step.reason === 'exhausted' || step.reason === 'no-reservation') request.report({ kind: step.reason });
-    else if (step.reason === 'store-away' && message.type !== 'release')
-      this.context.drops.add('database-away', `${message.mac} got no address, since that takes the database.`);
+    else if (step.reason === 'store-away' && message.type !== 'release') {
+      this.context.drops.add('database-away', `${message.mac} got no address while the database was away.`);
+      request.report({ kind: 'database-away' });
+    }
   }
 
   private commit(exchange: Exchange, step: Step, writes: NonNullable<Step['writes']>): void {

@@ -1,5 +1,5 @@
 import type { Boot, SignalStatus } from '@bootline/contract';
-import { PrismaClient } from '@bootline/database';
+import { DatabaseAwayError, PrismaClient } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { toEvent } from '../../boots/boot-row.ts';
@@ -81,6 +81,10 @@ export class BootTraces {
         if (this.status.error) log('info', 'Traces are being sent again.');
         this.status.error = null;
       } catch (error) {
+        if (error instanceof DatabaseAwayError) {
+          for (const boot of boots) this.waiting.set(boot.id, this.waiting.get(boot.id) ?? { boot, since: 0 });
+          return;
+        }
         const { code, message } = error as NodeJS.ErrnoException;
         const text = `Traces cannot be sent to ${this.status.endpoint} (${message || code}). Check that it is an OTLP/HTTP collector, and that it is running.`;
         if (!this.status.error) log('warn', text);
