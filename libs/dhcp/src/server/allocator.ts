@@ -1,5 +1,6 @@
 import { NO_ADDRESS, requireIpv4 } from '../ipv4.ts';
 import { type AddressRange, hostsOf, inRange, parseCidr } from '../subnet.ts';
+import { keptBackIn, WaitingList } from './kept-back.ts';
 import type { LeaseTable } from './lease-table.ts';
 import { freeAt, graceMsFor, type Holder, isInForce, isSameClient } from './lease.ts';
 import { Pool } from './pool.ts';
@@ -27,12 +28,16 @@ export interface Reservation {
 export interface Reservations {
   of(mac: string): Reservation | undefined;
   has(address: string): boolean;
+  /** Whether it is no stranger. With this, the end of each pool is kept from a flood of strangers. */
+  knows?(mac: string): boolean;
 }
 
 /** Says which addresses of one subnet a client may have. */
 export class Allocator {
   private hosts!: AddressRange;
+  private range: AddressRange | undefined;
   private pool: Pool | undefined;
+  private keptBack: { pool: Pool; waiting: WaitingList } | undefined;
   private readonly relays = new Set<string>();
 
   constructor(
@@ -49,12 +54,17 @@ export class Allocator {
     if (!all) throw new RangeError(`The subnet is "${subnet.cidr}"; expected a form such as 192.0.2.0/24`);
     this.subnet = subnet;
     this.hosts = hostsOf(all);
-    if (!subnet.pool) return void (this.pool = undefined);
+    if (!subnet.pool) return void (this.range = this.pool = this.keptBack = undefined);
     const first = Math.max(requireIpv4(subnet.pool.first, "The pool's start"), this.hosts.first);
     const last = Math.min(requireIpv4(subnet.pool.last, "The pool's end"), this.hosts.last);
-    const { pool, graceMs } = this;
-    if (pool?.range.first === first && pool.range.last === last && pool.graceMs === graceMs) pool.barsChanged();
-    else this.pool = new Pool({ first, last }, graceMs, this.table);
+    const { range, graceMs, table } = this;
+    if (range?.first === first && range.last === last && this.pool?.graceMs === graceMs) return this.barsChanged();
+    this.range = { first, last };
+    const kept = this.reservations.knows ? keptBackIn(this.range) : 0;
+    this.pool = new Pool({ first, last: last - kept }, graceMs, table);
+    const end = { first: last - kept + 1, last };
+    this.keptBack =
+      kept > 0 ? { pool: new Pool(end, graceMs, table, true), waiting: new WaitingList(2 * kept) } : undefined;
   }
 
   /** Only the most recent are remembered, so made-up relay addresses cannot bar a pool. */
@@ -63,7 +73,7 @@ export class Allocator {
     this.relays.add(giaddr);
     if (this.relays.size <= MAX_RELAYS) return;
     this.relays.delete(this.relays.values().next().value ?? giaddr);
-    this.pool?.barsChanged();
+    this.barsChanged();
   }
 
   isHost(address: string): boolean {
@@ -71,7 +81,7 @@ export class Allocator {
   }
 
   inPool(address: string): boolean {
-    return this.pool !== undefined && inRange(this.pool.range, address);
+    return this.range !== undefined && inRange(this.range, address);
   }
 
   reservationOf({ mac }: Holder): Reservation | undefined {
@@ -104,8 +114,23 @@ export class Allocator {
     return own || freeAt(lease, this.graceMs) <= now;
   }
 
-  nextFree(now: number): string | undefined {
-    return this.pool?.next(now, (address) => this.isBarred(address) || this.relays.has(address));
+  /** The address that the client asks for, unless that is kept back from it. */
+  wishOf({ mac, requested }: Holder & { requested: string | undefined }): string | undefined {
+    const isKept = requested !== undefined && this.keptBack && inRange(this.keptBack.pool.range, requested);
+    return isKept && !this.reservations.knows?.(mac) ? undefined : requested;
+  }
+
+  nextFree({ mac }: Holder, now: number): string | undefined {
+    const isBarred = (address: string): boolean => this.isBarred(address) || this.relays.has(address);
+    const address = this.pool?.next(now, isBarred);
+    if (address !== undefined || !this.keptBack) return address;
+    const { pool, waiting } = this.keptBack;
+    return this.reservations.knows?.(mac) || waiting.hasWaited(mac, now) ? pool.next(now, isBarred) : undefined;
+  }
+
+  private barsChanged(): void {
+    this.pool?.barsChanged();
+    this.keptBack?.pool.barsChanged();
   }
 
   private get graceMs(): number {

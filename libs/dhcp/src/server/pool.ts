@@ -20,6 +20,8 @@ export class Pool {
     readonly range: AddressRange,
     readonly graceMs: number,
     private readonly table: LeaseTable,
+    /** It may use addresses for which the table has no room left. */
+    private readonly beyondCapacity = false,
   ) {
     this.cursor = range.first;
   }
@@ -65,7 +67,7 @@ export class Pool {
     if (waiting !== undefined && !this.table.at(waiting)?.lease) return waiting;
     while (this.cursor <= this.range.last) {
       const address = formatIpv4(this.cursor);
-      if (!this.table.hasRoomFor(address)) break;
+      if (!this.beyondCapacity && !this.table.hasRoomFor(address)) break;
       this.cursor++;
       const unused = !this.table.at(address);
       this.table.watch(address, this);

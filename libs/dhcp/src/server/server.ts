@@ -170,10 +170,10 @@ export class DhcpServer {
     const reserved = allocator.reservedFor(client, now);
     const address =
       reserved ??
-      [lease?.address, earlier?.address, client.requested].find(
+      [lease?.address, earlier?.address, allocator.wishOf(client)].find(
         (wish) => wish !== undefined && allocator.mayLease(wish, client, now),
       ) ??
-      allocator.nextFree(now);
+      allocator.nextFree(client, now);
     if (address === undefined)
       return silent(allocator.subnet.pool || allocator.reservationOf(client) ? 'exhausted' : 'no-reservation');
 

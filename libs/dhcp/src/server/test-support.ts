@@ -27,10 +27,13 @@ export class Bench {
     avoided: [],
   };
 
-  constructor(changes: Partial<Subnet> = {}, capacity?: number) {
+  constructor(changes: Partial<Subnet> = {}, capacity?: number, knows?: (mac: string) => boolean) {
     const of = (mac: string): Reservation | undefined =>
       [...this.reservations.values()].find(({ macs }) => macs.includes(mac));
-    this.server = new DhcpServer({ of, has: (address) => this.reservations.has(address) }, new LeaseTable(capacity));
+    this.server = new DhcpServer(
+      { of, knows, has: (address) => this.reservations.has(address) },
+      new LeaseTable(capacity),
+    );
     this.change(changes);
   }
 
