@@ -10,6 +10,7 @@ import { AppModule } from './app.module.ts';
 import { openLog } from './common/log.ts';
 import type { DataFolder } from './data-folder.ts';
 import { followRenewals, readCertificate } from './http/certificate.ts';
+import { limitConnections } from './http/connections.ts';
 import { useMiddleware } from './http/middleware.ts';
 import { TrustedProxies } from './http/proxies.ts';
 import { Lifecycle } from './lifecycle.ts';
@@ -59,6 +60,7 @@ export async function startApplication(
     await app.init();
     const server = app.getHttpServer();
     proxies.screen(server);
+    limitConnections(server);
     if (settings.tls) followRenewals(server as SecureServer, settings.tls);
     const consoleUrl = `${settings.tls ? 'https' : 'http'}://${await listen(server, settings.listen)}`;
     const running = (): RunningServer => ({

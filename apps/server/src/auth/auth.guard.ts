@@ -3,6 +3,7 @@ import { DatabaseLink } from '@bootline/database';
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
 import { Readiness } from '../common/readiness.ts';
+import { trustConnectionOf } from '../http/connections.ts';
 import { Problem } from '../http/problem.ts';
 import { type CalledRequest, REQUIRED_ROLE } from '../http/route.ts';
 import { outageProblem } from '../outage/outage-problem.ts';
@@ -55,6 +56,7 @@ export class AuthGuard implements CanActivate {
         token ? 'This token is not valid.' : 'Sign in, or send the header "Authorization: Bearer TOKEN".',
       );
     }
+    trustConnectionOf(request);
     if (!holdsRole(request.caller, role)) throw new Problem(403, `This needs the role ${role}. Ask an administrator.`);
     if (this.readiness.state === 'starting' || this.readiness.state === 'stopping')
       throw new Problem(503, `The server is ${this.readiness.state}. Try again shortly.`);

@@ -15,6 +15,7 @@ import { outageProblem } from '../outage/outage-problem.ts';
 import { refuseHandshakes } from '../outage/refuse-handshakes.ts';
 import { Settings } from '../settings.ts';
 import { audienceOf, type LiveEvent } from './audience.ts';
+import { limitSockets } from './socket-limits.ts';
 
 type NoEvents = Record<string, never>;
 type LiveServer = Server<NoEvents, LiveEvents, NoEvents, { caller: Caller }>;
@@ -49,6 +50,7 @@ export class LiveGateway implements OnGatewayInit, OnModuleDestroy {
     refuseHandshakes(server.engine, () => outageProblem(this.link, this.readiness));
     // Nobody's access can be checked now. Closed like this, a client keeps trying, and reads afresh once it is let in.
     this.link.on('down', () => server.sockets.sockets.forEach((socket) => socket.conn.close()));
+    limitSockets(server);
     server.use((socket, next) => {
       this.admit(socket).then(
         (admitted) => next(admitted ? undefined : new Error('unauthorized')),
