@@ -9,7 +9,12 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { bindUdp, hasFastPaths, PeerSocket, sendFile } from './index.ts';
+import { loadLibc } from './libc.ts';
 
+const SOL_SOCKET = 1;
+const SO_NO_CHECK = 11;
+
+const hex = (bytes: Buffer) => bytes.toString('hex');
 const descriptors = () => readdirSync('/proc/self/fd').length;
 
 async function listener(address: string) {
@@ -58,6 +63,54 @@ describe.runIf(hasFastPaths())('a peer socket', () => {
     for (const text of ['four', 'longer', '']) peer.socket.send(text, socket.port, '127.0.0.1');
     await vi.waitFor(() => expect(received).toEqual(['four', 'longer', '']), 20_000);
     await vi.waitFor(() => expect(stranger.heard.map(String)).toEqual(['who are you?']), 20_000);
+  });
+
+  test.each([
+    ['one packet', 1, 516],
+    ['a window', 4, 1464],
+    ['more than one send takes', 70, 12],
+    ['packets of which a send takes only one', 2, 40_000],
+  ])('sends prepared replies of %s to its peer alone, and passes the rest on', async (_name, count, packetBytes) => {
+    const { peer, socket, received } = await conversation();
+    const stranger = await listener('127.0.0.1');
+    const replyBytes = count * packetBytes;
+    const bytes = randomBytes(2 * replyBytes + 5).subarray(5);
+    const awaited = ['ack1', 'ack2'].map((text) => Buffer.from(text).readInt32BE());
+    let sent = 0;
+    const replyTo = (word: number) => (word === awaited[sent] ? sent++ * replyBytes : -1);
+    const replies = {
+      bytes,
+      packetBytes,
+      replyBytes,
+      replyTo,
+      get isSpent() {
+        return sent === 2;
+      },
+    };
+    socket.prepare(replies, () => received.push('spent'));
+
+    stranger.socket.send('ack1', socket.port, '127.0.0.1');
+    await vi.waitFor(() => expect(stranger.heard.map(String)).toEqual(['who are you?']), 20_000);
+    expect(sent).toBe(0);
+    for (const text of ['ack2', 'ack1', 'ack2 ', 'ack2', 'ack3']) peer.socket.send(text, socket.port, '127.0.0.1');
+    await vi.waitFor(() => expect(received).toEqual(['ack2', 'ack2 ', 'spent', 'ack3']), 20_000);
+    await vi.waitFor(() => expect(peer.heard.map(hex)).toEqual(cut(bytes, packetBytes).map(hex)), 20_000);
+  });
+
+  test('sends a window one by one where the kernel refuses to segment it', async () => {
+    const { peer, socket } = await conversation();
+    // The kernel will not segment for a socket that sends no checksums.
+    const libc = loadLibc()!;
+    const { setsockopt } = libc;
+    const spy = vi.spyOn(libc, 'setsockopt').mockImplementation((fd, ...rest) => {
+      setsockopt(fd, SOL_SOCKET, SO_NO_CHECK, Int32Array.of(1), 4);
+      return setsockopt(fd, ...rest);
+    });
+    onTestFinished(() => spy.mockRestore());
+    const packets = cut(randomBytes(5000), 1464);
+    socket.send(packets);
+    await vi.waitFor(() => expect(peer.heard).toEqual(packets), 20_000);
+    expect(spy.mock.calls.map(([, , , value]) => value[0])).toEqual([1464, 0]);
   });
 
   test('leaves no descriptor behind, and says why it cannot bind', async () => {

@@ -9,6 +9,7 @@ export interface LinuxCalls {
   recvfrom(fd: number, into: Uint8Array, size: number, flags: number, from: Uint8Array, length: Int32Array): number;
   /** The same, with addresses from `addressOf`. */
   recvfromAt(fd: number, into: number, size: number, flags: number, from: number, length: number): number;
+  sendtoAt(fd: number, data: number, size: number, flags: number, to: number, length: number): number;
   /** Holds for as long as the memory is kept alive. */
   addressOf(memory: ArrayBufferView): number;
   getsockname(fd: number, into: Uint8Array, length: Int32Array): number;
@@ -42,7 +43,9 @@ function declare(): LinuxCalls {
     epollControl: self.func('int epoll_ctl(int, int, int, const void *)'),
     epollWait: self.func('int epoll_wait(int, void *, int, int)'),
     recvfrom: self.func('intptr_t recvfrom(int, void *, size_t, int, void *, void *)'),
-    recvfromAt: self.func('intptr_t recvfrom(int, uintptr_t, size_t, int, uintptr_t, uintptr_t)'),
+    // A datagram's length fits an int, which koffi returns with no allocation.
+    recvfromAt: self.func('int recvfrom(int, uintptr_t, size_t, int, uintptr_t, uintptr_t)'),
+    sendtoAt: self.func('int sendto(int, uintptr_t, size_t, int, uintptr_t, uint32_t)'),
     addressOf: (memory) => Number(koffi.address(memory)),
     getsockname: self.func('int getsockname(int, void *, void *)'),
     fcntl: self.func('int fcntl(int, int, int)'),

@@ -15,6 +15,16 @@ export interface PeerSocketOptions {
   answerStranger(bytes: Buffer): Buffer | undefined;
 }
 
+/** Replies of `replyBytes` each, which are packets of `packetBytes` that lie back to back in `bytes`. */
+export interface PreparedReplies {
+  readonly bytes: Buffer;
+  readonly packetBytes: number;
+  readonly replyBytes: number;
+  readonly isSpent: boolean;
+  /** Takes a packet of four bytes as a big-endian number, and `performance.now()`. Gives its reply's offset, or -1. */
+  replyTo(word: number, now: number): number;
+}
+
 const IPPROTO_UDP = 17;
 const UDP_SEGMENT = 103;
 /** What the kernel cuts from one send: 64 segments, and what fits one IP packet. */
@@ -25,6 +35,7 @@ const INBOX_BYTES = 65_536;
 const inbox = Buffer.allocUnsafeSlow(INBOX_BYTES);
 /** Nearly every packet is a TFTP acknowledgement, which fits a number and is not worth a new Buffer. */
 const fourBytes = Buffer.alloc(4);
+const inboxView = new DataView(inbox.buffer);
 const sender = Buffer.alloc(SOCKADDR[6].bytes);
 const senderLength = new Int32Array(1);
 /** Looking up where a Buffer lies costs as much as the rest of a call, so for these it is done once. */
@@ -42,6 +53,7 @@ export class PeerSocket implements Reader {
   readonly #onPacket: PeerSocketOptions['onPacket'];
   readonly #answerStranger: PeerSocketOptions['answerStranger'];
   readonly #peer: Buffer;
+  readonly #peerAt: number;
   readonly #layout: (typeof SOCKADDR)[4 | 6];
   /** -1 once closed, since the number soon belongs to another file. */
   #fd: number;
@@ -50,6 +62,11 @@ export class PeerSocket implements Reader {
   #received: number | Buffer | undefined;
   #handling = false;
   #unsent: readonly Buffer[] | undefined;
+  #replies: PreparedReplies | undefined;
+  #repliesAt = 0;
+  #onSpent: (() => void) | undefined;
+  /** The offset of the prepared reply that is due, or -1. */
+  #due = -1;
 
   constructor(options: PeerSocketOptions) {
     const { local, peer } = options;
@@ -66,6 +83,7 @@ export class PeerSocket implements Reader {
     this.#onPacket = options.onPacket;
     this.#answerStranger = options.answerStranger;
     this.#peer = sockaddrOf(libc, socketPlatform, peer);
+    this.#peerAt = linux.addressOf(this.#peer);
     this.#layout = SOCKADDR[familyOf(peer.address)];
     this.#fd = DeviceSocket.udp(local).fd;
 
@@ -81,43 +99,74 @@ export class PeerSocket implements Reader {
 
   /** A packet that the system has no room for is lost, like any other. */
   send(packets: readonly Buffer[]): void {
-    this.flush();
+    this.#flush();
     this.#unsent = packets;
-    if (!this.#handling) this.flush();
+    if (!this.#handling) this.#flush();
   }
 
-  flush(): void {
-    const packets = this.#unsent;
-    if (!packets) return;
-    this.#unsent = undefined;
-    for (let index = 0, packet; (packet = packets[index]);) {
-      const count = this.#maySegment ? lengthOfTrain(packets, index, packet) : 1;
-      if (
-        count > 1 &&
-        !this.#sendTrain(packet, (count - 1) * packet.length + (packets[index + count - 1]?.length ?? 0))
-      )
-        continue;
-      if (count === 1) this.#sendOne(packet, this.#peer);
-      index += count;
-    }
+  /** Replaces the replies that are sent with no call of `onPacket`. `onSpent` follows the last of them. */
+  prepare(replies: PreparedReplies | undefined, onSpent: () => void): void {
+    this.#sendDue();
+    this.#replies = replies;
+    this.#onSpent = onSpent;
+    if (replies) this.#repliesAt = this.#linux.addressOf(replies.bytes);
+  }
+
+  answer(): void {
+    if (!this.#sendDue()) this.#flush();
+    else if (this.#replies?.isSpent) this.#onSpent?.();
   }
 
   close(): void {
     if (this.#fd < 0) return;
-    this.flush();
+    this.#flush();
     poller?.remove(this.#fd);
     this.#libc.close(this.#fd);
     this.#fd = -1;
+    this.#replies = undefined;
   }
 
-  /** Old kernels, some devices and a path with a small MTU refuse. Then this socket sends its packets one by one. */
-  #sendTrain(first: Buffer, bytes: number): boolean {
-    this.#maySegment =
-      this.#segmentBy(first.length) &&
-      (this.#libc.sendto(this.#fd, first, bytes, MSG_DONTWAIT, this.#peer, this.#layout.bytes) >= 0 ||
-        this.#libc.lastErrorCode() === 'EAGAIN');
-    if (!this.#maySegment) this.#segmentBy(0);
-    return this.#maySegment;
+  #sendDue(): boolean {
+    const offset = this.#due;
+    if (offset < 0 || !this.#replies) return false;
+    this.#due = -1;
+    const { bytes, packetBytes, replyBytes } = this.#replies;
+    // The kernel is given a bare address, and would send whatever lies there.
+    if (offset + replyBytes > bytes.length) throw new RangeError('A prepared reply lies outside its bytes');
+    this.#sendTrain(this.#repliesAt + offset, replyBytes, packetBytes);
+    return true;
+  }
+
+  #flush(): void {
+    const packets = this.#unsent;
+    if (!packets) return;
+    this.#unsent = undefined;
+    for (let index = 0, first; (first = packets[index]);) {
+      const count = lengthOfTrain(packets, index, first);
+      index += count;
+      const bytes = (count - 1) * first.length + (packets[index - 1]?.length ?? 0);
+      if (count === 1) this.#sendOne(first, this.#peer);
+      else this.#sendTrain(this.#linux.addressOf(first), bytes, first.length);
+    }
+  }
+
+  /** Old kernels, some devices and a path with a small MTU refuse to segment. Then the packets go one by one. */
+  #sendTrain(address: number, bytes: number, packetBytes: number): void {
+    const mostBytes = Math.min(MAX_SEGMENTS, Math.floor(MAX_SEND_BYTES / packetBytes) || 1) * packetBytes;
+    let sent = 0;
+    while (sent < bytes && this.#maySegment && bytes > packetBytes) {
+      const size = Math.min(bytes - sent, mostBytes);
+      this.#maySegment =
+        this.#segmentBy(packetBytes) &&
+        (this.#sendAt(address + sent, size) >= 0 || this.#libc.lastErrorCode() === 'EAGAIN');
+      if (this.#maySegment) sent += size;
+    }
+    if (sent < bytes) this.#segmentBy(0);
+    for (; sent < bytes; sent += packetBytes) this.#sendAt(address + sent, Math.min(bytes - sent, packetBytes));
+  }
+
+  #sendAt(address: number, size: number): number {
+    return this.#linux.sendtoAt(this.#fd, address, size, MSG_DONTWAIT, this.#peerAt, this.#layout.bytes);
   }
 
   #sendOne(packet: Buffer, to: Buffer): void {
@@ -138,18 +187,22 @@ export class PeerSocket implements Reader {
     const length = this.#linux.recvfromAt(this.#fd, at.inbox, INBOX_BYTES, MSG_DONTWAIT, at.sender, at.senderLength);
     if (length < 0) return;
     if (this.#isFromPeer()) {
-      this.#received = length === fourBytes.length ? inbox.readInt32LE(0) : Buffer.from(inbox.subarray(0, length));
+      this.#received = length === fourBytes.length ? inboxView.getInt32(0) : Buffer.from(inbox.subarray(0, length));
       return;
     }
     const answer = this.#answerStranger(inbox.subarray(0, length));
     if (answer) this.#sendOne(answer, sender);
   }
 
-  handle(): void {
+  handle(now: number): void {
     const received = this.#received;
     if (received === undefined || this.#fd < 0) return;
     this.#received = undefined;
-    if (typeof received === 'number') fourBytes.writeInt32LE(received);
+    if (typeof received === 'number') {
+      this.#due = this.#replies ? this.#replies.replyTo(received, now) : -1;
+      if (this.#due >= 0) return;
+      fourBytes.writeInt32BE(received);
+    }
     this.#handling = true;
     try {
       this.#onPacket(typeof received === 'number' ? fourBytes : received);
@@ -169,7 +222,7 @@ export class PeerSocket implements Reader {
 /** How many packets from `start` on lie back to back in memory, all of one length but for a shorter last. */
 function lengthOfTrain(packets: readonly Buffer[], start: number, first: Buffer): number {
   const stride = first.length;
-  const most = Math.min(packets.length - start, MAX_SEGMENTS, Math.floor(MAX_SEND_BYTES / stride));
+  const most = packets.length - start;
   if (most < 2) return 1;
   const { buffer, byteOffset } = first;
   let count = 1;

@@ -6,8 +6,8 @@ export interface Reader {
   /** Takes one packet from the system, and bears finding none. */
   receive(): void;
   /** Acts on it, but sends nothing yet. */
-  handle(): void;
-  flush(): void;
+  handle(now: number): void;
+  answer(): void;
 }
 
 const EPOLL = { CLOEXEC: 0x80000, ADD: 1, DELETE: 2, READABLE: 1 };
@@ -73,19 +73,20 @@ export class Poller {
 
   #turn(): void {
     const endsAt = performance.now() + TURN_MS;
-    let ready = this.#ask();
-    while (ready > 0) {
-      const batch: Reader[] = [];
-      for (let index = 0; index < ready; index++) {
-        const reader = this.#readers.get(this.#events[index * EVENT.words + EVENT.fdAt] ?? -1);
-        if (reader) batch.push(reader);
-      }
-      for (const reader of batch) reader.receive();
-      for (const reader of batch) reader.handle();
-      for (const reader of batch) reader.flush();
+    for (let ready = this.#ask(); ready > 0; ready = this.#ask() || this.#waitAwake()) {
+      this.#serve(ready);
       if (performance.now() >= endsAt) return;
-      ready = this.#ask() || this.#waitAwake();
     }
+  }
+
+  #serve(ready: number): void {
+    const batch = new Array<Reader | undefined>(ready);
+    for (let index = 0; index < ready; index++)
+      batch[index] = this.#readers.get(this.#events[index * EVENT.words + EVENT.fdAt] ?? -1);
+    for (let index = 0; index < ready; index++) batch[index]?.receive();
+    const now = performance.now();
+    for (let index = 0; index < ready; index++) batch[index]?.handle(now);
+    for (let index = 0; index < ready; index++) batch[index]?.answer();
   }
 
   #ask(): number {

@@ -19,6 +19,7 @@ export type {
   Link,
   LinkOptions,
   ListenOptions,
+  PreparedReplies,
   ReadContent,
   ReadRequest,
   ReadSource,

@@ -23,12 +23,17 @@ const scenario = (maxLoss: number) =>
     faults: fc.tuple(fc.nat(), fc.nat(maxLoss), fc.nat(50), fc.nat(100)),
   });
 
-describe('a sender against a receiver', () => {
+const MODES = [
+  ['that sees every ACK', false],
+  ['that runs ahead', true],
+] as const;
+
+describe.each(MODES)('a sender %s, against a receiver', (_name, runsAhead) => {
   it('ends with the exact bytes or a clean error on any network', () => {
     fc.assert(
       fc.property(scenario(100), ({ type, size, options, faults }) => {
         const file = patterned(size);
-        const { sender, receiver, received } = simulate(file, options, unreliable(...faults), type);
+        const { sender, receiver, received } = simulate(file, options, unreliable(...faults), type, runsAhead);
         const complete = receiver.result?.outcome === 'complete';
         expect(received.equals(complete ? file : file.subarray(0, received.length))).toBe(true);
         if (sender.result?.outcome === 'complete') expect(complete).toBe(true);
@@ -42,7 +47,7 @@ describe('a sender against a receiver', () => {
     fc.assert(
       fc.property(scenario(10), ({ type, size, options, faults }) => {
         const file = patterned(size);
-        const { sender, received } = simulate(file, options, unreliable(...faults), type);
+        const { sender, received } = simulate(file, options, unreliable(...faults), type, runsAhead);
         expect(received.equals(file)).toBe(true);
         expect(sender.result?.outcome).toBe('complete');
       }),
@@ -54,7 +59,7 @@ describe('a sender against a receiver', () => {
     const file = patterned(524_400);
     let count = 0;
     const link: Link = (towards) => (towards === 'receiver' && count++ === 65536 ? [] : [1]);
-    const { sender, received } = simulate(file, { blksize: '8', windowsize: '7', rollover }, link);
+    const { sender, received } = simulate(file, { blksize: '8', windowsize: '7', rollover }, link, 'read', runsAhead);
     expect(sender.stats.retransmissions).toBeGreaterThan(0);
     expect(received.equals(file)).toBe(true);
   });
@@ -68,18 +73,22 @@ describe('a sender against a receiver', () => {
         let count = 0;
         const link: Link = (towards) => ((towards === 'receiver' ? ++count : count) > 65_450 ? rough() : [1]);
         const options = { blksize: '8', windowsize: `${windowSize}`, rollover: `${rollover}` };
-        const { receiver, received } = simulate(file, options, link, type);
+        const { receiver, received } = simulate(file, options, link, type, runsAhead);
         expect([receiver.result?.outcome, received.equals(file)]).toEqual(['complete', true]);
       }
     }
   });
 });
 
-describe.each(['1', '4', '16'])('traffic with window %s', (windowsize) => {
+const TRAFFIC = MODES.flatMap(([name, runsAhead]) => ['1', '4', '16'].map((size) => [size, name, runsAhead] as const));
+
+describe.each(TRAFFIC)('traffic with window %s, from a sender %s', (windowsize, _name, runsAhead) => {
   const BLOCKS = 2000;
   const file = patterned(BLOCKS * 8 - 1);
   const extraPackets = (link: Link) => {
-    const { sender, packetsSent } = simulate(file, { blksize: '8', windowsize }, link);
+    const options = { blksize: '8', windowsize };
+    const { sender, packetsSent, windowsRunAhead } = simulate(file, options, link, 'read', runsAhead);
+    expect(windowsRunAhead > 0).toBe(runsAhead);
     expect(sender.result?.outcome).toBe('complete');
     return packetsSent - BLOCKS - 1;
   };

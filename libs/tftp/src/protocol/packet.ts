@@ -81,6 +81,9 @@ export function encodeError({ code, message }: Pick<TftpError, 'code' | 'message
 
 export const isData = (bytes: Buffer): boolean => bytes[0] === 0 && bytes[1] === Opcode.data;
 
+/** An ACK's four bytes, read as one big-endian number. */
+export const ackWord = (block: number): number => (Opcode.ack << 16) | block;
+
 /** For laying many DATA packets out in one buffer. */
 export function writeDataHeader(target: Buffer, offset: number, block: number): void {
   target.writeUInt16BE(Opcode.data, offset);

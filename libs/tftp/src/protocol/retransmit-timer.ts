@@ -29,6 +29,8 @@ const FLOOR_MS = 30;
 const BACK_OFF_CEILING_MS = 4000;
 /** A long negotiated timeout stretches the default patience to this many waits. */
 const MIN_WAITS = 5;
+/** After this many round trips, the estimate has all but forgotten those before. */
+const MAX_REPLAYED = 16;
 const DAY_MS = 86_400_000;
 
 /** Says what is wrong with a timing, or nothing if it is fine. */
@@ -90,6 +92,13 @@ export class RetransmitTimer {
       this.#smoothedMs += (roundTripMs - this.#smoothedMs) / 8;
     }
     this.#measuredWaitMs = Math.max(FLOOR_MS, this.suspiciousWaitMs);
+  }
+
+  /** Round trips of which only the sum and the longest are known. That one counts last, which errs towards waiting. */
+  measureMany(count: number, totalMs: number, longestMs: number): void {
+    const usualMs = (totalMs - longestMs) / (count - 1);
+    for (let left = Math.min(count - 1, MAX_REPLAYED); left > 0; left--) this.measure(usualMs);
+    this.measure(longestMs);
   }
 
   noteProgress(): void {

@@ -7,16 +7,19 @@
 //   - an ACK for part of a window restarts the window (RFC 7440), unless an earlier repeat may have caused it;
 //   - an ACK that may or may not mean loss only brings the deadline forward.
 
-import { blocksAhead } from './block-number.ts';
+import { blocksAhead, LAST_NUMBER, wireNumber } from './block-number.ts';
 import { ErrorCode, TftpError } from './errors.ts';
 import { acceptOptions, PLAIN_SETTINGS, type Settings } from './options.ts';
 import { encodeError, HEADER_BYTES, type Malformed, type Options, type Packet } from './packet.ts';
 import { RetransmitTimer, type Timing } from './retransmit-timer.ts';
+import { SteadyRun } from './steady-run.ts';
 
 /** Whole DATA packets by block, counted from 1. The first short one is the last. */
 export interface BlockSupply {
   /** Undefined while the block is still being read; the owner calls `Sender.resume` when there is more. */
   packet(block: number): Buffer | undefined;
+  /** This block and some that follow it in memory, if it has been read. */
+  packetsFrom?(block: number): Buffer | undefined;
   /** This block and those before it will not be asked for again. */
   release(block: number): void;
 }
@@ -75,6 +78,7 @@ export class Sender {
   #sentAt = 0;
   #progressAt = 0;
   #repeatAt = Infinity;
+  #run: SteadyRun | undefined;
 
   constructor(options: SenderOptions) {
     const { opening, timing, stats } = options;
@@ -90,12 +94,14 @@ export class Sender {
     return this.#settings;
   }
 
+  /** During a run it is that of the last `catchUp`. */
   get deadline(): number {
     return this.result ? Infinity : Math.min(this.#repeatAt, this.#giveUpAt);
   }
 
   /** How long a peer that once answered has made no progress; 0 if it has never answered. */
   silenceMs(now: number): number {
+    this.catchUp();
     return this.#answered ? now - this.#progressAt : 0;
   }
 
@@ -106,10 +112,12 @@ export class Sender {
 
   /** Sends whatever the window allows and has not been sent yet. */
   resume(now: number): Buffer[] {
+    this.#endRun();
     return this.result ? [] : this.#sendFrom(this.#highestSent + 1, now);
   }
 
   receive(packet: Packet | Malformed, now: number): Buffer[] {
+    this.#endRun();
     if (this.result) return [];
     if (this.#client && !this.#answered) {
       if (packet.type === 'oack') return this.#agree(this.#client, packet.options, now);
@@ -125,10 +133,45 @@ export class Sender {
   }
 
   tick(now: number): Buffer[] {
+    this.#endRun();
     if (now < this.deadline) return [];
     const peer = this.#answered ? 'answered' : this.#client ? 'silent-server' : 'silent-client';
     if (now >= this.#giveUpAt || !this.#timer.expire(peer)) return this.#giveUp();
     return this.#restartWindow(now);
+  }
+
+  /** Hands over the next windows, if the transfer is going well. `receive`, `resume` and `tick` take back the rest. */
+  runAhead(): SteadyRun | undefined {
+    this.#endRun();
+    // After a repeat, the timer has backed off and needs its next measurement at once.
+    const isSteady = this.#acknowledged > this.#highestRepeated && this.#highestSent > this.#acknowledged;
+    if (this.result || !this.#answered || this.#last || !isSteady) return undefined;
+    const bytes = this.#blocks.packetsFrom?.(this.#highestSent + 1);
+    if (!bytes) return undefined;
+    const { blockSize, windowSize, rollover } = this.#settings;
+    const packetBytes = HEADER_BYTES + blockSize;
+    const firstAck = wireNumber(this.#highestSent, rollover);
+    const windows = Math.floor(Math.min(bytes.length / packetBytes, LAST_NUMBER - firstAck) / windowSize);
+    if (windows === 0) return undefined;
+    return (this.#run = new SteadyRun({ bytes, packetBytes, windowSize, windows, firstAck, sentAt: this.#sentAt }));
+  }
+
+  /** Brings `stats` and `deadline` up to what a run has sent. */
+  catchUp(): void {
+    const covered = this.#run?.report();
+    if (!covered) return;
+    const { windows, sentAt, longestRoundTripMs } = covered;
+    this.#timer.measureMany(windows, sentAt - this.#sentAt, longestRoundTripMs);
+    this.#highestSent += windows * this.#settings.windowSize;
+    this.#advanceTo(this.#highestSent - this.#settings.windowSize, sentAt);
+    this.#sentAt = sentAt;
+    this.#repeatAt = sentAt + this.#timer.waitMs;
+  }
+
+  #endRun(): void {
+    this.catchUp();
+    this.#run?.stop();
+    this.#run = undefined;
   }
 
   get #giveUpAt(): number {

@@ -16,6 +16,7 @@ import type { Link, LinkOptions } from './types.ts';
 export interface Channel {
   readonly port: number;
   send(packets: Buffer[]): void;
+  readonly prepare?: Link['prepare'];
   close(lastPacket?: Buffer): Promise<void>;
 }
 
@@ -52,6 +53,7 @@ export function linkChannel(
   return {
     port: link.port,
     send: (packets) => link.send(packets),
+    prepare: link.prepare?.bind(link),
     async close(lastPacket) {
       if (lastPacket) link.send([lastPacket]);
       link.close();

@@ -46,7 +46,7 @@ test('a file larger than the cache is still whole, and is read again', async () 
 
 test("one transfer's failed read neither fails another that waited for it, nor is kept", async () => {
   const cache = new PacketCache();
-  const packets = [Buffer.from('block')];
+  const packets = { bytes: Buffer.from('block'), count: 1 };
   const failing = cache.make('key', () => Promise.reject(new Error('EIO')));
   const waiting = cache.make('key', async () => packets);
   await expect(failing).rejects.toThrow('EIO');

@@ -61,7 +61,8 @@ describe('reading ahead', () => {
     const skipped = 65_600;
     // One cache hit stands for nearly 4 GiB, which would take seconds to copy.
     const cache = new PacketCache();
-    vi.spyOn(cache, 'get').mockReturnValueOnce(Array<Buffer>(skipped).fill(Buffer.alloc(4 + blockSize)));
+    const skippedBytes = { length: skipped * (4 + blockSize), subarray: () => Buffer.alloc(0) } as unknown as Buffer;
+    vi.spyOn(cache, 'get').mockReturnValueOnce({ bytes: skippedBytes, count: skipped });
     const { source, take } = reader(2 ** 32 + 3 * blockSize, blockSize, cache);
     await take(skipped);
     for (let block = skipped + 1, at = skipped * blockSize; at < source.size; block++, at += blockSize) {

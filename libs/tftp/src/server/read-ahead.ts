@@ -1,4 +1,4 @@
-import { BlockQueue, cutIntoPackets } from '../protocol/block-queue.ts';
+import { BlockQueue, cutIntoPackets, type PacketRun } from '../protocol/block-queue.ts';
 import { toNetascii } from '../protocol/netascii.ts';
 import type { Settings } from '../protocol/options.ts';
 import { HEADER_BYTES } from '../protocol/packet.ts';
@@ -15,12 +15,14 @@ export interface ReadAheadOptions {
   onError(error: unknown): void;
 }
 
-export const CHUNK_BYTES = 128 * 1024;
-/** Each packet is an object, so a whole chunk of tiny blocks would let one request take megabytes. */
+export const CHUNK_BYTES = 192 * 1024;
+/** Each packet is cut on its own, so a whole chunk of tiny blocks would hold up the other transfers. */
 export const MAX_CHUNK_BLOCKS = 256;
+/** Clients ask for windows that are powers of two, and a window that lies in one chunk leaves in one call. */
+const ALIGNMENT_BLOCKS = 64;
 
 /**
- * Keeps a sender supplied from some content, one read at a time, starting each when half a chunk is left.
+ * Keeps a sender supplied from some content, one read at a time, starting each when half a chunk is left to hand out.
  * Nothing is read until a block is asked for, so a size probe costs no read.
  */
 export class ReadAhead implements BlockSupply {
@@ -34,13 +36,20 @@ export class ReadAhead implements BlockSupply {
   constructor(options: ReadAheadOptions) {
     this.#options = options;
     this.#queue = new BlockQueue(options.settings);
-    this.#blocksPerChunk = Math.min(Math.floor(CHUNK_BYTES / options.settings.blockSize), MAX_CHUNK_BLOCKS);
+    const fitting = Math.min(Math.floor(CHUNK_BYTES / options.settings.blockSize), MAX_CHUNK_BLOCKS);
+    this.#blocksPerChunk = fitting - (fitting % ALIGNMENT_BLOCKS) || fitting;
   }
 
   packet(block: number): Buffer | undefined {
-    if (block > this.#highestAsked) this.#highestAsked = block;
-    this.#readIfLow();
+    this.#readIfLow(block);
     return this.#queue.packet(block);
+  }
+
+  /** Half a chunk at most, so that the next is not read while the one before this is still held. */
+  packetsFrom(block: number): Buffer | undefined {
+    const bytes = this.#queue.packetsFrom(block, Math.ceil(this.#blocksPerChunk / 2));
+    if (bytes) this.#readIfLow(block + Math.floor(bytes.length / this.#packetBytes) - 1);
+    return bytes;
   }
 
   release(block: number): void {
@@ -52,7 +61,12 @@ export class ReadAhead implements BlockSupply {
     this.#queue.release(Infinity);
   }
 
-  #readIfLow(): void {
+  get #packetBytes(): number {
+    return HEADER_BYTES + this.#options.settings.blockSize;
+  }
+
+  #readIfLow(asked: number): void {
+    if (asked > this.#highestAsked) this.#highestAsked = asked;
     if (this.#reading || this.#finished) return;
     if (this.#queue.blockCount - this.#highestAsked >= this.#blocksPerChunk / 2) return;
     const { cache, content, settings, netascii } = this.#options;
@@ -86,9 +100,9 @@ export class ReadAhead implements BlockSupply {
     this.#options.onReady();
   }
 
-  #appendShared(packets: readonly Buffer[]): void {
+  #appendShared(packets: PacketRun): void {
     this.#queue.appendPackets(packets);
-    this.#finished = packets.at(-1)?.length !== HEADER_BYTES + this.#options.settings.blockSize;
+    this.#finished = packets.bytes.length < packets.count * this.#packetBytes;
   }
 
   async #readChunk(): Promise<void> {

@@ -6,6 +6,7 @@ import type { Channel, PacketHandler } from './channel.ts';
 import { errorPacket } from './refusals.ts';
 import type {
   ControlPacket,
+  PreparedReplies,
   ReadRequest,
   TftpServerOptions,
   Transfer,
@@ -35,6 +36,8 @@ export interface Machine {
   start(now: number): Buffer[];
   receive(packet: Packet | Malformed, now: number): Buffer[];
   tick(now: number): Buffer[];
+  runAhead?(): PreparedReplies | undefined;
+  catchUp?(): void;
 }
 
 /** What a handler returned. */
@@ -65,6 +68,8 @@ export abstract class RunningTransfer<File extends OpenFile = OpenFile> implemen
   #released: Promise<void> | undefined;
   #reportedBytes = 0;
   #progressDueAt = 0;
+  /** Until then a tick has nothing to do, and need not look at the machine. */
+  #quietUntil = 0;
 
   constructor(request: Omit<ReadRequest, 'signal'>, admitted: Admitted, host: TransferHost) {
     const { direction, size, settings } = admitted;
@@ -111,10 +116,12 @@ export abstract class RunningTransfer<File extends OpenFile = OpenFile> implemen
   }
 
   tick(now: number): void {
-    if (this.#ended) return;
+    if (this.#ended || now < this.#quietUntil) return;
+    this.#machine?.catchUp?.();
     if (now >= this.#progressDueAt) this.#noteProgress(now);
     if (this.#machine) {
       if (now >= this.#machine.deadline) this.transmit(this.#machine.tick(now));
+      this.#quietUntil = Math.floor(Math.min(this.#progressDueAt, this.#machine.deadline));
     } else if (now - this.#startedAt >= (this.host.options.giveUpMs ?? GIVE_UP_MS)) {
       this.fail(new TftpError(ErrorCode.NotDefined, 'Opening the file took too long'));
     }
@@ -153,15 +160,22 @@ export abstract class RunningTransfer<File extends OpenFile = OpenFile> implemen
 
   protected transmit(packets: Buffer[]): void {
     if (this.#released) return;
+    this.#quietUntil = 0;
     const result = this.#machine?.result;
     if (result && !this.#ended) return this.#end(result.outcome, result.error, packets[0]);
     this.#channel?.send(packets);
     for (const packet of packets) this.#report('out', packet, !this.#answered);
+    this.#prepareReplies();
   }
 
   protected deliver(machine: Machine, packet: Packet | Malformed): Buffer[] {
     return machine.receive(packet, performance.now());
   }
+
+  readonly #prepareReplies = (): void => {
+    if (this.#ended || this.host.options.traceData) return;
+    this.#channel?.prepare?.(this.#machine?.runAhead?.(), this.#prepareReplies);
+  };
 
   #receive(packet: Packet | Malformed, bytes: Buffer): void {
     if (!this.#machine || this.#released) return;
@@ -191,6 +205,7 @@ export abstract class RunningTransfer<File extends OpenFile = OpenFile> implemen
   #end(outcome: TransferOutcome, error?: Error, lastPacket?: Buffer): void {
     if (this.#ended) return;
     this.#ended = true;
+    this.#machine?.catchUp?.();
     const reason = outcome === 'complete' ? undefined : (error ?? new Error(`The transfer ended: ${outcome}`));
     if (lastPacket) this.#report('out', lastPacket, true);
     if (lastPacket && !this.#channel) this.host.refuse(lastPacket);

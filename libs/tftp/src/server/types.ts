@@ -160,11 +160,26 @@ export interface LinkOptions {
   answerStranger(bytes: Buffer): Buffer | undefined;
 }
 
+/** Replies of `replyBytes` each, which are packets of `packetBytes` that lie back to back in `bytes`. */
+export interface PreparedReplies {
+  readonly bytes: Buffer;
+  readonly packetBytes: number;
+  readonly replyBytes: number;
+  readonly isSpent: boolean;
+  /** Takes a packet of four bytes as a big-endian number, and `performance.now()`. Gives its reply's offset, or -1. */
+  replyTo(word: number, now: number): number;
+}
+
 /** A bound UDP socket that talks to one client. */
 export interface Link {
   readonly port: number;
   /** Hands the packets to the system before it returns. Those of a window mostly lie back to back in memory. */
   send(packets: readonly Buffer[]): void;
+  /**
+   * Replaces the replies that the link may send by itself. A packet that gets one does not go to `onPacket`.
+   * Meanwhile the transfer's `stats` are brought up to date ten times a second.
+   */
+  prepare?(replies: PreparedReplies | undefined, onSpent: () => void): void;
   close(): void;
 }
 

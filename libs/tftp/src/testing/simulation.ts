@@ -3,6 +3,7 @@ import { chooseSettings, grantedOptions, grantedWriteOptions, type Settings } fr
 import { decodePacket, encodePacket, type Options } from '../protocol/packet.ts';
 import { Receiver } from '../protocol/receiver.ts';
 import { Sender } from '../protocol/sender.ts';
+import type { SteadyRun } from '../protocol/steady-run.ts';
 import { senderOf } from './fixtures.ts';
 
 /** The delay of each copy of a packet that arrives: none for a loss, two for a duplicate. */
@@ -14,6 +15,8 @@ export interface Simulation {
   received: Buffer;
   packetsSent: number;
   elapsedMs: number;
+  /** How many windows left without the sender. */
+  windowsRunAhead: number;
 }
 
 const MAX_EVENTS = 1_000_000;
@@ -56,6 +59,7 @@ export function simulate(
   options: Record<string, string>,
   link: Link,
   type: 'read' | 'write' = 'read',
+  runsAhead = false,
 ): Simulation {
   const chunks: Buffer[] = [];
   const { sender, receiver } = endsOf(type, file, new Map(Object.entries(options)), (chunk) => chunks.push(chunk));
@@ -71,6 +75,17 @@ export function simulate(
     inFlight.sort((one, other) => one.at - other.at);
   };
 
+  let run: SteadyRun | undefined;
+  let windowsRunAhead = 0;
+  const answer = (packet: Buffer): Buffer[] => {
+    const offset = run && packet.length === 4 ? run.replyTo(packet.readInt32BE(), now) : -1;
+    if (!run || offset < 0) return sender.receive(decodePacket(packet), now);
+    windowsRunAhead++;
+    const { bytes, packetBytes, replyBytes } = run;
+    const starts = Array.from({ length: replyBytes / packetBytes }, (_, index) => offset + index * packetBytes);
+    return starts.map((start) => bytes.subarray(start, start + packetBytes));
+  };
+
   const openings = { sender: receiver.start(now), receiver: sender.start(now) };
   const client = type === 'read' ? 'receiver' : 'sender';
   post(client, openings[client]);
@@ -78,10 +93,11 @@ export function simulate(
     now = Math.max(now, Math.min(inFlight[0]?.at ?? Infinity, sender.deadline, receiver.deadline));
     if (now === Infinity || events > MAX_EVENTS) throw new Error('The transfer hangs');
     const arrival = inFlight[0] && inFlight[0].at <= now ? inFlight.shift() : undefined;
-    if (arrival?.towards === 'sender') post('receiver', sender.receive(decodePacket(arrival.packet), now));
+    if (arrival?.towards === 'sender') post('receiver', answer(arrival.packet));
     else if (arrival) post('sender', receiver.receive(decodePacket(arrival.packet), now));
     else if (sender.deadline <= now) post('receiver', sender.tick(now));
     else post('sender', receiver.tick(now));
+    if (runsAhead && (!run || run.isSpent)) run = sender.runAhead();
   }
-  return { sender, receiver, received: Buffer.concat(chunks), packetsSent, elapsedMs: now };
+  return { sender, receiver, received: Buffer.concat(chunks), packetsSent, elapsedMs: now, windowsRunAhead };
 }
