@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
+import { queryOneAtATime } from './one-at-a-time.ts';
 
 /** PostgreSQL, embedded or on a server, as the rest of the library sees it. */
 export interface Backend {
@@ -15,6 +16,7 @@ export function createPool(config: pg.PoolConfig): pg.Pool {
   // the process, and the pool listens to a client only while it is idle.
   pool.on('error', () => undefined);
   pool.on('connect', (client) => client.on('error', () => undefined));
+  pool.on('connect', queryOneAtATime);
   return pool;
 }
 

@@ -1,6 +1,7 @@
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { POSTGRES_MAJOR } from './data-folder.ts';
 import { startEmbedded } from './embedded.ts';
@@ -33,6 +34,23 @@ describe('an open database', () => {
     await database.prisma.$executeRaw`SET application_name = 'kept'`;
     for (let round = 0; round < 3000; round++) await database.prisma.$queryRaw`SELECT 1 / 0`.catch(() => undefined);
     expect(await database.prisma.$queryRaw`SHOW application_name`).toEqual([{ application_name: 'kept' }]);
+  });
+
+  it('lets a run of queries finish between two long transactions, but not an endless one', async () => {
+    const { prisma } = database;
+    const order: string[] = [];
+    const ask = () => prisma.$queryRaw`SELECT 1`;
+    let asking: Promise<unknown> | undefined;
+    await prisma.$transaction(async () => {
+      asking = (async () => {
+        for (const name of ['first', 'second', 'third']) await ask().then(() => order.push(name));
+        while (!order.includes('transaction')) await ask();
+      })();
+      await sleep(500);
+    });
+    await prisma.$transaction(async () => order.push('transaction'));
+    await asking;
+    expect(order).toEqual(['first', 'second', 'third', 'transaction']);
   });
 
   describeQueries(() => database.prisma);

@@ -4,6 +4,7 @@ import { prepareFolder } from './data-folder.ts';
 import { DatabaseError, messageOf } from './database-error.ts';
 import { DatabaseThread } from './database-thread.ts';
 import { scheduleMaintenance } from './maintenance.ts';
+import { putQueriesFirst } from './queries-first.ts';
 import { ThreadSocket } from './thread-socket.ts';
 
 interface EmbeddedOptions {
@@ -41,12 +42,14 @@ export async function startEmbedded({ dataDir, threadScript, onCrash }: Embedded
     user: 'postgres',
     ssl: false,
   });
+  const noneHeldBack = putQueriesFirst(pool);
   const stopMaintenance = scheduleMaintenance(pool);
   return {
     pool,
     explain,
     async close() {
       stopMaintenance();
+      await noneHeldBack();
       await endPool(pool);
       await thread.close();
     },

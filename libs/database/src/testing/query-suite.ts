@@ -1,5 +1,6 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import pg from 'pg';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import type { Prisma, PrismaClient } from '../index.ts';
 
@@ -14,6 +15,22 @@ export function describeQueries(client: () => PrismaClient): void {
         numbers.map((n) => client().$queryRaw`SELECT ${n}::int + 0 / (${n}::int % 10) AS n`.catch(() => 'failed')),
       );
       expect(answers).toEqual(numbers.map((n) => (n % 10 === 0 ? 'failed' : [{ n }])));
+    });
+
+    it("hands the driver a transaction's queries one at a time, with a failure among them", async () => {
+      let most = 0;
+      const prototype = pg.Client.prototype as unknown as { _pulseQueryQueue(): void; _queryQueue: unknown[] };
+      const pulse = prototype._pulseQueryQueue;
+      const spy = vi.spyOn(prototype, '_pulseQueryQueue').mockImplementation(function (this: typeof prototype) {
+        most = Math.max(most, this._queryQueue.length);
+        pulse.call(this);
+      });
+      onTestFinished(() => spy.mockRestore());
+      const outcomes = await client().$transaction((tx) =>
+        Promise.allSettled([1, 1, 1, 0].map((n) => tx.$queryRaw`SELECT 1 / ${n}::int`)),
+      );
+      expect(outcomes.map(({ status }) => status === 'fulfilled')).toEqual([true, true, true, false]);
+      expect(most).toBe(1);
     });
 
     it('queues concurrent transactions and loses no update', async () => {
