@@ -2,6 +2,7 @@ export { describeBindError, type BindAttempt } from './bind-error.ts';
 export { affordableConnections, ConnectionLimit } from './connection-limit.ts';
 export { canBindToDevice, deviceIndex } from './device-socket.ts';
 export { makeFolderDurably, syncFile, syncFolder, syncFolderNow, syncTree, writeDurably } from './durable.ts';
+export { giveBackMemoryWhenIdle } from './idle-collector.ts';
 export { hasFastPaths } from './linux-calls.ts';
 export { lockFile, lockHolder, type FileLock, type LockRefusal } from './lock-file.ts';
 export { PeerSocket, type PeerSocketOptions } from './peer-socket.ts';

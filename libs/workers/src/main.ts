@@ -1,4 +1,5 @@
 // The entry point of a worker process. Its one argument names the service to run.
+import { giveBackMemoryWhenIdle } from '@bootline/os';
 import { DEFAULT_GRACE_MS, type WorkerName } from './config.ts';
 import type { FromWorker, ToWorker } from './messages.ts';
 import type { Service, WorkerContext } from './runtime/context.ts';
@@ -44,6 +45,9 @@ function receive(message: ToWorker): void {
       return new Promise(() => send({ type: 'failed', message: error.message }, () => process.exit(1)));
     });
 }
+
+// Not the DHCP worker: with a large fleet, that would hold up an answer for a tenth of a second.
+if (process.argv[2] !== 'dhcp') giveBackMemoryWhenIdle(() => undefined);
 
 process.on('message', receive);
 // With the control process gone nobody can change or stop us, and its successor needs the ports.

@@ -1,38 +1,6 @@
-import { performance } from 'node:perf_hooks';
-import { getHeapStatistics } from 'node:v8';
+import { giveBackMemoryWhenIdle } from '@bootline/os';
 import { logFault } from './log.ts';
 
-const LOOK_EVERY_MS = 5000;
-/** The share of its time that the event loop may have been busy. */
-const QUIET = 0.03;
-const WORTH_BYTES = 16 * 2 ** 20;
-
-/**
- * V8 keeps the room that a start, an import or a storm needed, 30 MB and more, for as long as timers keep running.
- * This gives it back in a quiet moment. Returns the function that stops it.
- */
-export function collectWhenIdle(): () => void {
-  let settledBytes = 0;
-  let before = performance.eventLoopUtilization();
-  const timer = setInterval(() => {
-    const { utilization } = performance.eventLoopUtilization(before);
-    before = performance.eventLoopUtilization();
-    if (utilization > QUIET || heapBytes() < settledBytes + WORTH_BYTES) return;
-    collect()
-      .catch((error: unknown) => logFault('Giving back memory', error))
-      .finally(() => (settledBytes = heapBytes()));
-  }, LOOK_EVERY_MS).unref();
-  return () => clearInterval(timer);
-}
-
-const heapBytes = (): number => getHeapStatistics().total_physical_size;
-
-/** Unlike `gc()`, this also shrinks the young generation. The session is within the process, and opens no port. */
-async function collect(): Promise<void> {
-  if (!process.features.inspector) return;
-  const session = new (await import('node:inspector/promises')).Session();
-  session.connect();
-  await session.post('HeapProfiler.collectGarbage');
-  // Not while V8 is still delivering the answer.
-  setImmediate(() => session.disconnect());
-}
+/** Returns the function that stops it. */
+export const collectWhenIdle = (): (() => void) =>
+  giveBackMemoryWhenIdle((error) => logFault('Giving back memory', error));
