@@ -12,10 +12,10 @@ const BOOTP_AT = 14 + 20 + 8;
 const SNAP_LENGTH = BOOTP_AT + 34;
 
 /** Gives a function that ends the capture, and gives each request's wait for its reply, in milliseconds. */
-export async function timeDhcp(host: Host, device: string) {
+export async function timeDhcp(host: Host, device: string, port = 67) {
   const file = join(scratchFolder(), 'dhcp.pcap');
   const flags = ['-Z', 'root', '-B', '16384', '-s', `${SNAP_LENGTH}`, '-i', device, '-w', file];
-  const capture = await host.start(['tcpdump', ...flags, 'udp port 67'], /listening on/);
+  const capture = await host.start(['tcpdump', ...flags, `udp port ${port}`], /listening on/);
   return async () => {
     // The kernel hands tcpdump its packets up to a second late.
     await sleep(1500);

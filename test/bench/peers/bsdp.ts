@@ -1,6 +1,7 @@
 // No other BSDP server is near enough to race, so these targets are absolute.
 import { join } from 'node:path';
 import { writeBundle } from '@bootline/media/testing';
+import { SELECT_PORT } from '../../support/agents/flood.ts';
 import { newDataFolder } from '../../support/data-folder.ts';
 import { flood, goClient } from '../../support/lab-macs.ts';
 import { serveIn, startLab } from '../../support/lab-server.ts';
@@ -8,6 +9,8 @@ import { type Lab, SERVER } from '../../support/lab.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { withDatabase } from '../../support/with-database.ts';
 import { ruleAt, RULES, storeRules } from '../decide-fleet.ts';
+import { timeDhcp } from '../footprint/dhcp-times.ts';
+import { percentile } from '../footprint/figures.ts';
 import { median, type Plan, rounded } from './contest.ts';
 import { untilIdle } from './programs.ts';
 
@@ -46,11 +49,14 @@ async function serialLists(lab: Lab) {
 
 async function floodAt(lab: Lab, rate: number) {
   const roundMs = (MACS / rate) * 1000;
+  // The generator's own times include its waits for a core. This shows how much of them is the server's.
+  const capture = rate === OFFERED[0] ? await timeDhcp(lab.srv, 'br0', SELECT_PORT) : undefined;
   const result = await flood(lab, { macs: MACS, rounds: Math.round(FLOOD_MS / roundMs), roundMs });
+  const wireP99Ms = capture ? percentile(await capture(), 0.99) : NaN;
   const times = Object.values(result.selectMs).sort((a, b) => a - b);
   if (times.length < MACS) throw new Error(`${MACS - times.length} SELECTs were lost among ${rate} LISTs a second.`);
   const [sent, answered] = [result.listsSent / result.seconds, result.listsAnswered / result.seconds];
-  return { sent, answered, selectMs: median(times), selectP99Ms: times[Math.ceil(MACS * 0.99) - 1]! };
+  return { sent, answered, selectMs: median(times), selectP99Ms: percentile(times, 0.99), wireP99Ms };
 }
 
 export async function measureBsdp({ rounds }: Plan) {
@@ -72,6 +78,7 @@ export async function measureBsdp({ rounds }: Plan) {
     return { sent: of('sent'), answered: of('answered'), selectMs: of('selectMs'), p99Ms: of('selectP99Ms'), each };
   });
   const verdict = (met: boolean) => (met ? 'met' : 'MISSED');
+  const onWire = floods[0]!.results.map(({ wireP99Ms }) => wireP99Ms);
   const [most, p99Ms] = [Math.max(...rows.map(({ answered }) => answered)), rows[0]!.p99Ms];
   console.log(`\nBSDP, ${IMAGES} images and ${RULES} rules: LISTs a second from ${MACS} Macs, each with one SELECT`);
   console.table(rows);
@@ -81,5 +88,8 @@ export async function measureBsdp({ rounds }: Plan) {
   );
   console.log(
     `  SELECT p99 at ${OFFERED[0]}: ${p99Ms} ms; target ${TARGET.selectMs}: ${verdict(p99Ms < TARGET.selectMs)}`,
+  );
+  console.log(
+    `  The same on the server's interface: ${rounded(median(onWire))} ms  (${onWire.map(rounded).join(', ')})`,
   );
 }

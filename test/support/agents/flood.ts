@@ -15,7 +15,7 @@ export interface Flood {
 }
 
 /** Apart from the answers to LISTs, so that those cannot crowd out a SELECT's answer on our side. */
-const SELECT_PORT = 993;
+export const SELECT_PORT = 993;
 const RECEIVE_BUFFER_BYTES = 8 * 1024 * 1024;
 const LISTS_BETWEEN_READS = 20;
 const LAST_ANSWER_MS = 20_000;
@@ -58,7 +58,7 @@ export async function flood(plan: Flood) {
       listSocket.send(list, EVERY_SERVER);
       if (number % plan.rounds !== round) continue;
       sentAt[number] = performance.now();
-      listSocket.send(selects[number]!, EVERY_SERVER);
+      selectSocket.send(selects[number]!, EVERY_SERVER);
     }
     await sleep(Math.max(0, startedAt + (round + 1) * plan.roundMs - performance.now()));
   }
