@@ -3,8 +3,12 @@ import { type Assignment, type Client, type Part, showsStart, withLater } from '
 import { LRUCache } from 'lru-cache';
 import { startOfBoot } from './boot-id.ts';
 import { clock } from './clock.ts';
+import { KnownMacs } from './known-macs.ts';
+import { ShelteredCache } from './runtime/sheltered-cache.ts';
 
 export const MAX_CLAIMS = 20_000;
+/** A machine's earlier boots are over. A few are kept, since one may be running while Startup Disk begins the next. */
+export const BOOTS_PER_MAC = 4;
 /** How long a boot that has spent a boot-once may still ask for the same image again. */
 const RETRY_GRACE_MS = 2 * 60 * 1000;
 const CLAIM_LIFE_MS = 30 * 60 * 1000;
@@ -37,11 +41,20 @@ export interface Claim {
   afresh?: true;
   /** In place of a boot: DHCP has given the address to this MAC address, so whoever had it before has left. */
   leasedTo?: string;
+  /** In place of a boot: the MAC addresses that have booted before. */
+  booted?: string[];
 }
 
 export class Claims {
-  private readonly byBoot = new LRUCache<string, Claim>({ max: MAX_CLAIMS });
-  private readonly byAddress = new LRUCache<string, Claim>({ max: MAX_CLAIMS });
+  readonly known = new KnownMacs();
+  /** Hears of each boot that its machine has left behind. */
+  onOver: (bootId: string) => void = () => undefined;
+  private readonly byBoot = new ShelteredCache<Claim>(MAX_CLAIMS, ({ client }) => this.known.has(client?.mac));
+  private readonly byAddress = new ShelteredCache<Claim>(MAX_CLAIMS, ({ bootId }) =>
+    this.known.has(this.of(bootId)?.client?.mac),
+  );
+  /** By MAC address: its latest boots, oldest first. */
+  private readonly bootsOf = new ShelteredCache<string[]>(MAX_CLAIMS, (_boots, mac) => this.known.has(mac));
   /** By MAC address: the last boot that started its `given` image, as it was then. Later boots do not push it out. */
   private readonly starts = new LRUCache<string, Claim>({ max: MAX_CLAIMS });
 
@@ -56,6 +69,7 @@ export class Claims {
   }
 
   add(claim: Claim): void {
+    if (claim.booted) return claim.booted.forEach((mac) => this.known.noteBoot(mac));
     if (claim.leasedTo) return void this.leases.set(claim.address, claim);
     const earlier = claim.afresh ? undefined : this.byBoot.get(claim.bootId);
     const newest = earlier && !clock.isInOrder(earlier.at, claim.at) ? earlier : claim;
@@ -74,6 +88,10 @@ export class Claims {
       recorded: claim.recorded ?? earlier?.recorded,
     };
     this.byBoot.set(claim.bootId, merged);
+    if (merged.client && !merged.client.test) {
+      if (!earlier?.client) this.noteBootOf(merged.client.mac, claim.bootId);
+      if (Object.values(claim.received ?? {}).some((part) => part !== 'loader')) this.known.noteBoot(merged.client.mac);
+    }
     if (merged.client && isInstalling(merged) && !(earlier && isInstalling(earlier)))
       this.installs.set(merged.client.mac, claim.at);
     if (merged.client && hasStarted(merged) && !(earlier && hasStarted(earlier))) {
@@ -94,7 +112,7 @@ export class Claims {
 
   /** What to add and pass on once this boot's start is recorded. Undefined if nothing waits for that. */
   recordedClaim(bootId: string): Claim | undefined {
-    const claim = this.byBoot.peek(bootId) ?? this.unrecorded.get(bootId);
+    const claim = this.byBoot.get(bootId) ?? this.unrecorded.get(bootId);
     if (!claim || claim.recorded || !(claim.given ?? this.unrecorded.has(bootId))) return undefined;
     return { bootId, address: claim.address, at: claim.at, client: claim.client, recorded: true };
   }
@@ -128,7 +146,10 @@ export class Claims {
     if (!brake?.limit || this.installs.size <= brake.limit) return false;
     const counts = (at: number): boolean =>
       clock.since(at, now) < BRAKE_WINDOW_MS && !clock.isInOrder(at, brake.releasedAt ?? 0);
-    return [...this.installs.values()].filter(counts).length > brake.limit;
+    let count = 0;
+    // Every request asks, so a flood of installs must not be counted to its end.
+    for (const at of this.installs.values()) if (counts(at) && ++count > brake.limit) return true;
+    return false;
   }
 
   /**
@@ -154,9 +175,23 @@ export class Claims {
   }
 
   all(): Claim[] {
-    return [...this.byBoot.values(), ...this.leases.values(), ...this.starts.values()].reverse();
+    const claims = [...this.byBoot.values(), ...this.leases.values(), ...this.starts.values()].reverse();
+    return [...claimOfBooted(this.known.allBooted()), ...claims];
+  }
+
+  private noteBootOf(mac: string, bootId: string): void {
+    const boots = this.bootsOf.get(mac) ?? [];
+    if (boots.includes(bootId)) return;
+    this.bootsOf.set(mac, [...boots, bootId].slice(-BOOTS_PER_MAC));
+    const [over] = boots;
+    if (over === undefined || boots.length < BOOTS_PER_MAC) return;
+    this.byBoot.delete(over);
+    this.onOver(over);
   }
 }
+
+const claimOfBooted = (booted: string[]): Claim[] =>
+  booted.length > 0 ? [{ bootId: '', address: '', at: 0, booted }] : [];
 
 /** A DHCP offer alone is no install, here as in the history's count. */
 function isInstalling({ given, received }: Claim): boolean {

@@ -1,23 +1,26 @@
 import type { Selection } from '@bootline/timeline';
-import { LRUCache } from 'lru-cache';
 import { clock } from './clock.ts';
+import type { KnownMacs } from './known-macs.ts';
+import { ShelteredCache } from './runtime/sheltered-cache.ts';
 
 export const MAX_SELECTIONS = 100_000;
 
 /** Each Mac's last choice. The worker's own notes and the stored copies that come back later meet here. */
 export class Selections {
-  private readonly byMac = new LRUCache<string, Selection>({ maxSize: MAX_SELECTIONS, sizeCalculation: () => 1 });
+  private readonly byMac: ShelteredCache<Selection>;
 
   /** `onChanged` hears when a Mac chooses something else than it had. */
   constructor(
     selections: Iterable<Selection> = [],
     private readonly onChanged?: (selection: Selection) => void,
+    known?: KnownMacs,
   ) {
+    this.byMac = new ShelteredCache(MAX_SELECTIONS, ({ mac }) => known?.has(mac) ?? false);
     for (const selection of selections) this.adopt(selection);
   }
 
   add(selection: Selection): void {
-    const earlier = this.byMac.peek(selection.mac);
+    const earlier = this.byMac.get(selection.mac);
     this.adopt(selection);
     if (earlier?.bsdpId !== selection.bsdpId || earlier.model !== selection.model) this.onChanged?.(selection);
   }
@@ -38,6 +41,6 @@ export class Selections {
   }
 
   all(): Selection[] {
-    return [...this.byMac.values()].reverse();
+    return this.byMac.values().reverse();
   }
 }

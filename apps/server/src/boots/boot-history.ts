@@ -3,6 +3,7 @@ import { PrismaClient, type Transaction } from '@bootline/database';
 import { type BootEvent, foldBoot, type Selection, selectionIn } from '@bootline/timeline';
 import { Injectable } from '@nestjs/common';
 import { lockInstallation } from '../changes/installation-lock.ts';
+import { noteFirstBoots } from '../machines/first-boots.ts';
 import { isBorrowed, recordSightings, type Sightings } from '../machines/sightings.ts';
 import { queueWebhooks } from '../signals/webhooks/queue-webhooks.ts';
 import { toBoot, WITH_MACHINE } from './boot-row.ts';
@@ -112,6 +113,7 @@ async function refold(db: Transaction, ids: string[], quietSince: number): Promi
     orderBy: { startedAt: 'asc' },
     include: WITH_MACHINE,
   });
+  await noteFirstBoots(db, rows);
   const boots = rows.map((row) => ({ boot: toBoot(row), earlierState: earlierById.get(row.id)?.state }));
   await queueWebhooks(db, boots, sightings?.newMachineIds ?? []);
   return {

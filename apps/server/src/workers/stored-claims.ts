@@ -1,6 +1,7 @@
 import type { PrismaClient } from '@bootline/database';
 import type { Client } from '@bootline/timeline';
 import { type Claim, MAX_CLAIMS } from '@bootline/workers';
+import { readBootedMacs } from '../machines/first-boots.ts';
 
 type Row = Omit<Client, 'watched'> & { id: string; at: number; address: string; settled: boolean };
 
@@ -13,11 +14,13 @@ export async function storedClaims(prisma: PrismaClient): Promise<Claim[]> {
         address, network_id AS "networkId", test, settled
       FROM boots WHERE address IS NOT NULL ORDER BY started_at DESC LIMIT ${MAX_CLAIMS}
     ) AS latest`;
-  return (JSON.parse(answer?.items ?? '[]') as Row[]).map(({ id, at, settled, ...client }) => ({
+  const claims = (JSON.parse(answer?.items ?? '[]') as Row[]).map(({ id, at, settled, ...client }) => ({
     bootId: id,
     address: client.address,
     at,
     recorded: settled || undefined,
     client: { ...client, watched: false },
   }));
+  const booted = await readBootedMacs(prisma);
+  return booted.length > 0 ? [{ bootId: '', address: '', at: 0, booted }, ...claims] : claims;
 }

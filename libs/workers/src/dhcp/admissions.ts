@@ -1,11 +1,15 @@
 import { LRUCache } from 'lru-cache';
-import { Allowance, NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND } from '../runtime/allowance.ts';
+import { Allowance, NEW_BOOTS_AT_ONCE } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 
 /** A held note keeps its whole decision, so these bound the memory that a flood takes. */
 const MAX_HELD_BOOTS = 5000;
 const MAX_HELD_NOTES = 4;
 const SWEEP_MS = 500;
+/** Far fewer than the embedded database can store, so that known machines' events do not wait behind a flood's. */
+const STRANGERS_PER_SECOND = 20;
+/** This much of the allowance comes back only once the flood is over. */
+const CALM = 500;
 
 interface Held {
   notes: (() => void)[];
@@ -18,7 +22,7 @@ interface Held {
  * fetches a file, which a made-up address does not, or until the flood is over if it holds a Mac's choice.
  */
 export class Admissions {
-  private readonly allowance = new Allowance(NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND);
+  private readonly allowance = new Allowance(NEW_BOOTS_AT_ONCE, STRANGERS_PER_SECOND);
   private readonly held = new LRUCache<string, Held>({ max: MAX_HELD_BOOTS });
   private sweeper: NodeJS.Timeout | undefined;
 
@@ -50,7 +54,7 @@ export class Admissions {
     this.sweeper = undefined;
     for (const [bootId, { chose }] of [...this.held.entries()]) {
       const fetched = this.context.claims.of(bootId)?.received !== undefined;
-      if (fetched || (chose && this.allowance.take(now, NEW_BOOTS_AT_ONCE / 2))) this.admit(bootId, now, true);
+      if (fetched || (chose && this.allowance.take(now, CALM))) this.admit(bootId, now, true);
     }
     if (this.held.size > 0) this.sweepSoon();
   }

@@ -1,10 +1,10 @@
 import type { Client } from '@bootline/timeline';
-import { LRUCache } from 'lru-cache';
 import { mintBootId, startOfBoot } from '../boot-id.ts';
 import { type Claim, hasStarted } from '../claims.ts';
 import { clock } from '../clock.ts';
 import { Allowance } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
+import { ShelteredCache } from '../runtime/sheltered-cache.ts';
 import { Admissions } from './admissions.ts';
 import { endingOf, isLoop, LOOP_GAP_MS, nextInStreak, type Streak } from './restarts.ts';
 
@@ -34,7 +34,7 @@ export interface Sign {
   answer: string;
   /** Tells apart the programs that open a round in one start, such as PXE, HTTP boot and iPXE. */
   opener: string;
-  /** The rules or a stored choice name it, so no flood keeps it out of the history. */
+  /** It is a known machine, so no flood keeps it out of the history. */
   known: boolean;
 }
 
@@ -66,7 +66,9 @@ export interface TrackedBoot extends Pick<Sign, 'answer' | 'opener' | 'known'> {
 
 /** Tells a repeated request from a new boot and from a loop, and mints the new boot's id. */
 export class BootTracker {
-  private readonly boots = new LRUCache<string, TrackedBoot>({ max: MAX_TRACKED_MACS });
+  private readonly boots = new ShelteredCache<TrackedBoot>(MAX_TRACKED_MACS, (_boot, mac) =>
+    this.context.claims.known.has(mac),
+  );
   private readonly admissions: Admissions;
 
   constructor(

@@ -62,7 +62,7 @@ export class Exchange {
       this.decision.verdict.kind === 'refusal' && this.decision.prospects.length === 0 && !question.unasked;
     const { verdict, defaultImage, armedAt, machine } = this.decision;
     const answer = `${verdict.kind} ${defaultImage?.id} ${defaultImage?.version} ${armedAt}`;
-    const known = machine !== undefined || context.selections.of(mac, model ?? '') !== undefined;
+    const known = machine !== undefined || context.claims.known.has(mac);
     this.sign = { client: this.client, xid, step, refused, answer, known, opener: question.opener ?? step };
     this.tracked = tracker.continued(this.sign, now);
   }

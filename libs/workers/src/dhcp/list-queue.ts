@@ -23,6 +23,10 @@ export class ListQueue {
     return this.size === 0;
   }
 
+  get length(): number {
+    return this.size;
+  }
+
   /** False when the queue is full. */
   add(sender: number, answer: () => void): boolean {
     this.arrived++;

@@ -63,7 +63,7 @@ async function listen(context: WorkerContext, responders: Responders, endpoint: 
       }),
     );
 
-  const triage = new Triage(drops);
+  const triage = new Triage(drops, setImmediate, context.claims.known);
   const onPacket = (bytes: Buffer, source: Peer): void => {
     const at = Date.now();
     if (isV6) receive(bytes, source, at);

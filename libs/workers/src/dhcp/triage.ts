@@ -1,9 +1,15 @@
 import { glanceAtSender, looksLikeDiscover, looksLikeList } from '@bootline/bsdp';
+import { formatHardwareAddress } from '@bootline/dhcp';
+import type { KnownMacs } from '../known-macs.ts';
 import type { Drops } from '../runtime/drops.ts';
 import { ListQueue, MAX_WAITING_LISTS } from './list-queue.ts';
 
 /** This many packets in one turn of the event loop mean that they come faster than they are answered. */
 const BUSY_SIGN = 16;
+/** With fewer waiting, it is not worth finding out who asks. */
+const LONG_QUEUE = 256;
+const MAC_START = 28;
+const MAC_BYTES = 6;
 
 /**
  * Lets an exchange that has begun finish before new ones begin. Taken as they come, the REQUESTs of an overloaded
@@ -12,12 +18,16 @@ const BUSY_SIGN = 16;
 export class Triage {
   private readonly lists: ListQueue;
   private readonly discovers: ListQueue;
+  /** Known machines' LISTs and DISCOVERs, which no flood of strangers delays or crowds out. */
+  private readonly ahead: ListQueue;
   private readThisTurn = 0;
 
   constructor(
     private readonly drops: Pick<Drops, 'add'>,
     private readonly defer: (turn: () => void) => void = setImmediate,
+    private readonly known?: Pick<KnownMacs, 'has'>,
   ) {
+    this.ahead = new ListQueue(defer);
     this.lists = new ListQueue(defer);
     this.discovers = new ListQueue(defer);
   }
@@ -28,22 +38,29 @@ export class Triage {
     const sender = glanceAtSender(bytes);
     if (looksLikeList(bytes)) {
       discovers.flush(sender);
-      if (!lists.add(sender, answer))
+      if (!this.queueFor(bytes, lists).add(sender, answer))
         drops.add('list-flood', `${from} sent a LIST while ${MAX_WAITING_LISTS} others were waiting.`);
       return;
     }
     lists.flush(sender);
     if ((this.readThisTurn > BUSY_SIGN || !discovers.empty) && looksLikeDiscover(bytes)) {
-      if (!discovers.add(sender, answer))
+      if (!this.queueFor(bytes, discovers).add(sender, answer))
         drops.add('discover-flood', `${from} sent a DISCOVER while ${MAX_WAITING_LISTS} others were waiting.`);
       return;
     }
     discovers.flush(sender);
+    this.ahead.flush(sender);
     answer();
   }
 
   clear(): void {
     this.lists.clear();
     this.discovers.clear();
+    this.ahead.clear();
+  }
+
+  private queueFor(bytes: Buffer, usual: ListQueue): ListQueue {
+    const isKnown = usual.length > LONG_QUEUE && this.known?.has(formatHardwareAddress(bytes, MAC_START, MAC_BYTES));
+    return isKnown ? this.ahead : usual;
   }
 }

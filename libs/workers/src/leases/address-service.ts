@@ -83,13 +83,14 @@ export class AddressService {
   private stopped = false;
 
   constructor(
-    private readonly context: Pick<WorkerContext, 'config' | 'snapshot' | 'drops' | 'syslog'>,
+    private readonly context: Pick<WorkerContext, 'config' | 'snapshot' | 'claims' | 'drops' | 'syslog'>,
     stream: string,
     leases: Lease[],
     private readonly tell: (message: FromWorker) => void,
   ) {
     const { config, snapshot, drops } = context;
-    this.server = new DhcpServer(reservationsIn(snapshot));
+    this.server = new DhcpServer({ ...reservationsIn(snapshot), knows: (mac) => context.claims.known.has(mac) });
+    for (const { mac, state } of leases) if (state === 'active') context.claims.known.noteStoredLease(mac);
     for (const lease of leases) this.server.adopt(lease);
     this.followSnapshot();
     this.remote = config.leaseStore === 'database' ? new RemoteCommits(tell) : undefined;
@@ -178,7 +179,7 @@ export class AddressService {
   private decide(exchange: Exchange): void {
     const { request, message } = exchange;
     if (this.stopped || ++exchange.attempts > MAX_ATTEMPTS) return;
-    if (this.queue.full) {
+    if (this.queue.full && (this.queue.overflowing || !this.context.claims.known.has(message.mac))) {
       const text = `${message.mac} asked while ${MAX_WAITING_WRITES} leases were waiting to be stored.`;
       return this.context.drops.add('lease-backlog', text);
     }
@@ -268,6 +269,7 @@ export class AddressService {
     if (answer.kind === 'offer') request.report({ kind: 'offered', address: answer.address });
     if (answer.kind === 'ack') request.report({ kind: 'bound', address: answer.address });
     request.send(bytes, to);
+    if (answer.kind === 'ack') this.context.claims.known.noteLease(packet.chaddr, Date.now());
     if (answer.kind === 'ack') request.onLease?.('bound', answer.address);
   }
 

@@ -41,6 +41,11 @@ export class CommitQueue {
     return this.waiting.length >= MAX_WAITING_WRITES;
   }
 
+  /** The room between `full` and this is for known machines. */
+  get overflowing(): boolean {
+    return this.waiting.length >= 2 * MAX_WAITING_WRITES;
+  }
+
   /** `done` must not throw. */
   add(writes: LeaseWrite[], done: Waiter['done']): void {
     this.waiting.push({ writes, done });

@@ -16,6 +16,7 @@ import { smeeWord } from '../smee/word.ts';
 const MAX_TRACKED_MACS = 20_000;
 
 const newBoots = new Allowance(NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND);
+const knownBoots = new Allowance(NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND);
 const latestBoots = new LRUCache<string, string>({ max: MAX_TRACKED_MACS });
 
 /** Such a caller speaks for any machine that it likes, so it has to be named. */
@@ -38,12 +39,14 @@ export function reportedClient(told: Pick<Client, 'mac' | 'firmware'> & Partial<
 }
 
 /** Those servers ask several times in one boot. It is over when the machine has its kernel, or would be judged. */
-export function reportedBoot({ claims, config }: WorkerContext, mac: string, now: number): string {
+export function reportedBoot({ claims, config, drops }: WorkerContext, mac: string, now: number): string {
   const latest = latestBoots.get(mac);
   if (latest && clock.since(startOfBoot(latest), now) < config.stallAfterMs && !claims.of(latest)?.pastFirmware)
     return latest;
-  if (!newBoots.take(now))
+  if (!(claims.known.has(mac) && knownBoots.take(now)) && !newBoots.take(now)) {
+    drops.add('boot-flood', `Another server asked about ${mac}, while new boots came too fast.`);
     throw new FileRefusal('failed', `over ${NEW_BOOTS_PER_SECOND} machines a second are starting to boot.`, 429);
+  }
   const bootId = mintBootId(now);
   latestBoots.set(mac, bootId);
   return bootId;

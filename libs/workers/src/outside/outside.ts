@@ -2,6 +2,7 @@ import type { OutsideWord } from '@bootline/policy';
 import { LRUCache } from 'lru-cache';
 import type { OutsideConfig } from '../config.ts';
 import { pybootdApi } from '../pybootd/pybootd-api.ts';
+import type { WorkerContext } from '../runtime/context.ts';
 import type { Drops } from '../runtime/drops.ts';
 import { type SmeeContext, smeeWord } from '../smee/word.ts';
 import { bsdpyApi } from './bsdpy-api.ts';
@@ -46,9 +47,14 @@ export class Outside {
     private readonly drops?: Pick<Drops, 'add'>,
     /** A word that needs no asking. Unless it is `nothing`, no API is asked. */
     private readonly atHand?: (asker: Asker) => OutsideWord | undefined,
+    private readonly isKnown?: (mac: string) => boolean,
   ) {}
 
-  static from(config: OutsideConfig | undefined, drops?: Drops, context?: () => SmeeContext): Outside | undefined {
+  static from(
+    config: OutsideConfig | undefined,
+    drops?: Drops,
+    context?: () => SmeeContext & Partial<Pick<WorkerContext, 'claims'>>,
+  ): Outside | undefined {
     if (!config || (config.apis.length === 0 && !config.smee && !config.pybootd)) return undefined;
     const apis = config.apis.map(({ protocol, url }) => ADAPTERS[protocol](url, config.folders));
     if (config.pybootd) apis.unshift(pybootdApi(config.pybootd));
@@ -57,6 +63,7 @@ export class Outside {
       (api, url) => consult(api, url, api.timeoutMs ?? config.timeoutMs),
       drops,
       context && ((asker) => smeeWord(context(), asker)),
+      context && ((mac) => context().claims?.known.has(mac) ?? false),
     );
   }
 
@@ -104,7 +111,8 @@ export class Outside {
     const url = api.urlFor(asker);
     const kept = this.answers.get(url);
     if (kept && performance.now() < kept.until) return kept.word;
-    return this.flights.get(url) ?? (this.flights.size < MAX_IN_FLIGHT ? this.start(api, url) : undefined);
+    const room = this.isKnown?.(asker.mac) ? 2 * MAX_IN_FLIGHT : MAX_IN_FLIGHT;
+    return this.flights.get(url) ?? (this.flights.size < room ? this.start(api, url) : undefined);
   }
 
   private start(api: OutsideApi, url: string): Flight {

@@ -8,6 +8,8 @@ import { Allowance, NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND } from '../runtime/a
 import type { WorkerContext } from '../runtime/context.ts';
 
 const bootsOnTrust = new Allowance(NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND);
+/** Their own, so that strangers cannot use it up. */
+const knownBootsOnTrust = new Allowance(NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND);
 
 export interface ScriptBoot {
   bootId: string;
@@ -66,7 +68,7 @@ function byPass(context: WorkerContext, text: string, requester: Requester): { b
 }
 
 function byAddress(
-  { claims, snapshot }: WorkerContext,
+  { claims, drops }: WorkerContext,
   { mac }: LoaderFacts,
   { address, place, now }: Requester,
   onTrust: boolean,
@@ -80,7 +82,9 @@ function byAddress(
     return { bootId: claim.bootId, mac: claimed };
   }
   if (takesItsWord && mac) {
-    if (snapshot.machinesLike(mac).length > 0 || bootsOnTrust.take(now)) return { bootId: mintBootId(now), mac };
+    if ((claims.known.has(mac) && knownBootsOnTrust.take(now)) || bootsOnTrust.take(now))
+      return { bootId: mintBootId(now), mac };
+    drops.add('boot-flood', `${address} asked for a script as ${mac}, while new boots came too fast.`);
     throw new FileRefusal('forbidden', `over ${NEW_BOOTS_PER_SECOND} unknown machines a second are starting to boot.`);
   }
   throw new FileRefusal(

@@ -33,6 +33,11 @@ export class Journal {
     return (this.boots.get(bootId)?.get(key) ?? undefined) as BootEvent<Detail> | undefined;
   }
 
+  /** What is due is still written. */
+  forget(bootId: string): void {
+    this.boots.delete(bootId);
+  }
+
   sizeOf(bootId: string): number {
     return this.boots.get(bootId)?.size ?? 0;
   }

@@ -88,6 +88,10 @@ async function listen(
     },
     onPacket: (packet, request) => tap.add(packet, request),
     ignores: (client) => isWatched(context, endpoint, client),
+    rankOf(client) {
+      const claim = context.claims.at(client, Date.now());
+      return claim ? 1 + Number(context.claims.known.has(claim.client?.mac)) : 0;
+    },
     onDrop: ({ reason, message }) => context.drops.add(reason, message),
   });
   await server.listen({
