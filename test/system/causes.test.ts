@@ -363,6 +363,7 @@ it('boot-loop: a PC restarts each time that it has its loader', async () => {
 
 it('leaves no code out', () => {
   // An outside API would govern every machine here, so test/api/outside.test.ts makes those faults.
-  const codes = CAUSE_CODES.filter((code) => !code.startsWith('outside-'));
+  // The store's is made in object-store.test.ts.
+  const codes = CAUSE_CODES.filter((code) => !/^(outside|store)-/.test(code));
   expect(new Set([...FAULTS.map(([code]) => code), 'boot-loop'])).toEqual(new Set(codes));
 });

@@ -19,6 +19,7 @@ export const CAUSE_TITLES = {
   'transfer-stalled': 'Transfer stopped',
   'file-missing': 'File missing',
   'file-unreadable': 'File unreadable',
+  'store-unavailable': 'Not fetched from the store',
   'outside-file': "Outside API's file not sent",
   'loader-not-started': 'Loader did not start',
   'grub-not-heard': 'GRUB not heard from',

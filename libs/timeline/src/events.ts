@@ -73,6 +73,8 @@ export interface TransferDetail {
   outcome: TransferOutcome;
   /** What went wrong on our side, for the outcomes `forbidden` and `failed`. */
   fault?: string;
+  /** The fault lay in getting the file from the object store. */
+  inStore?: true;
   /** It stands for all the requests beyond those that a boot lists by name. */
   overflow?: true;
 }

@@ -108,6 +108,7 @@ describe('a failed boot names its cause', () => {
     ['tftp-no-ack', 'stalled', [select, transfer('loader', { outcome: 'no-ack', bytes: 0 })]],
     ['kernel-not-fetched', 'stalled', [select, loader, missing(null)]],
     ['file-missing', 'stalled', [select, loader, missing('kernel')]],
+    ['store-unavailable', 'stalled', [select, transfer('loader', { outcome: 'failed', bytes: 0, inStore: true })]],
     ['file-unreadable', 'stalled', [select, transfer('loader', { outcome: 'forbidden', bytes: 0 })]],
     [
       'transfer-stalled',

@@ -101,6 +101,8 @@ export interface WorkerConfig {
   nodeId: string;
   /** With every link resolved. Nothing in it is ever served as a plain file. */
   dataDir: string;
+  /** The data folder holds only a cache of the stored files, which the control process fills on request. */
+  hasStore?: boolean;
   spoolDir: string;
   /** Hexadecimal. */
   grantKey: string;

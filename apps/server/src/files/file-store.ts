@@ -2,8 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, open, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { MAX_FILE_BYTES } from '@bootline/contract';
+import { PrismaClient } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import { DataFolder } from '../data-folder.ts';
+import { Settings } from '../settings.ts';
+import { SharedFiles } from '../store/shared-files.ts';
+import { findFiles } from './file-row.ts';
 import { diskFull, explainDiskFault, type Received, receiveFile, tooLarge } from './receive-file.ts';
 import { freeBytesAt, RESERVED_BYTES } from './free-space.ts';
 import { storedPath } from './stored-path.ts';
@@ -13,13 +17,56 @@ export interface Incoming extends Received {
   path: string;
 }
 
-/** The bytes of stored files, in the data folder. */
+/** A change holds every other one up, so it waits only this long for a file. */
+const WAIT_IN_CHANGE_MS = 2000;
+
+/** The bytes of stored files: in the data folder, which with an object store holds only a cache of them. */
 @Injectable()
 export class FileStore {
-  constructor(private readonly folder: DataFolder) {}
+  readonly shared: SharedFiles | undefined;
 
+  constructor(
+    private readonly folder: DataFolder,
+    private readonly prisma: PrismaClient,
+    { store }: Settings,
+  ) {
+    this.shared = store && new SharedFiles(store, folder, prisma);
+  }
+
+  /** The file may not be there, unless within `reading` or `withAll`, or in the change that stores it. */
   pathOf(sha256: string): string {
     return join(this.folder.path, storedPath(sha256));
+  }
+
+  /** For a small file that is read within a change. */
+  reading<Result>(sha256: string, read: (path: string) => Promise<Result>): Promise<Result> {
+    const { shared } = this;
+    if (!shared) return read(this.pathOf(sha256));
+    return shared.cache.holding([sha256], async () => {
+      await shared.fetch(sha256, WAIT_IN_CHANGE_MS);
+      return read(this.pathOf(sha256));
+    });
+  }
+
+  /** These files are on disk until `use` has ended, however long they take to fetch. Never call it within a change. */
+  withAll<Result>(files: { sha256: string }[], use: () => Promise<Result>): Promise<Result> {
+    const { shared } = this;
+    if (!shared) return use();
+    const hashes = files.map(({ sha256 }) => sha256);
+    return shared.cache.holding(hashes, async () => {
+      for (const sha256 of hashes) await shared.cache.ensure(sha256);
+      return use();
+    });
+  }
+
+  /** Fetches ahead what a change is going to read. */
+  async bring(...ids: (string | null | undefined)[]): Promise<void> {
+    if (!this.shared) return;
+    const rows = await findFiles(
+      this.prisma,
+      ids.filter((id) => typeof id === 'string'),
+    );
+    for (const { sha256 } of rows.values()) await this.shared.cache.ensure(sha256);
   }
 
   /** Removes what a crash left half-received. */
@@ -73,7 +120,8 @@ export class FileStore {
   }
 
   async remove(sha256: string): Promise<void> {
-    await rm(this.pathOf(sha256), { force: true });
+    if (this.shared?.cache.has(sha256)) await this.shared.cache.drop(sha256);
+    else await rm(this.pathOf(sha256), { force: true });
   }
 }
 

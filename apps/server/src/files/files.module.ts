@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { ChangesModule } from '../changes/changes.module.ts';
+import { StoreKeeper } from '../store/store-keeper.ts';
 import { UploadStore } from '../uploads/upload-store.ts';
 import { UploadsController } from '../uploads/uploads.controller.ts';
 import { UploadsService } from '../uploads/uploads.service.ts';
@@ -11,7 +12,7 @@ import { StorageService } from './storage.service.ts';
 @Module({
   imports: [ChangesModule],
   controllers: [FilesController, UploadsController],
-  providers: [FilesService, FileStore, StorageService, UploadStore, UploadsService],
-  exports: [FilesService, FileStore, StorageService],
+  providers: [FilesService, FileStore, StorageService, StoreKeeper, UploadStore, UploadsService],
+  exports: [FilesService, FileStore, StorageService, StoreKeeper],
 })
 export class FilesModule {}

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { Id, type Page, type SearchQuery, type StoredFile } from '@bootline/contract';
-import { type File as FileRow, PrismaClient } from '@bootline/database';
+import { type File as FileRow, PrismaClient, type Transaction } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '../auth/caller.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';
@@ -9,6 +9,7 @@ import { Serial } from '../common/serial.ts';
 import { uploadedBytes } from '../http/deadline.ts';
 import { readCursor, toPage } from '../http/paging.ts';
 import { found, Problem } from '../http/problem.ts';
+import { abandonObjects } from '../store/loose-objects.ts';
 import { findFile, findFiles, toStoredFile } from './file-row.ts';
 import { FileStore, type Incoming } from './file-store.ts';
 import { UNUSED, usersOf } from './file-users.ts';
@@ -61,7 +62,7 @@ export class FilesService {
 
   /** Bytes that are already stored keep the name that they first came under. */
   add(actor: Actor, name: string, incoming: Incoming, uploadId?: string): Promise<StoredFile> {
-    return this.serial.run(() =>
+    return this.storing(actor, [incoming], () =>
       this.changes.commit(actor, async (change) => {
         const file = await this.enter(change, { ...incoming, name }, uploadId);
         if (uploadId) await change.db.upload.create({ data: { id: uploadId, name, fileId: file.id } });
@@ -76,7 +77,7 @@ export class FilesService {
     arrivals: Arrival[],
     work: (change: Change, stored: (arrival: Arrival) => FileRow) => Promise<Result>,
   ): Promise<Result> {
-    return this.serial.run(async () => {
+    return this.storing(actor, arrivals, async () => {
       try {
         return await this.changes.commit(actor, async (change) => {
           const rows = new Map<string, FileRow>();
@@ -120,6 +121,7 @@ export class FilesService {
           throw new Problem(409, `"${file.name}" is used by ${users.join(', ')}. Change or remove what uses it first.`);
         }
         await db.file.delete({ where: { id: file.id } });
+        await this.abandon(db, [file]);
         record('files', file, null);
         return file;
       });
@@ -137,11 +139,27 @@ export class FilesService {
       const where = { ...UNUSED, usedAt: { lte: time }, id: { notIn: this.heldIds() } };
       const rows = await db.file.findMany({ where, take: BATCH });
       await db.file.deleteMany({ where: { id: { in: rows.map(({ id }) => id) } } });
+      await this.abandon(db, rows);
       for (const row of rows) record('files', toStoredFile(row), null);
       return rows;
     });
     for (const { sha256 } of removed) await this.store.remove(sha256);
     return removed.length;
+  }
+
+  /** The upload to an object store comes before the queue, so that a large one holds up no other. */
+  private storing<Result>(actor: Actor, files: Incoming[], commit: () => Promise<Result>): Promise<Result> {
+    const { shared } = this.store;
+    const inTurn = (): Promise<Result> => this.serial.run(commit);
+    return shared && !actor.dryRun ? shared.publish(files, inTurn) : inTurn();
+  }
+
+  private async abandon(db: Transaction, files: { sha256: string }[]): Promise<void> {
+    if (this.store.shared)
+      await abandonObjects(
+        db,
+        files.map(({ sha256 }) => sha256),
+      );
   }
 
   private heldIds(): string[] {

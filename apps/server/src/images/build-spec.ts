@@ -102,10 +102,11 @@ async function examine(
   const file = files.find((each) => each.path === path);
   if (!file) return { fits: [...IPXE_FIRMWARE], signed: null, problems: [] };
 
-  const source = store.pathOf(file.sha256);
-  const [program, signatures] = await Promise.all([inspectProgram(source), readSignatures(source)]).catch(() => {
-    throw invalidField(role, lostFile(file.path));
-  });
+  const [program, signatures] = await store.reading(file.sha256, (source) =>
+    Promise.all([inspectProgram(source), readSignatures(source)]).catch(() => {
+      throw invalidField(role, lostFile(file.path));
+    }),
+  );
   const fits = firmwareFor(program, role);
   const problems = programWarnings(file.path, program, role);
   // Only iPXE can hand wimboot its files, so no shim ever judges it.

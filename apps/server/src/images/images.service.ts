@@ -57,6 +57,7 @@ export class ImagesService {
   }
 
   async update(actor: Actor, id: string, patch: ImagePatch): Promise<Image> {
+    await this.store.bring(patch.kernel, patch.file);
     const row = await this.changes.commit(actor, async (change) => {
       const before = await findImage(change.db, id);
       checkKind(before.kind as Image['kind'], patch);
@@ -95,11 +96,12 @@ export class ImagesService {
     });
   }
 
-  private assemble(actor: Actor, request: NewImage): Promise<ImageRow> {
+  private async assemble(actor: Actor, request: NewImage): Promise<ImageRow> {
     const { kind, name } = request;
     if (!kind) throw invalidField('kind', 'is required, unless source or folder is given');
     if (!name) throw invalidField('name', 'is required, unless source or folder is given');
     checkKind(kind, request);
+    await this.store.bring(request.kernel, request.file);
     return this.changes.commit(actor, async (change) => {
       const spec = await buildSpec(change.db, this.store, kind, basisOf(undefined), request);
       return createImage(change, { kind, name, spec }, request);

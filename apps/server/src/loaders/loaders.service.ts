@@ -45,13 +45,16 @@ export class LoadersService {
     const slot = slotOf(id);
     if (source.fileId && source.url) throw invalidField('url', 'cannot be given together with fileId; leave one out');
     const fileId = source.fileId ?? (await this.fetch(actor, slot, source));
+    await this.store.bring(fileId);
     return this.changes.commit(actor, async (change) => {
       const file = await findFile(change.db, fileId);
       if (!file) throw invalidField('fileId', unknownFile(fileId));
       checkSum(source.sha256, file.sha256);
-      const path = this.store.pathOf(file.sha256);
-      await checkProgram('fileId', slot, file.name, path);
-      return setSupplied(change, slot, { fileId: file.id, details: await readDetails(slot, path) });
+      const details = await this.store.reading(file.sha256, async (path) => {
+        await checkProgram('fileId', slot, file.name, path);
+        return readDetails(slot, path);
+      });
+      return setSupplied(change, slot, { fileId: file.id, details });
     });
   }
 

@@ -1,7 +1,12 @@
+import { Problem } from '../http/problem.ts';
 import { splitAdvice } from '../readiness/finding.ts';
 
 /** The store failed, or lacks a file. The message gives the cause in one sentence, and then the fix. */
-export class StoreError extends Error {
+export class StoreError extends Problem {
+  constructor(message: string) {
+    super(503, message);
+  }
+
   get advice(): { message: string; fix: string | null } {
     return splitAdvice(this.message);
   }
@@ -17,8 +22,7 @@ export function explainStoreFault(url: string, error: unknown): StoreError {
   if (error instanceof StoreError) return error;
   const { name, code } = error as SdkFault;
   const status = statusOf(error);
-  const fault = (what: string, fix: string): StoreError =>
-    new StoreError(`The object store ${url} ${what}. ${fix}`, { cause: error });
+  const fault = (what: string, fix: string): StoreError => new StoreError(`The object store ${url} ${what}. ${fix}`);
   if (name === 'NoSuchBucket') return fault('has no such bucket', 'Create the bucket, or correct --store.');
   if (name === 'RequestTimeTooSkewed') return fault("has another time than this node's", 'Set both clocks.');
   if (status === 401 || status === 403) {

@@ -93,6 +93,13 @@ function causeOfFailedTransfer({ detail, count }: EventOf<'transfer'>): Cause {
       fix: 'Put the file back, or add it to the image. The Images and Loaders pages list what is missing.',
     };
   }
+  if (detail.inStore) {
+    return {
+      code: 'store-unavailable',
+      message: `${asked}, and this node has no copy of it. ${fault}`,
+      fix: "Boot it again once the object store's readiness check passes on that node.",
+    };
+  }
   if (outcome === 'forbidden' || outcome === 'failed') {
     return {
       code: 'file-unreadable',

@@ -29,7 +29,7 @@ export function inPublicBundle(
 }
 
 export function inUploadedBundle(
-  context: Pick<WorkerContext, 'config'>,
+  context: Pick<WorkerContext, 'supply'>,
   image: NbiImage,
   segments: string[],
   bootId: string | undefined,

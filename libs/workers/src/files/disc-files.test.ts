@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import type { WorkerConfig } from '../config.ts';
 import { onDisc } from './disc-files.ts';
+import { FileSupply } from './file-supply.ts';
 
 const dataDir = mkdtempSync(join(tmpdir(), 'disc-'));
 afterAll(() => rmSync(dataDir, { recursive: true }));
@@ -25,7 +26,13 @@ writeFileSync(join(dataDir, 'index'), JSON.stringify(index));
 
 async function read(path: string, position = 0, length = 50) {
   const content = { disc: { source: 'iso', index: 'index' } } as ImageContent;
-  const file = await onDisc({ config: { dataDir } as WorkerConfig }, content, `tree/${path}`, 'boot')!.open();
+  const config = { dataDir } as WorkerConfig;
+  const file = await onDisc(
+    { config, supply: new FileSupply(config, () => undefined) },
+    content,
+    `tree/${path}`,
+    'boot',
+  )!.open();
   const buffer = Buffer.alloc(length);
   const got = await file.read(buffer, position).finally(() => file.close());
   return buffer.toString('latin1', 0, got);

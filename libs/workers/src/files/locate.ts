@@ -1,6 +1,5 @@
-import { resolve } from 'node:path';
 import { loaderAt } from '@bootline/pxe';
-import { openFile, segmentsOf } from '@bootline/tftp';
+import { segmentsOf } from '@bootline/tftp';
 import type { Claim } from '../claims.ts';
 import { locateScript } from '../pxe/scripts.ts';
 import type { WorkerContext } from '../runtime/context.ts';
@@ -84,7 +83,7 @@ function inClaimedTree(context: WorkerContext, { tree, bootId }: Claim, segments
 }
 
 function loaderFile(
-  { snapshot, config, drops }: WorkerContext,
+  { snapshot, config, drops, supply }: WorkerContext,
   segments: string[],
   bootId: string | undefined,
 ): Location | undefined {
@@ -97,7 +96,7 @@ function loaderFile(
       file: slot.publicPath,
       part: 'loader',
       async open() {
-        const file = await openFile(resolve(config.dataDir, loader.source));
+        const file = await supply.open(loader.source);
         return smee?.scriptPatch && slot.program === 'ipxe' ? patched(file, slot, smee.scriptPatch, drops) : file;
       },
     }

@@ -5,6 +5,7 @@ import { type Place, placeOf, reachedAt } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Endpoint } from '../runtime/endpoints.ts';
 import type { Content } from './content.ts';
+import { StoreRefusal } from './file-supply.ts';
 import { locate } from './locate.ts';
 import type { Location, OpenPlain } from './location.ts';
 import { TransferRecord } from './transfer-record.ts';
@@ -67,6 +68,7 @@ export async function openPublished<Plain extends { size?: number } = never>(
     const { kind, message } = error;
     // An event of its own, since the one for this file's earlier reads says that they succeeded.
     if (kind === 'replaced') record(null, null).end('failed', message);
+    else if (error instanceof StoreRefusal) record(null).end('failed', message, true);
     else record(null).end(kind === 'full' ? 'failed' : kind, kind === 'missing' ? undefined : message);
     // A boot's own page shows the optional files that its loader looked for. They are no fault.
     if (kind !== 'missing' || !location?.bootId)

@@ -1,11 +1,9 @@
-import { resolve } from 'node:path';
 import type { FileEntry, ImageContent, PolicyImage } from '@bootline/policy';
-import { openFile } from '@bootline/tftp';
 import type { Part } from '@bootline/timeline';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Location } from './location.ts';
 
-type Context = Pick<WorkerContext, 'config'>;
+type Context = Pick<WorkerContext, 'supply'>;
 
 /** A machine in mid-boot keeps the version that it began with. Undefined once that is no longer kept. */
 export function versionOf(image: PolicyImage, version: number): PolicyImage | undefined {
@@ -14,13 +12,13 @@ export function versionOf(image: PolicyImage, version: number): PolicyImage | un
 
 /** One of these files, in any letter case. */
 export function amongFiles(
-  { config }: Context,
+  { supply }: Context,
   files: FileEntry[],
   path: string,
 ): Pick<Location, 'file' | 'open'> | undefined {
   const wanted = path.normalize().toLowerCase();
   const file = files.find((candidate) => candidate.path.normalize().toLowerCase() === wanted);
-  return file && { file: file.path, open: () => openFile(resolve(config.dataDir, file.source)) };
+  return file && { file: file.path, open: () => supply.open(file.source) };
 }
 
 export function inStoredImage(

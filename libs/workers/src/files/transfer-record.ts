@@ -44,7 +44,8 @@ export class TransferRecord {
     const { detail } = earlier;
     // Firmware asks for the size, cancels and asks again. That is one download.
     if (detail.outcome !== 'size-probe') earlier.count++;
-    if (detail.outcome !== 'complete') Object.assign(detail, { outcome: 'running', size, fault: undefined });
+    if (detail.outcome !== 'complete')
+      Object.assign(detail, { outcome: 'running', size, fault: undefined, inStore: undefined });
     journal.advance(earlier, now);
   }
 
@@ -70,11 +71,11 @@ export class TransferRecord {
     this.retransmissions = retransmissions;
   }
 
-  end(outcome: Exclude<TransferOutcome, 'running'>, fault?: string): void {
+  end(outcome: Exclude<TransferOutcome, 'running'>, fault?: string, inStore?: true): void {
     const { event } = this;
     if (!event) return;
     if (event.detail.outcome === 'complete') return outcome === 'complete' ? this.claimPart(event, true) : undefined;
-    Object.assign(event.detail, { outcome, fault });
+    Object.assign(event.detail, { outcome, fault, inStore });
     if (outcome !== 'no-ack' && outcome !== 'stalled') this.context.journal.advance(event, Date.now());
     // A client that keeps failing costs a count, written at the usual pace.
     if (event.count === 1 || outcome === 'complete') this.context.journal.writeSoon(event);

@@ -13,6 +13,7 @@ export async function findWimboot(
   loaderDirs: string[],
 ): Promise<string | undefined> {
   const stored = await db.file.findMany({ where: { name: { in: NAMES } }, orderBy: { id: 'desc' } });
+  await store.bring(...stored.map(({ id }) => id));
   const candidates = [
     ...stored.map(({ sha256 }) => store.pathOf(sha256)),
     ...[...loaderDirs, ...USUAL_FOLDERS].flatMap((folder) => NAMES.map((name) => join(folder, name))),

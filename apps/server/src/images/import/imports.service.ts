@@ -90,7 +90,7 @@ export class ImportsService {
       ...(patch.initrds ?? []),
       ...(patch.tree ?? []).map(({ fileId }) => fileId),
     ];
-    return this.files.holding([...fileIdsIn(origin), ...named.filter((id) => id !== undefined)], (rows) =>
+    const importFrom = (rows: Map<string, FileRow>): Promise<Result> =>
       this.store.withWorkFolder(async (directory) => {
         const staging = new Staging(directory, signal);
         const staged = await this.stage(job, rows, staging);
@@ -98,8 +98,11 @@ export class ImportsService {
           signal?.throwIfAborted();
           return save(change, { db: change.db, store: this.store, stored }, staged);
         });
-      }),
-    );
+      });
+    return this.files.holding([...fileIdsIn(origin), ...named.filter((id) => id !== undefined)], (rows) => {
+      const read = [...fileIdsIn(origin), patch.kernel, patch.file].flatMap((id) => rows.get(id ?? '') ?? []);
+      return this.store.withAll(read, () => importFrom(rows));
+    });
   }
 
   private async stage(

@@ -49,6 +49,7 @@ export class VersionsService {
   async add(actor: Actor, id: string, request: NewVersion): Promise<ImageVersion> {
     const origin = originOf(request);
     if (origin) return this.imports.addVersion(actor, id, origin, request);
+    await this.store.bring(request.kernel, request.file);
     return this.changes.commit(actor, async (change) => {
       const image = await findImage(change.db, id);
       refuseLibraryBundle(image);
