@@ -33,7 +33,8 @@ export function install() {
   if (isInstalled()) return;
   console.error('Installing packages...');
   // The build needs the development packages even where NODE_ENV says production.
-  const args = ['ci', '--include=dev', '--include=optional', '--loglevel=error'];
+  // As `prepare`, this inherits the settings of an npm that runs scripts, and must not be run again.
+  const args = ['ci', '--include=dev', '--include=optional', '--ignore-scripts', '--global=false', '--loglevel=error'];
   const npm = process.env.npm_execpath;
   if (npm?.endsWith('npm-cli.js')) run(process.execPath, [npm, ...args], TO_STDERR);
   else run('npm', args, { ...TO_STDERR, shell: process.platform === 'win32' });
