@@ -97,7 +97,9 @@ function importedPackages(folder) {
 }
 
 function versionOf(used) {
-  const version = used.startsWith(SCOPE) ? project.version : { ...project.devDependencies, ...project.dependencies }[used];
+  const version = used.startsWith(SCOPE)
+    ? project.version
+    : { ...project.devDependencies, ...project.dependencies }[used];
   if (!version) throw new Error(`A library imports ${used}, which is not among the dependencies in package.json`);
   return version;
 }

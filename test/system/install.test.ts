@@ -41,7 +41,9 @@ async function npmInstall(what: string) {
 async function freshCopy() {
   const folder = scratchFolder();
   const files = 'git ls-files -z --cached --others --exclude-standard';
-  await succeed(['sh', '-c', `${files} | tar -c --null --ignore-failed-read -T - | tar -xC "$0"`, folder], { cwd: ROOT });
+  await succeed(['sh', '-c', `${files} | tar -c --null --ignore-failed-read -T - | tar -xC "$0"`, folder], {
+    cwd: ROOT,
+  });
   return folder;
 }
 
@@ -70,7 +72,10 @@ beforeAll(async () => {
   packed = scratchFolder();
   mkdirSync(join(packed, 'source'));
   await succeed(['npm', 'pack', '--ignore-scripts', '--pack-destination', join(packed, 'source')], { cwd: ROOT });
-  [lab, installed] = await Promise.all([startLab(), npmInstall(join(packed, `source/bootline-${MANIFEST.version}.tgz`))]);
+  [lab, installed] = await Promise.all([
+    startLab(),
+    npmInstall(join(packed, `source/bootline-${MANIFEST.version}.tgz`)),
+  ]);
 }, LONG);
 
 test('the dependencies are the packages that the program loads, and no others', async () => {
@@ -79,7 +84,9 @@ test('the dependencies are the packages that the program loads, and no others', 
   const text = scripts.map((name) => readFileSync(join(folder, name), 'utf8').replaceAll('\\\n', '')).join('\n');
   const imports = /(?:\bfrom|\bimport\(?|\(import\.meta\.url\)\()\s*"((?:@[\w-]+\/)?\w[\w.:-]*)[\w./-]*"/g;
   const ours = { ...MANIFEST.dependencies, ...MANIFEST.devDependencies };
-  const loaded = [...text.matchAll(imports)].map(([, name]) => name!).filter((name) => !isBuiltin(name) && name in ours);
+  const loaded = [...text.matchAll(imports)]
+    .map(([, name]) => name!)
+    .filter((name) => !isBuiltin(name) && name in ours);
   expect([...new Set(loaded)].sort()).toEqual(Object.keys(MANIFEST.dependencies).sort());
   for (const name of ['next', 'prisma', 'typescript', 'nx', '@nestjs/core'])
     expect(existsSync(join(installed, 'node_modules', name)), name).toBe(false);
@@ -89,11 +96,15 @@ test('the dependencies are the packages that the program loads, and no others', 
 
 test('a clone that was never built refuses to be packed', async () => {
   const packing = await run(['npm', 'pack', '--ignore-scripts', '--dry-run'], { cwd: await freshCopy() });
-  expect(packing).toMatchObject({ status: expect.toSatisfy(Boolean), stderr: expect.stringContaining('npm-run-build-first') });
+  expect(packing).toMatchObject({
+    status: expect.toSatisfy(Boolean),
+    stderr: expect.stringContaining('npm-run-build-first'),
+  });
 });
 
 test("the installed package serves a network with the unit's user and capabilities, and not with fewer", async () => {
-  const setting = (name: string) => new RegExp(`^${name}=(.*)`, 'm').exec(UNIT.replaceAll('/opt/bootline', installed))![1]!;
+  const setting = (name: string) =>
+    new RegExp(`^${name}=(.*)`, 'm').exec(UNIT.replaceAll('/opt/bootline', installed))![1]!;
   const unit = join(scratchFolder(), 'bootline.service');
   const shipped = readFileSync(join(installed, 'node_modules/bootline/systemd/bootline.service'), 'utf8');
   writeFileSync(unit, shipped.replaceAll('/opt/bootline', installed));
@@ -119,7 +130,10 @@ test("the installed package serves a network with the unit's user and capabiliti
 
   // It answers ARP and nothing else.
   const squatter = await lab.addHost('squatter', '10.77.0.150/24');
-  await squatter.succeed(['nft', 'add table ip wall { chain in { type filter hook input priority 0; policy drop; }; }']);
+  await squatter.succeed([
+    'nft',
+    'add table ip wall { chain in { type filter hook input priority 0; policy drop; }; }',
+  ]);
   await lab.cli.ip('route replace default dev lan0');
   const discover = dhcpRequest(randomMac(), MessageType.Discover, { 50: ip('10.77.0.150') });
   discover[10] = 0x80;
@@ -133,28 +147,32 @@ test("the installed package serves a network with the unit's user and capabiliti
   expect(without).toMatchObject({ status: 1, stderr: expect.stringMatching(/cap_net_bind_service/i) });
 });
 
-test("the Dockerfile's steps give a tree that serves its loaders without root, and knows its health", async () => {
-  const image = await buildImage(join(ROOT, 'docker/Dockerfile'), { context: ROOT, stages: { package: packed } });
-  chmodSync(image.root, 0o755);
-  const [uid, gid] = image.user.split(':');
-  const inContainer = (command: string[]) =>
-    lab.srv.command([
-      ...['setpriv', `--reuid=${uid}`, `--regid=${gid}`, '--clear-groups', '--bounding-set=-all,+net_bind_service'],
-      ...['env', '-i', ...image.env, 'BOOTLINE_INTERFACE=br0', `BOOTLINE_ADMIN_TOKEN=${ADMIN_TOKEN}`, ...command],
-    ]);
-  const health = async () => (await run(inContainer(image.healthCheck), { cwd: image.root })).status;
-  expect(await health()).toBe(1);
-  const server = await launch(inContainer(image.command), {}, image.root);
-  expectPrivileges(server.pid, Number(uid));
-  expect(await health()).toBe(0);
-  await expectConsole();
-  const loaders = join(image.root, 'opt/bootline/loaders');
-  await expectLoaderOnLowPorts(join(loaders, 'undionly.kpxe'));
-  const listed = await get('/api/v1/loaders');
-  for (const name of ['undionly.kpxe', 'snponly.efi', 'bootnetx64.efi', 'grubx64.efi'])
-    expect(listed).toContain(join(loaders, name));
-  expect(await server.stop()).toBe(0);
-}, LONG);
+test(
+  "the Dockerfile's steps give a tree that serves its loaders without root, and knows its health",
+  async () => {
+    const image = await buildImage(join(ROOT, 'docker/Dockerfile'), { context: ROOT, stages: { package: packed } });
+    chmodSync(image.root, 0o755);
+    const [uid, gid] = image.user.split(':');
+    const inContainer = (command: string[]) =>
+      lab.srv.command([
+        ...['setpriv', `--reuid=${uid}`, `--regid=${gid}`, '--clear-groups', '--bounding-set=-all,+net_bind_service'],
+        ...['env', '-i', ...image.env, 'BOOTLINE_INTERFACE=br0', `BOOTLINE_ADMIN_TOKEN=${ADMIN_TOKEN}`, ...command],
+      ]);
+    const health = async () => (await run(inContainer(image.healthCheck), { cwd: image.root })).status;
+    expect(await health()).toBe(1);
+    const server = await launch(inContainer(image.command), {}, image.root);
+    expectPrivileges(server.pid, Number(uid));
+    expect(await health()).toBe(0);
+    await expectConsole();
+    const loaders = join(image.root, 'opt/bootline/loaders');
+    await expectLoaderOnLowPorts(join(loaders, 'undionly.kpxe'));
+    const listed = await get('/api/v1/loaders');
+    for (const name of ['undionly.kpxe', 'snponly.efi', 'bootnetx64.efi', 'grubx64.efi'])
+      expect(listed).toContain(join(loaders, name));
+    expect(await server.stop()).toBe(0);
+  },
+  LONG,
+);
 
 test.each(['compose.yaml', 'compose.nodes.yaml'])('Compose reads %s, and serve knows its variables', async (name) => {
   const secrets = { POSTGRES_PASSWORD: 'p', BOOTLINE_SECRET_KEY: 'k', BOOTLINE_STORE_SECRET_KEY: 's' };

@@ -18,6 +18,7 @@ import { NetworksService } from './networks/networks.service.ts';
 import { Steps } from './outage/steps.ts';
 import { Signals } from './signals/signals.ts';
 import { SourcesService } from './sources/sources.service.ts';
+import { StoreKeeper } from './store/store-keeper.ts';
 import { RecoveryDesk } from './team/recovery/recovery-desk.ts';
 import { WorkersService } from './workers/workers.service.ts';
 
@@ -39,7 +40,7 @@ export class Lifecycle {
   private readonly steps = new Steps([
     () => this.workers.running || this.snapshot.load(),
     () => this.networks.addThoseOfLinks(),
-    [() => this.library.start(), () => this.loaders.start(), () => this.files.sweep()],
+    [() => this.library.start(), () => this.loaders.start()],
     () => this.sources.start(),
     () => this.signals.start(),
     () => this.workers.register(),
@@ -59,6 +60,7 @@ export class Lifecycle {
     private readonly sources: SourcesService,
     private readonly files: FileStore,
     private readonly storage: StorageService,
+    private readonly store: StoreKeeper,
     private readonly downloads: DownloadQueue,
     private readonly loaders: LoaderSearch,
     private readonly workers: WorkersService,
@@ -74,6 +76,7 @@ export class Lifecycle {
   /** Resolves once the workers are listening. If the database is away, `ready` is for when the rest has started too. */
   async start(): Promise<{ ready?: Promise<void> }> {
     this.workers.launchEarly();
+    await this.files.sweep();
     let ready: Promise<void> | undefined;
     try {
       if (this.link.outage) throw new DatabaseAwayError(this.link.outage);
@@ -83,6 +86,7 @@ export class Lifecycle {
       if (!this.workers.running && !(await this.workers.startFromDisk())) throw error;
       ready = new Promise((resolve) => (this.onReady = resolve));
     }
+    this.store.start(this.workers.plane);
     this.stopCollecting = collectWhenIdle();
     this.link.on('down', () => this.fallBehind()).on('up', () => void this.returning.run());
     if (ready || this.link.outage) {
@@ -105,6 +109,7 @@ export class Lifecycle {
     await Promise.all([
       this.recovery.stop(),
       this.downloads.stop(),
+      this.store.stop(),
       this.storage.stop(),
       this.retention.stop(),
       this.library.stop(),

@@ -16,6 +16,7 @@ export const ReadinessCode = z.enum([
   'smee',
   'data-folder',
   'disk-space',
+  'store',
   'clock',
   'flood',
   'mode',

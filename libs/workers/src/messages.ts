@@ -48,6 +48,13 @@ export interface LentMessage {
   lent: LentImage;
 }
 
+/** The file is on disk now, unless there is a fault. */
+export interface FileFetched {
+  type: 'file-fetched';
+  sha256: string;
+  fault: string | undefined;
+}
+
 export type ToWorker =
   | { type: 'start'; config: WorkerConfig; stream: string; state: WorkerState }
   | { type: 'change'; change: SnapshotChange }
@@ -56,6 +63,7 @@ export type ToWorker =
   | { type: 'claims'; claims: Claim[] }
   | LeaseMessage
   | LentMessage
+  | FileFetched
   | { type: 'forget-outside' }
   | SyslogMessage
   /** Answered with `pong`, once every earlier message has been obeyed. */
@@ -74,6 +82,8 @@ export type FromWorker =
   | LentMessage
   /** The endpoints that it cannot open now; sent when they change. */
   | { type: 'unbound'; endpoints: Unbound[] }
+  /** With an object store: the hashes that must stay in the cache, and those among them that are not there yet. */
+  | { type: 'stored-files'; inUse: string[]; awaited: string[] }
   | { type: 'spooled' }
   | { type: 'commit-leases'; batch: number; writes: LeaseWrite[] }
   | { type: 'other-server'; sighting: ServerSighting }

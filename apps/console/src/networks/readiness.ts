@@ -18,6 +18,7 @@ export const CHECK_TITLES: Record<ReadinessCode, string> = {
   'disk-space': 'Disk space',
   clock: 'Clock',
   flood: 'Floods',
+  store: 'Object store',
   mode: 'Mode',
   subnet: 'Subnet',
   services: 'Services',

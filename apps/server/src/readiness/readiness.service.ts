@@ -14,6 +14,7 @@ import { subnetsOf } from '../networks/link-networks.ts';
 import { type StoredNetwork, toStoredNetwork } from '../networks/network-row.ts';
 import { warningsOf } from '../networks/network-warnings.ts';
 import { Settings } from '../settings.ts';
+import { StoreKeeper } from '../store/store-keeper.ts';
 import { WorkersService } from '../workers/workers.service.ts';
 import { endpointsOf, inEffect, socketKey } from './endpoints.ts';
 import { readEverHeard, readHeard, readPoolUse } from './evidence.ts';
@@ -56,6 +57,7 @@ export class ReadinessService {
     private readonly snapshot: SnapshotService,
     private readonly workers: WorkersService,
     private readonly library: LibraryService,
+    private readonly store: StoreKeeper,
   ) {}
 
   async ofAll(query: ReadinessQuery): Promise<ReadinessReport> {
@@ -126,6 +128,7 @@ export class ReadinessService {
       ...checkMatchbox(this.settings),
       ...checkSmee(this.settings),
       await checkDisk(this.folder.path),
+      ...this.store.findings(),
     ];
   }
 

@@ -216,6 +216,7 @@ export class WorkersService {
       disabled,
       leaseStore: databaseUrl ? 'database' : 'spool',
       dataDir: path,
+      hasStore: this.settings.store !== undefined,
       advertise: this.settings.advertise,
       matchbox: this.settings.matchbox,
       outside: this.settings.outside,

@@ -10,7 +10,7 @@ import { type Link, WORKER_NAMES, type WorkerConfig, type WorkerName } from '../
 import { type LeaseDatabase, LeaseKeeper } from '../leases/lease-keeper.ts';
 import type { ServerSighting } from '../leases/other-servers.ts';
 import { RenewalDrain } from '../leases/renewal-drain.ts';
-import type { FromWorker } from '../messages.ts';
+import type { FileFetched, FromWorker } from '../messages.ts';
 import { LentImages } from '../outside/lent-images.ts';
 import { Selections } from '../selections.ts';
 import { SpoolReader } from '../spool/spool-reader.ts';
@@ -176,6 +176,10 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
     this.emit('remembered', { leases });
     this.emit('leases');
     await this.dhcp?.caughtUp();
+  }
+
+  tellFetched(message: FileFetched): void {
+    for (const worker of this.workers) worker.send(message);
   }
 
   /** The outside APIs are asked afresh about every machine. */

@@ -2,6 +2,7 @@ import type { IndexedSnapshot } from '@bootline/policy';
 import type { PacketLog } from '../capture/packet-log.ts';
 import type { Claim, Claims } from '../claims.ts';
 import type { WorkerConfig } from '../config.ts';
+import type { FileSupply } from '../files/file-supply.ts';
 import type { Grants } from '../files/grants.ts';
 import type { AddressService } from '../leases/address-service.ts';
 import type { FromWorker } from '../messages.ts';
@@ -17,6 +18,7 @@ export interface WorkerContext {
   snapshot: IndexedSnapshot;
   selections: Selections;
   grants: Grants;
+  supply: FileSupply;
   journal: Journal;
   packets: PacketLog;
   drops: Drops;

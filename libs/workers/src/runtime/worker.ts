@@ -5,6 +5,7 @@ import { PacketLog } from '../capture/packet-log.ts';
 import { type Claim, Claims } from '../claims.ts';
 import { clock } from '../clock.ts';
 import type { Link } from '../config.ts';
+import { FileSupply } from '../files/file-supply.ts';
 import { Grants } from '../files/grants.ts';
 import type { AddressService } from '../leases/address-service.ts';
 import { type FromWorker, HEARTBEAT_MS, type ToWorker } from '../messages.ts';
@@ -60,6 +61,7 @@ export class Worker {
       snapshot: new IndexedSnapshot(state.snapshot),
       selections: new Selections(state.selections, (selection) => send({ type: 'chosen', selection })),
       grants: new Grants(Buffer.from(config.grantKey, 'hex')),
+      supply: new FileSupply(config, send),
       journal,
       packets,
       claims: this.claims,
@@ -99,6 +101,8 @@ export class Worker {
         return void (this.context.syslog.addresses = message.addresses);
       case 'lent':
         return this.context.lent.add(message.lent);
+      case 'file-fetched':
+        return this.context.supply.fetched(message);
       case 'forget-outside':
         return this.context.outside?.forget();
       case 'ping':
