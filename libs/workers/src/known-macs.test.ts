@@ -41,7 +41,7 @@ test('a machine that boots again and again holds a few claims, and its boot-once
 });
 
 test("strangers' choices do not push out a known Mac's", () => {
-  const selections = new Selections([], undefined, knowing(KNOWN));
+  const selections = Object.assign(new Selections(), { known: knowing(KNOWN) });
   for (let number = -1; number <= MAX_SELECTIONS; number++)
     selections.add({ mac: number < 0 ? KNOWN : `${number}`, model: '', bsdpId: 1, at: 1 });
   expect([selections.of(KNOWN, ''), selections.of('0', '')]).toEqual([1, undefined]);

@@ -2,6 +2,7 @@
 import { giveBackMemoryWhenIdle } from '@bootline/os';
 import { DEFAULT_GRACE_MS, type WorkerName } from './config.ts';
 import type { FromWorker, ToWorker } from './messages.ts';
+import { boundTables } from './runtime/bound-tables.ts';
 import type { Service, WorkerContext } from './runtime/context.ts';
 import { ListenError } from './runtime/listeners.ts';
 import { Worker } from './runtime/worker.ts';
@@ -30,7 +31,10 @@ function send(message: FromWorker, then?: () => void): void {
 }
 
 async function handle(message: ToWorker): Promise<void> {
-  if (message.type === 'start') worker = new Worker(message, (await loading).createService, send);
+  if (message.type === 'start') {
+    const { createService } = await loading;
+    worker = new Worker(message, (context) => createService(boundTables(context)), send);
+  }
   await worker?.handle(message);
   if (message.type === 'stop') process.exit(0);
 }

@@ -7,15 +7,14 @@ export const MAX_SELECTIONS = 100_000;
 
 /** Each Mac's last choice. The worker's own notes and the stored copies that come back later meet here. */
 export class Selections {
-  private readonly byMac: ShelteredCache<Selection>;
+  known: KnownMacs | undefined;
+  private readonly byMac = new ShelteredCache<Selection>(MAX_SELECTIONS, ({ mac }) => this.known?.has(mac) ?? false);
 
   /** `onChanged` hears when a Mac chooses something else than it had. */
   constructor(
     selections: Iterable<Selection> = [],
     private readonly onChanged?: (selection: Selection) => void,
-    known?: KnownMacs,
   ) {
-    this.byMac = new ShelteredCache(MAX_SELECTIONS, ({ mac }) => known?.has(mac) ?? false);
     for (const selection of selections) this.adopt(selection);
   }
 
