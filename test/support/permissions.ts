@@ -52,6 +52,8 @@ export const PERMISSIONS: Record<Who, string[]> = {
     'GET /networks/{id}',
     'GET /networks/{id}/readiness',
     'GET /networks/{id}/snippets',
+    'GET /nodes',
+    'GET /nodes/{id}',
     'GET /overview',
     'GET /readiness',
     'GET /settings',
@@ -117,6 +119,7 @@ export const PERMISSIONS: Record<Who, string[]> = {
     'PATCH /loaders/{id}',
     'DELETE /loaders/{id}',
     // The server itself, and whatever makes it call another.
+    'DELETE /nodes/{id}',
     'PATCH /settings',
     'GET /backup',
     'GET /configuration',

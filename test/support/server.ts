@@ -42,7 +42,7 @@ export async function launch([program, ...args]: string[], env: NodeJS.ProcessEn
   });
   return {
     pid: child.pid!,
-    url: /Console +(\S+)/.exec(output)![1]!,
+    url: /(?:Console|Health) +(\w+:\/\/[^\s/]+)/.exec(output)![1]!,
     setupUrl: /\S+\/setup#token=\S+/.exec(output)?.[0],
     output: () => output,
     exited,
@@ -56,6 +56,8 @@ export interface ServerOptions {
   args?: string[];
   env?: NodeJS.ProcessEnv;
   library?: string;
+  /** Makes it a node of this database. */
+  databaseUrl?: string;
 }
 
 /** The built `bootline serve` on loopback ports of its own, on whichever database this test project uses. */
@@ -65,7 +67,7 @@ export async function startServer(options: ServerOptions = {}) {
     dataDir: postgres ? scratchFolder() : await newDataFolder(),
     library: options.library ?? scratchFolder(),
     ports: { console: await freePort(), dhcp: await freePort(), tftp: await freePort(), http: await freePort() },
-    databaseUrl: postgres && (await createDatabase(postgres)),
+    databaseUrl: options.databaseUrl ?? (postgres && (await createDatabase(postgres))),
   };
   return startAt(place, options);
 }

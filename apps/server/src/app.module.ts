@@ -25,6 +25,7 @@ import { LoadersModule } from './loaders/loaders.module.ts';
 import { MachinesModule } from './machines/machines.module.ts';
 import { NetworksModule } from './networks/networks.module.ts';
 import { Standby } from './outage/standby.ts';
+import { NodesModule } from './nodes/nodes.module.ts';
 import { ReadinessModule } from './readiness/readiness.module.ts';
 import { Settings } from './settings.ts';
 import { SignalsModule } from './signals/signals.module.ts';
@@ -55,6 +56,7 @@ import { WorkersModule } from './workers/workers.module.ts';
     LoadersModule,
     MachinesModule,
     NetworksModule,
+    NodesModule,
     ReadinessModule,
     SignalsModule,
     SourcesModule,

@@ -15,6 +15,7 @@ import { Retention } from './history/retention.ts';
 import { LibraryService } from './library/library.service.ts';
 import { LoaderSearch } from './loaders/loader-search.ts';
 import { NetworksService } from './networks/networks.service.ts';
+import { NodesService } from './nodes/nodes.service.ts';
 import { Steps } from './outage/steps.ts';
 import { Signals } from './signals/signals.ts';
 import { SourcesService } from './sources/sources.service.ts';
@@ -39,16 +40,17 @@ export class Lifecycle {
   /** Everything that needs the database. What an outage keeps from running is run when it ends. */
   private readonly steps = new Steps([
     () => this.workers.running || this.snapshot.load(),
+    () => this.nodes.join(),
     () => this.networks.addThoseOfLinks(),
     [() => this.library.start(), () => this.loaders.start()],
     () => this.sources.start(),
     () => this.signals.start(),
-    () => this.workers.register(),
     () => this.workers.running || this.workers.start(),
     () => this.recorder.start(),
     () => this.storage.start(),
     () => this.retention.start(),
     () => this.downloads.start(),
+    () => this.nodes.start(),
     async () => (this.setupToken = await this.signIn.beginSetup()),
     () => this.recovery.start(),
   ]);
@@ -56,6 +58,7 @@ export class Lifecycle {
   constructor(
     private readonly snapshot: SnapshotService,
     private readonly networks: NetworksService,
+    private readonly nodes: NodesService,
     private readonly library: LibraryService,
     private readonly sources: SourcesService,
     private readonly files: FileStore,
@@ -118,7 +121,7 @@ export class Lifecycle {
       this.workers.stop(TRANSFER_GRACE_MS),
     ]);
     await this.recorder.stop();
-    await Promise.all([this.signals.stop(), this.snapshot.saveNow(), this.workers.saveStandby()]);
+    await Promise.all([this.nodes.stop(), this.signals.stop(), this.snapshot.saveNow(), this.workers.saveStandby()]);
   }
 
   private scanLibrary(): void {

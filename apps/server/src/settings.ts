@@ -12,6 +12,7 @@ export abstract class Settings {
   abstract readonly databaseUrl: string | undefined;
   abstract readonly store: StoreSettings | undefined;
   abstract readonly adminToken: string | undefined;
+  abstract readonly node: { name: string; workersOnly: boolean; secretKey?: Buffer; replaceSecretKey: boolean };
   abstract readonly listen: { host: string; port: number };
   /** The origin at which people reach the console, with no slash at its end. */
   abstract readonly publicUrl: string | undefined;

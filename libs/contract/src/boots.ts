@@ -28,6 +28,9 @@ export const Boot = z.object({
   machineId: z.string().nullable(),
   machineName: z.string().nullable(),
   networkId: z.string().nullable(),
+  /** The node that served it. */
+  nodeId: z.string().nullable(),
+  nodeName: z.string().nullable(),
   imageId: z.string().nullable(),
   imageName: z.string().nullable(),
   imageVersion: z.int().nullable(),

@@ -21,6 +21,7 @@ export * from './live.ts';
 export * from './loaders.ts';
 export * from './machines.ts';
 export * from './networks.ts';
+export * from './nodes.ts';
 export * from './openapi.ts';
 export * from './problem-types.ts';
 export * from './readiness.ts';

@@ -42,7 +42,7 @@ export const Network = z.object({
   id: z.string(),
   ...NetworkSettings.shape,
   /** The interface and address through which this node serves it; null for a network behind a relay. */
-  link: z.object({ name: z.string(), address: z.string() }).nullable(),
+  link: z.object({ name: z.string(), address: z.string(), node: z.string().optional() }).nullable(),
   /** `--mode` can override the stored mode for one run. */
   effectiveMode: NetworkMode,
   activeLeases: z.int(),

@@ -8,6 +8,7 @@ export type ReadinessLevel = z.infer<typeof ReadinessLevel>;
 /** What was checked. The level says how it went. */
 export const ReadinessCode = z.enum([
   'workers',
+  'nodes',
   'interfaces',
   'images',
   'library',

@@ -12,6 +12,7 @@ import { imageRoutes } from './routes/images.ts';
 import { importRoutes } from './routes/imports.ts';
 import { machineRoutes } from './routes/machines.ts';
 import { networkRoutes } from './routes/networks.ts';
+import { nodeRoutes } from './routes/nodes.ts';
 import { readinessRoutes } from './routes/readiness.ts';
 import { signalRoutes } from './routes/signals.ts';
 import { statusRoutes } from './routes/status.ts';
@@ -31,6 +32,7 @@ export const routes = {
   ...historyRoutes,
   ...bootRoutes,
   ...networkRoutes,
+  ...nodeRoutes,
   ...readinessRoutes,
   ...signalRoutes,
   ...teamRoutes,

@@ -4,4 +4,5 @@ export { databaseNamedBy } from './server.ts';
 export * from './dump/index.ts';
 export { Prisma, PrismaClient } from './generated/client.ts';
 export type * from './generated/client.ts';
+export { notificationPool, Notifications } from './notifications.ts';
 export { openDatabase, type Database, type DatabaseOptions, type Transaction } from './open-database.ts';

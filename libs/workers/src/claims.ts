@@ -5,6 +5,7 @@ import { startOfBoot } from './boot-id.ts';
 import { clock } from './clock.ts';
 import { KnownMacs } from './known-macs.ts';
 import { ShelteredCache } from './runtime/sheltered-cache.ts';
+import { Twins } from './twins.ts';
 
 export const MAX_CLAIMS = 20_000;
 /** A machine's earlier boots are over. A few are kept, since one may be running while Startup Disk begins the next. */
@@ -41,6 +42,8 @@ export interface Claim {
   afresh?: true;
   /** In place of a boot: DHCP has given the address to this MAC address, so whoever had it before has left. */
   leasedTo?: string;
+  /** In place of an address: this node has begun the boot, which another may know by an id of its own. */
+  began?: { mac: string; nodeId: string };
   /** In place of a boot: the MAC addresses that have booted before. */
   booted?: string[];
 }
@@ -55,6 +58,7 @@ export class Claims {
   );
   /** By MAC address: its latest boots, oldest first. */
   private readonly bootsOf = new ShelteredCache<string[]>(MAX_CLAIMS, (_boots, mac) => this.known.has(mac));
+  private readonly twins = new Twins(2 * MAX_CLAIMS);
   /** By MAC address: the last boot that started its `given` image, as it was then. Later boots do not push it out. */
   private readonly starts = new LRUCache<string, Claim>({ max: MAX_CLAIMS });
 
@@ -70,6 +74,9 @@ export class Claims {
 
   add(claim: Claim): void {
     if (claim.booted) return claim.booted.forEach((mac) => this.known.noteBoot(mac));
+    if (claim.began) return this.twins.add(claim, claim.began);
+    const firstId = this.twins.firstIdOf(claim.bootId);
+    if (firstId !== claim.bootId) claim = { ...claim, bootId: firstId };
     if (claim.leasedTo) return void this.leases.set(claim.address, claim);
     const earlier = claim.afresh ? undefined : this.byBoot.get(claim.bootId);
     const newest = earlier && !clock.isInOrder(earlier.at, claim.at) ? earlier : claim;
@@ -107,11 +114,12 @@ export class Claims {
   }
 
   of(bootId: string): Claim | undefined {
-    return this.byBoot.get(bootId);
+    return this.byBoot.get(this.twins.firstIdOf(bootId));
   }
 
   /** What to add and pass on once this boot's start is recorded. Undefined if nothing waits for that. */
-  recordedClaim(bootId: string): Claim | undefined {
+  recordedClaim(storedId: string): Claim | undefined {
+    const bootId = this.twins.firstIdOf(storedId);
     const claim = this.byBoot.get(bootId) ?? this.unrecorded.get(bootId);
     if (!claim || claim.recorded || !(claim.given ?? this.unrecorded.has(bootId))) return undefined;
     return { bootId, address: claim.address, at: claim.at, client: claim.client, recorded: true };
@@ -132,7 +140,7 @@ export class Claims {
   /** Whether DHCP has given this address to another machine since that boot began. */
   hasLost(bootId: string, address: string): boolean {
     const lease = this.leases.get(address);
-    const mac = this.byBoot.get(bootId)?.client?.mac;
+    const mac = this.of(bootId)?.client?.mac;
     return (
       lease !== undefined &&
       mac !== undefined &&
@@ -166,7 +174,10 @@ export class Claims {
     const { given, client } = start ?? {};
     if (!start || !given || (uuid && client?.uuid && uuid !== client.uuid)) return {};
     const { imageId, armedAt, installer } = given;
-    const retries = armedAt !== undefined && bootId === start.bootId && clock.since(start.at, now) < RETRY_GRACE_MS;
+    const retries =
+      armedAt !== undefined &&
+      this.twins.firstIdOf(bootId ?? '') === start.bootId &&
+      clock.since(start.at, now) < RETRY_GRACE_MS;
     return {
       lately:
         !start.recorded || given.revision === revision ? { spentArmedAt: armedAt, installed: installer } : undefined,
@@ -176,7 +187,7 @@ export class Claims {
 
   all(): Claim[] {
     const claims = [...this.byBoot.values(), ...this.leases.values(), ...this.starts.values()].reverse();
-    return [...claimOfBooted(this.known.allBooted()), ...claims];
+    return [...claimOfBooted(this.known.allBooted()), ...this.twins.claims().reverse(), ...claims];
   }
 
   private noteBootOf(mac: string, bootId: string): void {

@@ -1,6 +1,8 @@
 export { type Claim, MAX_CLAIMS } from './claims.ts';
 export type { Link, NetBootConfig, OutsideConfig, SmeeConfig, TftpConfig, WorkerConfig, WorkerName } from './config.ts';
 export { hashOfSource } from './files/file-supply.ts';
+export { startOfBoot } from './boot-id.ts';
+export type { LentImage } from './outside/lent-images.ts';
 export { GRANT_LIFE_MS } from './files/holder-check.ts';
 export { Clock, clock, type Jump, jumpReader, LEAST_JUMP_MS } from './clock.ts';
 export { DEFAULT_GRACE_MS } from './config.ts';

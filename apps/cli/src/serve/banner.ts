@@ -19,7 +19,9 @@ export function printBanner({ consoleUrl, setupUrl, status, whenReady }: Running
     `Bootline ${status.version} is ${whenReady ? 'serving from its snapshot until the database is back' : 'ready'}.`,
     '',
     ...fieldLines([
-      ['Console', settings.publicUrl ? `${consoleUrl} (public: ${settings.publicUrl})` : consoleUrl],
+      settings.node.workersOnly
+        ? ['Health', `${consoleUrl}/readyz (workers only)`]
+        : ['Console', settings.publicUrl ? `${consoleUrl} (public: ${settings.publicUrl})` : consoleUrl],
       ['Serving', `${places}; DHCP ${dhcp}, TFTP ${tftp}, HTTP ${http}`],
       [
         'Library',

@@ -5,13 +5,22 @@ import { type OutsideFlags, outsideOptions } from '../outside-flags.ts';
 import { type FolderFlags, folderOptions, type Prefixed } from '../tftpd/flags.ts';
 import { seconds } from '../tftpd/values.ts';
 import { hostAndPort, wholeNumber } from '../values.ts';
+import { type NodeFlags, nodeOptions } from './node-flags.ts';
 import { type SignInFlags, signInOptions } from './sign-in-flags.ts';
 import { type SignalFlags, signalOptions } from './signal-flags.ts';
 import { type SmeeFlags, smeeOptions } from './smee-flags.ts';
 import { type StoreFlags, storeOptions } from './store-flags.ts';
 
 export interface ServeFlags
-  extends NetworkFlags, Prefixed<FolderFlags>, OutsideFlags, SignalFlags, SignInFlags, SmeeFlags, StoreFlags {
+  extends
+    NetworkFlags,
+    NodeFlags,
+    Prefixed<FolderFlags>,
+    OutsideFlags,
+    SignalFlags,
+    SignInFlags,
+    SmeeFlags,
+    StoreFlags {
   data: string;
   listen: { host: string; port: number };
   /** In milliseconds. */
@@ -93,6 +102,7 @@ export function serveOptions(): Option[] {
     new Option('--matchbox-assets <DIR>', 'a folder that is served to anyone at /assets/ and /images/'),
     new Option('--pybootd <FILE>', "run from pybootd's INI file, and hand out its pool"),
     ...storeOptions(),
+    ...nodeOptions(),
     ...outsideOptions(),
     ...smeeOptions(),
     ...signalOptions(),

@@ -6,6 +6,7 @@ import { folderOf, outsideSettingsFrom } from '../outside-settings.ts';
 import { PROGRAM, version } from '../package.ts';
 import { pathOf } from '../values.ts';
 import type { ServeFlags } from './flags.ts';
+import { nodeSettingsFrom } from './node-flags.ts';
 import { signInSettingsFrom } from './sign-in-settings.ts';
 import { logSettingsFrom, otlpSettingsFrom } from './signal-settings.ts';
 import { kubernetesFrom, networkModeOf, smeeConfigFrom } from './smee-settings.ts';
@@ -26,6 +27,7 @@ export async function settingsFrom(given: ServeFlags, environment: NodeJS.Proces
     databaseUrl: environment.DATABASE_URL || undefined,
     store: storeSettingsFrom(flags, environment),
     adminToken: adminTokenOf(environment),
+    node: nodeSettingsFrom(flags, environment),
     listen: flags.listen,
     ...signInSettingsFrom(flags, environment),
     ...networkSettingsFrom({ ...flags, mode: networkModeOf(flags) }),

@@ -116,6 +116,7 @@ function BootFacts({ boot }: { boot: BootWithEvents }): ReactNode {
         </Fact>
         <Fact label="IP address">{boot.address && <code>{boot.address}</code>}</Fact>
         <Fact label="Network">{network && <TextLink href={networkPath(network.id)}>{network.name}</TextLink>}</Fact>
+        <Fact label="Node">{boot.nodeName}</Fact>
         <Fact label="Image">
           {boot.imageId && hasImagePage(boot.imageId) ? (
             <TextLink href={imagePath(boot.imageId)}>{boot.imageName}</TextLink>

@@ -17,6 +17,8 @@ export function sampleBoot(second: number, changes: Partial<Boot> = {}): Boot {
     machineId: 'machine',
     machineName: null,
     networkId: null,
+    nodeId: null,
+    nodeName: null,
     imageId: null,
     imageName: null,
     imageVersion: null,

@@ -49,7 +49,7 @@ const COLUMNS: Column<Network>[] = [
     from: 'medium',
     cell: ({ link }) =>
       link ? (
-        <Stacked below={<code>{link.address}</code>}>{link.name}</Stacked>
+        <Stacked below={<code>{link.address}</code>}>{link.node ? `${link.name} on ${link.node}` : link.name}</Stacked>
       ) : (
         <span className="text-muted">A relay</span>
       ),

@@ -8,6 +8,7 @@ const POLL_MS = 10_000;
 
 export const CHECK_TITLES: Record<ReadinessCode, string> = {
   workers: 'Workers',
+  nodes: 'Nodes',
   interfaces: 'Interfaces',
   images: 'Images',
   library: 'Library',

@@ -16,6 +16,12 @@ export interface Attempt {
   longestPauseMs: number;
 }
 
+/** What another node has to repeat, so that its limits count this node's attempts too. */
+export interface AttemptNews {
+  step: 'count' | 'withdraw' | 'succeeded';
+  attempt: Attempt;
+}
+
 /** Counts guesses. Only an address is ever shut out, so that nobody can lock a colleague out from elsewhere. */
 export class Attempts {
   private readonly windows = new LRUCache<string, { count: number; endsAt: number }>(REMEMBERED);
@@ -31,8 +37,12 @@ export class Attempts {
       this.shutFor(pair, PER_SOURCE_AND_SUBJECT, now),
       this.proven.has(pair) ? 0 : this.pausedFor(attempt, now),
     );
-    if (wait > 0) return wait;
+    if (wait <= 0) this.count(attempt, now);
+    return Math.max(wait, 0);
+  }
 
+  count(attempt: Attempt, now: number): void {
+    const { source, pair } = keysOf(attempt);
     for (const key of [source, pair]) {
       const open = this.windows.get(key);
       if (open && open.endsAt > now) open.count += 1;
@@ -41,7 +51,6 @@ export class Attempts {
     const earlier = this.subjects.get(attempt.subject);
     const recent = earlier && now - earlier.lastAt < WINDOW_MS + 100 * attempt.longestPauseMs;
     this.subjects.set(attempt.subject, { count: recent ? earlier.count + 1 : 1, lastAt: now });
-    return 0;
   }
 
   /** The attempt was no wrong guess after all. */

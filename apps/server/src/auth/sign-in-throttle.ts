@@ -2,7 +2,9 @@ import { Injectable } from '@nestjs/common';
 import type { Request } from 'express';
 import { Problem } from '../http/problem.ts';
 import { clientAddress } from '../http/proxies.ts';
-import { Attempts } from './attempts.ts';
+import { NodeBus } from '../nodes/node-bus.ts';
+import { type AttemptNews, Attempts } from './attempts.ts';
+import { hashToken } from './secrets.ts';
 
 const PASSWORD_PAUSE_MS = 30_000;
 /** Only who knows the password gets to guess at a code, so this pause need not be gentle. */
@@ -14,6 +16,12 @@ type Subject = 'link' | `password:${string}` | `code:${string}`;
 @Injectable()
 export class SignInThrottle {
   private readonly attempts = new Attempts();
+
+  constructor(private readonly bus: NodeBus) {
+    bus.on('news', ({ attempts = [] }) => {
+      for (const { step, attempt } of attempts) this.attempts[step](attempt, performance.now());
+    });
+  }
 
   /**
    * Runs the check of a password, a code or a link, unless there have been too many failures. A refusal that it throws
@@ -30,19 +38,25 @@ export class SignInThrottle {
       .normalize('NFKC')
       .toLowerCase()
       .replace(/[\s\p{C}]/gu, '');
-    const attempt = { address: clientAddress(request), subject: folded, longestPauseMs };
+    // Hashed, since it goes to other nodes and people type their password as their name.
+    const attempt = { address: clientAddress(request), subject: hashToken(folded), longestPauseMs };
+    const tell = (step: AttemptNews['step']): void => this.bus.send({ attempts: [{ step, attempt }] });
     const seconds = Math.ceil(this.attempts.admit(attempt, performance.now()) / 1000);
     if (seconds > 0) {
       request.res?.set('Retry-After', String(seconds));
       const wait = seconds > 60 ? `${Math.ceil(seconds / 60)} minutes` : `${seconds} s`;
       throw new Problem(429, `There have been too many failed attempts. Try again in ${wait}.`);
     }
+    tell('count');
     try {
       const result = await check();
       this.attempts.succeeded(attempt);
+      tell('succeeded');
       return result;
     } catch (error) {
-      if (!(error instanceof Problem) || error.status >= 500) this.attempts.withdraw(attempt);
+      if (error instanceof Problem && error.status < 500) throw error;
+      this.attempts.withdraw(attempt);
+      tell('withdraw');
       throw error;
     }
   }

@@ -6,6 +6,7 @@ import { Refusals } from '../audit/refusals.ts';
 import { markAudited, markRefusalNoted } from '../audit/request-scope.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';
 import { Announcements } from '../common/announcements.ts';
+import { DataFolder } from '../data-folder.ts';
 import { Problem } from '../http/problem.ts';
 import { Settings } from '../settings.ts';
 import type { Caller } from './caller.ts';
@@ -14,7 +15,7 @@ import { isTotpCode } from './one-time-codes.ts';
 import { type NewSession, openSession } from './open-session.ts';
 import { audited, type OutsideIdentity, reconcile } from './outside-users.ts';
 import { Refused, refuseIfDisabled, wrongPassword } from './refused.ts';
-import { hashPassword, newToken, sameSecret, verifyPassword } from './secrets.ts';
+import { hashPassword, hashToken, newToken, verifyPassword } from './secrets.ts';
 import { SignInThrottle } from './sign-in-throttle.ts';
 import { TotpService, WRONG_CODE } from './totp.service.ts';
 
@@ -25,11 +26,10 @@ type Method = 'password' | 'ldap' | 'oidc' | 'set-up link';
 /** Every way into a session, and the way out. */
 @Injectable()
 export class SignInService {
-  private setupToken: string | undefined;
-
   constructor(
     private readonly prisma: PrismaClient,
     private readonly settings: Settings,
+    private readonly folder: DataFolder,
     private readonly changes: ChangesService,
     private readonly refusals: Refusals,
     private readonly announcements: Announcements,
@@ -42,16 +42,18 @@ export class SignInService {
     return (await this.prisma.user.count()) === 0;
   }
 
-  /** The token lives in memory only, so each start prints a new link and the old one dies. */
+  /** Each start prints a new link, and this node's old one dies. Any node's link works on every other. */
   async beginSetup(): Promise<string | undefined> {
-    this.setupToken = (await this.needsSetup()) ? newToken() : undefined;
-    return this.setupToken;
+    const token = !this.settings.node.workersOnly && (await this.needsSetup()) ? newToken() : undefined;
+    const data = { setupTokenHash: token ? hashToken(token) : null };
+    await this.prisma.node.updateMany({ where: { id: this.folder.nodeId }, data });
+    return token;
   }
 
   async setUp({ token, username, password }: Setup, request: Request): Promise<NewSession> {
     if (!(await this.needsSetup())) throw new Problem(409, ALREADY_SET_UP);
-    await this.throttle.guard(request, 'link', () => {
-      if (this.setupToken && sameSecret(token, this.setupToken)) return;
+    await this.throttle.guard(request, 'link', async () => {
+      if ((await this.prisma.node.count({ where: { setupTokenHash: hashToken(token), stopped: false } })) > 0) return;
       throw new Problem(
         403,
         'This set-up link is not valid. Use the one that the server printed when it last started.',

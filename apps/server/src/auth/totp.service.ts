@@ -2,7 +2,6 @@ import type { RecoveryCodes, TotpEnrolment, TotpStatus } from '@bootline/contrac
 import { PrismaClient, type User } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import type { Request } from 'express';
-import { LRUCache } from 'lru-cache';
 import { ChangesService } from '../changes/changes.service.ts';
 import { logFault } from '../common/log.ts';
 import { invalidField, Problem } from '../http/problem.ts';
@@ -14,14 +13,12 @@ import { verifyPassword } from './secrets.ts';
 import { CODE_PAUSE_MS, SignInThrottle } from './sign-in-throttle.ts';
 
 export const WRONG_CODE = 'is wrong, or has been used already';
+const OFFER_MS = 15 * 60_000;
 const ALREADY_ON = 'Two-step sign-in is already on. Turn it off first.';
 
 /** The second step of a local sign-in. */
 @Injectable()
 export class TotpService {
-  /** Secrets that no code has confirmed yet, by the sign-in that asked for them. */
-  private readonly offered = new LRUCache<string, string>({ max: 1000, ttl: 15 * 60_000 });
-
   constructor(
     private readonly prisma: PrismaClient,
     private readonly changes: ChangesService,
@@ -40,14 +37,17 @@ export class TotpService {
     if (user.totpSecret) throw new Problem(409, ALREADY_ON);
     await this.checkPassword(user, password, request);
     const secret = newTotpSecret();
-    this.offered.set(sessionId, secret);
+    // With the session, since the code may be sent to another node.
+    const totpOffer = this.vault.seal(`${secret} ${Date.now() + OFFER_MS}`, `totp-offer:${sessionId}`);
+    await this.prisma.session.updateMany({ where: { id: sessionId }, data: { totpOffer } });
     return { secret, uri: totpUri(secret, `${user.username} at ${request.hostname.replaceAll(':', '.')}`) };
   }
 
   async confirm(caller: Caller, code: string): Promise<RecoveryCodes> {
-    const { user, sessionId } = await this.signedIn(caller);
-    const secret = this.offered.get(sessionId);
-    if (!secret) throw new Problem(409, 'No set-up is under way, or it took over 15 minutes. Start again.');
+    const { user, sessionId, offer } = await this.signedIn(caller);
+    const [secret, until] = offer ? this.vault.open(offer, `totp-offer:${sessionId}`).split(' ') : [];
+    if (!secret || Number(until) < Date.now())
+      throw new Problem(409, 'No set-up is under way, or it took over 15 minutes. Start again.');
     const totpLastStep = stepOf(secret, code, Date.now());
     if (totpLastStep === undefined) throw invalidField('code', "is wrong; check the device's clock and the server's");
     const recoveryCodes = newRecoveryCodes();
@@ -57,12 +57,12 @@ export class TotpService {
       const data = { totpSecret, totpLastStep, recoveryCodes: recoveryCodes.map(hashRecoveryCode) };
       const { count } = await db.user.updateMany({ where: { id: user.id, totpSecret: null }, data });
       if (count === 0) throw new Problem(409, ALREADY_ON);
+      await db.session.updateMany({ where: { id: sessionId }, data: { totpOffer: null } });
       // They were opened with the password alone.
       await endSessions(change, user.id, sessionId);
       touch('users', [user.id]);
       note({ action: 'totp-enable', resource: 'users', resourceId: user.id, name: user.username });
     });
-    this.offered.delete(sessionId);
     return { recoveryCodes };
   }
 
@@ -123,11 +123,11 @@ export class TotpService {
     });
   }
 
-  private async signedIn({ session }: Caller): Promise<{ user: User; sessionId: string }> {
+  private async signedIn({ session }: Caller): Promise<{ user: User; sessionId: string; offer: string | null }> {
     const row =
       session && (await this.prisma.session.findUnique({ where: { id: session.id }, include: { user: true } }));
     if (!row) throw new Problem(409, 'Two-step sign-in is managed by a person who has signed in, not with a token.');
-    return { user: row.user, sessionId: row.id };
+    return { user: row.user, sessionId: row.id, offer: row.totpOffer };
   }
 }
 

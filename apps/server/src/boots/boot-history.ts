@@ -1,14 +1,18 @@
 import type { Boot } from '@bootline/contract';
 import { PrismaClient, type Transaction } from '@bootline/database';
-import { type BootEvent, foldBoot, type Selection, selectionIn } from '@bootline/timeline';
+import { asServed, type BootEvent, foldBoot, type Selection, selectionIn } from '@bootline/timeline';
 import { Injectable } from '@nestjs/common';
 import { lockInstallation } from '../changes/installation-lock.ts';
+import { SnapshotService } from '../changes/snapshot.service.ts';
+import { DataFolder } from '../data-folder.ts';
 import { noteFirstBoots } from '../machines/first-boots.ts';
 import { isBorrowed, recordSightings, type Sightings } from '../machines/sightings.ts';
+import { Settings } from '../settings.ts';
 import { queueWebhooks } from '../signals/webhooks/queue-webhooks.ts';
 import { toBoot, WITH_MACHINE } from './boot-row.ts';
 import { eventsToFold, markMachinesSeen, saveBoots, saveEvents, saveSelections } from './history-sql.ts';
 import { type Start, startOf } from './starts.ts';
+import { underStoredIds } from './twin-boots.ts';
 
 /** Keeps each transaction short, since on the embedded database everything else waits for it. */
 const BOOTS_PER_TRANSACTION = 50;
@@ -29,7 +33,12 @@ export interface HistoryUpdate {
 /** Stores events, and keeps each boot's row equal to the fold of its events. */
 @Injectable()
 export class BootHistory {
-  constructor(private readonly prisma: PrismaClient) {}
+  constructor(
+    private readonly prisma: PrismaClient,
+    private readonly settings: Settings,
+    private readonly folder: DataFolder,
+    private readonly snapshot: SnapshotService,
+  ) {}
 
   async *add(events: BootEvent[]): AsyncGenerator<HistoryUpdate> {
     const groups = [...groupByBoot(events)];
@@ -38,10 +47,14 @@ export class BootHistory {
       const chunkEvents = [...chunk.values()].flat();
       const selections = chunkEvents.flatMap((event) => selectionIn(event) ?? []);
       yield await this.prisma.$transaction(async (db) => {
-        await saveEvents(db, chunkEvents);
+        const stored = this.hasSiblings ? await underStoredIds(db, chunkEvents) : chunkEvents;
+        await saveEvents(db, stored);
         if (selections.length > 0) await saveSelections(db, selections);
         // No boot is judged here: the rest of its events may still be in the spool.
-        return { ...(await refold(db, [...chunk.keys()], -Infinity)), selections };
+        return {
+          ...(await refold(db, [...groupByBoot(stored).keys()], -Infinity, await this.nodeNames(db))),
+          selections,
+        };
       });
     }
   }
@@ -55,20 +68,35 @@ export class BootHistory {
         take: BOOTS_PER_TRANSACTION,
       });
       if (quiet.length === 0) return;
-      const update = await this.prisma.$transaction((db) =>
+      const update = await this.prisma.$transaction(async (db) =>
         refold(
           db,
           quiet.map(({ id }) => id),
           quietSince,
+          await this.nodeNames(db),
         ),
       );
       more = quiet.length === BOOTS_PER_TRANSACTION && update.boots.some(({ boot }) => boot.state !== 'active');
       yield update;
     }
   }
+
+  private get hasSiblings(): boolean {
+    return this.snapshot.current.siblings.length > 0;
+  }
+
+  private async nodeNames(db: Transaction): Promise<Map<string, string>> {
+    const nodes = this.hasSiblings ? await db.node.findMany({ select: { id: true, name: true } }) : [];
+    return new Map(nodes.map(({ id, name }) => [id, name])).set(this.folder.nodeId, this.settings.node.name);
+  }
 }
 
-async function refold(db: Transaction, ids: string[], quietSince: number): Promise<HistoryUpdate> {
+async function refold(
+  db: Transaction,
+  ids: string[],
+  quietSince: number,
+  nodeNames: Map<string, string>,
+): Promise<HistoryUpdate> {
   // Otherwise an administrator could add the same machine, or remove this one, in the middle of it.
   await lockInstallation(db);
   const earlier = await db.boot.findMany({
@@ -77,10 +105,11 @@ async function refold(db: Transaction, ids: string[], quietSince: number): Promi
   });
   const earlierById = new Map(earlier.map((boot) => [boot.id, boot]));
   const events = await eventsToFold(db, ids);
-  const folded = [...groupByBoot(events)].flatMap(([id, own]) => {
+  const folded = [...groupByBoot(events)].flatMap(([id, heard]) => {
+    const { events: own, nodeId } = asServed(heard);
     const before = earlierById.get(id);
     const boot = foldBoot(own, quietSince, before?.state === 'stalled' ? before.lastEventAt.getTime() : undefined);
-    return boot ? [{ id, ...boot }] : [];
+    return boot ? [{ id, nodeId, nodeName: nodeNames.get(nodeId), ...boot }] : [];
   });
 
   // A PC's model comes late, from its loader, and may show that the MAC address is in another machine now.

@@ -21,6 +21,8 @@ export function toBoot(row: BootRow): Boot {
     machineId: row.machineId,
     machineName: row.machine?.name ?? null,
     networkId: row.networkId,
+    nodeId: row.nodeId,
+    nodeName: row.nodeName,
     imageId: row.imageId,
     imageName: row.imageName,
     imageVersion: row.imageVersion,

@@ -1,6 +1,6 @@
 import type { BootWithEvents } from '@bootline/contract';
 import { PrismaClient } from '@bootline/database';
-import { foldBoot, groundsOf, inOrder } from '@bootline/timeline';
+import { asServed, foldBoot, groundsOf, inOrder } from '@bootline/timeline';
 import { Injectable } from '@nestjs/common';
 import { changeBehind } from '../audit/boot-change.ts';
 import { showTrace } from '../explain/trace-step.ts';
@@ -13,7 +13,8 @@ export class BootsService {
 
   async get(id: string): Promise<BootWithEvents> {
     const boot = toBoot(found(await this.prisma.boot.findUnique({ where: { id }, include: WITH_MACHINE }), 'boot', id));
-    const events = inOrder((await this.prisma.bootEvent.findMany({ where: { bootId: id } })).map(toEvent));
+    const heard = (await this.prisma.bootEvent.findMany({ where: { bootId: id } })).map(toEvent);
+    const events = inOrder(asServed(heard).events);
     const grounds = groundsOf(events);
     const folded = foldBoot(events, 0);
     const armedAt = folded?.assignment?.armedAt;

@@ -7,6 +7,8 @@ import { storableJson } from '../common/storable.ts';
 export interface BootToSave extends FoldedBoot {
   id: string;
   machineId: string | null | undefined;
+  nodeId: string;
+  nodeName: string | undefined;
 }
 
 /** An older copy of an event, as a replayed spool brings, changes nothing. */
@@ -54,6 +56,8 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
     ({
       id,
       machineId,
+      nodeId,
+      nodeName,
       client,
       assignment,
       installing,
@@ -75,6 +79,8 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
       address: client.address,
       test: client.test,
       machine_id: machineId,
+      node_id: nodeId || null,
+      node_name: nodeName,
       network_id: client.networkId,
       image_id: assignment?.imageId,
       installer: installing,
@@ -98,7 +104,8 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
       image_name = excluded.image_name, image_version = excluded.image_version, state = excluded.state,
       stage = excluded.stage, cause_code = excluded.cause_code, cause_message = excluded.cause_message,
       cause_fix = excluded.cause_fix, bytes = excluded.bytes, started_at = excluded.started_at,
-      last_event_at = excluded.last_event_at,
+      last_event_at = excluded.last_event_at, node_id = excluded.node_id,
+      node_name = coalesce(excluded.node_name, boots.node_name),
       served_at = CASE WHEN excluded.served_at IS NOT NULL THEN least(boots.served_at, excluded.served_at) END`;
 }
 

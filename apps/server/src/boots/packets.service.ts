@@ -4,6 +4,7 @@ import { PrismaClient } from '@bootline/database';
 import { Injectable, StreamableFile } from '@nestjs/common';
 import { found } from '../http/problem.ts';
 import { WorkersService } from '../workers/workers.service.ts';
+import { idsOfBoot } from './twin-boots.ts';
 
 interface Capture {
   mac: string;
@@ -50,7 +51,9 @@ export class PacketsService {
     const { mac } = found(await this.prisma.boot.findUnique({ where: { id }, select: { mac: true } }), 'boot', id);
     await this.workers.plane.packets.drain();
     const capture: Capture = { mac, packets: [], leftOut: 0 };
-    for (const row of await this.prisma.bootPacket.findMany({ where: { bootId: id } })) {
+    for (const row of await this.prisma.bootPacket.findMany({
+      where: { bootId: { in: await idsOfBoot(this.prisma, id) } },
+    })) {
       const count = Number(row.count);
       if (row.bytes === null) capture.leftOut += count;
       else {

@@ -3,6 +3,8 @@ import type { CollectionName, Collections, Snapshot, SnapshotEdits } from '@boot
 import { toEntitlement, WITH_IMAGES } from '../entitlements/entitlement-row.ts';
 import { storedPath } from '../files/stored-path.ts';
 import { toPolicyImage, WITH_HISTORY } from '../images/image-row.ts';
+import { asHeld } from '../library/bundle-copies.ts';
+import { detailsOf } from '../loaders/loader-row.ts';
 import { readKnownMachines } from '../machines/known-machine.ts';
 import { toPolicyNetwork } from '../networks/network-row.ts';
 import { MIRRORS, type Touched } from './resources.ts';
@@ -12,9 +14,9 @@ type Reader<Item> = (db: Transaction, where: { id?: { in: string[] } }, nodeId?:
 
 /** How each part of the snapshot is read from the database, whole or for some ids. */
 export const SNAPSHOT_READERS: { [Name in CollectionName]: Reader<Collections[Name]> } = {
-  async images(db, where) {
-    const rows = await db.image.findMany({ where, include: WITH_HISTORY });
-    return rows.flatMap((row) => toPolicyImage(row) ?? []);
+  async images(db, where, nodeId) {
+    const rows = await db.image.findMany({ where, include: { ...WITH_HISTORY, copies: { where: { nodeId } } } });
+    return rows.flatMap((row) => toPolicyImage(asHeld(row, row.copies[0])) ?? []);
   },
 
   async rules(db, where) {
@@ -42,9 +44,11 @@ export const SNAPSHOT_READERS: { [Name in CollectionName]: Reader<Collections[Na
     return rows.map(toPolicyNetwork);
   },
 
-  async loaders(db, where) {
+  async loaders(db, where, nodeId) {
     const rows = await db.loader.findMany({ where, include: { file: true } });
-    return rows.flatMap(({ id, file, foundPath }) => {
+    return rows.flatMap((row) => {
+      const { id, file } = row;
+      const foundPath = nodeId ? detailsOf(row).foundOn?.[nodeId]?.path : row.foundPath;
       const source = file ? storedPath(file.sha256) : foundPath;
       return source ? [{ id, source }] : [];
     });

@@ -38,6 +38,10 @@ export class DownloadQueue {
     return this.waiting.length + this.running.size;
   }
 
+  get ids(): string[] {
+    return [...this.running.keys(), ...this.waiting.map(({ id }) => id)];
+  }
+
   async start(): Promise<void> {
     const rows = await this.prisma.download.findMany({ where: { state: { in: UNFINISHED } }, orderBy: { id: 'asc' } });
     for (const job of rows.map(toJob)) if (job.nodeId === this.folder.nodeId) this.add(job);

@@ -32,8 +32,13 @@ export function columnsOf({ id, state, ...details }: Omit<Job, 'id'> & { id?: st
   return { state, details: { ...details, request: { ...details.request, url } } as unknown as Prisma.InputJsonObject };
 }
 
-export async function saveJob(db: Transaction, job: Job): Promise<void> {
-  await db.download.updateMany({ where: { id: job.id }, data: columnsOf(job) });
+export function ownedBy({ id, nodeId }: Job): Prisma.DownloadWhereInput {
+  return { id, details: { path: ['nodeId'], equals: nodeId } };
+}
+
+/** False if it has been cancelled, or taken over by another node. */
+export async function saveJob(db: Transaction, job: Job): Promise<boolean> {
+  return (await db.download.updateMany({ where: ownedBy(job), data: columnsOf(job) })).count > 0;
 }
 
 /** A signed link carries its secret in the query, so that goes too. */

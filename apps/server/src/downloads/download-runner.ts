@@ -43,6 +43,7 @@ export class DownloadRunner {
       job.size = size;
       return this.store.checkRoomFor(size);
     };
+    job.bytes = 0;
     for await (const chunk of fetchBytes(job.request.url, LIMITS, { signal, onSize })) {
       job.bytes += chunk.length;
       onProgress();
@@ -54,7 +55,8 @@ export class DownloadRunner {
     const { actor, request } = job;
     const onSaved = async (db: Transaction, imageId: string | null): Promise<void> => {
       const file = await db.file.findUnique({ where: { sha256: fetched.sha256 } });
-      await saveJob(db, { ...job, state: 'done', imageId, fileId: file?.id ?? null });
+      if (!(await saveJob(db, { ...job, state: 'done', imageId, fileId: file?.id ?? null })))
+        throw new Problem(409, 'It was cancelled, or taken over by another node.');
     };
     if (request.as === 'file') {
       await this.files.addWith(actor, [{ ...fetched, name: request.name ?? fetched.name }], ({ db }) =>

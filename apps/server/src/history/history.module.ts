@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { ChangesModule } from '../changes/changes.module.ts';
 import { StoredSettingsModule } from '../stored-settings/stored-settings.module.ts';
 import { BootExport } from './boot-export.ts';
 import { HistoryController } from './history.controller.ts';
@@ -8,7 +9,7 @@ import { StatisticsService } from './statistics.service.ts';
 import { TableTrimmer } from './table-trimmer.ts';
 
 @Module({
-  imports: [StoredSettingsModule],
+  imports: [ChangesModule, StoredSettingsModule],
   controllers: [HistoryController],
   providers: [HistoryService, BootExport, StatisticsService, TableTrimmer, Retention],
   exports: [Retention],

@@ -6,6 +6,7 @@ import { lockInstallation } from '../changes/installation-lock.ts';
 import { Announcements } from '../common/announcements.ts';
 import { log, logFault } from '../common/log.ts';
 import { Coalesced } from '../common/serial.ts';
+import { Jobs } from '../nodes/jobs.ts';
 import { readStoredSettings } from '../stored-settings/stored-settings.service.ts';
 import { DAY_MS } from './statistics.service.ts';
 import { TableTrimmer } from './table-trimmer.ts';
@@ -27,6 +28,7 @@ export class Retention {
 
   constructor(
     private readonly prisma: PrismaClient,
+    private readonly jobs: Jobs,
     private readonly announcements: Announcements,
     private readonly trimmer: TableTrimmer,
   ) {}
@@ -45,6 +47,7 @@ export class Retention {
   }
 
   private async sweep(): Promise<void> {
+    if (!(await this.jobs.claim('retention'))) return;
     const boots = await this.repeat(deleteBoots);
     await this.repeat(deleteOrphanedEvents);
     await this.repeat(deleteOrphanedPackets);

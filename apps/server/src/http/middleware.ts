@@ -3,6 +3,7 @@ import type { NestExpressApplication } from '@nestjs/platform-express';
 import compression from 'compression';
 import express, { type Request, type RequestHandler } from 'express';
 import helmet from 'helmet';
+import { healthAndMetricsOnly } from '../nodes/workers-only.ts';
 import type { Settings } from '../settings.ts';
 import { consoleFiles } from './console-files.ts';
 import { BASE_POLICY } from './content-policy.ts';
@@ -65,6 +66,7 @@ export function useMiddleware(app: NestExpressApplication, settings: Settings, p
     }),
   );
   app.use(policies(settings));
+  if (settings.node.workersOnly) app.use(healthAndMetricsOnly);
   app.use(compression());
   app.use('/api', neverCache, jsonUnlessUpload);
   app.use(consoleFiles(settings.program.consoleDir));

@@ -6,6 +6,7 @@ import type { Change } from '../changes/changes.service.ts';
 import { namingImage } from '../entitlements/entitlement-row.ts';
 import { awaitedBundles, declaredBundleOf } from '../images/awaited.ts';
 import { type ImageRow, type NbiSpec, specOf, toImage, WITH_VERSION } from '../images/image-row.ts';
+import { asHeld, Copies, type Holding } from './bundle-copies.ts';
 import { isKin, type LibraryBundle, pairBundles } from './bundle-pairing.ts';
 import { reclaimSerial, setSerialAside } from './retired-serials.ts';
 
@@ -23,8 +24,12 @@ export interface Seen {
   doubtful: string[];
 }
 
-/** Makes the images table say what the library folders hold. */
-export async function syncLibrary(change: Change, { bundles, everything, doubtful }: Seen): Promise<void> {
+/** Makes the images table say what this node's library folders hold, and leaves alone what only other nodes have. */
+export async function syncLibrary(
+  change: Change,
+  { bundles, everything, doubtful }: Seen,
+  nodeId: string,
+): Promise<void> {
   const rows = await change.db.image.findMany({
     where: { libraryRoot: { not: null } },
     orderBy: { serial: 'asc' },
@@ -33,8 +38,17 @@ export async function syncLibrary(change: Change, { bundles, everything, doubtfu
   const uploaded = await change.db.image.findMany({
     where: { kind: 'nbi', libraryRoot: null, currentVersionId: { not: null } },
   });
-  const { present, gone, superseded } = pairBundles(bundles, rows, uploaded);
+  const copies = new Copies(change, nodeId, await change.db.bundleCopy.findMany());
+  const { present, gone, superseded } = pairBundles(bundles, candidatesFor(bundles, rows, copies), uploaded);
   for (const row of gone) {
+    await copies.drop(row.id);
+    const other = copies.elsewhere(row.id);
+    if (other) {
+      const { libraryRoot, libraryPath, realPath, problems } = other;
+      const data = { libraryRoot, libraryPath, realPath, problems: problems as Problem[] };
+      if (copies.here(row.id)) await change.db.image.update({ where: { id: row.id }, data });
+      continue;
+    }
     const place = `${row.libraryRoot}/${row.libraryPath}/`;
     const deleted = everything && !doubtful.some((root) => place.startsWith(join(root, '/')));
     await retire(change, row, superseded.has(row) || (deleted && (await isAsFound(change, row))));
@@ -43,10 +57,28 @@ export async function syncLibrary(change: Change, { bundles, everything, doubtfu
   const declarations = pairAwaited(newcomers, await awaitedBundles(change.db));
   for (const { bundle, row } of present) {
     const awaited = declarations.get(bundle);
-    if (row) await refresh(change, row, bundle);
+    const id = (row ?? awaited)?.id ?? (await add(change, bundle, await kinOf(change, bundle, rows)));
+    const edited = (await copies.keep(id, holdingOf(bundle))) && copies.here(id) !== undefined;
+    const stored = rows.find((each) => each.id === id);
+    // Copies differ in their paths and times. Only an edit may speak for all, or nodes would overwrite each other.
+    if (stored && (edited || !copies.elsewhere(id))) await refresh(change, stored, bundle);
     else if (awaited) await fill(change, awaited, bundle);
-    else await add(change, bundle, await kinOf(change, bundle, rows));
   }
+}
+
+/** An image that only other nodes have is this node's too if a bundle here has both its id and its name. */
+function candidatesFor(bundles: LibraryBundle[], rows: ImageRow[], copies: Copies): ImageRow[] {
+  return rows.flatMap((row) => {
+    if (!copies.elsewhere(row.id)) return row;
+    if (copies.here(row.id)) return asHeld(row, copies.here(row.id));
+    const same = ({ bsdpId, info }: LibraryBundle): boolean =>
+      bsdpId === specOf(row)?.bsdpId && info.name === specOf(row)?.info.name;
+    return bundles.some(same) ? row : [];
+  });
+}
+
+function holdingOf(bundle: LibraryBundle): Holding {
+  return { ...columnsFrom(bundle), spec: specFrom(bundle) } as unknown as Holding;
 }
 
 /** By the folder that a configuration file gave, or else by name. */
@@ -108,7 +140,7 @@ function flagsFrom({
 }
 
 /** Bundles start open, but not a copy or a replacement of one that somebody shut machines out of. */
-async function add(change: Change, bundle: LibraryBundle, kin: ImageRow[]): Promise<void> {
+async function add(change: Change, bundle: LibraryBundle, kin: ImageRow[]): Promise<string> {
   const denying = { effect: 'deny', images: { some: { imageId: { in: kin.map(({ id }) => id) } } } };
   const guarded =
     kin.some((row) => row.access === 'restricted' || (!row.enabled && specOf(row)?.info.enabled)) ||
@@ -119,6 +151,7 @@ async function add(change: Change, bundle: LibraryBundle, kin: ImageRow[]): Prom
   const { id } = await change.db.image.create({ data });
   const row = await change.db.image.update({ where: { id }, data: newVersion(id, 1, bundle), include: WITH_VERSION });
   change.record('images', null, toImage(row));
+  return id;
 }
 
 async function refresh(change: Change, row: ImageRow, bundle: LibraryBundle): Promise<void> {

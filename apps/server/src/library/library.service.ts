@@ -8,6 +8,7 @@ import { Announcements } from '../common/announcements.ts';
 import { log, logFault } from '../common/log.ts';
 import { Coalesced } from '../common/serial.ts';
 import { storable } from '../common/storable.ts';
+import { DataFolder } from '../data-folder.ts';
 import { Settings } from '../settings.ts';
 import type { LibraryBundle } from './bundle-pairing.ts';
 import { syncLibrary } from './library-sync.ts';
@@ -26,6 +27,7 @@ export class LibraryService {
 
   constructor(
     private readonly settings: Settings,
+    private readonly folder: DataFolder,
     private readonly changes: ChangesService,
     private readonly announcements: Announcements,
   ) {}
@@ -71,7 +73,7 @@ export class LibraryService {
       doubtful: scans.filter(({ proven }) => !proven).map(({ root }) => root),
     };
     if (isDeepStrictEqual(seen, this.lastSynced)) return;
-    await this.changes.commit(SYSTEM, (change) => syncLibrary(change, seen));
+    await this.changes.commit(SYSTEM, (change) => syncLibrary(change, seen, this.folder.nodeId));
     this.lastSynced = seen;
   }
 

@@ -1,6 +1,6 @@
 import { type ChangedResource, type LiveEvents, SESSION_COOKIE } from '@bootline/contract';
 import { DatabaseLink } from '@bootline/database';
-import type { OnModuleDestroy } from '@nestjs/common';
+import type { OnModuleDestroy, OnModuleInit } from '@nestjs/common';
 import { type OnGatewayInit, WebSocketGateway } from '@nestjs/websockets';
 import type { Server, Socket } from 'socket.io';
 import { Refusals } from '../audit/refusals.ts';
@@ -10,11 +10,14 @@ import { isSameOrigin } from '../auth/same-origin.ts';
 import { Announcements } from '../common/announcements.ts';
 import { logFault } from '../common/log.ts';
 import { Readiness } from '../common/readiness.ts';
+import { Problem } from '../http/problem.ts';
 import { clientAddress } from '../http/proxies.ts';
+import { NO_CONSOLE } from '../nodes/workers-only.ts';
 import { outageProblem } from '../outage/outage-problem.ts';
 import { refuseHandshakes } from '../outage/refuse-handshakes.ts';
 import { Settings } from '../settings.ts';
 import { audienceOf, type LiveEvent } from './audience.ts';
+import { LiveRelay, type Relayed } from './live-relay.ts';
 import { limitSockets } from './socket-limits.ts';
 
 type NoEvents = Record<string, never>;
@@ -32,22 +35,26 @@ const CHANGES_OF_ACCESS: ChangedResource[] = ['users', 'tokens', 'sessions'];
 
 /** Sends boots and changes to those who may hear them, a room to a role. It has no handler, so a client can ask for nothing. */
 @WebSocketGateway({ serveClient: false, maxHttpBufferSize: MAX_MESSAGE_BYTES, connectTimeout: 10_000 })
-export class LiveGateway implements OnGatewayInit, OnModuleDestroy {
+export class LiveGateway implements OnGatewayInit, OnModuleInit, OnModuleDestroy {
   /** Events queue behind reviews, so that nothing that follows a revocation reaches the revoked. */
   private queue = Promise.resolve();
   private reviews: NodeJS.Timeout | undefined;
+  private attaching: Promise<void> | undefined;
 
   constructor(
     private readonly auth: AuthService,
     private readonly settings: Settings,
     private readonly refusals: Refusals,
+    private readonly relay: LiveRelay,
     private readonly announcements: Announcements,
     private readonly link: DatabaseLink,
     private readonly readiness: Readiness,
   ) {}
 
   afterInit(server: LiveServer): void {
-    refuseHandshakes(server.engine, () => outageProblem(this.link, this.readiness));
+    refuseHandshakes(server.engine, () =>
+      this.settings.node.workersOnly ? new Problem(404, NO_CONSOLE) : outageProblem(this.link, this.readiness),
+    );
     // Nobody's access can be checked now. Closed like this, a client keeps trying, and reads afresh once it is let in.
     this.link.on('down', () => server.sockets.sockets.forEach((socket) => socket.conn.close()));
     limitSockets(server);
@@ -68,18 +75,32 @@ export class LiveGateway implements OnGatewayInit, OnModuleDestroy {
     });
 
     const reviewAll = (): void => this.enqueue(() => this.review([...server.sockets.sockets.values()]));
-    const send = (...event: LiveEvent): void => this.enqueue(() => broadcast(server, event));
+    const hear = (event: Relayed): void => {
+      if (event[0] === 'review') return reviewAll();
+      if (event[0] === 'change' && CHANGES_OF_ACCESS.includes(event[1].resource)) reviewAll();
+      this.enqueue(() => broadcast(server, event));
+    };
+    const tellAll = (event: Relayed): void => {
+      hear(event);
+      this.relay.pass(event);
+    };
+    this.attaching = this.relay.attach(server as unknown as Server, hear);
     this.reviews = setInterval(reviewAll, REVIEW_EVERY_MS).unref();
-    this.announcements.on('signedOut', reviewAll);
-    this.announcements.on('boot', (boot) => send('boot', boot));
-    this.announcements.on('change', (resource) => {
-      if (CHANGES_OF_ACCESS.includes(resource)) reviewAll();
-      send('change', { resource });
+    this.announcements.on('signedOut', () => tellAll(['review']));
+    this.announcements.on('boot', (boot) => tellAll(['boot', boot]));
+    this.announcements.on('change', (resource, how) => {
+      // Each node has a status of its own.
+      (how === 'logged' || resource === 'status' ? hear : tellAll)(['change', { resource }]);
     });
   }
 
-  onModuleDestroy(): void {
+  async onModuleInit(): Promise<void> {
+    await this.attaching;
+  }
+
+  async onModuleDestroy(): Promise<void> {
     clearInterval(this.reviews);
+    await this.relay.close();
   }
 
   private enqueue(step: () => Promise<void> | void): void {
@@ -115,7 +136,7 @@ function broadcast(server: Server, event: LiveEvent): void {
   const [name, payload] = event;
   const rooms = audienceOf(event);
   // To socket.io, no rooms means everyone.
-  if (rooms.length > 0) server.to(rooms).emit(name, payload);
+  if (rooms.length > 0) server.local.to(rooms).emit(name, payload);
 }
 
 function changeRole(socket: LiveSocket, caller: Caller): void {

@@ -22,6 +22,8 @@ export interface LoaderDetails {
 export interface StoredDetails {
   found?: LoaderDetails;
   supplied?: LoaderDetails;
+  /** By node. Each serves only its own; `found` and the row's path are those of the first. */
+  foundOn?: Record<string, { path: string; details: LoaderDetails }>;
 }
 
 export async function readDetails({ program }: LoaderSlot, path: string): Promise<LoaderDetails> {

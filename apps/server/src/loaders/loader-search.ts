@@ -7,6 +7,7 @@ import { SYSTEM } from '../auth/caller.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';
 import { logFault } from '../common/log.ts';
 import { Coalesced } from '../common/serial.ts';
+import { DataFolder } from '../data-folder.ts';
 import { Settings } from '../settings.ts';
 import { detailsOf, type LoaderDetails, readDetails, readLoaderRows, writeLoaderRow } from './loader-row.ts';
 
@@ -28,6 +29,7 @@ export class LoaderSearch {
 
   constructor(
     private readonly settings: Settings,
+    private readonly folder: DataFolder,
     private readonly changes: ChangesService,
   ) {}
 
@@ -46,6 +48,12 @@ export class LoaderSearch {
     return this.scanning.run();
   }
 
+  /** For when the table may differ although this host is as it was. */
+  scanAfresh(): Promise<void> {
+    this.lastSynced = undefined;
+    return this.scan();
+  }
+
   private async scanAndSync(): Promise<void> {
     const paths = new Map((await findLoaders(this.settings.loaderDirs)).map(({ id, path }) => [id, path]));
     const found = new Map<string, Found>();
@@ -60,22 +68,29 @@ export class LoaderSearch {
       if (details) found.set(slot.id, { path, stamp, details });
     }
     if (isDeepStrictEqual(found, this.lastSynced)) return;
-    await this.changes.commit(SYSTEM, (change) => syncLoaders(change, found));
+    await this.changes.commit(SYSTEM, (change) => syncLoaders(change, found, this.folder.nodeId));
     this.lastSynced = found;
   }
 }
 
 /** What the host has installed is nobody's decision in Bootline, so it leaves no audit entry. */
-async function syncLoaders({ db, touch }: Change, found: Map<string, Found>): Promise<void> {
+async function syncLoaders({ db, touch }: Change, found: Map<string, Found>, nodeId: string): Promise<void> {
+  const nodes = await db.node.findMany({ select: { id: true }, orderBy: { id: 'asc' } });
   const rows = await readLoaderRows(db);
   for (const { id } of LOADERS) {
     const row = rows.get(id);
-    const { path = null, details } = found.get(id) ?? {};
-    if ((row?.foundPath ?? null) === path && isDeepStrictEqual(detailsOf(row).found, details)) continue;
+    const before = detailsOf(row).foundOn ?? {};
+    const foundOn: typeof before = {};
+    for (const node of nodes) {
+      const there = node.id === nodeId ? found.get(id) : before[node.id];
+      if (there) foundOn[node.id] = { path: there.path, details: there.details };
+    }
+    const { path = null, details } = Object.values(foundOn)[0] ?? {};
+    if ((row?.foundPath ?? null) === path && isDeepStrictEqual(before, foundOn)) continue;
     await writeLoaderRow(db, id, {
       foundPath: path,
       fileId: row?.fileId ?? null,
-      details: { ...detailsOf(row), found: details },
+      details: { ...detailsOf(row), found: details, foundOn },
     });
     touch('loaders', [id]);
   }

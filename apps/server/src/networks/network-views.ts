@@ -1,7 +1,9 @@
 import type { Network } from '@bootline/contract';
 import { PrismaClient } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
+import { DataFolder } from '../data-folder.ts';
 import { inForceAt } from '../leases/lease-row.ts';
+import { subnetsOfSiblings } from '../nodes/node-rows.ts';
 import { Settings } from '../settings.ts';
 import { WorkersService } from '../workers/workers.service.ts';
 import { subnetsOf } from './link-networks.ts';
@@ -14,6 +16,7 @@ export class NetworkViews {
   constructor(
     private readonly prisma: PrismaClient,
     private readonly settings: Settings,
+    private readonly folder: DataFolder,
     private readonly workers: WorkersService,
   ) {}
 
@@ -36,9 +39,11 @@ export class NetworkViews {
       orderBy: { lastHeardAt: 'desc' },
     });
     const subnets = subnetsOf(this.settings.links);
+    const elsewhere = this.settings.databaseUrl ? await subnetsOfSiblings(this.prisma, this.folder.nodeId) : [];
 
     return (network) => {
       const link = subnets.find(({ cidr }) => cidr === network.cidr);
+      const far = elsewhere.find(({ cidr }) => cidr === network.cidr);
       const others = servers.filter(({ networkId }) => networkId === network.id);
       const recent = others.filter(({ lastHeardAt }) => lastHeardAt > recentSince(now));
       const warnings = warningsOf(
@@ -48,7 +53,11 @@ export class NetworkViews {
       );
       return {
         ...network,
-        link: link ? { name: link.name, address: link.address } : null,
+        link: link
+          ? { name: link.name, address: link.address }
+          : far
+            ? { name: far.name, address: far.address, node: far.node }
+            : null,
         effectiveMode: this.workers.modeOf(network.cidr),
         activeLeases: counts.find(({ networkId }) => networkId === network.id)?._count ?? 0,
         otherServers: others.map(({ address, lastHeardAt }) => ({ address, lastHeardAt: lastHeardAt.toISOString() })),

@@ -14,9 +14,11 @@ import { Injectable } from '@nestjs/common';
 import { type Actor, SYSTEM } from '../auth/caller.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';
 import { log } from '../common/log.ts';
+import { DataFolder } from '../data-folder.ts';
 import { readCursor, toPage } from '../http/paging.ts';
 import { found, Problem } from '../http/problem.ts';
 import { nameOf } from '../leases/reservation-checks.ts';
+import { subnetsOfSiblings } from '../nodes/node-rows.ts';
 import { Settings } from '../settings.ts';
 import { StartupError } from '../startup-error.ts';
 import { blockedBy, ignoredFlags, type LinkSubnet, startOf, subnetsOf } from './link-networks.ts';
@@ -31,6 +33,7 @@ export class NetworksService {
   constructor(
     private readonly prisma: PrismaClient,
     private readonly settings: Settings,
+    private readonly folder: DataFolder,
     private readonly changes: ChangesService,
     private readonly views: NetworkViews,
   ) {}
@@ -103,6 +106,11 @@ export class NetworksService {
     return this.changes.commit(actor, async (change) => {
       const network = await find(change.db, id);
       this.requireUnlinked(network, 'Set its mode to off, or start Bootline without that interface');
+      const far = (await subnetsOfSiblings(change.db, this.folder.nodeId)).find(({ cidr }) => cidr === network.cidr);
+      if (far) {
+        const where = `${network.cidr} is the network of ${far.name} on the node "${far.node}"`;
+        throw new Problem(409, `${where}. Set its mode to off, or stop and forget that node.`);
+      }
       await change.db.network.delete({ where: { id } });
       change.record('networks', network, null);
       change.touch('leases', [id]);

@@ -13,6 +13,8 @@ import { readLoaderRows, toLoader } from '../loaders/loader-row.ts';
 import { subnetsOf } from '../networks/link-networks.ts';
 import { type StoredNetwork, toStoredNetwork } from '../networks/network-row.ts';
 import { warningsOf } from '../networks/network-warnings.ts';
+import { subnetsOfSiblings } from '../nodes/node-rows.ts';
+import { NodesService } from '../nodes/nodes.service.ts';
 import { Settings } from '../settings.ts';
 import { StoreKeeper } from '../store/store-keeper.ts';
 import { WorkersService } from '../workers/workers.service.ts';
@@ -32,6 +34,7 @@ import {
   checkServices,
   NOTHING_HEARD,
 } from './network-checks.ts';
+import { checkNodes } from './node-checks.ts';
 import { bindFinding, checkPortNumbers, checkPorts, takenAhead } from './port-checks.ts';
 import {
   checkBrake,
@@ -56,6 +59,7 @@ export class ReadinessService {
     private readonly folder: DataFolder,
     private readonly snapshot: SnapshotService,
     private readonly workers: WorkersService,
+    private readonly nodes: NodesService,
     private readonly library: LibraryService,
     private readonly store: StoreKeeper,
   ) {}
@@ -86,12 +90,14 @@ export class ReadinessService {
     const pools = await readPoolUse(prisma, networks, ownAddresses);
     const loaderRows = await readLoaderRows(prisma);
     const loaders = LOADERS.map((slot) => toLoader(slot, loaderRows));
+    const elsewhere = await subnetsOfSiblings(prisma, this.folder.nodeId);
     const portsOf = await this.portChecker();
 
     const checks = toChecks(await this.serverFindings());
     for (const network of networks) {
       const heard = allHeard.get(network.id) ?? NOTHING_HEARD;
       const link = subnets.find(({ cidr }) => cidr === network.cidr);
+      const attached = link !== undefined || elsewhere.some(({ cidr }) => cidr === network.cidr);
       const pool = pools.get(network.id);
       const findings = [
         ...checkMode(network),
@@ -102,8 +108,8 @@ export class ReadinessService {
         ...checkDhcpServers(network, heard),
         ...checkBootServers(network, heard, link !== undefined && workers.hearsOffersOn(link.name)),
         ...(pool ? [checkPool(pool)] : []),
-        ...checkRouter(network, !link),
-        ...(link ? [] : checkRelay(network, everHeard.has(network.id), ownAddresses[0] ?? 'this server')),
+        ...checkRouter(network, !attached),
+        ...(attached ? [] : checkRelay(network, everHeard.has(network.id), ownAddresses[0] ?? 'this server')),
       ];
       checks.push(...toChecks(findings, network));
     }
@@ -117,6 +123,7 @@ export class ReadinessService {
     });
     return [
       ...checkWorkers(this.workers.plane.status),
+      ...checkNodes(await this.nodes.all()),
       ...checkInterfaces(this.settings),
       checkImages(this.snapshot.current),
       ...checkLibrary(

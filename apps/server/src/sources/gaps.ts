@@ -16,13 +16,17 @@ export async function storeGap(
   touch('sources', [id]);
 }
 
-/** At the start, when none of these has been read. */
-export async function resetGaps(change: Change, sources: string[]): Promise<void> {
+/** At the start, when none of these has been read. What other nodes watch stays as it is. */
+export async function resetGaps(change: Change, sources: string[], kept: string[]): Promise<void> {
   const { db, touch } = change;
-  const others = (await db.sourceGap.findMany({ where: { id: { notIn: sources } } })).map(({ id }) => id);
+  const others = (await db.sourceGap.findMany({ where: { id: { notIn: [...sources, ...kept] } } })).map(({ id }) => id);
   await db.sourceGap.deleteMany({ where: { id: { in: others } } });
   touch('sources', others);
   for (const id of sources) await storeGap(change, id, { fault: 'unread' });
+}
+
+export async function watchedByOthers(db: Change['db'], nodeId?: string): Promise<string[]> {
+  return (await db.node.findMany({ where: { id: { not: nodeId } } })).flatMap(({ sources }) => sources);
 }
 
 /** `recorded` are the MAC addresses whose records count: this list's that were admitted, and other sources'. */

@@ -9,17 +9,22 @@ import { ChangesService } from '../changes/changes.service.ts';
 import { Announcements } from '../common/announcements.ts';
 import { log, logFault } from '../common/log.ts';
 import { Coalesced } from '../common/serial.ts';
+import { DataFolder } from '../data-folder.ts';
 import { readCursor, toPage } from '../http/paging.ts';
 import { placeOf } from '../imports/findings.ts';
 import { IMPORT_LIMITS } from '../imports/write-machines.ts';
+import { Jobs } from '../nodes/jobs.ts';
 import { Settings } from '../settings.ts';
-import { resetGaps, storeGap } from './gaps.ts';
+import { resetGaps, storeGap, watchedByOthers } from './gaps.ts';
 import { sourcesOf } from './source-list.ts';
 import { releaseOthers, syncSource } from './sync-source.ts';
 import type { WatchedSource } from './watched-source.ts';
 
 /** What holds an entry back, such as a lease or another source's claim, can end without the source changing. */
 const RETRY_MS = { first: 2000, longest: 5 * 60_000 };
+/** How often a node asks whether the one that stores a source's machines is still there. */
+const STANDBY_MS = 3000;
+const jobOf = (source: string): string => `source ${source}`;
 const MOST_PROBLEMS = 100;
 
 interface Watch {
@@ -27,6 +32,8 @@ interface Watch {
   status: Omit<Source, 'machines'>;
   /** The newest list, until all of it has been stored. */
   pending: Imported | undefined;
+  /** Another node stores its machines. */
+  standby?: boolean;
   syncing: Coalesced;
   retry?: { timer: NodeJS.Timeout; delay: number };
 }
@@ -39,6 +46,8 @@ export class SourcesService {
   constructor(
     private readonly prisma: PrismaClient,
     private readonly settings: Settings,
+    private readonly folder: DataFolder,
+    private readonly jobs: Jobs,
     private readonly changes: ChangesService,
     private readonly announcements: Announcements,
   ) {
@@ -54,13 +63,19 @@ export class SourcesService {
     });
   }
 
+  get ids(): string[] {
+    return this.watches.map(({ source }) => source.id);
+  }
+
   async start(): Promise<void> {
-    const named = this.watches.map(({ source }) => source.id);
+    const named: string[] = [];
+    for (const id of this.ids) if (await this.jobs.claim(jobOf(id))) named.push(id);
     await this.changes.commit(
       SYSTEM,
       async (change) => {
-        await releaseOthers(change, named);
-        await resetGaps(change, this.settings.outside.smee ? named : []);
+        await releaseOthers(change);
+        const kept = await watchedByOthers(change.db, this.folder.nodeId);
+        await resetGaps(change, this.settings.outside.smee ? named : [], kept);
       },
       IMPORT_LIMITS,
     );
@@ -99,7 +114,8 @@ export class SourcesService {
   private retryLater(watch: Watch): void {
     clearTimeout(watch.retry?.timer);
     if (!watch.pending) return;
-    const delay = watch.retry ? Math.min(watch.retry.delay * 2, RETRY_MS.longest) : RETRY_MS.first;
+    const backedOff = watch.retry ? Math.min(watch.retry.delay * 2, RETRY_MS.longest) : RETRY_MS.first;
+    const delay = watch.standby ? STANDBY_MS : backedOff;
     watch.retry = { delay, timer: setTimeout(() => void watch.syncing.run(), delay) };
   }
 
@@ -107,6 +123,16 @@ export class SourcesService {
   private async sync(watch: Watch): Promise<void> {
     const { pending: imported, source } = watch;
     if (!imported) return;
+    const wasStandby = watch.standby;
+    try {
+      watch.standby = !(await this.jobs.claim(jobOf(source.id)));
+    } catch (error) {
+      return logFault(`Asking which node watches ${source.id}`, error);
+    }
+    if (watch.standby) {
+      const problem = { severity: 'warning', message: 'Another node stores its machines, and reports on it.' } as const;
+      return wasStandby ? undefined : this.report(watch, { state: 'ok', format: imported.format }, [problem]);
+    }
     const mistake = imported.problems.find(({ severity }) => severity === 'error');
     if (mistake) {
       const noted = await this.noteFault(source.id, mistake.line === undefined ? 'unread' : 'broken');

@@ -41,10 +41,10 @@ export async function syncSource(
   });
 }
 
-/** They keep every field, and can be edited again. */
-export async function releaseOthers({ db, touch, note }: Change, named: string[]): Promise<void> {
+/** The machines of sources that no node watches. They keep every field, and can be edited again. */
+export async function releaseOthers({ db, touch, note }: Change): Promise<void> {
   const groups = await db.$queryRaw<{ source: string; ids: string[] }[]>`
-    SELECT source, array_agg(id) AS ids FROM machines WHERE source IS NOT NULL AND source <> ALL(${named}::text[]) GROUP BY source`;
+    SELECT source, array_agg(id) AS ids FROM machines WHERE source IS NOT NULL AND source NOT IN (SELECT unnest(sources) FROM nodes) GROUP BY source`;
   for (const { source, ids } of groups) {
     await db.$executeRaw`UPDATE machines SET source = NULL, source_entry = NULL WHERE source = ${source}`;
     touch('machines', ids);

@@ -1,4 +1,3 @@
-import { hostname } from 'node:os';
 import { DatabaseLink, PrismaClient } from '@bootline/database';
 import type { Lease } from '@bootline/dhcp';
 import type { NetworkMode } from '@bootline/policy';
@@ -74,12 +73,6 @@ export class WorkersService {
     this.launcher.launchEarly();
   }
 
-  async register(): Promise<void> {
-    const node = { name: hostname(), startedAt: new Date() };
-    const id = this.folder.nodeId;
-    await this.prisma.node.upsert({ where: { id }, create: { id, ...node }, update: node });
-  }
-
   async start(): Promise<void> {
     const saved = await this.standby.saved();
     // Only the disk knows what was spent by boots whose events are still in the spool.
@@ -105,7 +98,7 @@ export class WorkersService {
 
   /** Gives the workers the leases and choices that were stored while this node could not look. */
   async catchUp(): Promise<void> {
-    this.plane.remember(await this.storedSelections());
+    this.plane.adoptSelections(await this.storedSelections());
     await this.plane.adoptLeases(await readAllLeases(this.prisma));
   }
 

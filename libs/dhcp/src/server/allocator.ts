@@ -12,6 +12,8 @@ export interface Subnet {
   cidr: string;
   /** Null when only reservations are served. */
   pool: { first: string; last: string } | null;
+  /** How far into the pool to begin, from 0 up to 1. Servers that share a pool begin apart, so that their offers differ. */
+  poolStart?: number;
   leaseSeconds: number;
   /** Never given to anyone: the router's and our own. */
   forbidden: readonly string[];
@@ -58,13 +60,17 @@ export class Allocator {
     const first = Math.max(requireIpv4(subnet.pool.first, "The pool's start"), this.hosts.first);
     const last = Math.min(requireIpv4(subnet.pool.last, "The pool's end"), this.hosts.last);
     const { range, graceMs, table } = this;
-    if (range?.first === first && range.last === last && this.pool?.graceMs === graceMs) return this.barsChanged();
+    const { poolStart = 0 } = subnet;
+    const same = range?.first === first && range.last === last;
+    if (same && this.pool?.graceMs === graceMs && this.pool.start === poolStart) return this.barsChanged();
     this.range = { first, last };
     const kept = this.reservations.knows ? keptBackIn(this.range) : 0;
-    this.pool = new Pool({ first, last: last - kept }, graceMs, table);
+    this.pool = new Pool({ first, last: last - kept }, graceMs, table, poolStart);
     const end = { first: last - kept + 1, last };
     this.keptBack =
-      kept > 0 ? { pool: new Pool(end, graceMs, table, true), waiting: new WaitingList(2 * kept) } : undefined;
+      kept > 0
+        ? { pool: new Pool(end, graceMs, table, poolStart, true), waiting: new WaitingList(2 * kept) }
+        : undefined;
   }
 
   /** Only the most recent are remembered, so made-up relay addresses cannot bar a pool. */

@@ -10,7 +10,7 @@ import { TimeQueue } from './time-queue.ts';
  * comes back is likely to find its own still there.
  */
 export class Pool {
-  private cursor: number;
+  private passed = 0;
   private readonly queue = new TimeQueue();
   /** Reserved or otherwise barred when their turn came. */
   private readonly passedOver = new Set<string>();
@@ -20,11 +20,11 @@ export class Pool {
     readonly range: AddressRange,
     readonly graceMs: number,
     private readonly table: LeaseTable,
+    /** The share of the range that the cursor leaves until last. */
+    readonly start = 0,
     /** It may use addresses for which the table has no room left. */
     private readonly beyondCapacity = false,
-  ) {
-    this.cursor = range.first;
-  }
+  ) {}
 
   /** The address stays free until the caller offers or leases it. */
   next(now: number, isBarred: (address: string) => boolean): string | undefined {
@@ -65,10 +65,11 @@ export class Pool {
     const waiting = this.longestFree(now);
     // An offer that nobody took up left no lease behind to be sticky.
     if (waiting !== undefined && !this.table.at(waiting)?.lease) return waiting;
-    while (this.cursor <= this.range.last) {
-      const address = formatIpv4(this.cursor);
+    const size = this.range.last - this.range.first + 1;
+    while (this.passed < size) {
+      const address = formatIpv4(this.range.first + ((Math.floor(this.start * size) + this.passed) % size));
       if (!this.beyondCapacity && !this.table.hasRoomFor(address)) break;
-      this.cursor++;
+      this.passed++;
       const unused = !this.table.at(address);
       this.table.watch(address, this);
       this.reconsider(address);

@@ -9,6 +9,8 @@ import { unstoredTerm } from './unstored-term.ts';
 
 /** Long enough for a PXE ROM that collects offers through all of its retries. */
 export const OFFER_HOLD_MS = 60_000;
+/** By then the lease that a sibling gave has been adopted. */
+const SIBLING_HOLD_MS = 5000;
 export const DECLINE_HOLD_MS = 600_000;
 
 /** `leaseSeconds` is given when the term is not the subnet's own. */
@@ -31,6 +33,8 @@ export interface Circumstances {
   now: number;
   /** Every address that names this server in option 54. */
   serverIds: readonly string[];
+  /** Those of the other servers that share this one's store of leases. */
+  siblingIds?: readonly string[];
   checkConflicts: boolean;
 }
 
@@ -113,6 +117,7 @@ export class DhcpServer {
       case 'request':
         if (!forAnother) return this.request(message, allocator, now);
         this.withdrawOffer(message, allocator);
+        if (circumstances.siblingIds?.includes(message.server ?? '')) this.holdForSibling(message, allocator, now);
         return silent('other-server');
       case 'decline':
       case 'release':
@@ -258,6 +263,14 @@ export class DhcpServer {
     const expiresAt = now + DECLINE_HOLD_MS;
     const nobody = { clientKey: '', hostName: null };
     return this.table.write({ ...nobody, address, networkId, mac, state: 'declined', expiresAt }, now);
+  }
+
+  /** Offering the address to the next client would only earn that one a NAK. */
+  private holdForSibling(client: ClientMessage, allocator: Allocator, now: number): void {
+    const { requested: address, clientKey, mac } = client;
+    if (address === undefined || !allocator.mayLease(address, client, now)) return;
+    const networkId = allocator.subnet.id;
+    this.table.setOffer(address, { address, networkId, clientKey, mac, cleared: false, until: now + SIBLING_HOLD_MS });
   }
 
   private withdrawOffer(client: ClientMessage, allocator: Allocator): void {

@@ -15,7 +15,7 @@ afterEach(() => void vi.useRealTimers());
 
 function tracking() {
   const [claims, journal] = [new Claims(), new Journal('stream', () => undefined)];
-  const parts = { config: { stallAfterMs: MINUTE }, snapshot: { revision: 1 }, drops: new Drops() };
+  const parts = { config: { stallAfterMs: MINUTE }, snapshot: { revision: 1, siblings: [] }, drops: new Drops() };
   const context = { ...parts, claims, journal, claim: (claim: Claim) => claims.add(claim) };
   const tracker = new BootTracker(context as unknown as WorkerContext);
   const recorded = new Set<string>();

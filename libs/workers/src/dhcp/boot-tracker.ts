@@ -149,6 +149,10 @@ export class BootTracker {
       startedAt: now,
     };
     this.boots.set(client.mac, boot);
+    if (this.context.snapshot.siblings.length > 0) {
+      const began = { mac: client.mac, nodeId: this.context.config.nodeId };
+      this.context.claim({ bootId: boot.id, address: '', at: now, began });
+    }
     return boot;
   }
 

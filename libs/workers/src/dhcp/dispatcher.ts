@@ -195,7 +195,10 @@ export class Dispatcher {
       mac: packet.chaddr,
       address,
       outcome: 'overheard',
-      server: server && !ourIds.includes(server) ? server : undefined,
+      server:
+        server && !ourIds.includes(server) && !this.context.snapshot.siblingAddresses.includes(server)
+          ? server
+          : undefined,
       booting,
       unconfirmed: server === undefined,
     });

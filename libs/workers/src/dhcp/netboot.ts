@@ -106,7 +106,10 @@ export class NetBoot {
     if (named && named.name !== arrival.place.link.name) return undefined;
 
     exchange.boot.chose = true;
-    if (!named && serverId !== arrival.place.serverId)
+    const elsewhere = !named && serverId !== arrival.place.serverId;
+    // The node that it names records its choice for all.
+    if (elsewhere && this.context.snapshot.siblingAddresses.includes(serverId)) return undefined;
+    if (elsewhere)
       return void this.noteChoice(exchange, `other ${serverId}`, {
         type: 'bsdp-other-server',
         client,

@@ -11,7 +11,7 @@ import { type LeaseDatabase, LeaseKeeper } from '../leases/lease-keeper.ts';
 import type { ServerSighting } from '../leases/other-servers.ts';
 import { RenewalDrain } from '../leases/renewal-drain.ts';
 import type { FileFetched, FromWorker } from '../messages.ts';
-import { LentImages } from '../outside/lent-images.ts';
+import { type LentImage, LentImages } from '../outside/lent-images.ts';
 import { Selections } from '../selections.ts';
 import { SpoolReader } from '../spool/spool-reader.ts';
 import type { Launcher } from './launcher.ts';
@@ -48,8 +48,8 @@ interface DataPlaneEvents {
   leases: [];
   /** They could not. Emitted once for each spell of failures. */
   leaseFault: [error: Error];
-  /** An addition to `memories`. */
-  remembered: [added: Partial<Memories>];
+  /** An addition to `memories`. What is `adopted` came from the database or another node. */
+  remembered: [added: Partial<Memories>, how?: 'adopted'];
   otherServer: [sighting: ServerSighting];
 }
 
@@ -65,11 +65,13 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   private readonly leases: LeaseKeeper;
   private readonly renewals: RenewalDrain;
   private databaseAway = false;
+  private published: number;
   private readonly lent = new LentImages();
 
   constructor(private readonly options: DataPlaneOptions) {
     super();
     const { launcher, config, snapshot } = options;
+    this.published = snapshot.revision;
     this.selections = new Selections(options.selections);
     this.claims = new Claims(options.claims);
     const isLive = (stream: string): boolean => this.workers.some((worker) => worker.stream === stream);
@@ -130,6 +132,9 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   async publish(change: SnapshotChange): Promise<void> {
     if (change.edits.networks?.remove.length) this.leases.forgetAllBut(this.networkIds);
     for (const worker of this.workers) worker.send({ type: 'change', change });
+    // After a restore the revision may go back, and then does not show who has obeyed.
+    if (change.revision <= this.published) await Promise.all(this.workers.map((worker) => worker.caughtUp()));
+    this.published = change.revision;
     await Promise.all(this.workers.map((worker) => worker.obeys(change.revision)));
   }
 
@@ -173,13 +178,30 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
       this.leases.note(lease);
       this.dhcp?.send({ type: 'lease-changed', lease });
     }
-    this.emit('remembered', { leases });
+    this.emit('remembered', { leases }, 'adopted');
     this.emit('leases');
     await this.dhcp?.caughtUp();
   }
 
   tellFetched(message: FileFetched): void {
     for (const worker of this.workers) worker.send(message);
+  }
+
+  adoptSelections(selections: Selection[]): void {
+    for (const selection of selections) this.selections.add(selection);
+    this.dhcp?.send({ type: 'selections', selections });
+    this.emit('remembered', { selections }, 'adopted');
+  }
+
+  adoptClaims(claims: Claim[]): void {
+    for (const claim of claims) this.claims.add(claim);
+    for (const worker of this.workers) worker.send({ type: 'claims', claims });
+    this.emit('remembered', { claims }, 'adopted');
+  }
+
+  adoptLent(lent: LentImage): void {
+    this.lent.add(lent);
+    for (const worker of this.workers) worker.send({ type: 'lent', lent });
   }
 
   /** The outside APIs are asked afresh about every machine. */

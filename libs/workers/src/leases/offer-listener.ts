@@ -81,7 +81,12 @@ export class OfferListener {
     const decoded = decodeDhcp(bytes);
     if (!decoded.ok) return;
     const { network, serverId, tftpAddress } = placeOf(this.context, link, sender);
-    for (const server of answeringServer(decoded.packet, [serverId, tftpAddress, ...own]))
+    for (const server of answeringServer(decoded.packet, [
+      serverId,
+      tftpAddress,
+      ...this.context.snapshot.siblingAddresses,
+      ...own,
+    ]))
       if (this.sightings.admit(network.id, server)) this.onSighting({ networkId: network.id, ...server, at });
   }
 }
