@@ -24,6 +24,7 @@ import { CommittedLeases } from './committed-leases.ts';
 import { ConflictCheck, MAX_PROBES_PER_WINDOW, type Probe } from './conflict-check.ts';
 import { LeaseLog, leaseLogDir } from './lease-log.ts';
 import { chosenServer, SightingFilter } from './other-servers.ts';
+import { poolStartOf } from './pool-share.ts';
 import { RemoteCommits } from './remote-commits.ts';
 import { renewalLogDir } from './renewal-drain.ts';
 
@@ -80,6 +81,8 @@ export class AddressService {
   private readonly newJumps = jumpReader();
   private configuredFor: string[] | undefined;
   private configuredAt = -1;
+  /** A restore can bring other networks at the same revision. */
+  private configuredWith: readonly PolicyNetwork[] | undefined;
   private stopped = false;
 
   constructor(
@@ -122,6 +125,7 @@ export class AddressService {
   overhear(packet: DhcpPacket, network: PolicyNetwork, ourIds: string[]): void {
     const server = chosenServer(packet);
     if (!server || ourIds.includes(server.address) || this.ownAddresses.includes(server.address)) return;
+    if (this.context.snapshot.siblingAddresses.includes(server.address)) return;
     if (this.sightings.admit(network.id, server))
       this.tell({ type: 'other-server', sighting: { networkId: network.id, ...server, at: Date.now() } });
   }
@@ -169,10 +173,15 @@ export class AddressService {
   }
 
   private followSnapshot(): void {
-    const { revision, networks } = this.context.snapshot;
-    if (revision === this.configuredAt && this.ownAddresses === this.configuredFor) return;
+    const { revision, networks, siblings, siblingAddresses } = this.context.snapshot;
+    if (revision === this.configuredAt && networks === this.configuredWith && this.ownAddresses === this.configuredFor) return;
     this.configuredFor = this.ownAddresses;
-    this.server.configure(networks.map((network) => subnetOf(network, this.ownAddresses)));
+    const self = { id: this.context.config.nodeId, addresses: this.ownAddresses };
+    const servers = [...self.addresses, ...siblingAddresses];
+    this.server.configure(
+      networks.map((network) => ({ ...subnetOf(network, servers), poolStart: poolStartOf(network.cidr, self, siblings) })),
+    );
+    this.configuredWith = networks;
     this.configuredAt = revision;
   }
 
@@ -190,6 +199,7 @@ export class AddressService {
       networkId: request.network.id,
       now: Date.now(),
       serverIds: [request.serverId, ...this.ownAddresses],
+      siblingIds: this.context.snapshot.siblingAddresses,
       checkConflicts: origin !== undefined,
     };
     const { lastCommitted } = this;
