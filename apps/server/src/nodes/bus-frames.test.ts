@@ -31,3 +31,9 @@ test('batches of any size arrive whole, in frames that PostgreSQL takes, and eac
 test('a node does not hear itself', () => {
   expect(new FrameReader('self').read(framesOf('self', 0, {})[0]!)).toBeUndefined();
 });
+
+test('a sender that falls silent is noticed once', () => {
+  const reader = new FrameReader('self');
+  reader.read(framesOf('other', 0, {})[0]!);
+  expect([1, 2, 3].map(() => reader.anyFellSilent())).toEqual([false, true, false]);
+});

@@ -19,7 +19,17 @@ export class FrameReader {
   /** One transaction's notifications are never mixed with another's. */
   private parts: string[] = [];
 
+  private heard = new Set<string>();
+  private heardBefore = new Set<string>();
+
   constructor(private readonly self: string) {}
+
+  /** Whether a sender that was heard before the last call has not been since. It may have died with news unsent. */
+  anyFellSilent(): boolean {
+    const silent = [...this.heardBefore].some((sender) => !this.heard.has(sender));
+    [this.heardBefore, this.heard] = [this.heard, new Set()];
+    return silent;
+  }
 
   /** Gives a batch when this frame completes it. `afterGap` means that an earlier one of that sender never came. */
   read(frame: string): { content: unknown; afterGap: boolean } | undefined {
@@ -30,6 +40,7 @@ export class FrameReader {
     const content: unknown = JSON.parse(
       inflateRawSync(Buffer.from(this.parts.splice(0).join(''), 'base64')).toString(),
     );
+    this.heard.add(sender);
     const last = this.sequences.get(sender);
     this.sequences.set(sender, Number(sequence));
     return { content, afterGap: last !== undefined && Number(sequence) !== last + 1 };

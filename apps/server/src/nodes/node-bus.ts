@@ -52,6 +52,7 @@ export class NodeBus extends EventEmitter<{
   private unsentCount = 0;
   private unread = 0;
   private sequence = 0;
+  private beats = 0;
   private gathering: NodeJS.Timeout | undefined;
   private heartbeat: NodeJS.Timeout | undefined;
 
@@ -76,7 +77,10 @@ export class NodeBus extends EventEmitter<{
         channel === REVISION_CHANNEL ? this.emit('revision', Number(payload)) : this.receive(payload),
     });
     // An empty batch finds a dead connection, and shows the others that the last one was lost.
-    this.heartbeat = setInterval(() => void this.sending.run(), HEARTBEAT_MS).unref();
+    this.heartbeat = setInterval(() => {
+      void this.sending.run();
+      if (++this.beats % 2 === 0 && this.reader.anyFellSilent()) this.emit('gap');
+    }, HEARTBEAT_MS).unref();
   }
 
   stop(): void {
