@@ -1,14 +1,16 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { cpSync } from 'node:fs';
+import { cpSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeBundle } from '@bootline/media/testing';
 import { encodePacket } from '@bootline/tftp';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { bootline } from '../support/command.ts';
+import { faultsOf } from '../support/faults.ts';
 import { dropsOf, kernelBeside, loopbackMac, tftpGet } from '../support/loopback-mac.ts';
 import { atEnd, scratchFolder } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
+import { steppedRead } from '../support/stepped-tftp.ts';
 
 const SECOND_IMAGE = 0x01000002;
 let server: TestServer;
@@ -50,6 +52,7 @@ describe('a worker', () => {
       for (const file of [packet.file, kernelBeside(packet.file)]) await tftpGet(server, file);
       await (await fetch(rootPath!)).arrayBuffer();
       await mac.bootIn('served');
+      expect(await faultsOf(server, 'workers')).toContainEqual(expect.stringContaining(name.toUpperCase()));
       expect((await mac.list()).selectedId).toBe(SECOND_IMAGE);
     },
   );
@@ -79,6 +82,31 @@ describe('the server', () => {
     server = await server.restart();
     expect((await server.api('GET /boots')).items.filter((boot) => boot.mac !== hasty.mac)).toEqual(before);
     expect((await hasty.list()).selectedId).toBe(SECOND_IMAGE);
+  });
+
+  test('on SIGTERM refuses new transfers and finishes running ones, until a second signal', async () => {
+    const size = 64 * 2 ** 20;
+    const root = scratchFolder();
+    await writeBundle(join(root, 'Big.nbi'), { plist: { Index: 9 } });
+    truncateSync(join(root, 'Big.nbi/i386/x86_64/kernelcache'), size);
+    server = await server.restart({ args: ['--grace', '600', '--library', root] });
+    const url = `http://127.0.0.1:${server.ports.http}/Big.nbi/i386/x86_64/kernelcache`;
+    const download = await fetch(url);
+    const transfer = await steppedRead(server.ports.tftp, 'Big.nbi/i386/booter');
+    const endless = await fetch(url);
+    const pids = (await workers()).map(({ pid }) => pid!);
+
+    const exited = server.stop();
+    await eventually(() => expect(fetch(url, { method: 'HEAD' })).rejects.toThrow());
+    expect((await fetch(`${server.url}/readyz`)).status).toBe(503);
+    await transfer.takeUpTo(Infinity);
+    expect((await download.arrayBuffer()).byteLength).toBe(size);
+    // One that follows the first too closely is taken for its echo.
+    await eventually(() => (void server.stop(), expect(server.output()).toContain('second signal')));
+    expect(await exited).toBe(1);
+    await expect(endless.arrayBuffer()).rejects.toThrow();
+    await eventually(() => expect(pids.filter(isRunning)).toEqual([]));
+    server = await server.restart({ args: [] });
   });
 
   test('killed outright, leaves no worker behind and loses no rule and no boot', async () => {

@@ -4,6 +4,7 @@ import { WorkerStartError } from '@bootline/workers';
 import type { RunningServer } from './application.ts';
 import type * as Backups from './backup/commands.ts';
 import { DataFolder } from './data-folder.ts';
+import { freeReserveIfFull } from './faults/reserve.ts';
 import { Standby } from './outage/standby.ts';
 import type { Settings } from './settings.ts';
 import { StartupError } from './startup-error.ts';
@@ -12,6 +13,7 @@ import type { recover } from './team/recovery/recover.ts';
 export type { RunningServer, Settings };
 export type { BackupReport } from './backup/format.ts';
 export type { BackupSettings } from './backup/write-backup.ts';
+export { readKnownLinks } from './faults/known-links.ts';
 export { StartupError };
 
 /** Making, checking and restoring backups. A `StartupError` says why one of them failed. */
@@ -28,31 +30,26 @@ export const recoveryLink: typeof recover = async (...given) =>
 
 /**
  * Resolves once the server is migrated, scanned and listening; or, if PostgreSQL is away, once it serves what the last
- * run left on disk. `onFatal` means that it can no longer work.
+ * run left on disk.
  */
-export async function startServer(settings: Settings, onFatal: (error: Error) => void): Promise<RunningServer> {
+export async function startServer(settings: Settings): Promise<RunningServer> {
   try {
     const database = settings.databaseUrl ? databaseNamedBy(settings.databaseUrl) : undefined;
     const folder = DataFolder.open(settings.dataDir);
-    return await startIn(folder, new Standby(folder.path, database), settings, onFatal);
+    await freeReserveIfFull(folder.path);
+    return await startIn(folder, new Standby(folder.path, database), settings);
   } catch (error) {
     const explained = [DatabaseError, DatabaseAwayError, WorkerStartError].some((kind) => error instanceof kind);
     throw explained ? new StartupError((error as Error).message) : error;
   }
 }
 
-async function startIn(
-  folder: DataFolder,
-  standby: Standby,
-  settings: Settings,
-  onFatal: (error: Error) => void,
-): Promise<RunningServer> {
+async function startIn(folder: DataFolder, standby: Standby, settings: Settings): Promise<RunningServer> {
   const opening = openDatabase({
     dataDir: folder.path,
     url: settings.databaseUrl,
     migrationsDir: settings.program.migrationsDir,
     threadScript: settings.program.databaseScript,
-    onCrash: onFatal,
     async canDoWithout(link) {
       link.expectedKey = (await standby.saved())?.grantKey;
       return link.expectedKey !== undefined;

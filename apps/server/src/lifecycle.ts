@@ -23,8 +23,6 @@ import { StoreKeeper } from './store/store-keeper.ts';
 import { RecoveryDesk } from './team/recovery/recovery-desk.ts';
 import { WorkersService } from './workers/workers.service.ts';
 
-/** Running transfers get this long to finish, which leaves time to store their events within ten seconds in all. */
-const TRANSFER_GRACE_MS = 5000;
 const CATCH_UP_RETRY_MS = 2000;
 
 /** The order of starting and stopping, in one place rather than spread over Nest's hooks. */
@@ -118,7 +116,7 @@ export class Lifecycle {
       this.library.stop(),
       this.sources.stop(),
       this.loaders.stop(),
-      this.workers.stop(TRANSFER_GRACE_MS),
+      this.workers.stop(),
     ]);
     await this.recorder.stop();
     await Promise.all([this.nodes.stop(), this.signals.stop(), this.snapshot.saveNow(), this.workers.saveStandby()]);

@@ -76,7 +76,7 @@ export class DatabaseThread {
     if (this.#stopped) return;
     this.#stopped = new DatabaseError(
       `The embedded database in ${this.#folder} stopped: ${reason}. Check that the disk has room and that this user ` +
-        'can write to the folder, then start again. If the folder is damaged, restore it from a backup.',
+        'can write to the folder. If the folder is damaged, restore it from a backup.',
     );
     void this.#worker.terminate();
     for (const waiter of this.#waiters.splice(0)) waiter.reject(this.#stopped);

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { POSTGRES_MAJOR } from './data-folder.ts';
 import { startEmbedded } from './embedded.ts';
-import { DatabaseError, openDatabase, type Database } from './index.ts';
+import { openDatabase, type Database } from './index.ts';
 import { maintain } from './maintenance.ts';
 import { bundleLibrary, migrationsDir } from './testing/fixtures.ts';
 import { describeQueries } from './testing/query-suite.ts';
@@ -58,7 +58,8 @@ describe('an open database', () => {
 
 it('keeps rows across a restart, and does not call a close a crash', async () => {
   const onCrash = vi.fn();
-  const first = await openDatabase({ ...options, onCrash });
+  const first = await openDatabase(options);
+  first.link.on('down', onCrash);
   const user = await first.prisma.user.create({ data: { username: 'kept', role: 'viewer' } });
   await Promise.all([first.close(), first.close()]);
   await expect(first.prisma.user.count()).rejects.toThrow();
@@ -69,18 +70,16 @@ it('keeps rows across a restart, and does not call a close a crash', async () =>
   expect(onCrash).not.toHaveBeenCalled();
 });
 
-it('reports a fatal error once, fails later queries, and opens again', async () => {
-  const onCrash = vi.fn();
-  const database = await openDatabase({ ...options, onCrash });
-  await database.prisma.$executeRaw`SET exit_on_error = on`;
-  await expect(database.prisma.$executeRaw`SELECT 1 / 0`).rejects.toThrow('FATAL: division by zero');
-  await expect(database.prisma.user.count()).rejects.toThrow();
-  await database.close();
-  expect(onCrash.mock.calls).toEqual([[expect.any(DatabaseError)]]);
-
-  const again = await openDatabase(options);
-  onTestFinished(() => again.close());
-  expect(await again.prisma.$queryRaw`SELECT 1 AS one`).toEqual([{ one: 1 }]);
+it('reports a fatal error once as an outage, and opens again by itself', async () => {
+  const { prisma, link, close } = await openDatabase(options);
+  onTestFinished(close);
+  const onDown = vi.fn();
+  link.on('down', onDown);
+  await prisma.$executeRaw`SET exit_on_error = on`;
+  await expect(prisma.$executeRaw`SELECT 1 / 0`).rejects.toThrow('FATAL: division by zero');
+  await vi.waitUntil(() => !link.outage, { timeout: 50_000 });
+  expect(await prisma.$queryRaw`SELECT 1 AS one`).toEqual([{ one: 1 }]);
+  expect(onDown).toHaveBeenCalledOnce();
 });
 
 it('answers queued queries before it closes', async () => {

@@ -2,18 +2,21 @@ import { resolve } from 'node:path';
 import { createPool, endPool, type Backend } from './backend.ts';
 import { prepareFolder } from './data-folder.ts';
 import { DatabaseError, messageOf } from './database-error.ts';
+import { DatabaseLink } from './database-link.ts';
 import { DatabaseThread } from './database-thread.ts';
 import { scheduleMaintenance } from './maintenance.ts';
 import { putQueriesFirst } from './queries-first.ts';
-import { ThreadSocket } from './thread-socket.ts';
+import { ThreadKeeper } from './thread-keeper.ts';
 
 interface EmbeddedOptions {
   dataDir: string;
   threadScript: string | URL;
-  onCrash?(error: Error): void;
 }
 
-export async function startEmbedded({ dataDir, threadScript, onCrash }: EmbeddedOptions): Promise<Backend> {
+export async function startEmbedded(
+  { dataDir, threadScript }: EmbeddedOptions,
+  link = new DatabaseLink(),
+): Promise<Backend> {
   const folder = resolve(dataDir, 'database');
   const explain = (error: unknown): Error =>
     error instanceof DatabaseError
@@ -24,17 +27,17 @@ export async function startEmbedded({ dataDir, threadScript, onCrash }: Embedded
           { cause: error },
         );
 
-  let thread: DatabaseThread;
+  let keeper: ThreadKeeper;
   try {
     // Initialising takes several times the memory of running. A thread of its own gives that back when it ends.
     await prepareFolder(folder, async (empty) => (await DatabaseThread.start(threadScript, empty)).close());
-    thread = await DatabaseThread.start(threadScript, folder, onCrash);
+    keeper = await ThreadKeeper.start(threadScript, folder, link);
   } catch (error) {
     throw explain(error);
   }
 
   const pool = createPool({
-    stream: () => new ThreadSocket(thread),
+    stream: () => keeper.newSocket(),
     // There is one session, so the pool's queue is what keeps transactions apart.
     max: 1,
     idleTimeoutMillis: 0,
@@ -51,7 +54,7 @@ export async function startEmbedded({ dataDir, threadScript, onCrash }: Embedded
       stopMaintenance();
       await noneHeldBack();
       await endPool(pool);
-      await thread.close();
+      await keeper.close();
     },
   };
 }

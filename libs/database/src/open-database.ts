@@ -15,8 +15,6 @@ export interface DatabaseOptions {
   migrationsDir: string;
   /** The bundle of `pglite-thread.ts`. */
   threadScript: string | URL;
-  /** The embedded database has stopped, and every query fails until it is opened again. */
-  onCrash?(error: Error): void;
   /** Asked when the server cannot be used. With true it opens all the same, and is migrated when it comes back. */
   canDoWithout?(link: DatabaseLink): Promise<boolean>;
 }
@@ -42,10 +40,10 @@ export async function openDatabase(options: DatabaseOptions): Promise<Database> 
   setFlagsFromString('--no-wasm-tier-up');
   setFlagsFromString('--no-wasm-dynamic-tiering');
   const migrations = await readMigrations(options.migrationsDir);
-  const link = new DatabaseLink();
+  const link = new DatabaseLink({ writes: true });
   const backend = options.url
     ? await connectToServer(options.url, link, (pool) => migrate(pool, migrations))
-    : await startEmbedded(options);
+    : await startEmbedded(options, link);
   try {
     await migrate(backend.pool, migrations);
   } catch (error) {

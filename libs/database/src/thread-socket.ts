@@ -8,11 +8,13 @@ const TERMINATE = 'X'.charCodeAt(0);
 /** What `pg` takes for a socket to a server. It relies on `pg` writing one whole message at a time. */
 export class ThreadSocket extends Duplex {
   readonly #thread: DatabaseThread;
+  readonly #explain: (error: Error) => Error;
   #greeted = false;
   #held: Buffer[] = [];
 
-  constructor(thread: DatabaseThread) {
+  constructor(thread: DatabaseThread, explain: (error: Error) => Error) {
     super();
+    this.#explain = explain;
     this.#thread = thread;
   }
 
@@ -52,7 +54,7 @@ export class ThreadSocket extends Duplex {
   #deliver(reply: Promise<Uint8Array>): void {
     reply.then(
       (bytes) => this.destroyed || this.push(bytes),
-      (error: Error) => this.destroy(error),
+      (error: Error) => this.destroy(this.#explain(error)),
     );
   }
 }

@@ -1,8 +1,8 @@
 import { readFile, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { MAX_IMPORT_BYTES, readPybootdSettings } from '@bootline/importers';
-import type { Settings } from '@bootline/server';
-import { LOOPBACK } from '@bootline/workers';
+import { readKnownLinks, type Settings } from '@bootline/server';
+import { currentLinks, LOOPBACK } from '@bootline/workers';
 import { Failure, UsageError } from '../errors.ts';
 import { linkNamed } from '../link-named.ts';
 import { printNotes } from '../output.ts';
@@ -23,7 +23,10 @@ export async function pybootdSettingsFrom(given: string, flags: ServeFlags): Pro
   const report = new Report(problems, origins);
   if (![...origins.keys()].some((key) => /^(?:bootpd|tftpd)\./.test(key)))
     throw new Failure(`${given} is not pybootd's INI file: it has no setting under [bootpd] or [tftpd].`);
-  const links = flags.interface.length > 0 ? flags.interface.map(linkNamed) : [LOOPBACK];
+  // The file is read against the interfaces' subnets, so only one that was served before can be waited for.
+  const known = currentLinks(flags.interface, readKnownLinks(pathOf('--data', flags.data)));
+  const named = flags.interface.map((name) => known.find((link) => link.name === name) ?? linkNamed(name));
+  const links = named.length > 0 ? named : [LOOPBACK];
   const translation = translate({ settings, flags, report, links, bases: [process.cwd(), dirname(file)] });
 
   const errors = report.lines(given, 'error');

@@ -11,16 +11,16 @@ const LINGER_MS = 250;
 /** After the transfers, for storing their events and closing the database. */
 const CLOSING_MS = 4500;
 
-/** Runs until a signal, or until the server can no longer work. */
+/** Runs until a signal. */
 export async function serve(flags: ServeFlags, onReady?: (server: RunningServer) => void): Promise<void> {
   const settings =
     flags.pybootd === undefined
       ? await settingsFrom(flags, process.env)
       : await (await import('../pybootd/pybootd.ts')).pybootdSettingsFrom(flags.pybootd, flags);
-  const { ended, end } = awaitEnding(settings.graceMs + CLOSING_MS);
+  const { ended } = awaitEnding(settings.graceMs + CLOSING_MS);
   let server: RunningServer;
   try {
-    server = await startServer(settings, end);
+    server = await startServer(settings);
   } catch (error) {
     throw error instanceof StartupError ? new Failure(error.message) : error;
   }
@@ -30,9 +30,8 @@ export async function serve(flags: ServeFlags, onReady?: (server: RunningServer)
   const { unused } = withSmeeVariables(flags, process.env);
   if (unused.length > 0) printLines(`These variables of Smee's have no effect here: ${unused.join(', ')}.`);
 
-  const fault = await ended;
+  await ended;
   await server.stop();
   // A request to a collector that never answers cannot be called off, and would keep the process alive.
   setTimeout(() => process.exit(), LINGER_MS).unref();
-  if (fault) throw new Failure(fault.message);
 }

@@ -1,5 +1,5 @@
 import { lookup } from 'node:dns/promises';
-import type { Settings } from '@bootline/server';
+import { readKnownLinks, type Settings } from '@bootline/server';
 import { Failure, UsageError } from '../errors.ts';
 import { networkSettingsFrom } from '../network-settings.ts';
 import { folderOf, outsideSettingsFrom } from '../outside-settings.ts';
@@ -30,7 +30,7 @@ export async function settingsFrom(given: ServeFlags, environment: NodeJS.Proces
     node: nodeSettingsFrom(flags, environment),
     listen: flags.listen,
     ...signInSettingsFrom(flags, environment),
-    ...networkSettingsFrom({ ...flags, mode: networkModeOf(flags) }),
+    ...networkSettingsFrom({ ...flags, mode: networkModeOf(flags) }, readKnownLinks(dataDir)),
     graceMs: flags.grace,
     libraries,
     sourceFiles: [...new Set(flags.source.map((path) => pathOf('--source', path)))],

@@ -30,6 +30,9 @@ import { snippetsFor } from './snippets.ts';
 
 @Injectable()
 export class NetworksService {
+  /** Subnets that an interface has gained since the start, which the flags cannot have meant. */
+  readonly unforeseen = new Set<string>();
+
   constructor(
     private readonly prisma: PrismaClient,
     private readonly settings: Settings,
@@ -46,6 +49,17 @@ export class NetworksService {
       if (ignored) log('warn', ignored);
       for (const { message, fix } of blockedBy(network.cidr, this.subnets)) log('warn', `${message} ${fix}`);
     }
+  }
+
+  async addThoseOfNewLinks(): Promise<void> {
+    const { before, after } = await this.changes.commit(SYSTEM, async (change) => ({
+      before: await change.db.network.count(),
+      after: await this.addMissing(change),
+    }));
+    for (const { name, cidr, mode } of after.slice(before))
+      log('warn', `${name} is on a new subnet, ${cidr}, which starts in mode ${mode}. Check it under Networks.`);
+    for (const { message, fix } of after.flatMap(({ cidr }) => blockedBy(cidr, this.subnets)))
+      log('warn', `${message} ${fix}`);
   }
 
   private async takeOver(stored: StoredNetwork): Promise<StoredNetwork> {
@@ -156,7 +170,10 @@ export class NetworksService {
     const networks = (await db.network.findMany()).map(toStoredNetwork);
     for (const { name, cidr } of this.subnets) {
       if (networks.some((network) => overlaps(network.cidr, cidr))) continue;
-      const data = toColumns({ ...DEFAULT_NETWORK_SETTINGS, name, cidr, ...startOf(cidr, this.settings) });
+      const start = startOf(cidr, this.settings);
+      // A pool names its subnet. `--mode reserved` does not, and handing out addresses is never a side effect.
+      if (start.mode === 'reserved' && this.unforeseen.has(cidr)) start.mode = 'proxy';
+      const data = toColumns({ ...DEFAULT_NETWORK_SETTINGS, name, cidr, ...start });
       const network = toStoredNetwork(await db.network.create({ data }));
       record('networks', null, network);
       networks.push(network);

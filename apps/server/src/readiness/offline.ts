@@ -14,6 +14,8 @@ import {
 import { LOADERS } from '@bootline/pxe';
 import { readSnapshotFile } from '../changes/snapshot-file.ts';
 import { checkMarkerIn, lockFileIn, snapshotFileIn } from '../data-folder.ts';
+import { checkClockIsSet } from '../faults/clock-check.ts';
+import { checkInterfaces } from '../faults/interface-checks.ts';
 import { ignoredFlags, startOf, subnetsOf } from '../networks/link-networks.ts';
 import { overlaps } from '../networks/network-checks.ts';
 import { warningsOf } from '../networks/network-warnings.ts';
@@ -30,7 +32,7 @@ import {
   NOTHING_HEARD,
 } from './network-checks.ts';
 import { bindFinding, checkPortNumbers, checkPorts } from './port-checks.ts';
-import { checkBrake, checkDisk, checkImages, checkInterfaces, checkLibrary } from './server-checks.ts';
+import { checkBrake, checkDisk, checkImages, checkLibrary } from './server-checks.ts';
 import { tryBind } from './try-bind.ts';
 
 export async function offlineReport(settings: Settings): Promise<ReadinessReport> {
@@ -51,6 +53,7 @@ export async function offlineReport(settings: Settings): Promise<ReadinessReport
     ...(await checkContents(settings, saved)),
     checkDataFolder(dataDir),
     await checkDisk(nearestExisting(dataDir)),
+    ...checkClockIsSet(),
   ]);
 
   const loaders = await loadersOf(settings, saved);

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { ChangesModule } from '../changes/changes.module.ts';
+import { FaultsModule } from '../faults/faults.module.ts';
 import { FilesModule } from '../files/files.module.ts';
 import { LibraryModule } from '../library/library.module.ts';
 import { NodesModule } from '../nodes/nodes.module.ts';
@@ -8,7 +9,7 @@ import { ReadinessController } from './readiness.controller.ts';
 import { ReadinessService } from './readiness.service.ts';
 
 @Module({
-  imports: [ChangesModule, FilesModule, LibraryModule, NodesModule, WorkersModule],
+  imports: [ChangesModule, FaultsModule, FilesModule, LibraryModule, NodesModule, WorkersModule],
   controllers: [ReadinessController],
   providers: [ReadinessService],
 })

@@ -6,6 +6,8 @@ import type { Endpoint } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { SnapshotService } from '../changes/snapshot.service.ts';
 import { DataFolder } from '../data-folder.ts';
+import { ClockWatch } from '../faults/clock-watch.ts';
+import { checkInterfaces } from '../faults/interface-checks.ts';
 import { found } from '../http/problem.ts';
 import { problemsOf } from '../images/image-row.ts';
 import { LibraryService } from '../library/library.service.ts';
@@ -40,7 +42,6 @@ import {
   checkBrake,
   checkDisk,
   checkImages,
-  checkInterfaces,
   checkLibrary,
   checkMatchbox,
   checkSmee,
@@ -62,6 +63,7 @@ export class ReadinessService {
     private readonly nodes: NodesService,
     private readonly library: LibraryService,
     private readonly store: StoreKeeper,
+    private readonly clock: ClockWatch,
   ) {}
 
   async ofAll(query: ReadinessQuery): Promise<ReadinessReport> {
@@ -136,6 +138,7 @@ export class ReadinessService {
       ...checkSmee(this.settings),
       await checkDisk(this.folder.path),
       ...this.store.findings(),
+      ...this.clock.check(),
     ];
   }
 

@@ -2,7 +2,7 @@
 import type { Problem, Status } from '@bootline/contract';
 import { describeSize } from '@bootline/media';
 import type { IndexedSnapshot } from '@bootline/policy';
-import { availableLinks, type WorkerStatus } from '@bootline/workers';
+import type { WorkerStatus } from '@bootline/workers';
 import { freeBytesAt, RESERVED_BYTES } from '../files/free-space.ts';
 import type { Settings } from '../settings.ts';
 import { counted, type Finding, orPassed, passed, splitAdvice } from './finding.ts';
@@ -12,8 +12,8 @@ const LOW_DISK_BYTES = 1e9;
 const MAX_LIBRARY_FINDINGS = 50;
 
 export function checkWorkers(workers: WorkerStatus[]): Finding[] {
-  const faults = workers.flatMap(({ name, state, restarts, lastError }): Finding[] => {
-    if (state === 'running' && restarts === 0) return [];
+  const faults = workers.flatMap(({ name, state, restarts, lastError, shaky }): Finding[] => {
+    if (state === 'running' && !shaky) return [];
     const what = state === 'running' ? `was restarted ${counted(restarts, 'time')}` : `is ${state}`;
     return [
       {
@@ -25,32 +25,6 @@ export function checkWorkers(workers: WorkerStatus[]): Finding[] {
     ];
   });
   return orPassed(faults, 'workers', 'Every worker is running.');
-}
-
-/** Interfaces are read once, at the start, so one that has changed since is served wrongly. */
-export function checkInterfaces({ links, loopbackOnly }: Pick<Settings, 'links' | 'loopbackOnly'>): Finding[] {
-  if (loopbackOnly) {
-    const message = 'No interface is named, so only this computer can reach the boot services.';
-    return [{ code: 'interfaces', level: 'info', message, fix: 'To boot real machines, add --interface NAME.' }];
-  }
-  const present = availableLinks();
-  const faults = links.flatMap(({ name, addresses }): Finding[] => {
-    const now = present.find((link) => link.name === name)?.addresses;
-    const lost = addresses.filter(({ address }) => !now?.some((own) => own.address === address));
-    if (lost.length === 0) return [];
-    return [
-      {
-        code: 'interfaces',
-        level: 'error',
-        message: now
-          ? `${name} no longer has the address ${lost.map(({ address }) => address).join(', ')}, which machines are sent to.`
-          : `${name} is down, unplugged or without an IPv4 address.`,
-        fix: 'Bring it back as it was, or restart Bootline so that it reads the interfaces again.',
-      },
-    ];
-  });
-  const names = links.map(({ name, addresses }) => `${name} (${addresses[0].address})`);
-  return orPassed(faults, 'interfaces', `Up: ${names.join(', ')}.`);
 }
 
 export function checkImages({ images, rules }: IndexedSnapshot): Finding {
@@ -169,7 +143,7 @@ export async function checkDisk(folder: string): Promise<Finding> {
     return {
       code,
       level: 'error',
-      message: `${message}. Uploads are refused, and leases and history may fail to be stored.`,
+      message: `${message}. Uploads are refused. Once it is full, so are changes and new leases, and history is lost.`,
       fix,
     };
   return free < LOW_DISK_BYTES

@@ -158,10 +158,17 @@ export class WorkersService {
     await offers.adjust();
   }
 
-  async stop(graceMs: number): Promise<void> {
+  /** For when `settings.links` has been replaced. */
+  followLinks(): void {
+    const { links } = this.settings;
+    this.started?.setLinks(links);
+    void this.offers?.setLinks(links);
+  }
+
+  async stop(): Promise<void> {
     this.launcher.discard();
     await this.offers?.close();
-    await this.started?.stop(graceMs);
+    await this.started?.stop(this.settings.graceMs);
   }
 
   /** Brings the database up to date with the leases that have been acknowledged. Never call it in a transaction. */
@@ -207,6 +214,7 @@ export class WorkersService {
     return {
       ...{ links, loopbackOnly, ports, stallAfterMs, tftp, netboot, nodeId, spoolDir },
       disabled,
+      graceMs: this.settings.graceMs,
       leaseStore: databaseUrl ? 'database' : 'spool',
       dataDir: path,
       hasStore: this.settings.store !== undefined,
