@@ -1,5 +1,5 @@
 import type { SpooledPacket } from '@bootline/capture';
-import type { PrismaClient } from '@bootline/database';
+import type { PrismaClient, Transaction } from '@bootline/database';
 import { clock } from '@bootline/workers';
 import { logFault } from '../common/log.ts';
 
@@ -7,7 +7,7 @@ import { logFault } from '../common/log.ts';
 export const KEEP_PACKETS_DAYS = 14;
 const DAY_MS = 86_400_000;
 /** Keeps each statement short, since on the embedded database everything else waits for it. */
-const ROWS_PER_STATEMENT = 500;
+const ROWS_PER_STATEMENT = 200;
 
 /** Stores spooled packets, and makes room for them by deleting expired ones. Storing a line twice changes nothing. */
 export function packetStore(prisma: PrismaClient): (packets: SpooledPacket[]) => Promise<void> {
@@ -15,8 +15,11 @@ export function packetStore(prisma: PrismaClient): (packets: SpooledPacket[]) =>
   return async (packets) => {
     try {
       for (let at = 0; at < packets.length; at += ROWS_PER_STATEMENT) {
-        await save(prisma, packets.slice(at, at + ROWS_PER_STATEMENT));
-        await deleteExpired(prisma);
+        // As a transaction, it gives way to the API's queries on the embedded database.
+        await prisma.$transaction(async (db) => {
+          await save(db, packets.slice(at, at + ROWS_PER_STATEMENT));
+          await deleteExpired(db);
+        });
       }
       failing = false;
     } catch (error) {
@@ -27,11 +30,11 @@ export function packetStore(prisma: PrismaClient): (packets: SpooledPacket[]) =>
   };
 }
 
-async function save(prisma: PrismaClient, lines: SpooledPacket[]): Promise<void> {
+async function save(db: Transaction, lines: SpooledPacket[]): Promise<void> {
   // A worker's lines are in order, so a later one has the higher count.
   const packets = new Map<string, SpooledPacket>();
   for (const line of lines) packets.set(line.id, { ...packets.get(line.id), ...line });
-  await prisma.$executeRaw`
+  await db.$executeRaw`
     INSERT INTO boot_packets (boot_id, id, at, last_at, count, route, bytes)
     SELECT "bootId", id, to_timestamp(at / 1000), to_timestamp("lastAt" / 1000), count, route, decode(bytes, 'base64')
     FROM json_to_recordset(${JSON.stringify([...packets.values()])}::text::json)
@@ -40,8 +43,8 @@ async function save(prisma: PrismaClient, lines: SpooledPacket[]): Promise<void>
       WHERE excluded.count > boot_packets.count`;
 }
 
-async function deleteExpired(prisma: PrismaClient): Promise<void> {
-  await prisma.$executeRaw`
+async function deleteExpired(db: Transaction): Promise<void> {
+  await db.$executeRaw`
     DELETE FROM boot_packets WHERE ctid = ANY(ARRAY(
       SELECT ctid FROM boot_packets WHERE at < ${new Date(clock.surelyAgo(KEEP_PACKETS_DAYS * DAY_MS))}
       ORDER BY at LIMIT ${2 * ROWS_PER_STATEMENT}

@@ -26,9 +26,11 @@ export function describeQueries(client: () => PrismaClient): void {
         pulse.call(this);
       });
       onTestFinished(() => spy.mockRestore());
-      const outcomes = await client().$transaction((tx) =>
-        Promise.allSettled([1, 1, 1, 0].map((n) => tx.$queryRaw`SELECT 1 / ${n}::int`)),
-      );
+      const outcomes = await client().$transaction(async (tx) => {
+        const together = await Promise.allSettled([1, 1, 1, 0].map((n) => tx.$queryRaw`SELECT 1 / ${n}::int`));
+        await expect(tx.$queryRaw`SELECT 1`).rejects.toThrow(/25P02|aborted/);
+        return together;
+      });
       expect(outcomes.map(({ status }) => status === 'fulfilled')).toEqual([true, true, true, false]);
       expect(most).toBe(1);
     });
