@@ -113,5 +113,4 @@ test('with one of two nodes killed midway, perfdhcp gets no address twice, and n
   expect(given.filter(({ address, id }) => stored.get(address!) !== id!.toLowerCase())).toEqual([]);
   expect([FIRST, SECOND, RELAY].filter((address) => given.some((lease) => lease.address === address))).toEqual([]);
   expect(await sql('SELECT * FROM other_servers')).toEqual([]);
-  console.log('FIGURES', rounds.length, midway, during.sent, during.leases.length, after.sent, after.leases.length);
 });
