@@ -10,6 +10,7 @@ import { buffer } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { bindUdp, hasFastPaths, PeerSocket, sendFile } from './index.ts';
 import { loadLibc } from './libc.ts';
+import { loadLinuxCalls } from './linux-calls.ts';
 
 const SOL_SOCKET = 1;
 const SO_NO_CHECK = 11;
@@ -111,6 +112,49 @@ describe.runIf(hasFastPaths())('a peer socket', () => {
     socket.send(packets);
     await vi.waitFor(() => expect(peer.heard).toEqual(packets), 20_000);
     expect(spy.mock.calls.map(([, , , value]) => value[0])).toEqual([1464, 0]);
+  });
+
+  test.each([0, 2])('is scanned in a crowd and watched again after it, if epoll refuses %i times', async (refusals) => {
+    const linux = loadLinuxCalls()!;
+    const { epollControl } = linux;
+    const [poll, wait] = [vi.spyOn(linux, 'poll'), vi.spyOn(linux, 'epollWait')];
+    onTestFinished(() => void vi.restoreAllMocks());
+    const peer = await listener('127.0.0.1');
+    const send = (text: string, { port }: PeerSocket) =>
+      new Promise((resolve) => peer.socket.send(text, port, '127.0.0.1', resolve));
+    const heard = new Map<PeerSocket, string[]>();
+    const open = (onPacket: () => void = () => undefined) => {
+      const socket = new PeerSocket({
+        local: { ...peer.endpoint, port: 0 },
+        peer: peer.endpoint,
+        onPacket: (bytes) => (heard.get(socket)!.push(bytes.toString()), onPacket()),
+        answerStranger: () => undefined,
+      });
+      heard.set(socket, []);
+      onTestFinished(() => socket.close());
+      return socket;
+    };
+
+    // In mid-crowd, one socket takes the place of another, and most likely its descriptor.
+    let latecomer: PeerSocket | undefined;
+    const leaver: PeerSocket = open(() => {
+      if (poll.mock.calls.length === 0) return;
+      leaver.close();
+      void send('late', (latecomer = open()));
+      vi.spyOn(linux, 'epollControl').mockImplementation((...given) => (refusals-- > 0 ? -1 : epollControl(...given)));
+    });
+    const crowd = Array.from({ length: 20 }, () => open());
+    const texts = Array.from({ length: 30 }, (_, index) => `${index}`);
+    await Promise.all(texts.flatMap((text) => [leaver, ...crowd].map((socket) => send(text, socket))));
+    await vi.waitFor(() => expect(crowd.map((socket) => heard.get(socket))).toEqual(crowd.map(() => texts)), 20_000);
+    await vi.waitFor(() => expect(heard.get(latecomer!)).toEqual(['late']), 20_000);
+
+    await vi.waitFor(() => expect(refusals).toBeLessThan(-crowd.length), 20_000);
+    for (const spy of [poll, wait]) spy.mockClear();
+    const all = [...crowd, latecomer!];
+    await Promise.all(all.map((socket) => send('calm', socket)));
+    await vi.waitFor(() => expect(all.map((each) => heard.get(each)!.at(-1))).toEqual(all.map(() => 'calm')), 20_000);
+    expect([poll.mock.calls.length, wait.mock.calls.length > 0]).toEqual([0, true]);
   });
 
   test('leaves no descriptor behind, and says why it cannot bind', async () => {

@@ -6,6 +6,7 @@ export interface LinuxCalls {
   epollCreate(flags: number): number;
   epollControl(epoll: number, operation: number, fd: number, event: Int32Array): number;
   epollWait(epoll: number, events: Int32Array, count: number, timeoutMs: number): number;
+  poll(entries: Int32Array, count: number, timeoutMs: number): number;
   recvfrom(fd: number, into: Uint8Array, size: number, flags: number, from: Uint8Array, length: Int32Array): number;
   /** The same, with addresses from `addressOf`. */
   recvfromAt(fd: number, into: number, size: number, flags: number, from: number, length: number): number;
@@ -42,6 +43,7 @@ function declare(): LinuxCalls {
     epollCreate: self.func('int epoll_create1(int)'),
     epollControl: self.func('int epoll_ctl(int, int, int, const void *)'),
     epollWait: self.func('int epoll_wait(int, void *, int, int)'),
+    poll: self.func('int poll(void *, unsigned long, int)'),
     recvfrom: self.func('intptr_t recvfrom(int, void *, size_t, int, void *, void *)'),
     // A datagram's length fits an int, which koffi returns with no allocation.
     recvfromAt: self.func('int recvfrom(int, uintptr_t, size_t, int, uintptr_t, uintptr_t)'),

@@ -1,5 +1,6 @@
 import type { Libc } from './libc.ts';
 import type { LinuxCalls } from './linux-calls.ts';
+import { ScanBalance, SocketScan } from './socket-scan.ts';
 
 /** Code runs slowly just after a system call, so each step is taken for a whole batch before the next. */
 export interface Reader {
@@ -23,14 +24,20 @@ const MAX_TURNS_WITHOUT_WAITING = 256;
 
 /**
  * Watches many sockets with one epoll descriptor, so that Node's event loop turns once for a whole batch of packets
- * and not once for each. It holds that descriptor only while it has sockets.
+ * and not once for each. It holds that descriptor only while it has sockets. While many of them are ready each time,
+ * they are taken out of it and scanned.
  */
 export class Poller {
   readonly #libc: Libc;
   readonly #linux: LinuxCalls;
   readonly #readers = new Map<number, Reader>();
   readonly #events = new Int32Array(MAX_EVENTS * EVENT.words);
+  readonly #event = new Int32Array(EVENT.words);
   #epoll: { fd: number; watch: { close(): void } } | undefined;
+  readonly #balance = new ScanBalance();
+  #isScanning = false;
+  /** Made afresh when a socket comes or goes. */
+  #scan: SocketScan<Reader> | undefined;
   #turnsToSkip = 0;
   #penalty = 0;
 
@@ -44,24 +51,30 @@ export class Poller {
     if (!this.#epoll) {
       const epoll = this.#linux.epollCreate(EPOLL.CLOEXEC);
       if (epoll < 0) return this.#libc.lastErrorCode();
-      this.#epoll = { fd: epoll, watch: this.#linux.watch(epoll, 'readable', () => this.#turn()) };
+      this.#epoll = { fd: epoll, watch: this.#linux.watch(epoll, 'readable', () => this.#turnOnEpoll()) };
     }
-    const event = new Int32Array(EVENT.words);
-    event[0] = EPOLL.READABLE;
-    event[EVENT.fdAt] = fd;
-    if (this.#linux.epollControl(this.#epoll.fd, EPOLL.ADD, fd, event) < 0) {
+    if (!this.#isScanning && !this.#control(EPOLL.ADD, fd)) {
       const code = this.#libc.lastErrorCode();
       this.#closeIfUnused();
       return code;
     }
     this.#readers.set(fd, reader);
+    this.#scan = undefined;
     return undefined;
   }
 
   remove(fd: number): void {
-    if (!this.#epoll || !this.#readers.delete(fd)) return;
-    this.#linux.epollControl(this.#epoll.fd, EPOLL.DELETE, fd, this.#events);
+    if (!this.#readers.delete(fd)) return;
+    this.#scan = undefined;
+    if (!this.#isScanning) this.#control(EPOLL.DELETE, fd);
     this.#closeIfUnused();
+  }
+
+  #control(operation: number, fd: number): boolean {
+    const event = this.#event;
+    event[0] = EPOLL.READABLE;
+    event[EVENT.fdAt] = fd;
+    return this.#epoll !== undefined && this.#linux.epollControl(this.#epoll.fd, operation, fd, event) === 0;
   }
 
   #closeIfUnused(): void {
@@ -71,39 +84,74 @@ export class Poller {
     this.#epoll = undefined;
   }
 
-  #turn(): void {
+  #turnOnEpoll(): void {
+    if (this.#isScanning) return;
     const endsAt = performance.now() + TURN_MS;
-    for (let ready = this.#ask(); ready > 0; ready = this.#ask() || this.#waitAwake()) {
-      this.#serve(ready);
-      if (performance.now() >= endsAt) return;
+    for (;;) {
+      let batch = this.#askEpoll();
+      if (batch.length === 0) batch = this.#waitAwake();
+      this.#serve(batch);
+      if (this.#balance.favoursScanning) return this.#startScanning();
+      if (batch.length === 0 || performance.now() >= endsAt) return;
     }
   }
 
-  #serve(ready: number): void {
-    const batch = new Array<Reader | undefined>(ready);
-    for (let index = 0; index < ready; index++)
-      batch[index] = this.#readers.get(this.#events[index * EVENT.words + EVENT.fdAt] ?? -1);
-    for (let index = 0; index < ready; index++) batch[index]?.receive();
-    const now = performance.now();
-    for (let index = 0; index < ready; index++) batch[index]?.handle(now);
-    for (let index = 0; index < ready; index++) batch[index]?.answer();
+  readonly #turnOnScan = (): void => {
+    try {
+      const endsAt = performance.now() + TURN_MS;
+      do {
+        const batch = (this.#scan ??= new SocketScan(this.#linux, this.#readers)).ready();
+        if (batch.length === 0) this.#linux.yieldProcessor();
+        this.#serve(batch);
+      } while (this.#balance.favoursScanning && performance.now() < endsAt);
+    } finally {
+      if (this.#balance.favoursScanning) setImmediate(this.#turnOnScan);
+      else this.#stopScanning();
+    }
+  };
+
+  #startScanning(): void {
+    this.#isScanning = true;
+    for (const fd of this.#readers.keys()) this.#control(EPOLL.DELETE, fd);
+    setImmediate(this.#turnOnScan);
   }
 
-  #ask(): number {
-    return this.#epoll ? this.#linux.epollWait(this.#epoll.fd, this.#events, MAX_EVENTS, 0) : -1;
+  /** If epoll has no room for every socket, scanning goes on. */
+  #stopScanning(): void {
+    this.#isScanning = false;
+    for (const fd of this.#readers.keys()) if (!this.#control(EPOLL.ADD, fd)) return this.#startScanning();
+  }
+
+  #serve(batch: readonly Reader[]): void {
+    this.#balance.note(batch.length, this.#readers.size);
+    for (const reader of batch) reader.receive();
+    const now = performance.now();
+    for (const reader of batch) reader.handle(now);
+    for (const reader of batch) reader.answer();
+  }
+
+  #askEpoll(): Reader[] {
+    const ready = this.#epoll ? this.#linux.epollWait(this.#epoll.fd, this.#events, MAX_EVENTS, 0) : 0;
+    const batch: Reader[] = [];
+    for (let index = 0; index < ready; index++) {
+      const reader = this.#readers.get(this.#events[index * EVENT.words + EVENT.fdAt] ?? -1);
+      if (reader) batch.push(reader);
+    }
+    return batch;
   }
 
   /** Each wait in vain makes the next rarer, so slow clients cost next to nothing. */
-  #waitAwake(): number {
-    if (this.#turnsToSkip-- > 0) return 0;
+  #waitAwake(): Reader[] {
+    let batch: Reader[] = [];
+    if (this.#turnsToSkip-- > 0) return batch;
     const until = performance.now() + AWAKE_MS;
-    let ready = 0;
-    while (ready === 0 && performance.now() < until) {
+    while (batch.length === 0 && performance.now() < until) {
       this.#linux.yieldProcessor();
-      ready = this.#ask();
+      batch = this.#askEpoll();
     }
-    this.#penalty = ready > 0 ? this.#penalty >> 1 : Math.min(this.#penalty * 2 + 1, MAX_TURNS_WITHOUT_WAITING);
-    this.#turnsToSkip = ready > 0 ? 0 : this.#penalty >> 1;
-    return ready;
+    const paid = batch.length > 0;
+    this.#penalty = paid ? this.#penalty >> 1 : Math.min(this.#penalty * 2 + 1, MAX_TURNS_WITHOUT_WAITING);
+    this.#turnsToSkip = paid ? 0 : this.#penalty >> 1;
+    return batch;
   }
 }
