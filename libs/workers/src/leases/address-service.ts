@@ -174,12 +174,16 @@ export class AddressService {
 
   private followSnapshot(): void {
     const { revision, networks, siblings, siblingAddresses } = this.context.snapshot;
-    if (revision === this.configuredAt && networks === this.configuredWith && this.ownAddresses === this.configuredFor) return;
+    if (revision === this.configuredAt && networks === this.configuredWith && this.ownAddresses === this.configuredFor)
+      return;
     this.configuredFor = this.ownAddresses;
     const self = { id: this.context.config.nodeId, addresses: this.ownAddresses };
     const servers = [...self.addresses, ...siblingAddresses];
     this.server.configure(
-      networks.map((network) => ({ ...subnetOf(network, servers), poolStart: poolStartOf(network.cidr, self, siblings) })),
+      networks.map((network) => ({
+        ...subnetOf(network, servers),
+        poolStart: poolStartOf(network.cidr, self, siblings),
+      })),
     );
     this.configuredWith = networks;
     this.configuredAt = revision;
