@@ -33,8 +33,8 @@ export function contentOf({ rows, files, fileBytes }: BackupReport): string {
 export function failIfFilesAreLost({ lostFiles }: BackupReport): void {
   if (lostFiles.length === 0) return;
   throw new Failure(
-    `The backup is usable, but lacks ${counted(lostFiles.length, 'stored file')} that the server had lost. ` +
-      'Upload each again, or delete it.',
+    `The backup is usable, but lacks ${counted(lostFiles.length, 'stored file')} that could not be read. ` +
+      'If the server has --store, back up with it too. Otherwise upload each again.',
     { details: lostFiles.map(({ name, sha256, fault }) => `${name} (${sha256}) was ${fault}`) },
   );
 }
