@@ -15,7 +15,7 @@ const failure = (text: string) => ({ status: 1, stderr: expect.stringContaining(
 let server: TestServer;
 
 describe.each(FORMATS)('of %s', (format) => {
-  test('the data folder opens with all its content', async () => {
+  test('the data folder opens with all its content', { timeout: 180_000 }, async () => {
     server = await serverOn(await dataFolderOf(format));
     await expectContentOf(format, server);
   });

@@ -1,12 +1,13 @@
 import { Webhook as Verifier } from 'standardwebhooks';
 import { expect, it } from 'vitest';
 import { createAdministrator, expectText, launchBrowser, openPage, openSection } from '../support/browser.ts';
+import { bootline } from '../support/command.ts';
 import { loopbackMac } from '../support/loopback-mac.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { atEnd } from '../support/scratch.ts';
 import { startServer } from '../support/server.ts';
 
-it('adds a webhook, shows its secret once, follows its deliveries, and removes it', async () => {
+it('downloads a backup; adds a webhook, shows its secret once, follows its deliveries, and removes it', async () => {
   const [server, receiver, browser] = await Promise.all([startServer(), startReceiver(), launchBrowser()]);
   atEnd(() => browser.close());
   const { page, faults } = await openPage(browser, server.url);
@@ -18,6 +19,11 @@ it('adds a webhook, shows its secret once, follows its deliveries, and removes i
   await expectText(card('Metrics'), /metrics_path: \/api\/v1\/metrics/);
   await expectText(card('Traces'), /Off\..*--otlp-endpoint/);
   await expectText(card('Logs'), /standard error/);
+
+  const downloading = page.waitForEvent('download');
+  await card('Backup').getByRole('link', { name: 'Download a backup' }).click();
+  expect(await bootline(['restore', await (await downloading).path(), '--check'])).toMatchObject({ status: 0 });
+  await expectText(card('Backup'), /Last begun/);
 
   await button('Add').click();
   await page.getByLabel('URL', { exact: true }).fill(receiver.url);

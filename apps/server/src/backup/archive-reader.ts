@@ -23,7 +23,7 @@ export const NOT_A_BACKUP =
 export async function* readArchive(source: AsyncIterable<Buffer>): AsyncGenerator<Entry, void> {
   const tar = extract();
   const checksums: string[] = [];
-  let sourceFault: unknown;
+  let sourceFault: Error | undefined;
   let begun = false;
   let complete = false;
 
@@ -31,13 +31,13 @@ export async function* readArchive(source: AsyncIterable<Buffer>): AsyncGenerato
     try {
       yield* source;
     } catch (error) {
-      sourceFault = error;
+      sourceFault = error as Error;
       throw error;
     }
   }
   function explain(error: unknown): unknown {
     if (error instanceof BackupError) return error;
-    if (sourceFault && sourceFault === error) return error;
+    if (sourceFault) return sourceFault;
     if (!begun) return new BackupError(NOT_A_BACKUP);
     const ended = (error as Error).message === 'Unexpected end of data';
     return ended ? new BackupError(CUT_SHORT) : damaged('the header of an entry cannot be read');
@@ -55,14 +55,17 @@ export async function* readArchive(source: AsyncIterable<Buffer>): AsyncGenerato
       const hash = createHash('sha256');
       const sha256 = (): string => hash.copy().digest('hex');
       const chunks = async function* (): AsyncGenerator<Buffer> {
+        let left = size;
         try {
           for await (const chunk of stream as AsyncIterable<Buffer>) {
             hash.update(chunk);
+            left -= chunk.length;
             yield chunk;
           }
-        } catch (error) {
-          throw explain(error);
+        } catch {
+          // Within an entry only its input can fail, and the stream does not always say how.
         }
+        if (left > 0) throw sourceFault ?? new BackupError(CUT_SHORT);
       };
       const bytes = async (): Promise<Buffer> => {
         if (size > MAX_ENTRY_BYTES) throw damaged(`${name} is over ${MAX_ENTRY_BYTES / 2 ** 20} MiB`);
