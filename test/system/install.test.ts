@@ -32,7 +32,9 @@ let installed: string;
 async function npmInstall(what: string) {
   const folder = scratchFolder();
   chmodSync(folder, 0o755);
-  const args = ['--prefix', folder, '--prefer-offline', '--no-audit', what];
+  // Not `--prefix`, which also moves npm's global settings, such as a proxy's certificate.
+  writeFileSync(join(folder, 'package.json'), '{}');
+  const args = ['--prefer-offline', '--no-audit', what];
   await succeed(['npm', 'install', ...args], { cwd: folder, timeout: LONG });
   return folder;
 }

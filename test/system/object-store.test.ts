@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { NewImage, StoredFile } from '@bootline/contract';
 import { isoBytes, linuxKernel, writeBundle, zipBytes } from '@bootline/media/testing';
 import type { PxeProbeResult } from '@bootline/probe';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { bootline, run } from '../support/command.ts';
 import { randomMac } from '../support/loopback-mac.ts';
 import { startObjectStore } from '../support/object-store.ts';
@@ -41,10 +41,11 @@ async function offerOnly(body: NewImage, through = office) {
   for (const { id } of (await office.api('GET /images')).items)
     await office.api('PATCH /images/:id', { params: { id }, body: { enabled: false } });
   const image = await through.api('POST /images', { body: { access: 'open', ...body } });
+  const files = await Promise.all(image.files.map(({ id }) => office.api('GET /files/:id', { params: { id } })));
   await eventually(async () => {
     const { defaultImageId } = await branch.api('POST /explain', { body: { mac: randomMac(), firmware: 'bios' } });
     if (image.kind !== 'nbi') expect(defaultImageId).toBe(image.id);
-    for (const file of image.files) expect(existsSync(pathOn(branch, file)), file.path).toBe(true);
+    for (const file of files) expect(existsSync(pathOn(branch, file)), file.name).toBe(true);
   });
   return image;
 }
@@ -54,7 +55,7 @@ async function bootPc(mac = randomMac()): Promise<PxeProbeResult> {
   const args = ['probe', 'pxe', ...ports, '--firmware', 'bios', '--timeout', '20', '--mac', mac, '--json'];
   return JSON.parse((await bootline(args)).stdout);
 }
-const urlOf = ({ steps }: PxeProbeResult, hash: string) => steps.find((step) => step.sha256 === hash)!.url!;
+const urlOf = ({ steps }: PxeProbeResult, hash: string) => steps.find((step) => step.sha256 === hash)!.file!;
 const hashAt = async (url: string) => sha256(Buffer.from(await (await fetch(url)).arrayBuffer()));
 
 beforeAll(async () => {
@@ -94,6 +95,7 @@ test('a crowd on TFTP and HTTP shares one fetch, which holds up no other file', 
 
   let open!: (value?: unknown) => void;
   link.gate = new Promise((resolve) => (open = resolve));
+  onTestFinished(() => open());
   rmSync(pathOn(branch, initrd));
   const url = urlOf(boot, initrd.sha256);
   const tftp = `tftp://127.0.0.1:${branch.ports.tftp}${new URL(url).pathname}`;
@@ -140,7 +142,7 @@ test('a node that did not take the upload imports an ISO, a bundle and a folder,
   expect(await branch.probe()).toMatchObject({ status: 0 });
 
   const folder = [];
-  for (const [path, bytes] of Object.entries({ ...live, 'live/initrd.img': randomBytes(9000) }))
+  for (const [path, bytes] of [...entries, ['Mac.nbi/extra', randomBytes(99)] as const])
     folder.push({ path, fileId: (await upload(office, 'part', bytes)).id });
   expect(await branch.api('POST /images', { body: { folder, name: 'Folder', enabled: false } })).toHaveProperty('id');
 
@@ -166,6 +168,7 @@ test('with the store down, cached files boot, others get a cause, and uploads an
   const [file, doomed] = [await upload(office, 'rescue', randomBytes(9000)), await upload(office, 'x', randomBytes(9))];
   await offerOnly({ name: 'Rescue', kind: 'file', file: file.id });
   link.down = true;
+  onTestFinished(() => void (link.down = false));
   await expect(upload(branch, 'refused', randomBytes(100))).rejects.toMatchObject({
     message: expect.stringMatching(/object store .* cannot be reached/),
   });
@@ -230,7 +233,9 @@ test('on the embedded database, a wrong secret is named, and a secret from a fil
   alone = await alone.restart({ args: [...args, '--store-secret-key-file', secretFile] });
   const file = await upload(alone, 'empty', Buffer.alloc(0));
   rmSync(pathOn(alone, file));
-  await alone.api('POST /images', { body: { name: 'Empty', kind: 'file', file: file.id, enabled: false } });
+  await expect(alone.api('POST /images', { body: { name: 'E', kind: 'file', file: file.id } })).rejects.toThrow(
+    'empty',
+  );
   expect(existsSync(pathOn(alone, file))).toBe(true);
   expect(await store.hashes()).not.toContain(file.sha256);
   expect(await alone.stop()).toBe(0);

@@ -5,6 +5,7 @@ import { Injectable } from '@nestjs/common';
 import { type Actor, SYSTEM } from '../auth/caller.ts';
 import { logFault } from '../common/log.ts';
 import { Coalesced } from '../common/serial.ts';
+import { Jobs } from '../nodes/jobs.ts';
 import { UploadStore } from '../uploads/upload-store.ts';
 import { FileStore } from './file-store.ts';
 import { UNUSED } from './file-users.ts';
@@ -24,6 +25,7 @@ export class StorageService {
     private readonly files: FilesService,
     private readonly store: FileStore,
     private readonly uploads: UploadStore,
+    private readonly jobs: Jobs,
   ) {}
 
   start(): void {
@@ -58,6 +60,7 @@ export class StorageService {
 
   private async tidy(): Promise<void> {
     await this.uploads.tidy();
+    if (!(await this.jobs.claim('file-collection'))) return;
     await this.prisma.file.updateMany({ where: { NOT: UNUSED }, data: { usedAt: new Date() } });
     await this.files.removeUnusedSince(SYSTEM, new Date(clock.surelyAgo(UNUSED_FOR_MS)));
   }
