@@ -32,7 +32,9 @@ export function DropZone({ target }: { target?: Target }): ReactNode {
       <div className="min-w-0 flex-1 basis-56">
         <p className="font-medium">{target ? 'Drop a new version' : 'Drop an image anywhere on this page'}</p>
         <p className="text-muted">
-          {target ? 'Nobody boots it until you try or promote it.' : 'An ISO, a zip, a tar or a .nbi folder.'}
+          {target
+            ? 'Nobody boots it until you try or promote it.'
+            : 'An ISO, a zip, a tar, a .nbi folder or a boot program.'}
         </p>
       </div>
       <div className="-mx-3 flex flex-wrap">

@@ -145,11 +145,16 @@ describe('netboot archives', () => {
 });
 
 it.each([
+  ['a kernel', linuxKernel(), { kind: 'linux', initrds: [], problems: [{ severity: 'warning' }] }],
+  ['a UEFI program', efiProgram('x64'), { kind: 'file', verdict: 'This is a program for x64 UEFI.', problems: [] }],
+])('takes %s that comes alone', async (_what, bytes, found) => {
+  expect(await recogniseBytes(bytes)).toMatchObject(found);
+});
+
+it.each([
   ['nothing', Buffer.alloc(0), /is empty/],
   ['xz', Buffer.from('\xfd7zXZ\0\0', 'latin1'), /compressed with xz/],
   ['a dmg', Buffer.concat([Buffer.alloc(900), Buffer.from('koly'), Buffer.alloc(508)]), /Apple disk image/],
-  ['a kernel', linuxKernel(), /Use kind linux/],
-  ['a UEFI program', efiProgram('x64'), /Use kind file/],
   ['an initrd', gzipSync('070701'.repeat(200)), /holds no tar archive/],
   ['a sign-in page', Buffer.from('<!DOCTYPE html><html>'), /is a web page/],
   ['text', Buffer.from('hello'), /is not an ISO, zip, tar or tar.gz/],

@@ -5,6 +5,7 @@ import { unpackTar } from '../archive/tar.ts';
 import { Unpacker } from '../archive/unpacker.ts';
 import { unpackZip } from '../archive/zip.ts';
 import { recogniseIso } from '../iso/recognise-iso.ts';
+import { recogniseProgram } from './recognise-program.ts';
 import { describeOtherFile, sniffSource } from './sniff.ts';
 import { SourceError } from './source-error.ts';
 import type { Finding, Recognised, RecogniseOptions } from './types.ts';
@@ -12,12 +13,16 @@ import type { Finding, Recognised, RecogniseOptions } from './types.ts';
 const NAME_LENGTH = 100;
 const UNKNOWN = 'is not an ISO, zip, tar or tar.gz. If it should be one, it is damaged: download it again.';
 
-/** Says what an ISO or archive is and how it boots, or rejects with a `SourceError` that says why it cannot. */
+/** Says what an ISO, archive or program is and how it boots, or rejects with a `SourceError` that says why it cannot. */
 export async function recognise(path: string, options: RecogniseOptions): Promise<Recognised> {
   options.signal?.throwIfAborted();
   const workDir = resolve(options.workDir);
   const format = await sniffSource(path);
-  if (!format) throw new SourceError(`${options.name} ${(await describeOtherFile(path)) ?? UNKNOWN}`);
+  if (!format) {
+    const program = await recogniseProgram(path);
+    if (program) return named(program, options.name);
+    throw new SourceError(`${options.name} ${(await describeOtherFile(path)) ?? UNKNOWN}`);
+  }
   if (format === 'iso') return named(await recogniseIso(path, { ...options, workDir }), options.name);
 
   const unpacker = await Unpacker.open(path, workDir, options.signal);
@@ -34,7 +39,7 @@ export async function recogniseFolder(directory: string, { name }: { name: strin
 }
 
 function named(finding: Finding, uploadedName: string): Recognised {
-  const plain = uploadedName.replace(/(\.(iso|img|zip|tar|tgz|gz|nbi)){1,3}$/i, '');
+  const plain = uploadedName.replace(/(\.(iso|img|zip|tar|tgz|gz|nbi|efi|bin)){1,3}$/i, '');
   const name = (finding.kind === 'nbi' && finding.bundle.info.name) || plain.slice(0, NAME_LENGTH).trim() || 'Image';
   return { ...finding, name };
 }

@@ -1,7 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { constants, gunzipSync } from 'node:zlib';
 import { readStart } from '../disk.ts';
-import { inspectProgram } from '../program/inspect-program.ts';
 import { withFile } from '../program/bounded-file.ts';
 
 export type SourceFormat = 'iso' | 'zip' | 'tar' | 'tar.gz';
@@ -55,9 +54,6 @@ export async function describeOtherFile(path: string): Promise<string | undefine
   if (/^\s*<(!doctype html|html)/i.test(start.toString())) {
     return 'is a web page. The download probably led to a sign-in or an error; use the direct link to the file.';
   }
-  const { format } = await inspectProgram(path);
-  if (format === 'bzimage' || format === 'arm-image') return 'is a bare Linux kernel. Use kind linux, with its initrd.';
-  if (format !== 'unknown') return 'is a single boot program. Use kind file.';
   const { size } = await stat(path);
   if (size >= 512 && has(await withFile(path, (file) => file.read(size - 512, 4)), 'koly')) {
     return 'is an Apple disk image (dmg), which cannot be booted alone. Give the whole .nbi bundle, as a folder, zip or tar.';
