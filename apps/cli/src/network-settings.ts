@@ -1,6 +1,6 @@
 import { cidrContains } from '@bootline/dhcp';
 import { canBindToDevice } from '@bootline/os';
-import { type Link, LOOPBACK, type WorkerConfig } from '@bootline/workers';
+import { currentLinks, type Link, LOOPBACK, type WorkerConfig } from '@bootline/workers';
 import { Failure, UsageError } from './errors.ts';
 import { linkNamed, linksAwaited } from './link-named.ts';
 import { type NetworkFlags, servicesNamed } from './network-flags.ts';
@@ -14,15 +14,20 @@ export interface NetworkSettings extends Pick<
   'links' | 'loopbackOnly' | 'ports' | 'disabled' | 'stallAfterMs'
 > {
   interfaceNames: string[];
+  portsFor: (loopbackOnly: boolean) => WorkerConfig['ports'];
   mode: NetworkFlags['mode'];
   pool: NetworkFlags['pool'];
   loaderDirs: string[];
 }
 
-/** With `served`, the interfaces that were served before, one that is not ready is waited for. */
-export function networkSettingsFrom(flags: NetworkFlags, served?: Link[]): NetworkSettings {
-  const interfaceNames = [...new Set(flags.interface)];
-  const named = served ? linksAwaited(interfaceNames, served) : interfaceNames.map(linkNamed);
+/**
+ * With `served`, the interfaces that were served before, one that is not ready is waited for. `stored` were
+ * named through the API, and are waited for in any case.
+ */
+export function networkSettingsFrom(flags: NetworkFlags, served?: Link[], stored: string[] = []): NetworkSettings {
+  const interfaceNames = [...new Set([...flags.interface, ...stored])];
+  const given = [...new Set(flags.interface)];
+  const named = served ? [...linksAwaited(given, served), ...currentLinks(stored, served)] : given.map(linkNamed);
   const loopbackOnly = interfaceNames.length === 0;
   if (!loopbackOnly && !canBindToDevice()) {
     throw new Failure(
@@ -39,6 +44,7 @@ export function networkSettingsFrom(flags: NetworkFlags, served?: Link[]): Netwo
     links,
     loopbackOnly,
     ports: portsFrom(flags, loopbackOnly),
+    portsFor: (loopbackOnly) => portsFrom(flags, loopbackOnly),
     disabled: known,
     stallAfterMs: flags.stallAfter * 1000,
     mode: flags.mode,

@@ -18,6 +18,7 @@ import { HistoryModule } from './history/history.module.ts';
 import { ProblemFilter } from './http/problem.filter.ts';
 import { ImagesModule } from './images/images.module.ts';
 import { ImportsModule } from './imports/imports.module.ts';
+import { InterfacesModule } from './interfaces/interfaces.module.ts';
 import { LibraryModule } from './library/library.module.ts';
 import { Lifecycle } from './lifecycle.ts';
 import { LiveModule } from './live/live.module.ts';
@@ -51,6 +52,7 @@ import { WorkersModule } from './workers/workers.module.ts';
     FilesModule,
     ImagesModule,
     ImportsModule,
+    InterfacesModule,
     LibraryModule,
     LiveModule,
     LoadersModule,

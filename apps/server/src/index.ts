@@ -14,6 +14,7 @@ export type { RunningServer, Settings };
 export type { BackupReport } from './backup/format.ts';
 export type { BackupSettings } from './backup/write-backup.ts';
 export { readKnownLinks } from './faults/known-links.ts';
+export { readNamedInterfaces } from './interfaces/named-interfaces.ts';
 export { StartupError };
 
 /** Making, checking and restoring backups. A `StartupError` says why one of them failed. */

@@ -20,11 +20,14 @@ export abstract class Settings {
   abstract readonly trustedProxies: Subnet[];
   abstract readonly oidc: OidcSettings | undefined;
   abstract readonly ldap: LdapSettings | undefined;
-  /** As given with `--interface`. */
-  abstract readonly interfaceNames: string[];
+  /** The words that start this server again, from any user's shell. */
+  abstract readonly command: string[];
+  /** The flags say which interfaces are served. Otherwise the API does, and replaces the next three and `ports`. */
+  abstract readonly interfacesFixed: boolean;
+  abstract interfaceNames: string[];
   /** Replaced whenever an interface changes, so read it at each use. One that has yet to come up is not in it. */
   abstract links: Link[];
-  abstract readonly loopbackOnly: boolean;
+  abstract loopbackOnly: boolean;
   /** Undefined when `--mode` was not given. */
   abstract readonly mode: NetworkMode | undefined;
   /** Lies in the subnet of one of the links. Always given when `mode` is `pool`. */
@@ -39,7 +42,9 @@ export abstract class Settings {
   /** Where Tinkerbell's Hardware objects are watched. */
   abstract readonly kubernetes:
     { configFile?: string; inCluster: boolean; apiUrl?: string; namespace?: string } | undefined;
-  abstract readonly ports: WorkerConfig['ports'];
+  abstract ports: WorkerConfig['ports'];
+  /** Throws if the flags give two services one port there. */
+  abstract readonly portsFor: (loopbackOnly: boolean) => WorkerConfig['ports'];
   abstract readonly stallAfterMs: number;
   /** How long running transfers get to finish at a stop. */
   abstract readonly graceMs: number;

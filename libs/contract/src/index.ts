@@ -16,6 +16,7 @@ export * from './history.ts';
 export * from './images.ts';
 export * from './impact.ts';
 export * from './imports.ts';
+export * from './interfaces.ts';
 export * from './live-roles.ts';
 export * from './live.ts';
 export * from './loaders.ts';

@@ -20,6 +20,7 @@ export const CHANGE_ROLES: Record<ChangedResource, Role> = {
   sources: 'viewer',
   nodes: 'viewer',
   status: 'viewer',
+  interfaces: 'admin',
   users: 'admin',
   tokens: 'admin',
   sessions: 'admin',

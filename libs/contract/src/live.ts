@@ -5,6 +5,7 @@ export type ChangedResource =
   | 'machines'
   | 'entitlements'
   | 'networks'
+  | 'interfaces'
   | 'leases'
   | 'loaders'
   | 'files'

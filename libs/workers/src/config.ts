@@ -15,6 +15,8 @@ export interface LinkAddress {
 /** Leaves time to store the transfers' events within ten seconds in all. */
 export const DEFAULT_GRACE_MS = 5000;
 
+export const LOOPBACK_SUBNET = '127.0.0.0/8';
+
 /** A network interface that we serve. */
 export interface Link {
   name: string;
@@ -96,7 +98,7 @@ export interface TftpConfig {
   loaderDirs: string[];
 }
 
-/** What stays fixed for as long as a worker runs, except for `links`. */
+/** What stays fixed for as long as a worker runs, except for `links` and its `Reach`. */
 export interface WorkerConfig {
   nodeId: string;
   /** With every link resolved. Nothing in it is ever served as a plain file. */
@@ -111,6 +113,8 @@ export interface WorkerConfig {
   loopbackOnly: boolean;
   /** `pxe`, `dhcpv6` and `syslog` are undefined when they are not listened on. */
   ports: Record<WorkerName, number> & Record<'pxe' | 'dhcpv6' | 'syslog', number | undefined>;
+  /** A port that cannot be opened at the start is tried again, and does not end the worker. */
+  waitsForPorts?: boolean;
   /** Services that are off on every network, whatever is stored. */
   disabled: (keyof NetworkSettings['services'])[];
   /** What makes a lease durable: a synced append in the spool folder, or a commit on a PostgreSQL server. */
@@ -128,3 +132,6 @@ export interface WorkerConfig {
   matchbox?: { routes: boolean; assets: string | undefined };
   outside?: OutsideConfig;
 }
+
+/** What changes with the links when the first interface is named, or the last is given up. */
+export type Reach = Pick<WorkerConfig, 'loopbackOnly' | 'ports' | 'waitsForPorts'>;

@@ -1,11 +1,20 @@
 export { type Claim, MAX_CLAIMS } from './claims.ts';
-export type { Link, NetBootConfig, OutsideConfig, SmeeConfig, TftpConfig, WorkerConfig, WorkerName } from './config.ts';
+export type {
+  Link,
+  NetBootConfig,
+  OutsideConfig,
+  Reach,
+  SmeeConfig,
+  TftpConfig,
+  WorkerConfig,
+  WorkerName,
+} from './config.ts';
 export { hashOfSource } from './files/file-supply.ts';
 export { startOfBoot } from './boot-id.ts';
 export type { LentImage } from './outside/lent-images.ts';
 export { GRANT_LIFE_MS } from './files/holder-check.ts';
 export { Clock, clock, type Jump, jumpReader, LEAST_JUMP_MS } from './clock.ts';
-export { DEFAULT_GRACE_MS } from './config.ts';
+export { DEFAULT_GRACE_MS, LOOPBACK_SUBNET } from './config.ts';
 export { DataPlane, type Memories } from './host/data-plane.ts';
 export { Launcher } from './host/launcher.ts';
 export { currentLinks, watchLinks } from './host/link-watcher.ts';

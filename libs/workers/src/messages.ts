@@ -3,7 +3,7 @@ import type { Snapshot, SnapshotChange } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
 import type { Claim } from './claims.ts';
 import type { Jump } from './clock.ts';
-import type { Link, WorkerConfig } from './config.ts';
+import type { Link, Reach, WorkerConfig } from './config.ts';
 import type { Refusal } from './leases/commit-queue.ts';
 import type { ServerSighting } from './leases/other-servers.ts';
 import type { LentImage } from './outside/lent-images.ts';
@@ -58,7 +58,7 @@ export interface FileFetched {
 export type ToWorker =
   | { type: 'start'; config: WorkerConfig; stream: string; state: WorkerState }
   | { type: 'change'; change: SnapshotChange }
-  | { type: 'links'; links: Link[] }
+  | { type: 'links'; links: Link[]; reach?: Reach }
   | { type: 'selections'; selections: Selection[] }
   | { type: 'claims'; claims: Claim[] }
   | LeaseMessage

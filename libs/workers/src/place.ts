@@ -6,7 +6,7 @@ import {
   type IndexedSnapshot,
   type PolicyNetwork,
 } from '@bootline/policy';
-import type { Link, LinkAddress, WorkerConfig } from './config.ts';
+import { type Link, type LinkAddress, LOOPBACK_SUBNET, type WorkerConfig } from './config.ts';
 import { modeOf } from './network-mode.ts';
 
 /** The network that a request belongs to, and what we call ourselves there. */
@@ -50,7 +50,8 @@ function networksOf({ config, snapshot }: Context): Networks {
     }));
     const attached = new Set(config.links.flatMap(({ addresses }) => addresses.map(({ cidr }) => cidr)));
     const relayed = all
-      .filter(({ cidr }) => !attached.has(cidr))
+      // An earlier run on loopback leaves its network behind, and no relay leads there.
+      .filter(({ cidr }) => !attached.has(cidr) && cidr !== LOOPBACK_SUBNET)
       .map((network) => {
         const [base = '', prefixLength] = network.cidr.split('/');
         const first = parseIpv4(base) ?? 0;

@@ -67,7 +67,9 @@ export async function boot(kernel: string | undefined, initrds: string[], flags:
     );
 
     const { interfaceNames, links, loopbackOnly } = settings;
-    const stopWatching = loopbackOnly ? undefined : watchLinks(interfaceNames, links, (now) => plane.setLinks(now));
+    const stopWatching = loopbackOnly
+      ? undefined
+      : watchLinks(interfaceNames, links, (now) => void plane.setLinks(now));
     await ended;
     stopWatching?.();
     await plane.stop(DEFAULT_GRACE_MS);

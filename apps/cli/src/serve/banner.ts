@@ -44,6 +44,6 @@ function loopbackHints({ dhcp, tftp }: Settings['ports']): string[] {
   const command = `${process.env.npm_command ? 'npx ' : ''}bootline probe mac`;
   return [
     `Play a Mac with: ${command}${moved ? ` --dhcp-port ${dhcp} --tftp-port ${tftp}` : ''}`,
-    'Nothing leaves this computer until you name an --interface.',
+    'Nothing leaves this computer until you choose an interface in the console, or name an --interface.',
   ];
 }

@@ -1,9 +1,9 @@
 import { lookup } from 'node:dns/promises';
-import { readKnownLinks, type Settings } from '@bootline/server';
+import { readKnownLinks, readNamedInterfaces, type Settings } from '@bootline/server';
 import { Failure, UsageError } from '../errors.ts';
 import { networkSettingsFrom } from '../network-settings.ts';
 import { folderOf, outsideSettingsFrom } from '../outside-settings.ts';
-import { PROGRAM, version } from '../package.ts';
+import { inPackage, PROGRAM, version } from '../package.ts';
 import { pathOf } from '../values.ts';
 import type { ServeFlags } from './flags.ts';
 import { nodeSettingsFrom } from './node-flags.ts';
@@ -21,8 +21,13 @@ export async function settingsFrom(given: ServeFlags, environment: NodeJS.Proces
   const { flags } = withSmeeVariables(given, environment);
   const dataDir = pathOf('--data', flags.data);
   const libraries = [...new Set(flags.library.map((path) => pathOf('--library', path)))];
+  // pybootd's file is read against the interfaces that the flags name.
+  const interfacesFixed = flags.interface.length > 0 || flags.pybootd !== undefined;
+  const stored = interfacesFixed ? [] : readNamedInterfaces(dataDir);
   return {
     version,
+    command: commandFor(dataDir),
+    interfacesFixed,
     dataDir,
     databaseUrl: environment.DATABASE_URL || undefined,
     store: storeSettingsFrom(flags, environment),
@@ -30,7 +35,7 @@ export async function settingsFrom(given: ServeFlags, environment: NodeJS.Proces
     node: nodeSettingsFrom(flags, environment),
     listen: flags.listen,
     ...signInSettingsFrom(flags, environment),
-    ...networkSettingsFrom({ ...flags, mode: networkModeOf(flags) }, readKnownLinks(dataDir)),
+    ...networkSettingsFrom({ ...flags, mode: networkModeOf(flags) }, readKnownLinks(dataDir), stored),
     graceMs: flags.grace,
     libraries,
     sourceFiles: [...new Set(flags.source.map((path) => pathOf('--source', path)))],
@@ -57,6 +62,13 @@ export async function settingsFrom(given: ServeFlags, environment: NodeJS.Proces
     otlp: otlpSettingsFrom(flags, environment),
     program: PROGRAM,
   };
+}
+
+/** Under sudo, the default data folder could be another. */
+function commandFor(dataDir: string): string[] {
+  const given = process.argv.slice(2);
+  const data = given.includes('--data') ? [] : ['--data', dataDir];
+  return [process.execPath, inPackage('apps/cli/bin/bootline.js'), ...given, ...data];
 }
 
 function adminTokenOf(environment: NodeJS.ProcessEnv): string | undefined {

@@ -9,7 +9,8 @@ export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
   // Boots and leases carry their machine's name.
   machines: ['machines', 'sources', 'boots', 'leases', 'explain', 'grid', 'overview'],
   entitlements: ['entitlements', 'explain', 'grid', 'overview'],
-  networks: ['networks', 'status', 'explain'],
+  networks: ['networks', 'interfaces', 'status', 'explain'],
+  interfaces: ['interfaces', 'networks', 'status'],
   // A network counts its leases.
   leases: ['leases', 'networks'],
   // An image is warned about when no loader can start it, and snippets name the loaders.

@@ -32,6 +32,7 @@ export const NOUNS: Record<string, string | undefined> = {
   images: 'image',
   entitlements: 'rule',
   networks: 'network',
+  interfaces: 'interface',
   loaders: 'loader',
   files: 'file',
   downloads: 'download',

@@ -9,6 +9,6 @@ import { InterfaceWatch } from './interface-watch.ts';
 @Module({
   imports: [NetworksModule, WorkersModule],
   providers: [ClockWatch, DiskWatch, InterfaceWatch],
-  exports: [ClockWatch],
+  exports: [InterfaceWatch, ClockWatch],
 })
 export class FaultsModule {}

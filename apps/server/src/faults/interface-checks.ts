@@ -8,7 +8,14 @@ type Interfaces = Pick<Settings, 'interfaceNames' | 'links' | 'loopbackOnly'>;
 export function checkInterfaces({ interfaceNames, links, loopbackOnly }: Interfaces): Finding[] {
   if (loopbackOnly) {
     const message = 'No interface is named, so only this computer can reach the boot services.';
-    return [{ code: 'interfaces', level: 'info', message, fix: 'To boot real machines, add --interface NAME.' }];
+    return [
+      {
+        code: 'interfaces',
+        level: 'info',
+        message,
+        fix: 'To boot real machines, choose one under Networks, or add --interface NAME.',
+      },
+    ];
   }
   const up = currentLinks(interfaceNames, links).filter(({ away }) => !away);
   const faults = interfaceNames.filter((name) => !up.some((link) => link.name === name)).map(awaited);

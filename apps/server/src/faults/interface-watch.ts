@@ -34,7 +34,21 @@ export class InterfaceWatch implements OnModuleInit, OnModuleDestroy {
     private readonly readiness: Readiness,
   ) {}
 
-  async onModuleInit(): Promise<void> {
+  onModuleInit(): Promise<void> {
+    return this.watch();
+  }
+
+  /** For when other interfaces have been named. Resolves once the workers are on them, and on no other. */
+  async moveTo(next: Pick<Settings, 'interfaceNames' | 'links' | 'loopbackOnly' | 'ports'>): Promise<void> {
+    this.stopWatching?.();
+    Object.assign(this.settings, next);
+    await Promise.all([this.workers.followLinks(), this.watch()]);
+    log('info', `Now serving ${next.interfaceNames.join(', ') || 'loopback only'}.`);
+    this.announcements.emit('change', 'interfaces');
+    this.announcements.emit('change', 'networks');
+  }
+
+  private async watch(): Promise<void> {
     const { interfaceNames, links, loopbackOnly } = this.settings;
     if (loopbackOnly) return;
     for (const name of interfaceNames) if (!links.some((link) => link.name === name && !link.away)) warnOf(name);
@@ -62,7 +76,7 @@ export class InterfaceWatch implements OnModuleInit, OnModuleDestroy {
       for (const { cidr } of link.addresses) if (was && !known.has(cidr)) this.networks.unforeseen.add(cidr);
     }
     this.settings.links = links;
-    this.workers.followLinks();
+    void this.workers.followLinks();
     this.announcements.emit('change', 'networks');
     void this.saving.run();
     if (subnetsOf(links).some(({ cidr }) => !known.has(cidr))) void this.addNetworks();

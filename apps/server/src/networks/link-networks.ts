@@ -1,7 +1,7 @@
 // Each subnet of a served interface is a network.
 import { cidrContains } from '@bootline/dhcp';
 import type { PolicyNetwork } from '@bootline/policy';
-import type { Link } from '@bootline/workers';
+import { type Link, LOOPBACK_SUBNET } from '@bootline/workers';
 import type { Settings } from '../settings.ts';
 import { overlaps } from './network-checks.ts';
 
@@ -11,6 +11,7 @@ export interface LinkSubnet {
   cidr: string;
 }
 
+type Flags = Pick<Settings, 'mode' | 'pool' | 'interfacesFixed'>;
 type Start = Pick<PolicyNetwork, 'mode' | 'pool'>;
 
 /** With the first address in each. */
@@ -20,7 +21,9 @@ export function subnetsOf(links: Link[]): LinkSubnet[] {
 }
 
 /** What `--mode` and `--pool` ask of a subnet. One that does not hold the pool has no addresses to give. */
-export function startOf(cidr: string, { mode = 'proxy', pool }: Pick<Settings, 'mode' | 'pool'>): Start {
+export function startOf(cidr: string, flags: Flags): Start {
+  // An interface that was chosen in the console listens first, also on a network that this host is carried to later.
+  const { mode = flags.interfacesFixed || cidr === LOOPBACK_SUBNET ? 'proxy' : 'watch', pool } = flags;
   if (mode !== 'pool') return { mode, pool: null };
   return pool && cidrContains(cidr, pool.first) && cidrContains(cidr, pool.last)
     ? { mode, pool }
@@ -28,7 +31,7 @@ export function startOf(cidr: string, { mode = 'proxy', pool }: Pick<Settings, '
 }
 
 /** Undefined if no flag was given, if the flags are obeyed anyway, or if they agree with what is stored. */
-export function ignoredFlags(stored: PolicyNetwork, flags: Pick<Settings, 'mode' | 'pool'>): string | undefined {
+export function ignoredFlags(stored: PolicyNetwork, flags: Flags): string | undefined {
   const asked = startOf(stored.cidr, flags);
   if (flags.mode !== asked.mode || asked.mode === 'off' || asked.mode === 'watch') return undefined;
   const describe = ({ mode, pool }: Start): string =>

@@ -10,6 +10,7 @@ import {
 } from '@bootline/contract';
 import { PrismaClient, type Transaction } from '@bootline/database';
 import { DEFAULT_NETWORK_SETTINGS } from '@bootline/policy';
+import { LOOPBACK_SUBNET } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { type Actor, SYSTEM } from '../auth/caller.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';
@@ -119,7 +120,7 @@ export class NetworksService {
   remove(actor: Actor, id: string): Promise<void> {
     return this.changes.commit(actor, async (change) => {
       const network = await find(change.db, id);
-      this.requireUnlinked(network, 'Set its mode to off, or start Bootline without that interface');
+      this.requireUnlinked(network, 'Set its mode to off, or stop serving that interface');
       const far = (await subnetsOfSiblings(change.db, this.folder.nodeId)).find(({ cidr }) => cidr === network.cidr);
       if (far) {
         const where = `${network.cidr} is the network of ${far.name} on the node "${far.node}"`;
@@ -165,10 +166,19 @@ export class NetworksService {
       throw new Problem(409, `${network.cidr} is the network of ${link.name}, which is being served. ${advice}.`);
   }
 
+  /** For when this node leaves loopback. Left in place, its network would pass for one behind a relay. */
+  async removeLoopback({ db, record, touch }: Change): Promise<void> {
+    const row = await db.network.findUnique({ where: { cidr: LOOPBACK_SUBNET } });
+    if (!row || (await subnetsOfSiblings(db, this.folder.nodeId)).some(({ cidr }) => cidr === row.cidr)) return;
+    await db.network.delete({ where: { id: row.id } });
+    record('networks', toStoredNetwork(row), null);
+    touch('leases', [row.id]);
+  }
+
   /** Adds each served subnet that no network is in the way of, and gives all networks. */
-  async addMissing({ db, record }: Change): Promise<StoredNetwork[]> {
+  async addMissing({ db, record }: Change, subnets = this.subnets): Promise<StoredNetwork[]> {
     const networks = (await db.network.findMany()).map(toStoredNetwork);
-    for (const { name, cidr } of this.subnets) {
+    for (const { name, cidr } of subnets) {
       if (networks.some((network) => overlaps(network.cidr, cidr))) continue;
       const start = startOf(cidr, this.settings);
       // A pool names its subnet. `--mode reserved` does not, and handing out addresses is never a side effect.

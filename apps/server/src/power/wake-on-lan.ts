@@ -24,7 +24,10 @@ export function wakeRoutes(
   networks: readonly Pick<PolicyNetwork, 'id' | 'cidr' | 'mode'>[],
   networkId: string | null,
 ): WakeRoute[] {
-  if (loopbackOnly) throw notSent('no interface was named, so Bootline stays on loopback. Start it with --interface');
+  if (loopbackOnly)
+    throw notSent(
+      'no interface was named, so Bootline stays on loopback. Choose one under Networks, or start it with --interface',
+    );
   if (isSilent(mode)) throw notSent(`Bootline runs with --mode ${mode}, and sends nothing. Start it in another mode`);
   const home = networks.find(({ id }) => id === networkId);
   if (home && isSilent(home.mode)) {

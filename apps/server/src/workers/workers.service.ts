@@ -9,6 +9,7 @@ import {
   type Memories,
   modeOf,
   OfferListener,
+  type Reach,
   type ServerSighting,
   type Unbound,
   type WorkerConfig,
@@ -158,11 +159,10 @@ export class WorkersService {
     await offers.adjust();
   }
 
-  /** For when `settings.links` has been replaced. */
-  followLinks(): void {
+  /** For when `settings.links` has been replaced. Resolves once the sockets have moved. */
+  async followLinks(): Promise<void> {
     const { links } = this.settings;
-    this.started?.setLinks(links);
-    void this.offers?.setLinks(links);
+    await Promise.all([this.started?.setLinks(links, this.reach), this.offers?.setLinks(links, this.reach)]);
   }
 
   async stop(): Promise<void> {
@@ -208,11 +208,18 @@ export class WorkersService {
     this.plane?.forgetOutsideAnswers();
   }
 
+  private get reach(): Reach {
+    const { loopbackOnly, ports, interfacesFixed } = this.settings;
+    // What was named in the console can be given up only there, so the console has to start.
+    return { loopbackOnly, ports, waitsForPorts: !loopbackOnly && !interfacesFixed };
+  }
+
   private config(): WorkerConfig {
-    const { links, loopbackOnly, ports, stallAfterMs, tftp, netboot, disabled, databaseUrl } = this.settings;
+    const { links, stallAfterMs, tftp, netboot, disabled, databaseUrl } = this.settings;
     const { nodeId, path, spoolDir } = this.folder;
     return {
-      ...{ links, loopbackOnly, ports, stallAfterMs, tftp, netboot, nodeId, spoolDir },
+      ...this.reach,
+      ...{ links, stallAfterMs, tftp, netboot, nodeId, spoolDir },
       disabled,
       graceMs: this.settings.graceMs,
       leaseStore: databaseUrl ? 'database' : 'spool',

@@ -5,7 +5,7 @@ const GROUPS: Record<string, string[]> = {
   Entitlements: ['entitlements', 'grid', 'explain', 'brake'],
   Images: ['images', 'downloads', 'library', 'loaders'],
   Files: ['files', 'uploads', 'storage'],
-  Networks: ['networks', 'leases', 'readiness'],
+  Networks: ['networks', 'interfaces', 'leases', 'readiness'],
   Configuration: ['configuration', 'imports', 'sources', 'settings'],
   Signals: ['webhooks', 'metrics', 'signals'],
   Team: ['users', 'tokens', 'account'],

@@ -1,4 +1,5 @@
 import { ById, pageOf, PageQuery } from '../common.ts';
+import { HostInterface, NewInterface } from '../interfaces.ts';
 import { DhcpSnippet, Lease, LeaseQuery, Network, NetworkPatch, NewNetwork } from '../networks.ts';
 import type { RouteTable } from './definition.ts';
 
@@ -27,6 +28,26 @@ export const networkRoutes = {
     query: PageQuery,
     response: pageOf(DhcpSnippet),
   },
+  'GET /interfaces': {
+    summary: "List this node's interfaces",
+    role: 'admin',
+    query: PageQuery,
+    response: pageOf(HostInterface),
+  },
+  'POST /interfaces': {
+    summary: 'Serve an interface of this node',
+    role: 'admin',
+    body: NewInterface,
+    response: HostInterface,
+    creates: true,
+  },
+  'GET /interfaces/:id': {
+    summary: 'Read an interface of this node',
+    role: 'admin',
+    params: ById,
+    response: HostInterface,
+  },
+  'DELETE /interfaces/:id': { summary: 'Stop serving an interface of this node', role: 'admin', params: ById },
   'GET /leases': { summary: 'List leases by address', role: 'viewer', query: LeaseQuery, response: pageOf(Lease) },
   'GET /leases/:id': { summary: 'Read the lease of an address', role: 'viewer', params: ById, response: Lease },
   'DELETE /leases/:id': { summary: 'Free an address', role: 'admin', params: ById },

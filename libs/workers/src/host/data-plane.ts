@@ -6,7 +6,7 @@ import type { Selection } from '@bootline/timeline';
 import { PacketDrain, type PacketStore } from '../capture/packet-drain.ts';
 import { type Claim, Claims } from '../claims.ts';
 import { clock } from '../clock.ts';
-import { type Link, WORKER_NAMES, type WorkerConfig, type WorkerName } from '../config.ts';
+import { type Link, type Reach, WORKER_NAMES, type WorkerConfig, type WorkerName } from '../config.ts';
 import { type LeaseDatabase, LeaseKeeper } from '../leases/lease-keeper.ts';
 import type { ServerSighting } from '../leases/other-servers.ts';
 import { RenewalDrain } from '../leases/renewal-drain.ts';
@@ -139,9 +139,10 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   }
 
   /** The workers move their sockets to suit, and name the new addresses from their next answer on. */
-  setLinks(links: Link[]): void {
-    this.options.config.links = links;
-    for (const worker of this.workers) worker.send({ type: 'links', links });
+  async setLinks(links: Link[], reach?: Reach): Promise<void> {
+    Object.assign(this.options.config, { links }, reach);
+    for (const worker of this.workers) worker.send({ type: 'links', links, reach });
+    await Promise.all(this.workers.map((worker) => worker.caughtUp()));
   }
 
   /** The DHCP worker made these itself, but may have been restarted since. */

@@ -1,11 +1,11 @@
 import { networkInterfaces } from 'node:os';
 import { networkOf } from '@bootline/dhcp';
 import { deviceIndex } from '@bootline/os';
-import type { Link } from '../config.ts';
+import { type Link, LOOPBACK_SUBNET } from '../config.ts';
 
 export const LOOPBACK: Link = {
   name: 'loopback',
-  addresses: [{ address: '127.0.0.1', cidr: '127.0.0.0/8' }],
+  addresses: [{ address: '127.0.0.1', cidr: LOOPBACK_SUBNET }],
   addresses6: [],
 };
 

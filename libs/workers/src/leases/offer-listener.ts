@@ -1,7 +1,7 @@
 import type { Socket } from 'node:dgram';
 import { BROADCAST_ADDRESS, CLIENT_PORT, decodeDhcp, SERVER_PORT } from '@bootline/dhcp';
 import { bindUdp } from '@bootline/os';
-import type { Link } from '../config.ts';
+import type { Link, Reach } from '../config.ts';
 import { ownAddressesOf } from '../own-addresses.ts';
 import { networkOfLink, placeOf } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
@@ -31,8 +31,8 @@ export class OfferListener {
     return this.sockets.has(linkName);
   }
 
-  setLinks(links: Link[]): Promise<void> {
-    this.context.config.links = links;
+  setLinks(links: Link[], reach?: Reach): Promise<void> {
+    Object.assign(this.context.config, { links }, reach);
     return this.adjust();
   }
 
@@ -48,6 +48,11 @@ export class OfferListener {
   private async openAndClose(): Promise<void> {
     const { links, loopbackOnly, ports } = this.context.config;
     const listening = !this.closed && !loopbackOnly && ports.dhcp === SERVER_PORT;
+    for (const [name, { socket }] of this.sockets) {
+      if (links.some((link) => link.name === name)) continue;
+      socket.close();
+      this.sockets.delete(name);
+    }
     for (const link of links) {
       const wanted =
         listening && !link.away && link.addresses.some((own) => networkOfLink(this.context, own).mode !== 'off');

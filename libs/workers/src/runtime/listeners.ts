@@ -57,7 +57,7 @@ export class Listeners implements Service {
         this.open.set(key, await this.listen(endpoint));
       } catch (error) {
         const message = describeBindError(error, endpoint);
-        if (!this.started && !endpoint.optional) throw new ListenError(message);
+        if (!this.started && !endpoint.optional && !this.context.config.waitsForPorts) throw new ListenError(message);
         // A port that a change calls for may be taken. That must not cost the other networks their service.
         this.context.drops.add('cannot-listen', message);
         unbound.push({ ...endpoint, code: (error as NodeJS.ErrnoException).code, message });

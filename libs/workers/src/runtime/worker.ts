@@ -88,6 +88,7 @@ export class Worker {
         this.context.snapshot.apply(message.change);
         return this.obey();
       case 'links':
+        Object.assign(this.context.config, message.reach);
         return this.moveTo(message.links);
       case 'selections':
         return message.selections.forEach((selection) => this.context.selections.adopt(selection));
