@@ -62,6 +62,8 @@ export async function bootLinux(lab: Lab, pc: Pc): Promise<{ screen: string; cmd
   return { screen, cmdline: /cmdline: (.*)/.exec(screen)?.[1] ?? '' };
 }
 
+export const FROM_THE_SITE = /^10\.77\.0\.2\d$/;
+
 /** The site's own DHCP server, giving 10.77.0.20 to 10.77.0.29. `config` is added to its configuration. */
 export function startSiteDhcp(host: Host, config = ''): ReturnType<Host['start']> {
   const file = join(scratchFolder(), 'dnsmasq.conf');

@@ -1,4 +1,4 @@
-// SeaBIOS, OVMF, iPXE, shim, GRUB and PXELINUX against the built server. A machine takes a whole core, so they are all
+// SeaBIOS, OVMF, iPXE, shim, GRUB and PXELINUX against the built server. A machine takes a whole core, so most are
 // in this one file, where they run one after another.
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -9,6 +9,7 @@ import {
   blockIpv4,
   BOOT_TEST,
   bootLinux,
+  FROM_THE_SITE,
   KERNEL,
   makeInitrds,
   NETBOOT_TREE,
@@ -22,14 +23,9 @@ import { type LabServer, serveIn, startLab } from '../support/lab-server.ts';
 import type { Lab } from '../support/lab.ts';
 import { importFolder, writeFolder } from '../support/matchbox-folder.ts';
 import { scratchFolder } from '../support/scratch.ts';
+import { bootAsWorkstation, HOSTILE_LABEL, MODEL, WORKSTATION_CMDLINE } from '../support/workstation.ts';
 
-const MODEL = 'Box 9/Pro';
-const HOSTILE_LABEL = 'role=x ; exit || ${net0/mac} \'"';
-const LABEL_AS_TEXT = 'role=x%20%3B%20exit%20%7C%7C%20%24%7Bnet0/mac%7D%20%27%22';
-/** Words that mean something to iPXE or to GRUB. */
-const AWKWARD_ARGUMENTS = 'ds=nocloud;s=a&b ; || #1 $root';
 const FROM_OUR_POOL = /^10\.77\.0\.1\d\d$/;
-const FROM_THE_SITE = /^10\.77\.0\.2\d$/;
 
 let lab: Lab;
 let initrdFiles: string[];
@@ -70,10 +66,7 @@ describe('bootline serve', () => {
     const add = async (name: string, cmdline: string): Promise<string> =>
       (await server.api('POST /images', { body: { kind: 'linux', name, kernel, initrds, cmdline } })).id;
     const other = await add("A rescue ; exit || it's ${mac}", `${SERIAL_CONSOLE} wrong-image`);
-    const wanted = await add(
-      'Workstation',
-      `${SERIAL_CONSOLE} ${AWKWARD_ARGUMENTS} role={{ label.role }} model={{ model }}`,
-    );
+    const wanted = await add('Workstation', WORKSTATION_CMDLINE);
     await server.api('POST /entitlements', {
       body: {
         name: 'By model',
@@ -89,22 +82,8 @@ describe('bootline serve', () => {
   async function bootWorkstation(kind: Pc['kind'], address: RegExp): Promise<string> {
     const mac = nextMac();
     await server.api('POST /machines', { body: { macs: [mac], labels: [HOSTILE_LABEL] } });
-    const { screen, cmdline } = await bootLinux(lab, { kind, mac, model: MODEL });
+    const screen = await bootAsWorkstation(lab, server, { kind, mac }, address);
     expect(screen).toContain('Boot from disk');
-    expect(cmdline).toContain(`${SERIAL_CONSOLE} ${AWKWARD_ARGUMENTS} ${LABEL_AS_TEXT} model=Box%209/Pro`);
-    const [boot] = await server.expectBoots(mac, {
-      state: 'served',
-      cause: null,
-      imageName: 'Workstation',
-      firmware: kind === 'bios' ? 'bios' : 'uefi-x64',
-      address: expect.stringMatching(address),
-      vendor: 'Acme',
-      model: MODEL,
-      serial: `S-${mac.slice(-2)}`,
-      uuid: `00112233-4455-6677-8899-${mac.replaceAll(':', '')}`,
-    });
-    const { events } = await server.api('GET /boots/:id', { params: boot! });
-    expect(events.filter(({ level, type }) => level === 'error' || type === 'restart')).toEqual([]);
     return screen;
   }
 
@@ -151,12 +130,7 @@ describe('bootline serve', () => {
   });
 
   describe('as a proxy beside dnsmasq', () => {
-    it.each(['bios', 'uefi'] as const)('boots %s', BOOT_TEST, async (kind) => {
-      await setNetwork({ mode: 'proxy' });
-      await besideSiteDhcp();
-      await bootWorkstation(kind, FROM_THE_SITE);
-    });
-
+    // The first run, in jobs/, boots a kernel on a BIOS and on UEFI in this mode.
     it('starts PXELINUX, which finds its tree', BOOT_TEST, async () => {
       await setNetwork({ mode: 'proxy' });
       await besideSiteDhcp();

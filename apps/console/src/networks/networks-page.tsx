@@ -4,13 +4,13 @@ import type { Network } from '@bootline/contract/client';
 import { Network as NetworkIcon, Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
+import { InterfacesCard } from '../interfaces/interfaces-card.tsx';
 import { networkPath } from '../navigation/paths.ts';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { useStatus } from '../overview/queries.ts';
 import { Button } from '../ui/button.tsx';
 import { Callout } from '../ui/callout.tsx';
 import { Card } from '../ui/card.tsx';
-import { Code } from '../ui/code.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { PageHeader } from '../ui/page.tsx';
@@ -70,9 +70,10 @@ const COLUMNS: Column<Network>[] = [
 export function NetworksPage(): ReactNode {
   const networks = useNetworks(useUrlParameter('cursor'));
   const loopbackOnly = useStatus().data?.loopbackOnly;
+  const isAdmin = useHasRole('admin');
   const empty = (
     <EmptyState icon={NetworkIcon} title="No networks yet">
-      Start Bootline with <Code>--interface NAME</Code>, and that interface&apos;s subnet appears here.
+      The subnet of each interface that is served appears here.
     </EmptyState>
   );
   return (
@@ -80,7 +81,7 @@ export function NetworksPage(): ReactNode {
       <PageHeader
         title="Networks"
         description="Where Bootline answers, and whether it hands out addresses there."
-        actions={useHasRole('admin') && <AddNetwork />}
+        actions={isAdmin && <AddNetwork />}
       />
       <Card>
         <Table
@@ -92,10 +93,10 @@ export function NetworksPage(): ReactNode {
         />
       </Card>
       <Pager query={networks} />
-      {loopbackOnly && Boolean(networks.data?.items.length) && (
+      {isAdmin && <InterfacesCard />}
+      {loopbackOnly && !isAdmin && (
         <Callout tone="neutral">
-          Only this computer can reach Bootline. Start it with <Code>--interface NAME</Code>, and that interface&apos;s
-          subnet appears here.
+          Only this computer can reach Bootline, until an administrator chooses an interface.
         </Callout>
       )}
     </>

@@ -4,10 +4,10 @@ import { MODES } from '../networks/modes.ts';
 import { formatCode, formatCount } from '../text/format.ts';
 import { Badge, Dot } from '../ui/badge.tsx';
 import { Card } from '../ui/card.tsx';
-import { Code } from '../ui/code.tsx';
 import { Loaded } from '../ui/loaded.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
 import { SkeletonLines } from '../ui/skeleton.tsx';
+import { TextLink } from '../ui/text-link.tsx';
 import { WORKER_NAMES } from './concerns.ts';
 import { useStatus } from './queries.ts';
 
@@ -39,8 +39,8 @@ function Interfaces({ status }: { status: Status }): ReactNode {
   if (status.loopbackOnly) {
     return (
       <p className="text-muted">
-        <span className="font-medium text-ink">Loopback only.</span> To serve real machines, start with{' '}
-        <Code>--interface NAME</Code>.
+        <span className="font-medium text-ink">Loopback only.</span> To serve real machines, an administrator chooses an
+        interface under <TextLink href="/networks">Networks</TextLink>.
       </p>
     );
   }

@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export const metadata: Metadata = { title: 'Boot a machine' };
+
+export { GuidePage as default } from '../../../guide/guide-page.tsx';
