@@ -11,7 +11,7 @@ const GROUPS: Record<string, string[]> = {
   Team: ['users', 'tokens', 'account'],
   'Signing in': ['auth'],
   Audit: ['audit', 'changes'],
-  Server: ['status', 'nodes', 'overview', 'openapi.json'],
+  Server: ['status', 'nodes', 'backup', 'overview', 'openapi.json'],
 };
 
 export const TAG_ORDER = Object.keys(GROUPS);
