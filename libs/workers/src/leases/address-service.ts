@@ -152,12 +152,14 @@ export class AddressService {
   private allowForLateClock(leases: Lease[]): void {
     const now = Date.now();
     const latest = leases.reduce((most, each) => Math.max(most, Math.min(each.updatedAt, each.expiresAt ?? 0)), 0);
-    if (latest > now + LEAST_JUMP_MS) this.server.clockStepped(latest, now);
+    if (latest <= now + LEAST_JUMP_MS) return;
+    this.server.clockStepped(latest, now);
+    this.committed?.clockStepped(latest, now);
   }
 
   private followClock(): void {
     for (const { from, to } of this.newJumps()) {
-      if (to < from) this.committed?.clockSetBack(from - to);
+      this.committed?.clockStepped(from, to);
       const writes = this.server.clockStepped(from, to);
       if (writes.length > 0) this.commits.add(writes, () => undefined);
     }

@@ -7,6 +7,8 @@ import type { LeaseSink, Refusal } from './commit-queue.ts';
  */
 export class CommittedLeases implements LeaseSink {
   private readonly leases = new Map<string, Lease>();
+  /** The expiry that the database has, for each lease that a step of the clock has moved. */
+  private readonly storedExpiry = new WeakMap<Lease, number>();
 
   constructor(
     private readonly sink: LeaseSink,
@@ -21,10 +23,15 @@ export class CommittedLeases implements LeaseSink {
     if (lease.updatedAt >= (this.at(lease.address)?.updatedAt ?? 0)) this.leases.set(lease.address, lease);
   }
 
-  /** Other nodes' clocks have not been set back with ours, so a lease has no more time left than it had. */
-  clockSetBack(byMs: number): void {
-    for (const [address, lease] of this.leases)
-      if (lease.expiresAt !== null) this.leases.set(address, { ...lease, expiresAt: lease.expiresAt - byMs });
+  /** Other nodes' clocks have not been set with ours, so a lease has no more time left than it had, nor than is stored. */
+  clockStepped(from: number, to: number): void {
+    for (const [address, lease] of this.leases) {
+      if (lease.expiresAt === null) continue;
+      const stored = this.storedExpiry.get(lease) ?? lease.expiresAt;
+      const moved = { ...lease, expiresAt: Math.min(lease.expiresAt + to - from, stored) };
+      this.storedExpiry.set(moved, stored);
+      this.leases.set(address, moved);
+    }
   }
 
   async store(writes: LeaseWrite[]): Promise<Refusal[]> {
