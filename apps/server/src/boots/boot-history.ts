@@ -26,6 +26,8 @@ export interface HistoryUpdate {
   starts: Start[];
   /** Every boot that has started its image, whether or not anything follows from that. */
   started: string[];
+  /** One of them has been acted on already, perhaps by another node. */
+  settledBefore: boolean;
   /** Some machine was given an installer. */
   installing: boolean;
 }
@@ -152,6 +154,7 @@ async function refold(
       earlierById.get(boot.id)?.settled ? [] : (startOf(boot, rows.find(({ id }) => id === boot.id)?.machineId) ?? []),
     ),
     started: folded.filter(({ started }) => started).map(({ id }) => id),
+    settledBefore: earlier.some(({ settled }) => settled),
     installing: rows.some(({ installer, test }) => installer && !test),
     learned: sightings?.learned ?? new Map(),
   };

@@ -4,6 +4,7 @@ import { Injectable } from '@nestjs/common';
 import { SYSTEM } from '../auth/caller.ts';
 import { BrakeService } from '../brake/brake.service.ts';
 import { ChangesService } from '../changes/changes.service.ts';
+import { SnapshotService } from '../changes/snapshot.service.ts';
 import { Announcements } from '../common/announcements.ts';
 import { log, logFault } from '../common/log.ts';
 import { Coalesced } from '../common/serial.ts';
@@ -35,6 +36,7 @@ export class BootRecorder {
     private readonly brake: BrakeService,
     private readonly announcements: Announcements,
     private readonly link: DatabaseLink,
+    private readonly snapshot: SnapshotService,
   ) {}
 
   async start(): Promise<void> {
@@ -103,7 +105,8 @@ export class BootRecorder {
         await this.announce(update);
   }
 
-  private async announce({ boots, selections, learned, starts, started, installing }: HistoryUpdate): Promise<void> {
+  private async announce(update: HistoryUpdate): Promise<void> {
+    const { boots, selections, learned, starts, started, settledBefore, installing } = update;
     if (selections.length > 0) this.workers.plane.remember(selections);
     const settling = new Set(starts.map(({ bootId }) => bootId));
     const tell = (settled: boolean): void => {
@@ -113,6 +116,8 @@ export class BootRecorder {
     // A change waits for every worker, so only a boot that alters what its machine boots next is held back for one.
     tell(false);
     if (starts.length > 0) await this.changes.commit(SYSTEM, (change) => settleStarts(change, starts));
+    // Another node settled it, or the answer to our own commit was lost. The snapshot may still have the machine armed.
+    else if (settledBefore && this.settings.databaseUrl) await this.snapshot.catchUp();
     this.workers.plane.markRecorded(started);
     tell(true);
     if (installing) await this.brake.tripIfOverLimit();
