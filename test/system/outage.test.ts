@@ -227,6 +227,30 @@ test('a database that comes back empty is left untouched, until the right one is
   await untilReady();
 });
 
+test('a node that has siblings and starts from disk gives no installer, since they may have run it meanwhile', async () => {
+  const sql = (statement: string) => runSql(site.databaseUrl, statement);
+  const [installed, waiting] = [randomMac(), randomMac()];
+  const { id } = await arm(installed);
+  await arm(waiting);
+  await sql(`INSERT INTO nodes (id, name, started_at, stopped) VALUES ('other', 'other', now(), true);
+    UPDATE installation SET stamp = 'joined'`);
+  await arm(randomMac());
+  await server.stop();
+  await sql(`UPDATE machines SET boot_once_id = NULL, installed_at = now() WHERE id = '${id}';
+    UPDATE installation SET revision = revision + 1, stamp = 'installed'`);
+  await postgres.halt();
+  server = await server.restart();
+  const dhcp = await dhcpSender(server.ports.dhcp);
+  const during = await dhcp.briefly(installed, { ...DISCOVER, ...firmware(7) });
+  await postgres.resume();
+  await untilReady();
+  const start = await pcPlayer(server);
+  expect((await start(waiting)).script).toContain('Installer');
+  expect((await start(installed)).script).toMatch(DISK);
+  await server.api('DELETE /nodes/:id', { params: { id: 'other' } });
+  expect(during).toBeUndefined();
+});
+
 test('it restarts during a freeze; but with nothing on disk for that database, a start fails with the cause', async () => {
   const mac = randomMac();
   const machine = await arm(mac);

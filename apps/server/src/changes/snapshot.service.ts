@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { rename, writeFile } from 'node:fs/promises';
 import { PrismaClient, type Transaction } from '@bootline/database';
-import { emptySnapshot, IndexedSnapshot, type SnapshotChange, type SnapshotEdits } from '@bootline/policy';
+import { BRAKE_ID, emptySnapshot, IndexedSnapshot, type SnapshotChange, type SnapshotEdits } from '@bootline/policy';
 import { Injectable } from '@nestjs/common';
 import { Announcements } from '../common/announcements.ts';
 import { log, logFault } from '../common/log.ts';
@@ -27,6 +27,7 @@ export class SnapshotService {
   current = new IndexedSnapshot(emptySnapshot());
   grantKey = Buffer.alloc(0);
   private stamp = '';
+  private loaded = false;
   /** Keeps changes in order on their way to the workers. */
   private readonly serial = new Serial();
   private readonly catchingUp = new Coalesced(() => this.inTurn(() => this.readAndAdopt()));
@@ -51,7 +52,25 @@ export class SnapshotService {
     });
     this.stamp = stamp;
     this.current = new IndexedSnapshot(snapshot);
+    this.loaded = true;
     if (snapshot !== saved?.snapshot) this.saveSoon();
+  }
+
+  /**
+   * For a start without the database. What was read before it went is newer, even if a restore has lowered its
+   * revision. The saved one has no stamp, so the next `catchUp` replaces all of it, the brake included.
+   */
+  fallBackOn(saved: IndexedSnapshot): void {
+    if (this.loaded) return;
+    this.current = saved;
+    if (saved.siblings.length === 0) return;
+    // For as long as this node was down, the others have installed machines that it would install again.
+    const brake = { ...saved.brake, id: BRAKE_ID, paused: true };
+    saved.apply({ revision: saved.revision, edits: { brake: { put: [brake], remove: [] } } });
+    log(
+      'warn',
+      'Installers are paused here until the database is back, since other nodes may have installed machines.',
+    );
   }
 
   /** Each later change is passed on, and is not done until the follower has it. */

@@ -88,11 +88,11 @@ export class WorkersService {
   /** False if the last run left nothing for this database. */
   async startFromDisk(): Promise<boolean> {
     const saved = await this.standby.saved();
-    const { grantKey, current } = this.snapshot;
+    const { grantKey } = this.snapshot;
     // The database may have gone in the middle of this start, after some of it was read.
     if (!saved || (grantKey.length > 0 && !grantKey.equals(saved.grantKey))) return false;
     this.snapshot.grantKey = Buffer.from(saved.grantKey);
-    if (current.revision <= saved.snapshot.revision) this.snapshot.current = saved.snapshot;
+    this.snapshot.fallBackOn(saved.snapshot);
     await this.launch(saved, { databaseAway: true });
     return true;
   }
