@@ -136,6 +136,11 @@ test('tables over their limits lose strangers from the middle, and nothing of a 
       for await (const batch of batchesOverLimit(prisma, limits)) await prisma.$transaction(batch);
       return (await prisma.boot.findMany()).map(({ mac }) => mac);
     };
+    const count = await prisma.boot.count();
+    await prisma.boot.updateMany({ data: { state: 'active', installer: true } });
+    expect(await trim({ strangers: 10, boots: 2, packets: 1000 })).toHaveLength(count);
+    await prisma.boot.updateMany({ data: { installer: false } });
+
     const kept = await trim({ strangers: 10, boots: 1000, packets: 1000 });
     expect(kept).toHaveLength(12);
     expect(kept).toEqual(expect.arrayContaining([named.mac, booted.mac, early.mac]));

@@ -19,6 +19,9 @@ const STRANGER = Prisma.sql`(
   m.first_booted_at IS NULL AND m.last_seen_at IS NOT NULL AND m.source IS NULL AND m.bmc IS NULL AND NOT ${CONFIGURED}
 )`;
 
+/** Of a row of `boots`. Without its first events its start would mark no machine as installed, and the PC would loop. */
+const INSTALLING = Prisma.sql`(boots.installer AND boots.state = 'active')`;
+
 export type Batch = (db: Transaction) => Promise<number>;
 
 /**
@@ -32,7 +35,8 @@ export async function* batchesOverLimit(db: Transaction, limits: TableLimits): A
 
   const boots = await surplusBoots(db, limits.boots);
   for (let at = 0; at < boots.length; at += BOOTS_PER_BATCH)
-    yield (batch) => deleteBoots(batch, Prisma.sql`id = ANY(${boots.slice(at, at + BOOTS_PER_BATCH)})`);
+    yield (batch) =>
+      deleteBoots(batch, Prisma.sql`id = ANY(${boots.slice(at, at + BOOTS_PER_BATCH)}) AND NOT ${INSTALLING}`);
 
   for (let over = await surplusPackets(db, limits.packets); over > 0; over -= ROWS_PER_BATCH) {
     const count = Math.min(over, ROWS_PER_BATCH);
@@ -59,9 +63,9 @@ async function surplusStrangers(db: Transaction, limit: number): Promise<string[
 }
 
 async function deleteStrangers(db: Transaction, candidates: string[]): Promise<number> {
-  const rows = await db.$queryRaw<
-    { id: string }[]
-  >`SELECT id FROM machines m WHERE id = ANY(${candidates}) AND ${STRANGER}`;
+  const rows = await db.$queryRaw<{ id: string }[]>`
+    SELECT id FROM machines m WHERE id = ANY(${candidates}) AND ${STRANGER}
+      AND NOT EXISTS (SELECT FROM boots WHERE machine_id = m.id AND ${INSTALLING})`;
   const ids = rows.map(({ id }) => id);
   await deleteBoots(db, Prisma.sql`machine_id = ANY(${ids})`);
   await db.$executeRaw`

@@ -5,6 +5,7 @@ import { lockInstallation } from '../changes/installation-lock.ts';
 import { Announcements } from '../common/announcements.ts';
 import { log, logFault } from '../common/log.ts';
 import { Coalesced } from '../common/serial.ts';
+import { Jobs } from '../nodes/jobs.ts';
 import { Settings } from '../settings.ts';
 import { batchesOverLimit, EMBEDDED_LIMITS, POSTGRES_LIMITS } from './table-limits.ts';
 
@@ -23,11 +24,16 @@ export class TableTrimmer {
     private readonly prisma: PrismaClient,
     private readonly settings: Settings,
     private readonly announcements: Announcements,
+    private readonly jobs: Jobs,
   ) {}
 
   start(): void {
     this.announcements.on('events', () => void (this.grown = true));
-    this.timer = setInterval(() => void (this.grown && this.trimming.run()), INTERVAL_MS);
+    // A shared database also grows by other nodes' events.
+    this.timer = setInterval(
+      () => void ((this.grown || this.settings.databaseUrl) && this.trimming.run()),
+      INTERVAL_MS,
+    );
   }
 
   async stop(): Promise<void> {
@@ -37,6 +43,8 @@ export class TableTrimmer {
   }
 
   private async trim(): Promise<void> {
+    // Nodes that had each counted the surplus would each delete it.
+    if (!(await this.jobs.claim('retention'))) return;
     this.grown = false;
     let deleted = 0;
     for await (const batch of batchesOverLimit(
