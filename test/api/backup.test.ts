@@ -32,7 +32,7 @@ describe.each(FORMATS)('of %s', (format) => {
     writeFileSync(join(dataDir, 'restore.unfinished'), '');
     expect(await bootline(['serve', '--data', dataDir])).toMatchObject(failure('Run bootline restore again'));
     rmSync(join(dataDir, 'secret.key'));
-    expect(await restore('--replace')).toMatchObject({
+    expect(await restore('--replace', '--no-brake')).toMatchObject({
       status: 0,
       stdout: expect.stringMatching(/^Restored \d+ rows/),
     });

@@ -54,7 +54,7 @@ beforeAll(async () => {
 });
 
 test('an embedded backup runs on PostgreSQL, and is backed up there under writes', async () => {
-  expect(await on(site, 'restore', backupOf(FORMAT))).toMatchObject(DONE);
+  expect(await on(site, 'restore', backupOf(FORMAT), '--no-brake')).toMatchObject(DONE);
   const server = await serverOn(site.data, { DATABASE_URL: site.url });
   await expectContentOf(FORMAT, server);
   // Its serial comes from a sequence.
@@ -81,6 +81,15 @@ test('an embedded backup runs on PostgreSQL, and is backed up there under writes
   await server.stop();
 });
 
+test("a folder without the nodes' key makes no backup", async () => {
+  const data = scratchFolder();
+  writeFileSync(join(data, 'bootline.json'), '{"format":1,"nodeId":"refused"}');
+  writeFileSync(join(data, 'lock'), '');
+  expect(await on({ ...site, data }, 'backup', '-')).toMatchObject(failure('lacks the secret.key'));
+  writeFileSync(join(data, 'secret.key'), Buffer.alloc(32));
+  expect(await on({ ...site, data }, 'backup', '-')).toMatchObject(failure('lacks the secret.key'));
+});
+
 test('tar and sha256sum read a backup', async () => {
   const unpacked = await run(['sh', '-c', `tar -xf "$0" && sha256sum --quiet -c SHA256SUMS`, online], {
     cwd: scratchFolder(),
@@ -90,8 +99,8 @@ test('tar and sha256sum read a backup', async () => {
 
 test('from PostgreSQL to the embedded database and back, every value stays the same', async () => {
   const [embedded, back] = [{ data: scratchFolder() }, await emptySite()];
-  expect(await on(embedded, 'restore', online)).toMatchObject(DONE);
-  const pipe = `"$0" "$1" backup - --data "$2" | DATABASE_URL="$4" "$0" "$1" restore - --data "$3"`;
+  expect(await on(embedded, 'restore', online, '--no-brake')).toMatchObject(DONE);
+  const pipe = `"$0" "$1" backup - --data "$2" | DATABASE_URL="$4" "$0" "$1" restore - --no-brake --data "$3"`;
   expect(await run(['sh', '-c', pipe, ...BOOTLINE, embedded.data, back.data, back.url])).toMatchObject(DONE);
   expect(await contentAt(back)).toEqual(await contentOf(readFileSync(online)));
 
@@ -107,7 +116,7 @@ test('from PostgreSQL to the embedded database and back, every value stays the s
 test('with an object store, files are restored to it and backed up from it', async () => {
   const store = await startObjectStore();
   const shared = { ...(await emptySite()), store };
-  expect(await on(shared, 'restore', online)).toMatchObject(DONE);
+  expect(await on(shared, 'restore', online, '--no-brake')).toMatchObject(DONE);
   expect(readdirSync(join(shared.data, 'files'))).toEqual(['incoming']);
   expect(await contentAt(shared)).toEqual(await contentOf(readFileSync(online)));
 
@@ -125,8 +134,12 @@ test('a fault at the very end of a backup changes nothing, and a whole one repla
   expect(await contentAt(site)).toEqual(before);
   expect(readdirSync(site.data).filter((name) => name.startsWith('restore'))).toEqual([]);
 
-  expect(await on(site, 'restore', backupOf(FORMAT), '--replace')).toMatchObject(DONE);
+  expect(await on(site, 'restore', backupOf(FORMAT), '--replace')).toMatchObject({
+    ...DONE,
+    stderr: expect.stringContaining('The emergency brake is on'),
+  });
   expect(await runSql(site.url, `SELECT FROM machines WHERE name = 'Meanwhile'`)).toEqual([]);
+  expect(await runSql(site.url, 'SELECT paused, "limit" FROM brake')).toEqual([{ paused: true, limit: 50 }]);
 });
 
 test("another program's database is never replaced, and a newer Bootline's backup is refused", async () => {

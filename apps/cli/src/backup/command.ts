@@ -4,7 +4,7 @@ import { type ServeFlags, serveOptions } from '../serve/flags.ts';
 import { type StoreFlags, storeOptions } from '../serve/store-flags.ts';
 
 export type BackupFlags = Pick<ServeFlags, 'data'> & StoreFlags & { json?: true };
-export type RestoreFlags = BackupFlags & { replace?: true; check?: true };
+export type RestoreFlags = BackupFlags & { replace?: true; check?: true; brake: boolean };
 
 const BACKUP_HELP = `
 Run it on the server, as the user who runs Bootline, with the same --data,
@@ -17,7 +17,9 @@ Examples:
 
 const RESTORE_HELP = `
 Stop the server first. It restores into PostgreSQL if DATABASE_URL is set, and
-else into the embedded database, whichever the backup came from.
+else into the embedded database, whichever the backup came from. It leaves the
+emergency brake on, since machines that were installed after the backup would
+be installed again.
 
 Examples:
   bootline restore bootline.tar --check
@@ -36,6 +38,7 @@ export function addBackup(program: Command): void {
     .argument('<FILE>', 'the archive to read, or - for standard input')
     .description('put a backup in place, or check one')
     .option('--replace', 'delete the installation that the data folder and the database hold')
+    .option('--no-brake', 'leave installers running, if no machine has booted since the backup')
     .addOption(new Option('--check', 'only verify the archive, and change nothing').conflicts('replace'))
     .addHelpText('after', RESTORE_HELP)
     .action(async (file: string, flags: RestoreFlags) => (await import('./restore.ts')).restore(file, flags));

@@ -8,6 +8,9 @@ import type { RestoreFlags } from './command.ts';
 import { asFailure, contentOf, failIfFilesAreLost, interruption, settingsOf } from './shared.ts';
 
 const READ_BYTES = 2 ** 20;
+const BRAKE_NOTE =
+  'The emergency brake is on: installs and boot-onces since the backup are forgotten, and could run again. ' +
+  'Look over the machines in the console, and then release it.';
 
 export async function restore(file: string, flags: RestoreFlags): Promise<void> {
   if (file === '-' && process.stdin.isTTY) throw new UsageError('Give a FILE, or pipe the archive in.');
@@ -18,12 +21,13 @@ export async function restore(file: string, flags: RestoreFlags): Promise<void> 
   try {
     const working = flags.check
       ? backups.verify(settings, source).then((report) => ({ ...report, skippedTables: [] }))
-      : backups.restore(settings, source, { replace: flags.replace ?? false });
+      : backups.restore(settings, source, { replace: flags.replace ?? false, brake: flags.brake });
     const report = await working.catch(asFailure);
     const what = `${contentOf(report)}, as of ${report.createdAt} (Bootline ${report.version})`;
     const where = settings.databaseUrl ? `PostgreSQL and ${settings.dataDir}` : settings.dataDir;
     if (flags.json) printJson(report);
     else printLines(flags.check ? `The backup is intact: ${what}.` : `Restored ${what} into ${where}.`);
+    if (flags.brake && !flags.check) printNotes(BRAKE_NOTE);
     for (const name of report.skippedTables)
       printNotes(`warning: The table ${name} is not Bootline's, and was left out.`);
     failIfFilesAreLost(report);

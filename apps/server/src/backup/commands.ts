@@ -9,7 +9,7 @@ import type { Output } from './archive-writer.ts';
 import { borrowDatabase } from './database-copy.ts';
 import { BackupError, type BackupReport } from './format.ts';
 import { readBackup } from './read-backup.ts';
-import { restoreBackup, type RestoreReport } from './restore.ts';
+import { restoreBackup, type RestoreOptions, type RestoreReport } from './restore.ts';
 import { type BackupSettings, writeBackup } from './write-backup.ts';
 
 /** Whether or not a server is running. */
@@ -24,7 +24,7 @@ export function backUp(settings: BackupSettings, output: Output, signal: AbortSi
 export function restore(
   settings: BackupSettings,
   source: AsyncIterable<Buffer>,
-  options: { replace: boolean },
+  options: RestoreOptions,
 ): Promise<RestoreReport> {
   return explained(() => {
     if (existsSync(lockFileIn(settings.dataDir))) checkOwner(settings.dataDir, 'restore');

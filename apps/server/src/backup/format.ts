@@ -13,7 +13,7 @@ export const rowsEntry = (table: string, part: number): string =>
 export const ROWS_ENTRY = /^database\/([^/]+)\/\d+\.ndjson\.gz$/;
 /** These two are also paths in the data folder. */
 export const FILE_ENTRY = /^files\/[0-9a-f]{2}\/([0-9a-f]{64})$/;
-export const SPOOL_ENTRY = /^spool\/(leases\/)?\w[\w.-]*\.ndjson$/;
+export const SPOOL_ENTRY = /^spool\/(leases\/|renewals\/)?\w[\w.-]*\.ndjson$/;
 
 /** For any entry but a stored file, packed or unpacked. */
 export const MAX_ENTRY_BYTES = 256 * 2 ** 20;

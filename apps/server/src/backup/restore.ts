@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { DatabaseLoad, migrationsBehind, readMigrations } from '@bootline/database';
+import { BRAKE_ID } from '@bootline/policy';
 import { DataFolder } from '../data-folder.ts';
 import { ObjectStore } from '../store/object-store.ts';
 import { BackupError, type BackupReport } from './format.ts';
@@ -11,6 +12,22 @@ import type { BackupSettings } from './write-backup.ts';
 /** Objects that were due for deletion. Another installation may share the bucket, and still need them. */
 const NOT_RESTORED = 'loose_objects';
 
+/**
+ * Machines that were installed since the backup are new again, and spent boot-onces are armed again. The revision that
+ * this makes is in no log, so every node reads the tables afresh, whatever snapshot it has kept.
+ */
+const PAUSE_INSTALLERS = `
+  WITH paused AS (
+    INSERT INTO brake (id, paused) VALUES ($1, true)
+    ON CONFLICT (id) DO UPDATE SET paused = true, row_version = brake.row_version + 1 WHERE NOT brake.paused RETURNING id)
+  UPDATE installation SET revision = revision + 1, stamp = gen_random_uuid()::text WHERE EXISTS (SELECT FROM paused)`;
+
+export interface RestoreOptions {
+  replace: boolean;
+  /** Leaves the emergency brake on. */
+  brake: boolean;
+}
+
 export interface RestoreReport extends BackupReport {
   /** Tables that are not Bootline's, and were left out. */
   skippedTables: string[];
@@ -20,7 +37,7 @@ export interface RestoreReport extends BackupReport {
 export async function restoreBackup(
   settings: BackupSettings,
   source: AsyncIterable<Buffer>,
-  { replace }: { replace: boolean },
+  { replace, brake }: RestoreOptions,
 ): Promise<RestoreReport> {
   const { databaseUrl: url, program } = settings;
   const migrations = await readMigrations(program.migrationsDir);
@@ -62,6 +79,7 @@ export async function restoreBackup(
       },
     });
     await load?.finish();
+    if (brake) await load?.amend(PAUSE_INSTALLERS, [BRAKE_ID]);
     // The folder may still have a file that the backup lacks.
     for (const { sha256 } of report.lostFiles) wanted.add(sha256);
     const commit = async (): Promise<void> => load?.commit().then(() => load?.close());

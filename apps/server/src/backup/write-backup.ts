@@ -10,6 +10,7 @@ import { ObjectStore } from '../store/object-store.ts';
 import { ArchiveWriter, type Output } from './archive-writer.ts';
 import { type BackupReport, FORMAT, MANIFEST, type Manifest, rowsEntry, SECRET_KEY, SPOOL_ENTRY } from './format.ts';
 import { SUMMARY, type Summary } from './format.ts';
+import { checkKeyFits } from './key-check.ts';
 import { Workplace } from './workplace.ts';
 
 const PART_CHARACTERS = 2 * 2 ** 20;
@@ -49,6 +50,8 @@ export function writeBackup(
       objects = settings.store && (await ObjectStore.open(settings.store));
       await objects?.check();
       dump = await DatabaseDump.open({ dataDir: lent.dataDir, url, threadScript: program.databaseScript });
+      const key = await place.reach(SECRET_KEY, (found) => readFile(found));
+      if (url) await checkKeyFits(dump, key, nodeIdOf(dataDir));
       const files = await storedFilesOf(dump);
       for (const { sha256 } of files) await place.pin(storedPath(sha256));
       const manifest: Manifest = { format: FORMAT, version, createdAt, nodeId: nodeIdOf(dataDir), ...dump.outline };
@@ -57,11 +60,11 @@ export function writeBackup(
       await dump.close();
       lent.release?.();
 
-      for (const path of [SECRET_KEY, ...spool]) {
+      if (key) await archive.add(SECRET_KEY, key);
+      for (const path of spool) {
         const bytes = await place.reach(path, (found) => readFile(found));
         // A worker may be in the middle of a line.
-        if (bytes)
-          await archive.add(path, path === SECRET_KEY ? bytes : bytes.subarray(0, bytes.lastIndexOf('\n') + 1));
+        if (bytes) await archive.add(path, bytes.subarray(0, bytes.lastIndexOf('\n') + 1));
       }
       const summary: Summary = { rows, files: 0, fileBytes: 0, lostFiles: [] };
       for (const file of files) {
@@ -84,7 +87,7 @@ const json = (value: object): Buffer => Buffer.from(`${JSON.stringify(value, nul
 
 async function spoolFilesIn(dataDir: string): Promise<string[]> {
   const paths: string[] = [];
-  for (const folder of ['spool', 'spool/leases']) {
+  for (const folder of ['spool', 'spool/leases', 'spool/renewals']) {
     const names = await readdir(join(dataDir, folder)).catch((error: NodeJS.ErrnoException) => {
       if (error.code === 'ENOENT') return [];
       throw error;

@@ -1,15 +1,14 @@
 // secret.key must never be in the database whose secrets it guards, so each node brings its own copy.
-import { createHmac, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { Transaction } from '@bootline/database';
 import { writeDurably } from '@bootline/os';
 import type { DataFolder } from '../data-folder.ts';
 import type { Settings } from '../settings.ts';
 import { StartupError } from '../startup-error.ts';
+import { printOf } from './key-print.ts';
 
 const KEY_BYTES = 32;
-
-const printOf = (key: Buffer): string => createHmac('sha256', key).update('fingerprint').digest('hex').slice(0, 16);
 
 /** Under the installation's lock. Refuses a node that could not read what the others encrypt, nor they what it does. */
 export async function agreeOnKey(db: Transaction, folder: DataFolder, settings: Settings): Promise<void> {

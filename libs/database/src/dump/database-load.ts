@@ -109,6 +109,11 @@ export class DatabaseLoad {
       await this.session.rows(`ANALYZE ${pg.escapeIdentifier(name)}`);
   }
 
+  /** For a change to the loaded rows, which by now are in this version's tables. */
+  async amend(sql: string, values: unknown[]): Promise<void> {
+    await this.session.rows(sql, values);
+  }
+
   async commit(): Promise<void> {
     await this.session.rows('COMMIT');
   }

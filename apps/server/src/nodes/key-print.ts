@@ -1,0 +1,5 @@
+import { createHmac } from 'node:crypto';
+
+/** What the database holds in place of secret.key. */
+export const printOf = (key: Buffer): string =>
+  createHmac('sha256', key).update('fingerprint').digest('hex').slice(0, 16);
