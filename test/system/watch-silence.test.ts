@@ -54,6 +54,9 @@ it('watch mode puts no frame on the wire, and each boot says what would have bee
   const setMode = (mode: 'watch' | 'pool') =>
     api('PATCH /networks/:id', { params: { id }, body: { mode, services: { dhcpv6: true } } });
   await setMode('watch');
+  // What a flag has named stays as the flag says.
+  expect(await api('GET /interfaces/:id', { params: { id: 'br0' } })).toMatchObject({ servedBy: 'flag' });
+  await expect(api('DELETE /interfaces/:id', { params: { id: 'br0' } })).rejects.toThrow(/flags say which/);
 
   const filter = `ether src ${SERVER_MAC} and not (${KERNELS_OWN})`;
   const tcpdump = await lab.srv.start(['tcpdump', '-nl', '--immediate-mode', '-i', 'br0', filter], /listening on/);
