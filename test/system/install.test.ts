@@ -5,7 +5,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { MessageType } from '@bootline/dhcp';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { run } from '../support/command.ts';
 import { dhcpRequest, ip } from '../support/dhcp-client.ts';
 import { buildImage } from '../support/dockerfile.ts';
@@ -84,7 +84,7 @@ test('the dependencies are the packages that the program loads, and no others', 
   const folder = join(installed, 'node_modules/bootline/dist/node');
   const scripts = readdirSync(folder).filter((name) => name.endsWith('.js'));
   const text = scripts.map((name) => readFileSync(join(folder, name), 'utf8').replaceAll('\\\n', '')).join('\n');
-  const imports = /(?:\bfrom|\bimport\(?|\(import\.meta\.url\)\()\s*"((?:@[\w-]+\/)?\w[\w.:-]*)[\w./-]*"/g;
+  const imports = /(?:\bfrom|\bimport\(?|\(import\.meta\.url\)\()\s*"((?:@[\w.-]+\/)?\w[\w.:-]*)[\w./-]*"/g;
   const ours = { ...MANIFEST.dependencies, ...MANIFEST.devDependencies };
   const loaded = [...text.matchAll(imports)]
     .map(([, name]) => name!)
@@ -125,6 +125,7 @@ test("the installed package serves a network with the unit's user and capabiliti
       ...['--data', data, '--interface', 'br0', '--mode', 'pool', '--pool', '10.77.0.100-10.77.0.150'],
     ]);
   const server = await launch(serve(ambient), { BOOTLINE_ADMIN_TOKEN: ADMIN_TOKEN }, data);
+  onTestFinished(async () => void (await server.stop()));
   expectPrivileges(server.pid, NOBODY);
   await expectConsole();
   await expectLoaderOnLowPorts('/usr/lib/ipxe/undionly.kpxe');
@@ -140,9 +141,7 @@ test("the installed package serves a network with the unit's user and capabiliti
   const discover = dhcpRequest(randomMac(), MessageType.Discover, { 50: ip('10.77.0.150') });
   discover[10] = 0x80;
   expect(await exchange(lab.cli, discover)).toMatchObject([{ yiaddr: expect.not.stringMatching(/\.150$/) }]);
-  expect(JSON.parse(await get('/api/v1/leases')).items).toContainEqual(
-    expect.objectContaining({ address: '10.77.0.150', state: 'declined' }),
-  );
+  expect(JSON.parse(await get('/api/v1/leases/10.77.0.150'))).toMatchObject({ state: 'declined' });
   expect(await server.stop()).toBe(0);
 
   const without = await run(serve('-all'), { cwd: data });
@@ -163,6 +162,7 @@ test(
     const health = async () => (await run(inContainer(image.healthCheck), { cwd: image.root })).status;
     expect(await health()).toBe(1);
     const server = await launch(inContainer(image.command), {}, image.root);
+    onTestFinished(async () => void (await server.stop()));
     expectPrivileges(server.pid, Number(uid));
     expect(await health()).toBe(0);
     await expectConsole();
@@ -202,6 +202,7 @@ test.runIf(process.env.INSTALL_FROM_GIT)('npm installs it from a git URL', { tim
   expect(existsSync(join(folder, 'node_modules/next'))).toBe(false);
   const serve = [join(folder, 'node_modules/.bin/bootline'), 'serve', '--data', scratchFolder()];
   const server = await launch(lab.srv.command(serve), { BOOTLINE_ADMIN_TOKEN: ADMIN_TOKEN }, folder);
+  onTestFinished(async () => void (await server.stop()));
   await expectConsole();
   expect(await server.stop()).toBe(0);
 });

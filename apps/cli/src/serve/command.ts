@@ -6,6 +6,7 @@ const MORE_HELP = `
 Environment:
   DATABASE_URL          a PostgreSQL server, instead of the embedded database
   BOOTLINE_ADMIN_TOKEN  an administrator's API token, of 24 characters or more
+  BOOTLINE_SECRET_KEY   the same 64 hexadecimal digits on every node, instead of secret.key
   BOOTLINE_OIDC_CLIENT_SECRET, BOOTLINE_LDAP_BIND_PASSWORD, BOOTLINE_STORE_SECRET_KEY
                         the secrets themselves, instead of files that hold them
 
