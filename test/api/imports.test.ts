@@ -87,7 +87,13 @@ test('a live ISO is recognised, starts restricted, boots, and keeps its disc thr
 
 test("a bundle in Finder's zip boots a Mac over HTTP whatever its Type, and keeps its id", async () => {
   const image = await add({ source: await finderZip('Rescue', { Type: 'NFS' }), access: 'open' });
-  expect(image).toMatchObject({ name: 'Rescue', kind: 'nbi', library: null, gone: false, nbi: { index: 1001 } });
+  expect(image).toMatchObject({
+    name: 'Rescue',
+    kind: 'nbi',
+    library: null,
+    gone: false,
+    nbi: { index: 1001, type: 'HTTP' },
+  });
   const { stdout, status } = await server.probe('--mac', randomMac());
   expect([status, stdout]).toEqual([0, expect.stringMatching(/booter[^]*kernelcache[^]*ok +ROOT.*Read 3 ranges/)]);
 

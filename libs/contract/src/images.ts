@@ -9,6 +9,7 @@ export const NbiDetails = z.object({
   index: z.int().nullable(),
   kind: z.int().nullable(),
   install: z.boolean(),
+  /** An uploaded `NFS` bundle that holds its root image is served, and shown, as `HTTP`. */
   type: z.enum(['HTTP', 'NFS', 'Classic', 'BootFileOnly']).nullable(),
   isDefault: z.boolean(),
   architectures: z.array(z.string()),

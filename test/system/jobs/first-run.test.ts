@@ -188,6 +188,8 @@ it('adds a Linux ISO, a rescue tool and an old .nbi', async () => {
 
   const added = (await server.api('GET /images')).items;
   expect(added.map(({ access }) => access)).not.toContain('open');
+  // Its plist says NFS, but no NFS server could export an upload.
+  expect(added.find(({ kind }) => kind === 'nbi')).toMatchObject({ nbi: { type: 'HTTP' } });
   const idOf = (name: string) => added.find((image) => image.name === name)!.id;
   const plays = [
     ['ubuntu', ['pxe'], /url=http:\S+\/image\.iso/],

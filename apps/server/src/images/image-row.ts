@@ -1,6 +1,6 @@
 import type { Image, Problem } from '@bootline/contract';
 import type { ImageVersion as VersionRow, Prisma, Transaction } from '@bootline/database';
-import { isUsable } from '@bootline/media';
+import { isUsable, type NbiBundle } from '@bootline/media';
 import { macFirmwareOf, type NbiImage, type PolicyImage, type StoredImage } from '@bootline/policy';
 import { found } from '../http/problem.ts';
 import { contentOf, entriesOf, fieldsOf, type NbiSpec, type StoredSpec, type VersionSpec } from './stored-spec.ts';
@@ -75,7 +75,7 @@ export function toImage(row: ImageRow): Image {
     bytes: spec?.bytes ?? files.reduce((sum, { size }) => sum + size, 0),
     library: row.libraryRoot && row.libraryPath ? { root: row.libraryRoot, path: row.libraryPath } : null,
     gone: row.libraryRoot !== null && row.realPath === null,
-    nbi: spec ? details(spec.info) : null,
+    nbi: spec ? details({ ...spec.info, type: servedType(row, spec) }) : null,
     firmware: row.firmware as Image['firmware'],
     fits: fitsOf(row),
     chain: row.chain as Image['chain'],
@@ -116,9 +116,7 @@ function toNbiImage(row: ImageRow): NbiImage | undefined {
   const { id, name, enabled, access, installer, version, problems } = toImage(row);
   const location = locationOf(row);
   if (!spec || !location) return undefined;
-  const { isDefault, architectures, models, enabledMacs, disabledMacs, filterOnly, diskless, type } = spec.info;
-  // Only a library folder can be exported over NFS.
-  const overNfs = type === 'NFS' && (row.libraryRoot !== null || spec.root.kind === 'remote');
+  const { isDefault, architectures, models, enabledMacs, disabledMacs, filterOnly, diskless } = spec.info;
   return {
     ...{ id, name, enabled, access, installer, version },
     kind: 'nbi',
@@ -128,7 +126,7 @@ function toNbiImage(row: ImageRow): NbiImage | undefined {
     nbi: {
       ...{ isDefault, architectures, models, enabledMacs, disabledMacs, filterOnly, diskless },
       bsdpId: spec.bsdpId ?? 0,
-      rootProtocol: overNfs ? 'nfs' : 'http',
+      rootProtocol: servedType(row, spec) === 'NFS' ? 'nfs' : 'http',
       root: spec.root,
       booters: spec.booters,
       loadBalanceAddress: spec.loadBalanceAddress,
@@ -143,4 +141,12 @@ function locationOf(row: ImageRow): NbiImage['location'] | undefined {
   if (uploaded) return { files: entriesOf(uploaded.files) };
   if (!libraryPath || !realPath) return undefined;
   return { path: libraryPath, directory: `${libraryRoot}/${libraryPath}`, realDirectory: realPath };
+}
+
+/** Only a library folder can be exported over NFS, so the root image inside an upload goes over HTTP. */
+function servedType(
+  { libraryRoot }: ImageRow,
+  { info, root }: Pick<NbiBundle, 'info' | 'root'>,
+): NbiBundle['info']['type'] {
+  return info.type === 'NFS' && libraryRoot === null && root.kind !== 'remote' ? 'HTTP' : info.type;
 }
