@@ -62,6 +62,8 @@ describe('a lease', () => {
     expect(await server.api('GET /leases/:id', { params: { id: at(8) } })).toEqual(all[0]);
     for (const query of [{ q: 'KIOSK' }, { q: 'front' }, { q: at(8) }, { mac: first!.mac }])
       expect(await leases(query)).toEqual([all[0]]);
+    for (const q of ['KIOSK', at(8)])
+      expect((await server.api('GET /machines', { query: { q } })).items).toMatchObject([{ id: machine.id }]);
     expect(await server.api('GET /networks/:id', { params: { id } })).toMatchObject({ activeLeases: 3 });
     await eventually(() => expect(changed).toContain('leases'));
   });

@@ -106,6 +106,23 @@ describe('search', () => {
     });
   });
 
+  test('finds part of a MAC address in any spelling', async () => {
+    const { id } = await add({ macs: ['02:c0:0f:fe:e7:5b'] });
+    for (const q of ['0FFEE75B', 'c00ffee', '0ffe.e75b', 'ffe.e75b', '02c00f-fe', 'c0 0f fe e7', '2:c0:f:fe', 'fe-e7-5b']) {
+      expect(await idsOf({ q }), q).toEqual([id]);
+    }
+    for (const q of ['c0.0f.fe', '0ffe.e75c']) expect(await idsOf({ q }), q).toEqual([]);
+  });
+
+  test('can be held to whole fields', async () => {
+    const short = await add({ name: 'Bench-1', address: '198.51.100.1' });
+    const long = await add({ name: 'Bench-10', address: '198.51.100.10' });
+    for (const q of ['bench-1', '198.51.100.1']) {
+      expect(await idsOf({ q }), q).toEqual([long.id, short.id]);
+      expect(await idsOf({ q, match: 'whole' }), q).toEqual([short.id]);
+    }
+  });
+
   test('filters combine, and a label must be whole', async () => {
     const [named, unnamed] = [await add({ name: 'Named', labels: ['shelf'] }), await add({ labels: ['shelf'] })];
     expect(await idsOf({ label: 'shelf' })).toEqual([unnamed.id, named.id]);

@@ -10,12 +10,12 @@ const { sql, join } = Prisma;
 
 /** Newest first, and one more than the limit. In SQL, because Prisma can express neither part of a label nor a clash. */
 export async function searchMachines(db: Transaction, query: MachineQuery): Promise<MachineRow[]> {
-  const { q, mac, model, label, source, only, limit, cursor } = query;
+  const { q, match, mac, model, label, source, only, limit, cursor } = query;
   const before = readCursor(cursor, Id);
   const conditions = [sql`TRUE`];
   // Ids begin with their time of creation.
   if (before) conditions.push(sql`m.id < ${before}`);
-  if (q) conditions.push(mentioning(q));
+  if (q) conditions.push(mentioning(q, match === 'whole'));
   if (mac) conditions.push(owning(sql`mac = ${mac}`));
   if (model) conditions.push(sql`m.model = ${model}`);
   if (label) conditions.push(sql`${label} = ANY(m.labels)`);
@@ -29,14 +29,22 @@ export async function searchMachines(db: Transaction, query: MachineQuery): Prom
 
 const owning = (test: Prisma.Sql): Prisma.Sql => sql`m.id IN (SELECT machine_id FROM machine_macs WHERE ${test})`;
 
-function mentioning(text: string): Prisma.Sql {
+function mentioning(text: string, whole: boolean): Prisma.Sql {
+  const around = (pattern: string): string => (whole ? pattern : `%${pattern}%`);
+  const { contains } = containing(text);
   const mac = containingMac(text);
   // No field and no search holds a line break, so no match spans two fields.
-  const fields = sql`array_to_string(ARRAY[m.name, m.model, m.uuid, m.serial, m.vendor, m.address] || m.labels, chr(10))`;
+  const fields = sql`array_to_string(ARRAY['', m.name, m.model, m.uuid, m.serial, m.vendor, m.address] || m.labels || ARRAY[''], chr(10))`;
+  const leased = sql`mac IN (
+    SELECT mac FROM leases WHERE state = 'active' AND (address LIKE ${around(contains)} OR host_name ILIKE ${around(contains)}))`;
+  // Only a whole address, which the index finds however long the history is.
+  const lastSeenThere = sql`SELECT machine_id FROM boots WHERE address = ${text} ORDER BY started_at DESC LIMIT 1`;
   return sql`(
-    ${fields} ILIKE ${`%${containing(text).contains}%`}
-    OR lower(m.model) = ANY(${modelsNamed(text)}::text[])
-    OR ${owning('equals' in mac ? sql`mac = ${mac.equals}` : sql`mac ILIKE ${`%${mac.contains}%`}`)}
+    ${fields} ILIKE ${whole ? `%\n${contains}\n%` : `%${contains}%`}
+    OR lower(m.model) = ANY(${whole ? [] : modelsNamed(text)}::text[])
+    OR ${owning('equals' in mac ? sql`mac = ${mac.equals}` : sql`mac ILIKE ${around(mac.contains)}`)}
+    OR ${owning(leased)}
+    OR m.id = (${lastSeenThere})
   )`;
 }
 
