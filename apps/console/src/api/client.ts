@@ -31,5 +31,7 @@ export function refusal(detail: string, field?: string): ApiError {
 }
 
 export function describeError(error: Error): string {
+  // The server's own words are about ETags.
+  if (hasStatus(error, 412)) return 'This was changed in the meantime, so nothing was done. Check it, and try again.';
   return error instanceof ApiError ? error.message : 'The server did not answer. Check that Bootline is running.';
 }

@@ -8,6 +8,8 @@ const RETRY_MS = 1000;
 
 export function createQueryClient(): QueryClient {
   const onError = (error: Error): void => {
+    // The page was behind, so the socket cannot be relied on to bring the change.
+    if (hasStatus(error, 412)) void client.invalidateQueries();
     if (!hasStatus(error, 401)) return;
     client.setQueryData(sessionQuery.queryKey, (session) => session && { ...session, user: null });
   };

@@ -1,10 +1,16 @@
 import { useQueryClient } from '@tanstack/react-query';
 import { useRouter } from 'next/navigation';
 import { useEffect } from 'react';
+import { ifUnchanged } from './if-unchanged.ts';
 import { useChange, type Change } from './use-change.ts';
 
+interface Shown {
+  id: string;
+  name: string;
+}
+
 interface Forget {
-  forget: Change<{ id: string; name: string }>;
+  forget: Change<Shown>;
   /** From the moment it is asked for. The page must then stop reading the thing, or it would flash "not found". */
   going: boolean;
 }
@@ -12,14 +18,14 @@ interface Forget {
 /** Deletes what a detail page is about, and returns to its list. */
 export function useForget(
   resource: 'machines' | 'images' | 'networks' | 'users',
-  send: (id: string) => Promise<unknown>,
+  send: (request: ReturnType<typeof ifUnchanged>) => Promise<unknown>,
   verb = 'Forgot',
 ): Forget {
   const client = useQueryClient();
   const router = useRouter();
   const forget = useChange({
     resource,
-    send: ({ id }: { id: string; name: string }) => send(id),
+    send: (shown: Shown) => send(ifUnchanged(shown)),
     done: (_, { name }) => `${verb} ${name}`,
   });
 

@@ -3,6 +3,7 @@ import { ArrowDown, ArrowUp, Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { toast } from 'sonner';
 import { api, describeError } from '../api/client.ts';
+import { ifUnchanged } from '../api/if-unchanged.ts';
 import { ChangesDialog } from '../audit/changes-dialog.tsx';
 import { useHasRole } from '../auth/session.ts';
 import { useGatedChange } from '../impact/use-gated-change.ts';
@@ -27,7 +28,7 @@ export function RuleList({ page: { items: rules, next }, images, numbered }: Rul
     const lower =
       rules[index + 1] ?? (next && (await api('GET /entitlements', { query: { cursor: next, limit: 1 } })).items[0]);
     if (!upper || !lower) return;
-    const request = { params: { id: lower.id }, body: { position: upper.position } };
+    const request = { ...ifUnchanged(lower), body: { position: upper.position } };
     await change.apply('PATCH /entitlements/:id', request, `${lower.name} now comes before ${upper.name}`);
   };
   const swapWithNext = (index: number): void => {
@@ -75,7 +76,7 @@ export function RuleList({ page: { items: rules, next }, images, numbered }: Rul
 function DeleteRule({ rule }: { rule: Entitlement }): ReactNode {
   const change = useGatedChange('entitlements');
   const remove = (): Promise<boolean> =>
-    change.apply('DELETE /entitlements/:id', { params: { id: rule.id } }, `Deleted ${rule.name}`);
+    change.apply('DELETE /entitlements/:id', ifUnchanged(rule), `Deleted ${rule.name}`);
   return (
     <Dialog
       title={`Delete ${rule.name}?`}

@@ -1,5 +1,6 @@
 import type { Image } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
+import { ifUnchanged } from '../api/if-unchanged.ts';
 import { useHasRole } from '../auth/session.ts';
 import { useGatedChange } from '../impact/use-gated-change.ts';
 import { Callout } from '../ui/callout.tsx';
@@ -17,10 +18,10 @@ const CHOICES = [
 ] as const;
 
 export function AccessCard({ image }: { image: Image }): ReactNode {
-  const { id, name, access } = image;
+  const { name, access } = image;
   const change = useGatedChange('images');
   const setAccess = (chosen: Image['access']): void =>
-    change.attempt('PATCH /images/:id', { params: { id }, body: { access: chosen } }, `${name} is now ${chosen}`);
+    change.attempt('PATCH /images/:id', { ...ifUnchanged(image), body: { access: chosen } }, `${name} is now ${chosen}`);
   const enabled = (
     <label className="flex items-center gap-2.5 text-muted">
       Enabled

@@ -2,6 +2,7 @@ import type { Image } from '@bootline/contract/client';
 import { Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
+import { ifUnchanged } from '../api/if-unchanged.ts';
 import { useImpactGate } from '../impact/use-impact-gate.tsx';
 import { Button } from '../ui/button.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
@@ -16,7 +17,7 @@ export function DeleteDialog({ image, onRemove }: { image: Image; onRemove: () =
   const gate = useImpactGate();
   const verb = image.gone ? 'Forget' : 'Delete';
   const submit = async (): Promise<unknown> =>
-    (await gate.confirm(() => api.preview('DELETE /images/:id', { params: { id: image.id } }))) && onRemove();
+    (await gate.confirm(() => api.preview('DELETE /images/:id', ifUnchanged(image)))) && onRemove();
   return (
     <Dialog
       title={`${verb} ${image.name}?`}

@@ -29,7 +29,7 @@ import { UnassignedNotice, WhoCanBoot } from './who-can-boot.tsx';
 
 export function ImagePage(): ReactNode {
   const id = useUrlParameter('id');
-  const { forget, going } = useForget('images', (id) => api('DELETE /images/:id', { params: { id } }), 'Removed');
+  const { forget, going } = useForget('images', (request) => api('DELETE /images/:id', request), 'Removed');
   const query = useImage(id, !going);
   const canChange = useHasRole('admin');
   const canPreview = useHasRole('operator');

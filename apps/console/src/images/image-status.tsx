@@ -1,6 +1,7 @@
 import type { Image, Problem } from '@bootline/contract/client';
 import { Globe, Lock } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { ifUnchanged } from '../api/if-unchanged.ts';
 import { useHasRole } from '../auth/session.ts';
 import { useGatedChange } from '../impact/use-gated-change.ts';
 import { plural } from '../text/format.ts';
@@ -33,7 +34,7 @@ export function EnabledSwitch({ image }: { image: Image }): ReactNode {
   const setEnabled = (enabled: boolean): void =>
     change.attempt(
       'PATCH /images/:id',
-      { params: { id: image.id }, body: { enabled } },
+      { ...ifUnchanged(image), body: { enabled } },
       `Switched ${image.name} ${enabled ? 'on' : 'off'}`,
     );
   return (

@@ -3,6 +3,7 @@ import { useQuery } from '@tanstack/react-query';
 import { Trash2, Undo2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api, readAll } from '../api/client.ts';
+import { ifUnchanged } from '../api/if-unchanged.ts';
 import { useChange } from '../api/use-change.ts';
 import { useHasRole } from '../auth/session.ts';
 import { useGatedChange } from '../impact/use-gated-change.ts';
@@ -26,7 +27,7 @@ export function VersionsCard({ image }: { image: Image }): ReactNode {
   const canChange = useHasRole('admin');
   const { attempt, busy, dialog } = useGatedChange('images');
   const makeCurrent = (version: number): void =>
-    attempt('PATCH /images/:id', { params: { id }, body: { version } }, `${image.name} is now at version ${version}`);
+    attempt('PATCH /images/:id', { ...ifUnchanged(image), body: { version } }, `${image.name} is now at version ${version}`);
   const rollBack = canChange && previousVersion !== null && (
     <Button variant="quiet" icon={Undo2} busy={busy} className="-mr-2" onClick={() => makeCurrent(previousVersion)}>
       {previousVersion < image.version ? 'Roll back' : 'Return'} to version {previousVersion}

@@ -2,6 +2,7 @@ import type { Loader } from '@bootline/contract/client';
 import { Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
+import { ifUnchanged } from '../api/if-unchanged.ts';
 import { useChange } from '../api/use-change.ts';
 import { useHasRole } from '../auth/session.ts';
 import { Badge } from '../ui/badge.tsx';
@@ -53,10 +54,11 @@ export function LoaderRow({ loader }: { loader: Loader }): ReactNode {
   );
 }
 
-function DropLoader({ loader: { id, name } }: { loader: Loader }): ReactNode {
+function DropLoader({ loader }: { loader: Loader }): ReactNode {
+  const { name } = loader;
   const drop = useChange({
     resource: 'loaders',
-    send: () => api('DELETE /loaders/:id', { params: { id } }),
+    send: () => api('DELETE /loaders/:id', ifUnchanged(loader)),
     done: () => `Dropped the supplied ${name}`,
   });
   return (

@@ -1,5 +1,6 @@
 import type { Machine } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
+import { ifUnchanged } from '../api/if-unchanged.ts';
 import { useHasRole } from '../auth/session.ts';
 import { useAllImages } from '../images/queries.ts';
 import { useGatedChange } from '../impact/use-gated-change.ts';
@@ -18,7 +19,7 @@ export function MachineNotices({ machine }: { machine: Machine }): ReactNode {
   const change = useGatedChange('machines');
   const undo = (label: string, body: { bootOnce: null } | { installedAt: null }, done: string): ReactNode =>
     canEdit && (
-      <Button onClick={() => change.attempt('PATCH /machines/:id', { params: { id: machine.id }, body }, done)}>
+      <Button onClick={() => change.attempt('PATCH /machines/:id', { ...ifUnchanged(machine), body }, done)}>
         {label}
       </Button>
     );

@@ -30,7 +30,7 @@ import { useMachine } from './queries.ts';
 
 export function MachinePage(): ReactNode {
   const id = useUrlParameter('id');
-  const { forget, going } = useForget('machines', (id) => api('DELETE /machines/:id', { params: { id } }));
+  const { forget, going } = useForget('machines', (request) => api('DELETE /machines/:id', request));
   const query = useMachine(id, !going);
   const canEdit = useHasRole('operator');
 
@@ -47,7 +47,7 @@ export function MachinePage(): ReactNode {
                 machine.modelName ?? (machine.name === null ? 'This machine has no name yet.' : machine.model)
               }
               actions={
-                canEdit && <Actions machine={machine} onForget={() => forget.mutateAsync({ id: machine.id, name })} />
+                canEdit && <Actions machine={machine} onForget={() => forget.mutateAsync({ ...machine, name })} />
               }
             />
             <MachineNotices machine={machine} />

@@ -28,7 +28,7 @@ import { WatchCard } from './watch-card.tsx';
 
 export function NetworkPage(): ReactNode {
   const id = useUrlParameter('id');
-  const { forget, going } = useForget('networks', (id) => api('DELETE /networks/:id', { params: { id } }), 'Removed');
+  const { forget, going } = useForget('networks', (request) => api('DELETE /networks/:id', request), 'Removed');
   const query = useNetwork(id, !going);
   const canChange = useHasRole('admin');
 

@@ -2,6 +2,7 @@ import type { Webhook, WebhookPatch, WebhookWithSecret } from '@bootline/contrac
 import { KeyRound, Pencil, Send, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
+import { ifUnchanged } from '../api/if-unchanged.ts';
 import { useChange } from '../api/use-change.ts';
 import { editing, useEdit } from '../editing/editing.tsx';
 import { Button } from '../ui/button.tsx';
@@ -24,7 +25,7 @@ export function WebhookActions({ webhook, onSecret }: WebhookActionsProps): Reac
   const remove = useChange({
     resource,
     key: REMOVING_WEBHOOK,
-    send: () => api('DELETE /webhooks/:id', { params }),
+    send: () => api('DELETE /webhooks/:id', ifUnchanged(webhook)),
     done: () => `Removed ${name}`,
   });
   return (

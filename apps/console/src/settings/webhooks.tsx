@@ -3,6 +3,7 @@ import { useQuery } from '@tanstack/react-query';
 import { Plus, Webhook as WebhookIcon } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { api } from '../api/client.ts';
+import { ifUnchanged } from '../api/if-unchanged.ts';
 import { useChange } from '../api/use-change.ts';
 import { setFilters, useUrlParameter } from '../navigation/use-url-state.ts';
 import { Badge } from '../ui/badge.tsx';
@@ -34,13 +35,16 @@ function Health({ webhook: { enabled, lastDelivery, pending } }: { webhook: Webh
   );
 }
 
-function OnSwitch({ webhook: { id, name, enabled } }: { webhook: Webhook }): ReactNode {
+function OnSwitch({ webhook }: { webhook: Webhook }): ReactNode {
   const change = useChange({
     resource: 'webhooks',
-    send: (on: boolean) => api('PATCH /webhooks/:id', { params: { id }, body: { enabled: on } }),
+    send: (on: boolean) => api('PATCH /webhooks/:id', { ...ifUnchanged(webhook), body: { enabled: on } }),
     toastErrors: true,
   });
-  return <Switch label={`Send to ${name}`} checked={enabled} onChange={change.mutate} />;
+  const set = (on: boolean): void => {
+    if (!change.isPending) change.mutate(on);
+  };
+  return <Switch label={`Send to ${webhook.name}`} checked={webhook.enabled} onChange={set} />;
 }
 
 const COLUMNS: Column<Webhook>[] = [

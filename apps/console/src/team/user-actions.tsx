@@ -2,6 +2,7 @@ import type { LinkRequest, User, UserPatch } from '@bootline/contract/client';
 import { Link2, Pencil, UserCheck, UserX } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
+import { ifUnchanged } from '../api/if-unchanged.ts';
 import { useChange } from '../api/use-change.ts';
 import { editing, useEdit } from '../editing/editing.tsx';
 import { Button } from '../ui/button.tsx';
@@ -39,11 +40,12 @@ export function ChangeRole({ user }: { user: User }): ReactNode {
   );
 }
 
-export function DisableOrEnable({ user: { id, username, disabled } }: { user: User }): ReactNode {
+export function DisableOrEnable({ user }: { user: User }): ReactNode {
+  const { username, disabled } = user;
   const change = useChange({
     resource,
-    send: (body: UserPatch) => api('PATCH /users/:id', { params: { id }, body }),
-    done: (user) => `${user.disabled ? 'Disabled' : 'Enabled'} ${username}`,
+    send: (body: UserPatch) => api('PATCH /users/:id', { ...ifUnchanged(user), body }),
+    done: (saved) => `${saved.disabled ? 'Disabled' : 'Enabled'} ${username}`,
   });
   const verb = disabled ? 'Enable' : 'Disable';
   return (

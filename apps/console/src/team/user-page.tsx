@@ -26,7 +26,7 @@ export function UserPage(): ReactNode {
 
 function OneUser(): ReactNode {
   const id = useUrlParameter('id');
-  const { forget, going } = useForget('users', (id) => api('DELETE /users/:id', { params: { id } }), 'Removed');
+  const { forget, going } = useForget('users', (request) => api('DELETE /users/:id', request), 'Removed');
   const query = useQuery({
     queryKey: ['users', 'one', id],
     queryFn: ({ signal }) => api('GET /users/:id', { params: { id: id ?? '' }, signal }),
@@ -51,7 +51,7 @@ function OneUser(): ReactNode {
         <DialogForm
           submitLabel="Remove user"
           variant="danger"
-          onSubmit={() => forget.mutateAsync({ id: user.id, name: user.username })}
+          onSubmit={() => forget.mutateAsync({ ...user, name: user.username })}
         />
       </Dialog>
     </>
