@@ -15,9 +15,13 @@ export function useUser(): Session['user'] {
 }
 
 /** Only decides which controls to show. The server does the refusing. */
-export function useHasRole(role: Role): boolean {
+export function useRoleCheck(): (role: Role) => boolean {
   const user = useUser();
-  return user !== null && RANKS[user.role] >= RANKS[role];
+  return (role) => user !== null && RANKS[user.role] >= RANKS[role];
+}
+
+export function useHasRole(role: Role): boolean {
+  return useRoleCheck()(role);
 }
 
 /** Signs in, and drops what was cached for whoever was here before. */

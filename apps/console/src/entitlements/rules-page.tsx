@@ -54,6 +54,7 @@ export function RulesPage(): ReactNode {
 function AddRule(): ReactNode {
   return (
     <Dialog
+      name="add-rule"
       title="Add a rule"
       description="A machine must match every condition that you fill in."
       trigger={

@@ -37,7 +37,7 @@ export function MachineFilters({ filter: { model, label, source, only } }: { fil
   const models = model && !known.includes(model) ? [model, ...known] : known;
   return (
     <div className="flex flex-wrap gap-2 max-sm:*:first:basis-full">
-      <SearchBox label="Search machines" placeholder="Name, model, MAC, serial or label" />
+      <SearchBox label="Search machines" placeholder="Name, address, MAC, model or label" />
       <Select
         aria-label="Model"
         value={model ?? ''}

@@ -134,6 +134,7 @@ export function MachinesPage(): ReactNode {
 function AddMachine(): ReactNode {
   return (
     <Dialog
+      name="add-machine"
       title="Add a machine"
       description="Name it, label it or reserve its address before it first boots."
       trigger={

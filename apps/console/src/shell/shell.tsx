@@ -1,46 +1,19 @@
 'use client';
 
 import clsx from 'clsx';
-import {
-  Activity,
-  BookOpen,
-  Cpu,
-  Disc3,
-  Import,
-  LayoutDashboard,
-  Monitor,
-  Network,
-  Server,
-  ScrollText,
-  Settings,
-  ShieldCheck,
-  Users,
-} from 'lucide-react';
+import { BookOpen } from 'lucide-react';
 import Link from 'next/link';
 import { usePathname } from 'next/navigation';
 import type { ReactNode } from 'react';
-import { useHasRole } from '../auth/session.ts';
 import { BrakeBanner } from '../brake/brake-banner.tsx';
 import { LiveIndicator } from '../live/live-indicator.tsx';
 import { OutageBanner } from '../outage/outage-banner.tsx';
+import { PaletteButton } from '../palette/palette-button.tsx';
 import { UploadTray } from '../uploads/upload-tray.tsx';
 import { Account } from './account.tsx';
+import { CONTENT_ID, useFocusOnNewPage } from './content-focus.ts';
+import { useSections } from './sections.ts';
 import { Wordmark } from './wordmark.tsx';
-
-const SECTIONS = [
-  { href: '/', label: 'Overview', icon: LayoutDashboard },
-  { href: '/boots', label: 'Boots', icon: Activity },
-  { href: '/machines', label: 'Machines', icon: Monitor },
-  { href: '/images', label: 'Images', icon: Disc3 },
-  { href: '/entitlements', label: 'Entitlements', icon: ShieldCheck },
-  { href: '/networks', label: 'Networks', icon: Network },
-  { href: '/nodes', label: 'Nodes', icon: Server },
-  { href: '/loaders', label: 'Loaders', icon: Cpu },
-  { href: '/import', label: 'Import', icon: Import },
-  { href: '/team', label: 'Team', icon: Users, adminsOnly: true },
-  { href: '/audit', label: 'Audit', icon: ScrollText, adminsOnly: true },
-  { href: '/settings', label: 'Settings', icon: Settings },
-];
 
 const TAB = 'flex h-8 shrink-0 items-center gap-2.5 rounded-md px-2 font-medium -outline-offset-2 lg:px-3';
 const RESTING = 'text-muted hover:bg-subtle hover:text-ink';
@@ -53,27 +26,29 @@ function reveal(tab: HTMLElement | null): void {
 /** A sidebar on a wide screen; on a narrow one the same parts form a bar with tabs. */
 export function Shell({ children }: { children: ReactNode }): ReactNode {
   const section = `/${usePathname().split('/')[1]}`;
-  const isAdmin = useHasRole('admin');
+  const sections = useSections();
+  useFocusOnNewPage();
   return (
     <>
       <a
-        href="#content"
+        href={`#${CONTENT_ID}`}
         className="fixed -top-12 left-2 z-50 rounded-md bg-raised px-3 py-2 focus:top-2 focus:shadow-float"
       >
         Skip to the content
       </a>
-      <header className="grid grid-cols-[minmax(0,1fr)_auto] border-b bg-surface lg:fixed lg:inset-y-0 lg:flex lg:w-58 lg:flex-col lg:border-r lg:border-b-0">
+      <header className="grid grid-cols-[minmax(0,1fr)_auto_auto] border-b bg-surface lg:fixed lg:inset-y-0 lg:flex lg:w-58 lg:flex-col lg:border-r lg:border-b-0">
         <div className="flex h-12 items-center justify-between pr-2 pl-4 lg:h-16 lg:pr-4">
           <Link href="/" className="rounded-sm">
             <Wordmark />
           </Link>
           <LiveIndicator />
         </div>
+        <PaletteButton />
         <nav
           aria-label="Sections"
-          className="col-span-2 row-start-2 flex gap-0.5 overflow-x-auto px-2 pb-2 lg:flex-1 lg:flex-col"
+          className="col-span-3 row-start-2 flex gap-0.5 overflow-x-auto px-2 pb-2 lg:flex-1 lg:flex-col"
         >
-          {SECTIONS.filter(({ adminsOnly }) => isAdmin || !adminsOnly).map(({ href, label, icon: Icon }) => (
+          {sections.map(({ href, label, icon: Icon }) => (
             <Link
               key={href}
               href={href}
@@ -93,7 +68,7 @@ export function Shell({ children }: { children: ReactNode }): ReactNode {
         <Account />
       </header>
       {/* As wide as the window, so that nothing moves when a scroll bar comes or goes. */}
-      <main id="content" className="lg:w-screen lg:pl-58">
+      <main id={CONTENT_ID} tabIndex={-1} className="outline-none lg:w-screen lg:pl-58">
         <div className="mx-auto flex max-w-7xl flex-col gap-4 p-4 pb-12 lg:px-8 lg:pt-6">
           <OutageBanner />
           <BrakeBanner />

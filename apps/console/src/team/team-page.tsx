@@ -116,6 +116,7 @@ function Invite({ onLink }: { onLink: (link: NamedLink) => void }): ReactNode {
   };
   return (
     <Dialog
+      name="invite"
       title="Invite someone"
       description="You get a one-time link to send them. They choose their own password."
       trigger={

@@ -15,6 +15,7 @@ export function TestBootDialog({ testBoot }: { testBoot: TestBoot }): ReactNode 
   if (!useHasRole('operator')) return null;
   return (
     <Dialog
+      name="test-boot"
       title="Play a test boot"
       description="Bootline plays a PC or a Mac against itself, over real sockets. The boot is marked as a test."
       trigger={

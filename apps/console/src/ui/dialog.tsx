@@ -1,7 +1,8 @@
 import { X } from 'lucide-react';
 import { Dialog as Primitive } from 'radix-ui';
-import { createContext, use, useState, type ReactElement, type ReactNode } from 'react';
+import { createContext, use, useEffect, useState, type ReactElement, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
+import { setUrlParameters, useUrlParameter } from '../navigation/use-url-state.ts';
 import { Button, IconButton, type ButtonVariant } from './button.tsx';
 import { FormErrors } from './form-errors.tsx';
 import { useSubmit } from './use-submit.ts';
@@ -11,20 +12,41 @@ const CloseContext = createContext<() => void>(() => undefined);
 interface DialogProps {
   /** The button that opens it, and that gets the focus back. */
   trigger: ReactElement;
+  /** With a name, `?dialog=NAME` in the address opens it. The palette's actions are such links. */
+  name?: string;
   title: string;
   description: string;
   /** Mounted only while the dialog is open, so a form starts afresh each time. */
   children: ReactNode;
 }
 
-export function Dialog({ trigger, title, description, children }: DialogProps): ReactNode {
+export function Dialog({ name, ...rest }: DialogProps): ReactNode {
   const [open, setOpen] = useState(false);
+  const asked = useUrlParameter('dialog') === name && name !== undefined;
+  if (asked && !open) setOpen(true);
+  useEffect(() => {
+    if (asked) setUrlParameters({ dialog: undefined });
+  }, [asked]);
+  return <DialogWindow open={open} onOpenChange={setOpen} {...rest} />;
+}
+
+interface DialogWindowProps extends Omit<DialogProps, 'name' | 'trigger'> {
+  trigger?: ReactElement;
+  open: boolean;
+  onOpenChange: (open: boolean) => void;
+  onCloseAutoFocus?: (event: Event) => void;
+}
+
+/** A dialog whose owner says when it is open. */
+export function DialogWindow(props: DialogWindowProps): ReactNode {
+  const { trigger, title, description, open, onOpenChange, onCloseAutoFocus, children } = props;
   return (
-    <Primitive.Root open={open} onOpenChange={setOpen}>
-      <Primitive.Trigger asChild>{trigger}</Primitive.Trigger>
+    <Primitive.Root open={open} onOpenChange={onOpenChange}>
+      {trigger && <Primitive.Trigger asChild>{trigger}</Primitive.Trigger>}
       <Primitive.Portal>
         <Primitive.Overlay className="fixed inset-0 z-40 animate-appear overflow-y-auto bg-scrim p-3 sm:py-[10vh]">
           <Primitive.Content
+            onCloseAutoFocus={onCloseAutoFocus}
             onEscapeKeyDown={keepOpenForSuggestions}
             // A stray click must not throw away what was typed.
             onInteractOutside={(event) => event.preventDefault()}
@@ -34,7 +56,7 @@ export function Dialog({ trigger, title, description, children }: DialogProps): 
               <Primitive.Title className="pr-8 text-lg font-semibold wrap-anywhere">{title}</Primitive.Title>
               <Primitive.Description className="mt-0.5 wrap-anywhere text-muted">{description}</Primitive.Description>
             </header>
-            <CloseContext value={() => setOpen(false)}>{children}</CloseContext>
+            <CloseContext value={() => onOpenChange(false)}>{children}</CloseContext>
             <Primitive.Close asChild>
               <IconButton icon={X} label="Close" className="absolute top-3 right-3" />
             </Primitive.Close>

@@ -2,6 +2,7 @@ import { Search } from 'lucide-react';
 import { useEffect, useRef, type ReactNode } from 'react';
 import { setFilters, useUrlParameter } from '../navigation/use-url-state.ts';
 import { Input } from './field.tsx';
+import { isShortcut } from './keys.tsx';
 
 const TYPING_PAUSE_MS = 200;
 
@@ -20,7 +21,7 @@ export function SearchBox({ label, placeholder }: { label: string; placeholder: 
 
   useEffect(() => {
     const focusOnSlash = (event: KeyboardEvent): void => {
-      if (event.key !== '/' || (event.target as Element).closest('input, select, textarea, [role=dialog]')) return;
+      if (event.key !== '/' || !isShortcut(event)) return;
       event.preventDefault();
       input.current?.focus();
     };

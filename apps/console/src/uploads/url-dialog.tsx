@@ -18,6 +18,7 @@ export function UrlDialog({ target }: { target: Target }): ReactNode {
     });
   return (
     <Dialog
+      name="from-url"
       title={target ? `Import a version of ${target.name}` : 'Import from a URL'}
       description="The server fetches it in the background, so you can close this page."
       trigger={
