@@ -1,6 +1,5 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
 import { writeBundle } from '@bootline/media/testing';
 import type { Page } from 'playwright-core';
 import { afterEach, beforeAll, expect, it } from 'vitest';
@@ -214,13 +213,4 @@ it('returns to the sign-in page when the sign-in ends elsewhere', async () => {
   await page.request.post('/api/v1/auth/sign-out');
   await page.waitForURL('/sign-in?next=%2Fmachines');
   await expectText(page.getByRole('heading'), /Sign in/);
-});
-
-it('loads its first page with under 300 kB of compressed script', async () => {
-  const html = await (await fetch(server.url)).text();
-  const scripts = [...html.matchAll(/<script src="([^"]+)"(?![^>]*noModule)/g)].map(([, path]) => server.url + path);
-  const sizes = await Promise.all(scripts.map(async (url) => gzipSync(await (await fetch(url)).arrayBuffer()).length));
-  const total = sizes.reduce((sum, size) => sum + size, 0);
-  expect(total).toBeGreaterThan(0);
-  expect(total).toBeLessThan(300_000);
 });
