@@ -108,7 +108,16 @@ describe('search', () => {
 
   test('finds part of a MAC address in any spelling', async () => {
     const { id } = await add({ macs: ['02:c0:0f:fe:e7:5b'] });
-    for (const q of ['0FFEE75B', 'c00ffee', '0ffe.e75b', 'ffe.e75b', '02c00f-fe', 'c0 0f fe e7', '2:c0:f:fe', 'fe-e7-5b']) {
+    for (const q of [
+      '0FFEE75B',
+      'c00ffee',
+      '0ffe.e75b',
+      'ffe.e75b',
+      '02c00f-fe',
+      'c0 0f fe e7',
+      '2:c0:f:fe',
+      'fe-e7-5b',
+    ]) {
       expect(await idsOf({ q }), q).toEqual([id]);
     }
     for (const q of ['c0.0f.fe', '0ffe.e75c']) expect(await idsOf({ q }), q).toEqual([]);

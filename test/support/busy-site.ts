@@ -25,7 +25,9 @@ export async function seedBusySite({ server, installer }: Awaited<ReturnType<typ
   const { api } = server;
   const receiver = await startReceiver();
   await api('POST /webhooks', { body: { name: 'Help desk', url: receiver.url } });
-  const user = await api('POST /users', { body: { username: 'viewer', role: 'viewer', password: 'a password for tests' } });
+  const user = await api('POST /users', {
+    body: { username: 'viewer', role: 'viewer', password: 'a password for tests' },
+  });
   await api('POST /tokens', { body: { name: 'Inventory script', role: 'operator' } });
   const script = await api('POST /images', { body: { name: 'Tools menu', kind: 'ipxe', script: '#!ipxe\nshell\n' } });
   const pool = { first: '10.50.0.8', last: '10.50.0.200' };

@@ -71,14 +71,17 @@ async function inspect(name: string, target = page, ready = settled) {
   await useScreen(target, DESK);
 }
 
-it.each(PATHS.filter((path) => !DOORS.includes(path)))('%s is accessible, fits a phone and holds still', async (path) => {
-  await page.goto(addressOf(path));
-  await settled();
-  expect(await page.locator('body').innerText()).not.toMatch(/Not found|could not be loaded/);
-  const { score, moved } = await layoutShift(page);
-  expect.soft(score, moved).toBeLessThan(MOST_SHIFT);
-  await inspect(path);
-});
+it.each(PATHS.filter((path) => !DOORS.includes(path)))(
+  '%s is accessible, fits a phone and holds still',
+  async (path) => {
+    await page.goto(addressOf(path));
+    await settled();
+    expect(await page.locator('body').innerText()).not.toMatch(/Not found|could not be loaded/);
+    const { score, moved } = await layoutShift(page);
+    expect.soft(score, moved).toBeLessThan(MOST_SHIFT);
+    await inspect(path);
+  },
+);
 
 it('loads its first page with under 300 kB of compressed script, and the charts and the palette later', async () => {
   const visitor = await openPage(page.context().browser()!, server.url);

@@ -111,7 +111,10 @@ export const NewMachine = MachinePatch.required({ macs: true });
 export type NewMachine = z.infer<typeof NewMachine>;
 
 export const MachineQuery = SearchQuery.extend({
-  match: z.enum(['part', 'whole']).optional().describe('With `whole`, `q` must be all of a field, not just part of one.'),
+  match: z
+    .enum(['part', 'whole'])
+    .optional()
+    .describe('With `whole`, `q` must be all of a field, not just part of one.'),
   mac: MacInput.optional(),
   model: Model.optional(),
   label: Label.optional(),

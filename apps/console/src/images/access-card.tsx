@@ -21,7 +21,11 @@ export function AccessCard({ image }: { image: Image }): ReactNode {
   const { name, access } = image;
   const change = useGatedChange('images');
   const setAccess = (chosen: Image['access']): void =>
-    change.attempt('PATCH /images/:id', { ...ifUnchanged(image), body: { access: chosen } }, `${name} is now ${chosen}`);
+    change.attempt(
+      'PATCH /images/:id',
+      { ...ifUnchanged(image), body: { access: chosen } },
+      `${name} is now ${chosen}`,
+    );
   const enabled = (
     <label className="flex items-center gap-2.5 text-muted">
       Enabled

@@ -27,7 +27,11 @@ export function VersionsCard({ image }: { image: Image }): ReactNode {
   const canChange = useHasRole('admin');
   const { attempt, busy, dialog } = useGatedChange('images');
   const makeCurrent = (version: number): void =>
-    attempt('PATCH /images/:id', { ...ifUnchanged(image), body: { version } }, `${image.name} is now at version ${version}`);
+    attempt(
+      'PATCH /images/:id',
+      { ...ifUnchanged(image), body: { version } },
+      `${image.name} is now at version ${version}`,
+    );
   const rollBack = canChange && previousVersion !== null && (
     <Button variant="quiet" icon={Undo2} busy={busy} className="-mr-2" onClick={() => makeCurrent(previousVersion)}>
       {previousVersion < image.version ? 'Roll back' : 'Return'} to version {previousVersion}

@@ -1,6 +1,7 @@
 // What the palette shares with its button, which must not import the palette's own code.
 
-export const PALETTE_INPUT = 'h-12 w-full bg-transparent pr-4 pl-11 text-lg outline-none placeholder:text-faint sm:text-base';
+export const PALETTE_INPUT =
+  'h-12 w-full bg-transparent pr-4 pl-11 text-lg outline-none placeholder:text-faint sm:text-base';
 
 export interface PaletteProps {
   text: string;

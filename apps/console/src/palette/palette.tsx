@@ -52,7 +52,11 @@ export function Palette({ text, onText, entered, onEntered, onHelp, onLeave }: P
           Machines could not be searched. {describeError(error)}
         </p>
       )}
-      <Command.List label="Results" aria-busy={searching} className="max-h-[min(26rem,60dvh)] scroll-py-2 overflow-y-auto p-2">
+      <Command.List
+        label="Results"
+        aria-busy={searching}
+        className="max-h-[min(26rem,60dvh)] scroll-py-2 overflow-y-auto p-2"
+      >
         {groups.map(({ heading, entries, stale }) => (
           <Command.Group
             // cmdk selects the first entry only when entries are mounted.

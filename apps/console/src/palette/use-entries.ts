@@ -136,7 +136,12 @@ export function useEntries(text: string): { groups: EntryGroup[]; searching: boo
       {
         heading: 'Networks',
         entries: few(
-          networks.data?.map(({ id, name, cidr }) => ({ href: networkPath(id), label: name, note: cidr, icon: Network })),
+          networks.data?.map(({ id, name, cidr }) => ({
+            href: networkPath(id),
+            label: name,
+            note: cidr,
+            icon: Network,
+          })),
         ),
       },
       { heading: 'Machines', entries: machines.data?.map(machineEntry) ?? [], stale: searching },

@@ -15,7 +15,8 @@ function withColons(text: string): string {
   const groups = text.split(/[-:. ]/);
   const last = groups.length - 1;
   // `arp` on a Mac drops leading zeros. The groups at either end may just be cut short.
-  if (BYTES.test(text)) return groups.map((group, at) => (at > 0 && at < last ? group.padStart(2, '0') : group)).join(':');
+  if (BYTES.test(text))
+    return groups.map((group, at) => (at > 0 && at < last ? group.padStart(2, '0') : group)).join(':');
   if (text.length > LONGEST_MAC || !RUN_OF_DIGITS.test(text)) return text;
   const digits = groups.join('');
   const halfByte = last > 0 ? (groups[0] ?? '').length % 2 : 0;
