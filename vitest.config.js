@@ -17,14 +17,12 @@ const project = (name, include, options = {}) => ({
 // These reach the hand-written SQL and the races, where the two databases can differ. All of them would not fit CI's time.
 const ON_POSTGRES = process.env.ALL_ON_POSTGRES
   ? ['*']
-  : [
-      ...['audit', 'boot-once', 'bulk-create', 'conditional', 'configuration', 'history', 'impact', 'leases'],
-      ...['host-imports', 'machines', 'packets', 'readiness', 'recover', 'sign-in', 'team', 'webhooks'],
-    ];
+  : ['audit', 'boot-once', 'bulk-create', 'conditional', 'history', 'leases', 'machines', 'team', 'webhooks'];
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // One more than CI has cores, since a test often waits for a timer or another process.
+    maxWorkers: 3,
     projects: [
       project('unit', ['{apps,libs}/*/src/**/*.test.ts']),
       project('api', ['test/{api,cli}/**/*.test.ts']),

@@ -221,6 +221,8 @@ it('has accessible ways in, and offers a viewer only what a viewer may do', asyn
     await visitor.page.goto(path);
     await inspect(path, visitor.page, ready);
   }
+  // This server has no single sign-on, which is what the last of those pages reports.
+  expect(visitor.faults.splice(0)).toEqual([expect.stringMatching(/409.*oidc\/finish/)]);
   await visitor.page.goto('/sign-in');
   await visitor.page.getByLabel('Username').fill('viewer');
   await visitor.page.getByLabel('Password').fill('a password for tests');

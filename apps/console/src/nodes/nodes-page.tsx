@@ -135,7 +135,7 @@ export function NodesPage(): ReactNode {
       {!cursor && nodes.data?.items.length === 1 && (
         <Callout tone="neutral">
           This is the only node. For a second, start Bootline on another host with the same <Code>DATABASE_URL</Code> of
-          a PostgreSQL server, and the same <Code>secret.key</Code>.
+          a PostgreSQL server, and the same <Code>BOOTLINE_SECRET_KEY</Code>.
         </Callout>
       )}
     </>

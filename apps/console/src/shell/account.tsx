@@ -36,11 +36,11 @@ export function Account(): ReactNode {
         <Link
           href="/account"
           prefetch={false}
-          aria-label={`Account of ${user.username}`}
           className="flex min-w-0 flex-1 items-center gap-2.5 rounded-md p-2 hover:bg-subtle lg:px-3 lg:py-1"
         >
           <CircleUser className="shrink-0 text-muted" />
-          <div className="min-w-0 max-lg:hidden">
+          <span className="sr-only">Account of </span>
+          <div className="min-w-0 max-lg:sr-only">
             <p className="truncate font-medium">{user.username}</p>
             <p className="text-xs text-faint">{ROLE_NAMES[user.role]}</p>
           </div>

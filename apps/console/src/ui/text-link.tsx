@@ -16,7 +16,11 @@ export function TextLink({ href, plain, className, children }: TextLinkProps): R
     <Link
       href={href}
       prefetch={false}
-      className={clsx('rounded-xs underline-offset-2 hover:underline', !plain && 'text-accent', className)}
+      className={clsx(
+        'rounded-xs underline-offset-2 hover:underline',
+        !plain && 'text-accent in-[p]:underline',
+        className,
+      )}
     >
       {children}
     </Link>
