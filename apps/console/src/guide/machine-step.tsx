@@ -16,6 +16,7 @@ const BOOTS_READ = 50;
 const MACHINES_SHOWN = 8;
 /** A choice that is forgotten must not wipe the machine next week. */
 const ARMED_FOR_MS = 60 * 60_000;
+const endOfArming = (): string => new Date(Date.now() + ARMED_FOR_MS).toISOString();
 
 export function MachineStep({ image, chosenId }: { image: Image; chosenId: string | undefined }): ReactNode {
   const boots = useBoots({ limit: BOOTS_READ }).data?.items ?? [];
@@ -38,7 +39,7 @@ export function MachineStep({ image, chosenId }: { image: Image; chosenId: strin
     }
   };
   const give = (id: string, boot: Boot): Promise<void> => {
-    const body = { bootOnce: image.id, bootOnceExpiresAt: new Date(Date.now() + ARMED_FOR_MS).toISOString() };
+    const body = { bootOnce: image.id, bootOnceExpiresAt: endOfArming() };
     return set(id, body, `${bootTitle(boot)} boots ${image.name} once, within the hour`);
   };
 
