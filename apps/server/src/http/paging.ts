@@ -1,4 +1,4 @@
-import type { Page } from '@bootline/contract';
+import { Id, type Page, type PageQuery } from '@bootline/contract';
 import type { z } from 'zod';
 import { check } from './check-input.ts';
 import { invalidFields } from './problem.ts';
@@ -25,4 +25,15 @@ export function toPage<Row, Item>(
     items: rows.slice(0, limit).map(toItem),
     next: last === undefined ? null : Buffer.from(JSON.stringify(keyOf(last))).toString('base64url'),
   };
+}
+
+/** For a short list that is in memory, in the order of its ids. */
+export function pageById<Item extends { id: string }>(items: Item[], { limit, cursor }: PageQuery): Page<Item> {
+  const after = readCursor(cursor, Id) ?? '';
+  return toPage(
+    items.filter(({ id }) => id > after),
+    limit,
+    ({ id }) => id,
+    (item) => item,
+  );
 }

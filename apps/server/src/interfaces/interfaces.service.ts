@@ -1,4 +1,4 @@
-import { type HostInterface, Id, type NewInterface, type Page, type PageQuery } from '@bootline/contract';
+import { type HostInterface, type NewInterface, type Page, type PageQuery } from '@bootline/contract';
 import { handsOutAddresses } from '@bootline/policy';
 import { availableLinks, currentLinks, type Link, LOOPBACK } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
@@ -8,7 +8,7 @@ import { SnapshotService } from '../changes/snapshot.service.ts';
 import { Serial } from '../common/serial.ts';
 import { DataFolder } from '../data-folder.ts';
 import { InterfaceWatch } from '../faults/interface-watch.ts';
-import { readCursor, toPage } from '../http/paging.ts';
+import { pageById } from '../http/paging.ts';
 import { found, invalidFields, Problem } from '../http/problem.ts';
 import { subnetsOf } from '../networks/link-networks.ts';
 import { NetworksService } from '../networks/networks.service.ts';
@@ -36,15 +36,8 @@ export class InterfacesService {
     private readonly watch: InterfaceWatch,
   ) {}
 
-  async list({ limit, cursor }: PageQuery): Promise<Page<HostInterface>> {
-    const after = readCursor(cursor, Id) ?? '';
-    const rest = (await this.all()).filter(({ id }) => id > after);
-    return toPage(
-      rest,
-      limit,
-      ({ id }) => id,
-      (each) => each,
-    );
+  async list(query: PageQuery): Promise<Page<HostInterface>> {
+    return pageById(await this.all(), query);
   }
 
   async get(name: string): Promise<HostInterface> {

@@ -1,10 +1,10 @@
-import { Id, type Page, type PageQuery, type ServerNode } from '@bootline/contract';
+import { type Page, type PageQuery, type ServerNode } from '@bootline/contract';
 import { PrismaClient, type Transaction } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '../auth/caller.ts';
 import { ChangesService } from '../changes/changes.service.ts';
 import { DataFolder } from '../data-folder.ts';
-import { readCursor, toPage } from '../http/paging.ts';
+import { pageById } from '../http/paging.ts';
 import { found, Problem } from '../http/problem.ts';
 import { LibraryService } from '../library/library.service.ts';
 import { LoaderSearch } from '../loaders/loader-search.ts';
@@ -52,15 +52,8 @@ export class NodesService {
     return readNodes(this.prisma, this.folder.nodeId);
   }
 
-  async list({ limit, cursor }: PageQuery): Promise<Page<ServerNode>> {
-    const after = readCursor(cursor, Id) ?? '';
-    const rest = (await this.all()).filter(({ id }) => id > after);
-    return toPage(
-      rest,
-      limit,
-      ({ id }) => id,
-      (node) => node,
-    );
+  async list(query: PageQuery): Promise<Page<ServerNode>> {
+    return pageById(await this.all(), query);
   }
 
   async get(id: string): Promise<ServerNode> {
