@@ -91,6 +91,8 @@ test('a Pixiecore gets a boot-once at each of its calls, until it has fetched th
 test('a machine that must fetch from us itself is handed over by a script', async () => {
   const mac = await pcWith('Calls home', 'done={{ done_url }}');
   const { 'ipxe-script': script } = await ask(`/pixiecore/v1/boot/${mac}`);
+  // Stored before its loader has said what it is.
+  await expectBoot(mac, { state: 'active', firmware: 'unknown' });
   const { body } = await get(chain(script), MACHINE);
   await get(/done=(\S+)/.exec(body)![1]!, MACHINE);
   await expectBoot(mac, { state: 'booted', imageName: 'Calls home', firmware: 'uefi-x64', address: MACHINE });

@@ -22,7 +22,8 @@ export interface Client {
 export function withLater(earlier: Client | undefined, later: Client): Client {
   if (!earlier) return later;
   const known = Object.entries(later).filter(([, value]) => value !== null);
-  return { ...earlier, ...Object.fromEntries(known), test: earlier.test || later.test };
+  const firmware = later.firmware === 'unknown' ? earlier.firmware : later.firmware;
+  return { ...earlier, ...Object.fromEntries(known), firmware, test: earlier.test || later.test };
 }
 
 /** A `program` is the file that an image of kind `file` starts. */

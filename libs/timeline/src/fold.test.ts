@@ -148,6 +148,11 @@ describe('a PC', () => {
     });
   });
 
+  test('keeps its firmware when a later request does not say it', () => {
+    const later: EventDetail = { ...bound, client: { ...pc, firmware: 'unknown' } };
+    expect(judged(...running, later)?.client.firmware).toBe('uefi-x64');
+  });
+
   test('is not stalled while its menu counts down', () => {
     const events = eventsOf([...running, script({ kind: 'menu', entries: 2, seconds: 120 })]);
     expect([100_000, 130_000].map((quietSince) => foldBoot(events, quietSince)?.state)).toEqual(['active', 'stalled']);

@@ -99,7 +99,7 @@ export async function saveBoots(db: Transaction, boots: BootToSave[]): Promise<v
     INSERT INTO boots SELECT * FROM json_populate_recordset(NULL::boots, ${storableJson(rows)}::text::json)
     ON CONFLICT (id) DO UPDATE SET
       model = excluded.model, vendor = excluded.vendor, serial = excluded.serial, uuid = excluded.uuid,
-      machine_id = excluded.machine_id, test = excluded.test, installer = excluded.installer,
+      firmware = excluded.firmware, machine_id = excluded.machine_id, test = excluded.test, installer = excluded.installer,
       address = excluded.address, network_id = excluded.network_id, image_id = excluded.image_id,
       image_name = excluded.image_name, image_version = excluded.image_version, state = excluded.state,
       stage = excluded.stage, cause_code = excluded.cause_code, cause_message = excluded.cause_message,
