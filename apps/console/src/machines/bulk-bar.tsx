@@ -1,19 +1,20 @@
 import type { Machine } from '@bootline/contract/client';
-import { AlarmClock, CircleOff, Tag, Trash2, X } from 'lucide-react';
+import { AlarmClock, CircleOff, Tag, Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
 import { useGatedChange } from '../impact/use-gated-change.ts';
 import { formatCount } from '../text/format.ts';
-import { Button, IconButton } from '../ui/button.tsx';
+import { Button } from '../ui/button.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
 import { Field } from '../ui/field.tsx';
 import { ListInput } from '../ui/list-input.tsx';
+import { SelectionBar } from '../ui/selection.tsx';
 import { BootOnceDialog } from './boot-once-dialog.tsx';
 import { machinesTitle } from './machine-title.ts';
 import { usePower } from './use-power.ts';
 
-/** What can be done to the selected machines. It follows the list, so that its arrival moves no row. */
+/** What can be done to the selected machines. */
 export function BulkBar({ machines, onClear }: { machines: Machine[]; onClear: () => void }): ReactNode {
   const title = machinesTitle(machines);
   const armed = machines.filter(({ bootOnce }) => bootOnce);
@@ -31,15 +32,7 @@ export function BulkBar({ machines, onClear }: { machines: Machine[]; onClear: (
   };
 
   return (
-    <section
-      aria-label="Selection"
-      className="sticky bottom-4 z-10 flex flex-wrap items-center gap-2 self-start rounded-lg border border-line-strong bg-raised p-2 shadow-float"
-    >
-      <div className="flex items-center gap-1 pr-2 font-medium">
-        <IconButton icon={X} label="Clear the selection" onClick={onClear} />
-        {formatCount(machines.length)} selected
-        {watched > 0 && <span className="font-normal text-muted">({formatCount(watched)} read-only)</span>}
-      </div>
+    <SelectionBar count={machines.length} note={watched > 0 && `${formatCount(watched)} read-only`} onClear={onClear}>
       <Dialog
         title={`Labels of ${title}`}
         description="Labels that you do not name stay as they are."
@@ -74,7 +67,7 @@ export function BulkBar({ machines, onClear }: { machines: Machine[]; onClear: (
         <DialogForm submitLabel="Forget machines" variant="danger" onSubmit={() => forget.mutateAsync(machines)} />
       </Dialog>
       {change.dialog}
-    </section>
+    </SelectionBar>
   );
 }
 

@@ -15,6 +15,7 @@ import { Absent } from '../ui/facts.tsx';
 import { PageHeader } from '../ui/page.tsx';
 import { Pager } from '../ui/pager.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
+import { useSelection } from '../ui/selection.tsx';
 import { Stacked, Table, type Column } from '../ui/table.tsx';
 import { TextLink } from '../ui/text-link.tsx';
 import { BulkBar } from './bulk-bar.tsx';
@@ -22,7 +23,6 @@ import { clearMachineFilter, MachineFilters, useMachineFilter } from './machine-
 import { MachineForm } from './machine-form.tsx';
 import { machineTitle } from './machine-title.ts';
 import { useMachines } from './queries.ts';
-import { useSelection } from './use-selection.tsx';
 
 const LABELS_SHOWN = 3;
 
@@ -89,7 +89,7 @@ export function MachinesPage(): ReactNode {
   const filter = useMachineFilter();
   const machines = useMachines({ ...filter, cursor: useUrlParameter('cursor') });
   const canEdit = useHasRole('operator');
-  const { selected, column, clear } = useSelection(machines.data?.items ?? []);
+  const { selected, column, clear } = useSelection(machines.data?.items ?? [], machineTitle);
 
   const empty = Object.values(filter).some(Boolean) ? (
     <NoMatches things="machines" onClear={clearMachineFilter} />
