@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Image, ImagePatch } from '@bootline/contract';
+import type { Image, ImageBulkEdit, ImagePatch } from '@bootline/contract';
 import { linuxKernel, writeBundle } from '@bootline/media/testing';
 import { beforeAll, expect, test } from 'vitest';
 import { bootline } from '../support/command.ts';
@@ -104,4 +104,41 @@ test('mistakes are named, and a library bundle has no versions to choose', async
   await expect(addVersion(bundle, 'x')).rejects.toMatchObject(refusal);
   await expect(edit(bundle, { version: 1 })).rejects.toMatchObject(refusal);
   expect(await versionsOf(bundle)).toMatchObject([{ current: true }]);
+});
+
+test('many images are switched or removed at once, all or none', async () => {
+  const [free, armed, bundle] = [await add('Free'), await add('Armed'), await imageNamed(server, 'Rescue')];
+  await server.api('PATCH /machines/:id', { params: await addMachine('waiting'), body: { bootOnce: armed.id } });
+  const bulk = (body: ImageBulkEdit) => server.api('POST /images/bulk', { body });
+  const ids = [free.id, armed.id, bundle.id];
+  await expect(bulk({ ids, remove: true })).rejects.toMatchObject({
+    status: 409,
+    problem: {
+      errors: [
+        { field: 'ids.1', message: expect.stringContaining('"waiting"') },
+        { field: 'ids.2', message: expect.stringContaining('library folder') },
+      ],
+    },
+  });
+  await expect(bulk({ ids })).rejects.toThrow('give either set or remove');
+  await expect(bulk({ ids: [free.id, 'nothing'], remove: true })).rejects.toThrow(/^ids.1: there is no image/);
+
+  await edit(armed, { enabled: false });
+  expect(await bulk({ ids, set: { enabled: false } })).toEqual({ changed: 2 });
+  const { offers } = await server.api('POST /explain', { body: { mac: randomMac(), firmware: 'bios' } });
+  expect(offers.map(({ name }) => name)).toEqual(expect.not.arrayContaining(['Free']));
+  expect(await bulk({ ids: [free.id, free.id], remove: true })).toEqual({ changed: 1 });
+  expect((await server.api('GET /audit', { query: { resourceId: free.id } })).items).toMatchObject([
+    { action: 'delete' },
+    { fields: ['enabled'] },
+    { action: 'create' },
+  ]);
+});
+
+test('a test boot is no use of an image, but a new version keeps it off the list of unused ones', async () => {
+  const unused = async (notUsedSince: string) =>
+    (await server.api('GET /images', { query: { q: 'Tried', notUsedSince } })).items;
+  const [newest] = await versionsOf(await imageNamed(server, 'Tried'));
+  expect(await unused(newest!.createdAt)).toEqual([]);
+  expect(await unused('2999-01-01')).toMatchObject([{ lastUsedAt: null }]);
 });

@@ -103,6 +103,7 @@ export const PERMISSIONS: Record<Who, string[]> = {
   ],
   admin: [
     // What machines are offered, and how.
+    'POST /images/bulk',
     'PATCH /images/{id}',
     'DELETE /images/{id}',
     'POST /images/{id}/versions',

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { Chain, Firmware, Id, line, MacInput, Model, Name, Problem, Timestamp } from './common.ts';
+import { Chain, Firmware, Id, line, MacInput, Model, Name, Problem, SearchQuery, Timestamp } from './common.ts';
+import { Moment } from './list-filters.ts';
 
 export const Access = z.enum(['open', 'restricted']);
 
@@ -74,9 +75,28 @@ export const Image = z.object({
   answerFiles: z.array(AnswerFile).describe('For a viewer, each template is empty.'),
   /** Every stored file of this version, with the path under which machines fetch it. */
   files: z.array(z.object({ id: z.string(), path: z.string(), size: z.number() })),
+  /** When a machine last booted it or read from it, to within a minute. Test boots do not count. */
+  lastUsedAt: Timestamp.nullable(),
   createdAt: Timestamp,
 });
 export type Image = z.infer<typeof Image>;
+
+export const ImageQuery = SearchQuery.extend({
+  notUsedSince: Moment.optional().describe(
+    'Only images that no machine has used, and that got no version, since then.',
+  ),
+});
+export type ImageQuery = z.infer<typeof ImageQuery>;
+
+const MOST_AT_ONCE = 200;
+
+/** All or nothing. Give either `set` or `remove`. */
+export const ImageBulkEdit = z.strictObject({
+  ids: z.array(Id).min(1, 'must hold at least one id').max(MOST_AT_ONCE, `must hold at most ${MOST_AT_ONCE} ids`),
+  set: z.strictObject({ enabled: z.boolean() }).optional(),
+  remove: z.literal(true).optional(),
+});
+export type ImageBulkEdit = z.infer<typeof ImageBulkEdit>;
 
 /** Changing what an image holds makes a new version. A field of another kind of image is refused. */
 export const ImagePatch = z

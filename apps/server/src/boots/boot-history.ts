@@ -5,6 +5,7 @@ import { Injectable } from '@nestjs/common';
 import { lockInstallation } from '../changes/installation-lock.ts';
 import { SnapshotService } from '../changes/snapshot.service.ts';
 import { DataFolder } from '../data-folder.ts';
+import { noteImageUse } from '../images/last-use.ts';
 import { noteFirstBoots } from '../machines/first-boots.ts';
 import { isBorrowed, recordSightings, type Sightings } from '../machines/sightings.ts';
 import { Settings } from '../settings.ts';
@@ -145,6 +146,7 @@ async function refold(
     include: WITH_MACHINE,
   });
   await noteFirstBoots(db, rows);
+  await noteImageUse(db, rows);
   const boots = rows.map((row) => ({ boot: toBoot(row), earlierState: earlierById.get(row.id)?.state }));
   await queueWebhooks(db, boots, sightings?.newMachineIds ?? []);
   return {

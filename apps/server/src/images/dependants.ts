@@ -1,12 +1,18 @@
 import type { Prisma, Transaction } from '@bootline/database';
 import { namingImage } from '../entitlements/entitlement-row.ts';
-import { Problem } from '../http/problem.ts';
 import type { ImageRow } from './image-row.ts';
 
 const MAX_NAMED = 10;
 
-/** Throws a 409 that names everything that would lose its image. */
-export async function refuseIfNeeded(db: Transaction, { id, name }: ImageRow): Promise<void> {
+/** Why an image cannot be removed, naming everything that would lose it. Empty when it can be. */
+export async function whyKept(db: Transaction, row: ImageRow): Promise<string> {
+  const { id, name } = row;
+  if (row.realPath) {
+    return (
+      `"${name}" is a bundle in a library folder, which Bootline never writes to. ` +
+      `Switch it off, or remove ${row.libraryPath} from ${row.libraryRoot}.`
+    );
+  }
   const rules = await db.entitlement.findMany({
     where: namingImage(id),
     orderBy: { position: 'asc' },
@@ -26,7 +32,7 @@ export async function refuseIfNeeded(db: Transaction, { id, name }: ImageRow): P
     armed && `These machines are set to boot "${name}" once: ${armed}. Cancel that first.`,
     trying && `These machines are trying a version of "${name}": ${trying}. End the trial first.`,
   ].filter(Boolean);
-  if (reasons.length > 0) throw new Problem(409, reasons.join(' '));
+  return reasons.join(' ');
 }
 
 /** Empty when there are none. */

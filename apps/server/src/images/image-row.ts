@@ -81,6 +81,7 @@ export function toImage(row: ImageRow): Image {
     chain: row.chain as Image['chain'],
     ...fieldsOf(stored),
     files,
+    lastUsedAt: row.lastUsedAt?.toISOString() ?? null,
     createdAt: row.createdAt.toISOString(),
   };
 }

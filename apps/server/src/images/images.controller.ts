@@ -23,6 +23,11 @@ export class ImagesController {
     return this.images.create(caller, body);
   }
 
+  @Route('POST /images/bulk')
+  editMany({ caller, body }: Call<'POST /images/bulk'>): Answer<'POST /images/bulk'> {
+    return this.images.editMany(caller, body);
+  }
+
   @Route('POST /images/:id/preview')
   preview({ params, body }: Call<'POST /images/:id/preview'>): Answer<'POST /images/:id/preview'> {
     return this.previews.preview(params.id, body);

@@ -1,4 +1,12 @@
-import { type Image, type ImagePatch, Id, type NewImage, type Page, type SearchQuery } from '@bootline/contract';
+import {
+  type Image,
+  type ImageBulkEdit,
+  type ImagePatch,
+  type ImageQuery,
+  Id,
+  type NewImage,
+  type Page,
+} from '@bootline/contract';
 import { PrismaClient } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
@@ -7,16 +15,18 @@ import { type Change, ChangesService } from '../changes/changes.service.ts';
 import { containing } from '../common/search.ts';
 import { FileStore } from '../files/file-store.ts';
 import { readCursor, toPage } from '../http/paging.ts';
-import { invalidField, Problem } from '../http/problem.ts';
+import { invalidField } from '../http/problem.ts';
 import { basisOf, buildSpec, editedSpec, editsIn } from './build-spec.ts';
-import { refuseIfNeeded } from './dependants.ts';
+import { editInBulk } from './bulk-edit.ts';
 import { findImage, type ImageRow, toImage, WITH_VERSION } from './image-row.ts';
 import { ImportsService } from './import/imports.service.ts';
 import { originOf } from './import/origin.ts';
 import { checkKind } from './kind-fields.ts';
+import { unusedSince } from './last-use.ts';
+import { removeImage } from './remove-image.ts';
 import { createImage, saveSettings } from './save-image.ts';
 import { SecureBootWarnings } from './secure-boot-warnings.ts';
-import { addVersion, dropVersions, findVersion, makeCurrent, pruneVersions } from './versions/version-rows.ts';
+import { addVersion, findVersion, makeCurrent, pruneVersions } from './versions/version-rows.ts';
 
 const CURSOR = z.tuple([z.string().refine((name) => !name.includes('\0')), Id]);
 
@@ -30,12 +40,13 @@ export class ImagesService {
     private readonly imports: ImportsService,
   ) {}
 
-  async list({ q, limit, cursor }: SearchQuery): Promise<Page<Image>> {
+  async list({ q, notUsedSince, limit, cursor }: ImageQuery): Promise<Page<Image>> {
     const after = readCursor(cursor, CURSOR);
     const rows = await this.prisma.image.findMany({
       where: {
         AND: [
           q ? { OR: [{ name: containing(q) }, { libraryPath: containing(q) }] } : {},
+          notUsedSince ? unusedSince(new Date(notUsedSince)) : {},
           after ? { OR: [{ name: { gt: after[0] } }, { name: after[0], id: { gt: after[1] } }] } : {},
         ],
       },
@@ -70,30 +81,11 @@ export class ImagesService {
   }
 
   remove(actor: Actor, id: string): Promise<void> {
-    return this.changes.commit(actor, async ({ db, record, touch }) => {
-      const row = await findImage(db, id);
-      if (row.realPath) {
-        throw new Problem(
-          409,
-          `"${row.name}" is a bundle in a library folder, which Bootline never writes to. ` +
-            `Switch it off, or remove ${row.libraryPath} from ${row.libraryRoot}.`,
-        );
-      }
-      await refuseIfNeeded(db, row);
-      // Any that are left have expired.
-      const disarmed = await db.machine.updateManyAndReturn({
-        where: { bootOnceId: id },
-        data: { bootOnceId: null, bootOnceArmedAt: null, bootOnceExpiresAt: null },
-        select: { id: true },
-      });
-      touch(
-        'machines',
-        disarmed.map((machine) => machine.id),
-      );
-      await dropVersions(db, { imageId: id });
-      await db.image.delete({ where: { id } });
-      record('images', toImage(row), null);
-    });
+    return this.changes.commit(actor, async (change) => removeImage(change, await findImage(change.db, id)));
+  }
+
+  async editMany(actor: Actor, edit: ImageBulkEdit): Promise<{ changed: number }> {
+    return { changed: await this.changes.commit(actor, (change) => editInBulk(change, edit)) };
   }
 
   private async assemble(actor: Actor, request: NewImage): Promise<ImageRow> {

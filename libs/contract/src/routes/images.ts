@@ -1,9 +1,12 @@
-import { ById, pageOf, PageQuery, SearchQuery } from '../common.ts';
+import { z } from 'zod';
+import { ById, pageOf, PageQuery } from '../common.ts';
 import { Download, NewDownload } from '../downloads.ts';
 import {
   ByVersion,
   Image,
+  ImageBulkEdit,
   ImagePatch,
+  ImageQuery,
   ImageVersion,
   NewImage,
   NewVersion,
@@ -15,7 +18,7 @@ import { Loader, LoaderSource } from '../loaders.ts';
 import type { RouteTable } from './definition.ts';
 
 export const imageRoutes = {
-  'GET /images': { summary: 'List images by name', role: 'viewer', query: SearchQuery, response: pageOf(Image) },
+  'GET /images': { summary: 'List images by name', role: 'viewer', query: ImageQuery, response: pageOf(Image) },
   'POST /images': {
     previews: true,
     summary: 'Add an image; an operator gives only source or folder, and name',
@@ -23,6 +26,13 @@ export const imageRoutes = {
     body: NewImage,
     response: Image,
     creates: true,
+  },
+  'POST /images/bulk': {
+    previews: true,
+    summary: 'Switch many images on or off, or remove them',
+    role: 'admin',
+    body: ImageBulkEdit,
+    response: z.object({ changed: z.int() }),
   },
   'GET /images/:id': { summary: 'Read an image', role: 'viewer', params: ById, response: Image },
   'PATCH /images/:id': {
