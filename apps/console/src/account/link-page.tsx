@@ -1,6 +1,6 @@
 'use client';
 
-import type { LinkOffer } from '@bootline/contract/client';
+import { ApiError, type LinkOffer } from '@bootline/contract/client';
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { api, describeError } from '../api/client.ts';
@@ -33,12 +33,15 @@ function Offer({ token }: { token: string }): ReactNode {
     staleTime: 'static',
   });
   if (offer.data) return <ChoosePassword token={token} offer={offer.data} />;
+  if (!offer.error) return null;
+  const refused = offer.error instanceof ApiError && offer.error.status < 429;
   return (
-    offer.error && (
-      <Doorway title="This link does not work" description={describeError(offer.error)}>
-        {SIGN_IN}
-      </Doorway>
-    )
+    <Doorway
+      title={refused ? 'This link does not work' : 'This link could not be checked'}
+      description={describeError(offer.error)}
+    >
+      {refused ? SIGN_IN : <Button onClick={() => void offer.refetch()}>Try again</Button>}
+    </Doorway>
   );
 }
 

@@ -1,6 +1,8 @@
 import type { AuditAction, AuditEntry, AuditFilter } from '@bootline/contract/client';
+import { useQuery } from '@tanstack/react-query';
 import { useSearchParams } from 'next/navigation';
 import type { ReactNode } from 'react';
+import { api, LARGEST_PAGE } from '../api/client.ts';
 import { Chip, Chooser, Moment, type Option } from '../navigation/filter-controls.tsx';
 import { setFilters } from '../navigation/use-url-state.ts';
 import { formatCode } from '../text/format.ts';
@@ -22,9 +24,13 @@ export function clearAuditFilter(): void {
   setFilters(Object.fromEntries(NAMES.map((name) => [name, undefined])));
 }
 
-/** `entries` are those on the page. They name the actors to choose from, and the one object. */
+/** `entries` are those on the page. They name the one object, and the actors who are not on the team. */
 export function AuditFilters({ filter, entries }: { filter: AuditFilter; entries: AuditEntry[] }): ReactNode {
-  const actors = [...new Set(entries.map(({ actor }) => actor))]
+  const team = useQuery({
+    queryKey: ['users', 'names'],
+    queryFn: ({ signal }) => api('GET /users', { query: { limit: LARGEST_PAGE }, signal }),
+  }).data?.items.map(({ username }) => username);
+  const actors = [...new Set([...(team ?? []), ...entries.map(({ actor }) => actor)])]
     .sort()
     .map((actor): Option => [actor, actorName(actor)]);
   return (

@@ -1,5 +1,5 @@
 import type { ChangeEntry } from '@bootline/contract/client';
-import { bootPath, imagePath, machinePath, networkPath, RULES_PATH } from '../navigation/paths.ts';
+import { bootPath, imagePath, machinePath, networkPath, RULES_PATH, userPath } from '../navigation/paths.ts';
 
 export const entryPath = (id: string): string => `/audit/view?id=${encodeURIComponent(id)}`;
 
@@ -13,6 +13,7 @@ const PAGES: Record<string, ((id: string) => string) | undefined> = {
   images: imagePath,
   networks: networkPath,
   boots: bootPath,
+  users: userPath,
   entitlements: () => RULES_PATH,
   loaders: () => '/loaders',
   webhooks: () => '/settings',

@@ -1,10 +1,11 @@
 import type { ChangeEntry, OpenResource, Page } from '@bootline/contract/client';
 import { useInfiniteQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { api, describeError } from '../api/client.ts';
+import { api } from '../api/client.ts';
 import { useHasRole } from '../auth/session.ts';
 import { Button } from '../ui/button.tsx';
 import { Card, CardNote } from '../ui/card.tsx';
+import { ErrorState } from '../ui/empty-state.tsx';
 import { SkeletonLines } from '../ui/skeleton.tsx';
 import { TextLink } from '../ui/text-link.tsx';
 import { auditPath } from './audit-paths.ts';
@@ -37,7 +38,10 @@ export function ChangesCard({ resource, id }: { resource: OpenResource | 'users'
       title="Changes"
       action={admin && <TextLink href={auditPath({ resource, resourceId: id })}>Open in Audit</TextLink>}
     >
-      {!entries && (changes.error ? <CardNote>{describeError(changes.error)}</CardNote> : <SkeletonLines />)}
+      {!entries && !changes.error && <SkeletonLines />}
+      {!entries && changes.error && (
+        <ErrorState error={changes.error} action={<Button onClick={() => void changes.refetch()}>Try again</Button>} />
+      )}
       {entries?.length === 0 && <CardNote>No changes yet. Each one will be listed here, with who made it.</CardNote>}
       {entries && <EntryList entries={entries} />}
       {changes.hasNextPage && (

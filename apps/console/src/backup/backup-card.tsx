@@ -1,17 +1,16 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
+import { useStorage } from '../images/queries.ts';
 import { formatBytes } from '../text/format.ts';
 import { DownloadLink } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
 import { Code } from '../ui/code.tsx';
+import { Fact, Facts } from '../ui/facts.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
 
 export function BackupCard(): ReactNode {
-  const storage = useQuery({
-    queryKey: ['files', 'storage'],
-    queryFn: ({ signal }) => api('GET /storage', { signal }),
-  });
+  const storage = useStorage();
   const downloads = useQuery({
     queryKey: ['audit', 'last-backup'],
     queryFn: ({ signal }) => api('GET /audit', { query: { action: 'backup', limit: 1 }, signal }),
@@ -29,14 +28,26 @@ export function BackupCard(): ReactNode {
           <DownloadLink href={api.urlOf('GET /backup')}>Download a backup</DownloadLink>
           {last && (
             <span className="text-faint">
-              Last begun <RelativeTime at={last.at} />
+              Last download began <RelativeTime at={last.at} />
             </span>
           )}
         </div>
-        <p>
-          Check the file with <Code>bootline restore FILE --check</Code>, and schedule <Code>bootline backup FILE</Code>{' '}
-          on the server.
-        </p>
+      </div>
+      <div className="border-t">
+        <Facts>
+          <Fact label="Schedule">
+            <Code>bootline backup FILE --data DIR</Code>
+          </Fact>
+          <Fact label="Check">
+            <Code>bootline restore FILE --check</Code>
+          </Fact>
+          <Fact label="Restore">
+            <Code>bootline restore FILE --data DIR</Code>
+            <p className="mt-1 text-muted">
+              Stop the server first. Installers stay paused afterwards, until you resume them.
+            </p>
+          </Fact>
+        </Facts>
       </div>
     </Card>
   );

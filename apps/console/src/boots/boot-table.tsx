@@ -24,7 +24,15 @@ const COLUMNS: Column<Boot>[] = [
       </Stacked>
     ),
   },
-  { heading: 'Image', from: 'medium', cell: (boot) => boot.imageName ?? <Absent /> },
+  {
+    heading: 'Image',
+    from: 'medium',
+    cell: ({ imageName, imageVersion }) => (
+      <Stacked below={imageVersion !== null && `Version ${imageVersion}`}>
+        <span className="truncate">{imageName ?? <Absent />}</span>
+      </Stacked>
+    ),
+  },
   {
     heading: 'Firmware',
     width: 'w-46',

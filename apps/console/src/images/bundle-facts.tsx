@@ -5,6 +5,7 @@ import { Tags } from '../ui/badge.tsx';
 import { Card } from '../ui/card.tsx';
 import { Fact, Facts } from '../ui/facts.tsx';
 import { FullTime } from '../ui/relative-time.tsx';
+import { LastUsedFact } from './image-status.tsx';
 
 type Nbi = NonNullable<Image['nbi']>;
 
@@ -38,6 +39,7 @@ export function BundleFacts({ image }: { image: Image }): ReactNode {
             </Fact>
           </>
         )}
+        <LastUsedFact image={image} />
         <Fact label={image.library ? 'Found' : 'Added'}>
           <FullTime at={image.createdAt} />
         </Fact>

@@ -7,6 +7,7 @@ import { Card } from '../ui/card.tsx';
 import { CodeBlock } from '../ui/code-block.tsx';
 import { codeLines, Fact, Facts } from '../ui/facts.tsx';
 import { FullTime } from '../ui/relative-time.tsx';
+import { LastUsedFact } from './image-status.tsx';
 import { filesOf, importedFiles, KINDS, treeOf } from './kinds.ts';
 
 const MOST_FILES = 6;
@@ -69,6 +70,7 @@ export function ImageFacts({ image }: { image: Image }): ReactNode {
         <Fact label="Boot chain">{image.chain ? CHAINS[image.chain].label : 'As the network'}</Fact>
         <Fact label="Size">{image.bytes > 0 && formatBytes(image.bytes)}</Fact>
         <Fact label="Version">{String(image.version)}</Fact>
+        <LastUsedFact image={image} />
         <Fact label="Added">
           <FullTime at={image.createdAt} />
         </Fact>

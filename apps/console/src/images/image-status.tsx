@@ -6,6 +6,8 @@ import { useHasRole } from '../auth/session.ts';
 import { useGatedChange } from '../impact/use-gated-change.ts';
 import { plural } from '../text/format.ts';
 import { Badge } from '../ui/badge.tsx';
+import { Fact } from '../ui/facts.tsx';
+import { FullTime } from '../ui/relative-time.tsx';
 import { Switch } from '../ui/switch.tsx';
 
 export function firstError(image: Image): Problem | undefined {
@@ -27,6 +29,10 @@ export function AccessLabel({ image }: { image: Image }): ReactNode {
       {open ? 'Open' : 'Restricted'}
     </span>
   );
+}
+
+export function LastUsedFact({ image: { lastUsedAt } }: { image: Image }): ReactNode {
+  return <Fact label="Last used">{lastUsedAt ? <FullTime at={lastUsedAt} /> : 'Never'}</Fact>;
 }
 
 export function EnabledSwitch({ image }: { image: Image }): ReactNode {

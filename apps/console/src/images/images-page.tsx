@@ -7,7 +7,7 @@ import { useHasRole } from '../auth/session.ts';
 import { BrakeCard } from '../brake/brake-card.tsx';
 import { FIRMWARE_NAMES } from '../firmware/vocabulary.ts';
 import { imagePath } from '../navigation/paths.ts';
-import { setFilters, useUrlParameter } from '../navigation/use-url-state.ts';
+import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { formatBytes, formatList } from '../text/format.ts';
 import { Badge } from '../ui/badge.tsx';
 import { ButtonLink } from '../ui/button.tsx';
@@ -16,12 +16,15 @@ import { EmptyState, NoMatches } from '../ui/empty-state.tsx';
 import { Absent } from '../ui/facts.tsx';
 import { PageHeader } from '../ui/page.tsx';
 import { Pager } from '../ui/pager.tsx';
-import { SearchBox } from '../ui/search-box.tsx';
+import { RelativeTime } from '../ui/relative-time.tsx';
+import { useSelection } from '../ui/selection.tsx';
 import { Stacked, Table, type Column } from '../ui/table.tsx';
 import { TextLink } from '../ui/text-link.tsx';
 import { DownloadsCard } from '../uploads/downloads-card.tsx';
 import { DropZone } from '../uploads/drop-zone.tsx';
+import { BulkBar } from './bulk-bar.tsx';
 import { HowToAddImages } from './how-to-add-images.tsx';
+import { clearImageFilter, ImageFilters, useImageFilter } from './image-filters.tsx';
 import { AccessLabel, EnabledSwitch, firstError, VerdictBadge } from './image-status.tsx';
 import { KINDS } from './kinds.ts';
 import { useImages } from './queries.ts';
@@ -53,12 +56,20 @@ const COLUMNS: Column<Image>[] = [
     ),
   },
   { heading: 'Verdict', width: 'w-24 @xl:w-28', cell: (image) => <VerdictBadge image={image} /> },
-  { heading: 'Access', width: 'w-30', from: 'medium', cell: (image) => <AccessLabel image={image} /> },
+  { heading: 'Access', width: 'w-28', from: 'wide', cell: (image) => <AccessLabel image={image} /> },
   {
     heading: 'Fits',
-    width: 'w-64',
+    width: 'w-56',
     from: 'wide',
     cell: (image) => <span className="text-muted">{describeFit(image) || <Absent />}</span>,
+  },
+  {
+    heading: 'Last used',
+    width: 'w-28',
+    from: 'medium',
+    cell: ({ lastUsedAt }) => (
+      <span className="text-muted">{lastUsedAt ? <RelativeTime at={lastUsedAt} /> : 'Never'}</span>
+    ),
   },
   {
     heading: 'Size',
@@ -72,9 +83,10 @@ const COLUMNS: Column<Image>[] = [
 ];
 
 export function ImagesPage(): ReactNode {
-  const q = useUrlParameter('q');
-  const images = useImages({ q, cursor: useUrlParameter('cursor') });
+  const filter = useImageFilter();
+  const images = useImages({ ...filter, cursor: useUrlParameter('cursor') });
   const canChange = useHasRole('admin');
+  const { selected, column, clear } = useSelection(images.data?.items ?? [], ({ name }) => name);
   const actions = (
     <>
       <Rescan resource="images" />
@@ -86,8 +98,8 @@ export function ImagesPage(): ReactNode {
     </>
   );
 
-  const empty = q ? (
-    <NoMatches things="images" onClear={() => setFilters({ q: undefined })} />
+  const empty = Object.values(filter).some(Boolean) ? (
+    <NoMatches things="images" onClear={clearImageFilter} />
   ) : (
     <EmptyState icon={Disc3} title="No images yet">
       <HowToAddImages />
@@ -99,12 +111,17 @@ export function ImagesPage(): ReactNode {
       <PageHeader title="Images" description="What machines can start from." actions={actions} />
       {useHasRole('operator') && <DropZone />}
       <DownloadsCard />
-      <div className="flex">
-        <SearchBox label="Search images" placeholder="Name or folder" />
-      </div>
+      <ImageFilters filter={filter} />
       <Card>
-        <Table label="Images" query={images} columns={COLUMNS} rowPath={({ id }) => imagePath(id)} empty={empty} />
+        <Table
+          label="Images"
+          query={images}
+          columns={canChange ? [column, ...COLUMNS] : COLUMNS}
+          rowPath={({ id }) => imagePath(id)}
+          empty={empty}
+        />
       </Card>
+      {canChange && selected.length > 0 && <BulkBar images={selected} onClear={clear} />}
       <Pager query={images} />
       <div className="grid gap-4 md:grid-cols-2">
         <StorageCard />

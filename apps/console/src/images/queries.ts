@@ -1,11 +1,23 @@
-import type { Image, Page } from '@bootline/contract/client';
+import type { Image, Page, Storage } from '@bootline/contract/client';
 import { keepPreviousData, skipToken, useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { api, PAGE_SIZE, readAll } from '../api/client.ts';
+import { TIME_UNITS } from '../text/format.ts';
 
-export function useImages(filter: { q?: string; cursor?: string }): UseQueryResult<Page<Image>> {
+export interface ImageFilter {
+  q?: string;
+  /** In days, so that a bookmark means the same next month. */
+  notUsedFor?: number;
+}
+
+export function useImages(filter: ImageFilter & { cursor?: string }): UseQueryResult<Page<Image>> {
+  const { notUsedFor, ...query } = filter;
   return useQuery({
     queryKey: ['images', 'list', filter],
-    queryFn: ({ signal }) => api('GET /images', { query: { ...filter, limit: PAGE_SIZE }, signal }),
+    queryFn: ({ signal }) => {
+      const notUsedSince = notUsedFor ? new Date(Date.now() - notUsedFor * TIME_UNITS.day * 1000) : undefined;
+      const since = { notUsedSince: notUsedSince?.toISOString() };
+      return api('GET /images', { query: { ...query, ...since, limit: PAGE_SIZE }, signal });
+    },
     placeholderData: keepPreviousData,
   });
 }
@@ -24,4 +36,8 @@ export function useImage(id: string | undefined, enabled: boolean): UseQueryResu
     queryFn: id ? ({ signal }) => api('GET /images/:id', { params: { id }, signal }) : skipToken,
     enabled,
   });
+}
+
+export function useStorage(): UseQueryResult<Storage> {
+  return useQuery({ queryKey: ['files', 'storage'], queryFn: ({ signal }) => api('GET /storage', { signal }) });
 }

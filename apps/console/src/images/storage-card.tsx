@@ -1,25 +1,25 @@
-import { useQuery } from '@tanstack/react-query';
+import type { Storage } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
 import { useHasRole } from '../auth/session.ts';
+import { setUrlParameters } from '../navigation/use-url-state.ts';
 import { formatBytes, plural } from '../text/format.ts';
 import { Button } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
 import { Loaded } from '../ui/loaded.tsx';
 import { Meter } from '../ui/meter.tsx';
+import { useStorage } from './queries.ts';
 
 const NEARLY_FULL = 0.9;
+const COLLECT = 'remove-unused-files';
 
 export function StorageCard(): ReactNode {
-  const storage = useQuery({
-    queryKey: ['files', 'storage'],
-    queryFn: ({ signal }) => api('GET /storage', { signal }),
-  });
-  const canCollect = useHasRole('admin') && Boolean(storage.data?.unusedFiles);
+  const storage = useStorage();
+  const collectable = useHasRole('admin') && storage.data?.unusedFiles ? storage.data : undefined;
   return (
-    <Card title="Disk use" action={canCollect && <CollectDialog />}>
+    <Card title="Disk use" action={collectable && <CollectDialog storage={collectable} />}>
       <Loaded query={storage}>
         {({ usedBytes, files, unusedBytes, unusedFiles, uploadingBytes, freeBytes }) => {
           const taken = usedBytes + uploadingBytes;
@@ -47,23 +47,31 @@ export function StorageCard(): ReactNode {
   );
 }
 
-function CollectDialog(): ReactNode {
+/** A deleted image's files stay for a day, so whoever came to free the disk is asked whether they should go now. */
+export async function offerToCollect(): Promise<void> {
+  const storage = await api('GET /storage').catch(() => undefined);
+  if (storage?.unusedFiles) setUrlParameters({ dialog: COLLECT });
+}
+
+function CollectDialog({ storage }: { storage: Storage }): ReactNode {
   const collect = useChange({
     resource: 'files',
-    send: () => api('POST /storage/collect'),
-    done: ({ freeBytes }) => `Removed the unused files. ${formatBytes(freeBytes)} is free`,
+    send: (_before: Storage) => api('POST /storage/collect'),
+    done: ({ usedBytes, freeBytes }, before) =>
+      `Freed ${formatBytes(Math.max(0, before.usedBytes - usedBytes))}. The disk has ${formatBytes(freeBytes)} free`,
   });
   return (
     <Dialog
-      title="Remove unused files?"
-      description="No image or loader uses them, and they go by themselves a day after their last use. Files in a form that has not been saved yet would have to be uploaded again."
+      name={COLLECT}
+      title={`Free ${formatBytes(storage.unusedBytes)} now?`}
+      description={`No image or loader uses ${plural(storage.unusedFiles, 'stored file')}. Such files go by themselves after a day. Any that belong to a form or a folder upload that is still open would have to be uploaded again.`}
       trigger={
         <Button variant="quiet" className="-mr-2">
           Remove unused files
         </Button>
       }
     >
-      <DialogForm submitLabel="Remove" variant="danger" onSubmit={() => collect.mutateAsync()} />
+      <DialogForm submitLabel="Remove files" variant="danger" onSubmit={() => collect.mutateAsync(storage)} />
     </Dialog>
   );
 }

@@ -2,6 +2,7 @@ import type { Image, ImageVersion } from '@bootline/contract/client';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { api, PAGE_SIZE } from '../api/client.ts';
+import { useBoots } from '../boots/queries.ts';
 import { editing, useEdit } from '../editing/editing.tsx';
 import { useGatedChange } from '../impact/use-gated-change.ts';
 import { plural } from '../text/format.ts';
@@ -35,13 +36,19 @@ function TrialFormBody({ image, version: { number, trial } }: TrialProps): React
   const [chosen, setChosen] = useState<Candidate[]>(trial);
   const [search, setSearch] = useState('');
   const q = search.trim() || undefined;
+  const recent = useBoots({ imageId: image.id, limit: PAGE_SIZE }).data?.items ?? [];
   const found = useQuery({
     queryKey: ['machines', 'trial', q],
     queryFn: ({ signal }) => api('GET /machines', { query: { q, limit: PAGE_SIZE }, signal }),
     placeholderData: keepPreviousData,
   }).data?.items.map(({ id, name, model, macs }) => ({ id, name, model, mac: macs[0] ?? '' }));
+  const users = recent.flatMap(({ machineId: id, machineName: name, model, mac }) =>
+    id ? { id, name, model, mac } : [],
+  );
+  // Before any search, those that boot this image come first.
+  const offered = new Map([...(q ? [] : users), ...(found ?? [])].map((machine) => [machine.id, machine]));
   // Whatever is ticked stays in sight, whatever the search.
-  const listed = [...chosen.filter(({ id }) => !found?.some((machine) => machine.id === id)), ...(found ?? [])];
+  const listed = [...chosen.filter(({ id }) => !offered.has(id)), ...offered.values()];
 
   const change = useGatedChange('images');
   const params = { id: image.id, number };

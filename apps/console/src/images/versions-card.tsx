@@ -7,7 +7,7 @@ import { ifUnchanged } from '../api/if-unchanged.ts';
 import { useChange } from '../api/use-change.ts';
 import { useHasRole } from '../auth/session.ts';
 import { useGatedChange } from '../impact/use-gated-change.ts';
-import { formatBytes, formatList } from '../text/format.ts';
+import { formatBytes } from '../text/format.ts';
 import { Badge } from '../ui/badge.tsx';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
@@ -17,6 +17,7 @@ import { Problems } from '../ui/problems.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
 import { DropZone } from '../uploads/drop-zone.tsx';
 import { TrialDialog } from './trial-dialog.tsx';
+import { TrialResults } from './trial-results.tsx';
 
 export function VersionsCard({ image }: { image: Image }): ReactNode {
   const { id, previousVersion } = image;
@@ -42,14 +43,14 @@ export function VersionsCard({ image }: { image: Image }): ReactNode {
     <Card title="Versions" action={rollBack}>
       <Loaded query={versions}>
         {(items) => (
-          <ul className="max-h-96 divide-y overflow-y-auto">
+          <ul className="divide-y">
             {items.map((version) => (
-              <VersionRow key={version.number} version={version}>
+              <VersionRow key={version.number} imageId={id} version={version}>
                 {canChange && !version.current && (
                   <div className="flex gap-2">
                     <TrialDialog image={image} version={version} />
                     <Button busy={busy} onClick={() => makeCurrent(version.number)}>
-                      Promote
+                      {version.number > image.version ? 'Promote' : 'Make current'}
                     </Button>
                     <RemoveDialog id={id} number={version.number} />
                   </div>
@@ -65,9 +66,14 @@ export function VersionsCard({ image }: { image: Image }): ReactNode {
   );
 }
 
-function VersionRow({ version, children }: { version: ImageVersion; children: ReactNode }): ReactNode {
+interface VersionRowProps {
+  imageId: string;
+  version: ImageVersion;
+  children: ReactNode;
+}
+
+function VersionRow({ imageId, version, children }: VersionRowProps): ReactNode {
   const { number, current, trial, bytes, createdAt, verdict, problems } = version;
-  const trying = trial.map(({ name, mac }) => name ?? mac);
   return (
     <li aria-label={`Version ${number}`} className="flex flex-col gap-2 px-4 py-3">
       <div className="flex flex-wrap items-start gap-x-4 gap-y-2">
@@ -75,17 +81,17 @@ function VersionRow({ version, children }: { version: ImageVersion; children: Re
           <p className="flex flex-wrap items-center gap-x-2">
             <span className="font-medium">Version {number}</span>
             {current && <Badge tone="good">Current</Badge>}
-            {trying.length > 0 && <Badge tone="accent">On trial</Badge>}
+            {trial.length > 0 && <Badge tone="accent">On trial</Badge>}
             <span className="text-xs text-faint">
               {bytes > 0 && `${formatBytes(bytes)} · `}
               <RelativeTime at={createdAt} />
             </span>
           </p>
           {verdict && !current && <p className="text-muted">{verdict}</p>}
-          {trying.length > 0 && <p>Given to {formatList(trying, 'and')}.</p>}
         </div>
         {children}
       </div>
+      <TrialResults imageId={imageId} version={version} />
       {!current && <Problems problems={problems} />}
     </li>
   );

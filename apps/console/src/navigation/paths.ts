@@ -7,6 +7,7 @@ export const imagePath = (id: string): string => view('images', id);
 export const hasImagePage = (id: string): boolean => !id.startsWith('outside-');
 export const imageEditorPath = (id: string): string => `/images/edit?id=${encodeURIComponent(id)}`;
 export const networkPath = (id: string): string => view('networks', id);
+export const userPath = (id: string): string => view('team', id);
 export const GUIDE_PATH = '/start';
 export const RULES_PATH = '/entitlements/rules';
 

@@ -38,8 +38,11 @@ const COLUMNS: Column<ServerNode>[] = [
   {
     heading: 'Node',
     cell: ({ id, name, self, workersOnly }) => (
-      <Stacked below={[id, self && 'this one', workersOnly && 'workers only'].filter(Boolean).join(' · ')}>
-        <span className="truncate font-medium">{name}</span>
+      <Stacked below={workersOnly ? 'Workers only' : 'Console and workers'}>
+        <span title={`Its id is ${id}`} className="truncate font-medium">
+          {name}
+        </span>
+        {self && <span className="shrink-0 text-xs text-faint">this one</span>}
       </Stacked>
     ),
   },

@@ -14,7 +14,7 @@ export function SettingsPage(): ReactNode {
     <>
       <PageHeader
         title="Settings"
-        description="What Bootline tells other systems, and how long it keeps its history."
+        description="Backups, how long history is kept, and what Bootline tells other systems."
       />
       <Columns
         aside={

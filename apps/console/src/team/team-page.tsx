@@ -7,6 +7,7 @@ import { useState, type ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
 import { ROLE_NAMES, useHasRole, useUser } from '../auth/session.ts';
+import { userPath } from '../navigation/paths.ts';
 import { setFilters, useUrlParameter } from '../navigation/use-url-state.ts';
 import { Button, ButtonLink } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
@@ -24,8 +25,6 @@ import { ShownLink, type NamedLink } from './shown-once.tsx';
 import { TokensCard } from './tokens-card.tsx';
 import { signInMethod, UserState } from './user-words.tsx';
 
-const pathOf = ({ id }: User): string => `/team/view?id=${encodeURIComponent(id)}`;
-
 const COLUMNS: Column<User>[] = [
   { heading: 'Person', cell: (user) => <Person user={user} /> },
   { heading: 'Role', width: 'w-28 @xl:w-36', cell: ({ role }) => ROLE_NAMES[role] },
@@ -42,7 +41,7 @@ const COLUMNS: Column<User>[] = [
 function Person({ user }: { user: User }): ReactNode {
   return (
     <Stacked below={signInMethod(user)}>
-      <TextLink plain href={pathOf(user)} className="truncate font-medium">
+      <TextLink plain href={userPath(user.id)} className="truncate font-medium">
         {user.username}
       </TextLink>
       {useUser()?.username === user.username && <span className="text-xs text-faint">you</span>}
@@ -95,7 +94,7 @@ function Team(): ReactNode {
           label="People"
           query={users}
           columns={COLUMNS}
-          rowPath={pathOf}
+          rowPath={({ id }) => userPath(id)}
           empty={<NoMatches things="people" onClear={() => setFilters({ q: undefined })} />}
         />
       </Card>

@@ -8,10 +8,12 @@ import { ROLE_NAMES } from '../auth/session.ts';
 import { Badge } from '../ui/badge.tsx';
 import { IconButton } from '../ui/button.tsx';
 import { Card, CardNote } from '../ui/card.tsx';
+import { Code } from '../ui/code.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
 import { Stacked, Table, type Column } from '../ui/table.tsx';
+import { TextLink } from '../ui/text-link.tsx';
 import { NewTokenDialog } from './new-token-dialog.tsx';
 import { ShownOnce } from './shown-once.tsx';
 
@@ -95,7 +97,8 @@ export function TokensCard({ owner, q }: Pick<TokenQuery, 'owner' | 'q'>): React
     <Card title="API tokens" action={<NewTokenDialog onMade={setMade} />}>
       {made && (
         <ShownOnce title={`Token ${made.name}`} secret={made.token} onDone={() => setMade(undefined)}>
-          Copy it now.
+          Copy it now. A script sends it as <Code>Authorization: Bearer TOKEN</Code> to{' '}
+          <TextLink href="/reference">the API</TextLink>, or sets <Code>BOOTLINE_TOKEN</Code> for the bootline command.
         </ShownOnce>
       )}
       <Table

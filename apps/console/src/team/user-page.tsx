@@ -6,6 +6,7 @@ import { Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useForget } from '../api/use-forget.ts';
+import { auditPath } from '../audit/audit-paths.ts';
 import { ChangesCard } from '../audit/changes-card.tsx';
 import { ROLE_NAMES, useHasRole } from '../auth/session.ts';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
@@ -15,6 +16,7 @@ import { Dialog, DialogForm } from '../ui/dialog.tsx';
 import { Fact, Facts } from '../ui/facts.tsx';
 import { DetailPage, PageHeader } from '../ui/page.tsx';
 import { FullTime, RelativeTime } from '../ui/relative-time.tsx';
+import { TextLink } from '../ui/text-link.tsx';
 import { ShownLink, type NamedLink } from './shown-once.tsx';
 import { AdminsOnly } from './team-page.tsx';
 import { ChangeRole, DisableOrEnable, IssueLink, WithdrawLink } from './user-actions.tsx';
@@ -61,7 +63,10 @@ function OneUser(): ReactNode {
       {(user) => (
         <>
           <PageHeader title={user.username} badges={<UserState user={user} />} actions={actions(user)} />
-          <Card title="Details">
+          <Card
+            title="Details"
+            action={<TextLink href={auditPath({ actor: user.username })}>All that they did</TextLink>}
+          >
             {link?.username === user.username && user.pendingLink && (
               <ShownLink link={link} onDone={() => setLink(undefined)} />
             )}
