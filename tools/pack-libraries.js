@@ -40,6 +40,7 @@ function compile() {
       // Checking is the job of `npm run typecheck`.
       noCheck: true,
       declaration: true,
+      stripInternal: true,
       rewriteRelativeImportExtensions: true,
     },
   );

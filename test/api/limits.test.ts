@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { encodeList, encodeSelect } from '@bootline/bsdp';
 import { createClient } from '@bootline/contract/client';
 import { writeBundle } from '@bootline/media/testing';
-import { download } from '@bootline/tftp';
+import { get as getFile } from '@bootline/tftp';
 import { io } from 'socket.io-client';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { batchesOverLimit, type TableLimits } from '../../apps/server/src/history/table-limits.ts';
@@ -77,7 +77,7 @@ onLinux.each([1, DESCRIPTORS])('slow clients from %i addresses do not use up the
   const answer = await fetch(`http://127.0.0.1:${http}${ROOT}`);
   expect((await answer.arrayBuffer()).byteLength).toBe(16 * 2 ** 20);
   expect(await statusLine(booting, request)).toContain('200');
-  await download({ host: '127.0.0.1', port: tftp, file: 'Rescue.nbi/i386/booter', onData: () => undefined });
+  await getFile({ host: '127.0.0.1', port: tftp, file: 'Rescue.nbi/i386/booter' });
   await eventually(async () => {
     const { checks } = await server.api('GET /readiness', { query: { minLevel: 'warning' } });
     expect(checks.find(({ code }) => code === 'flood')?.message).toContain(`${ROOM} connections were open`);

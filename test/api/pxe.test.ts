@@ -2,7 +2,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import type { NewImage } from '@bootline/contract';
 import { efiProgram, grubLoader, ipxeLoader, linuxKernel, shimLoader } from '@bootline/media/testing';
-import { decodePacket, download, encodePacket } from '@bootline/tftp';
+import { decodePacket, encodePacket, get as getFile } from '@bootline/tftp';
 import { afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { chain, get } from '../support/ipxe-steps.ts';
 import { randomMac, tftpGet } from '../support/loopback-mac.ts';
@@ -338,13 +338,7 @@ describe("a network's settings", () => {
   test('in mode watch, get no packet through ports that are open for another network', async () => {
     await setNetwork({ mode: 'watch' });
     const relayed = await server.api('POST /networks', { body: { cidr: '198.51.100.0/24', mode: 'proxy' } });
-    const fetching = download({
-      host: '127.0.0.1',
-      port: server.ports.tftp,
-      file: 'snponly.efi',
-      timeoutMs: 500,
-      onData: () => undefined,
-    });
+    const fetching = getFile(`tftp://127.0.0.1:${server.ports.tftp}/snponly.efi`, { giveUpMs: 500 });
     await expect(fetching).rejects.toMatchObject({ origin: 'local' });
     await expect(get(`http://127.0.0.1:${server.ports.http}/snponly.efi`)).rejects.toMatchObject({
       code: 'ECONNRESET',

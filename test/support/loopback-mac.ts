@@ -9,7 +9,7 @@ import {
   encodeSelect,
   readBsdpReply,
 } from '@bootline/bsdp';
-import { download } from '@bootline/tftp';
+import { get } from '@bootline/tftp';
 import { atEnd } from './scratch.ts';
 import { eventually, type TestServer } from './server.ts';
 
@@ -73,15 +73,8 @@ export async function loopbackMac({ ports, api }: Server, traits: Partial<BsdpCl
 }
 
 export async function tftpGet({ ports }: Pick<Server, 'ports'>, file: string) {
-  const chunks: Buffer[] = [];
-  await download({
-    host: '127.0.0.1',
-    port: ports.tftp,
-    file,
-    blockSize: 1460,
-    onData: (chunk) => chunks.push(Buffer.from(chunk)),
-  });
-  return Buffer.concat(chunks);
+  const asFirmware = { blockSize: 1460, windowSize: false, transferSize: false, fallBack: false } as const;
+  return (await get({ host: '127.0.0.1', port: ports.tftp, file }, asFirmware)).data;
 }
 
 export const kernelBeside = (booter: string) => booter.replace(/booter$/, 'x86_64/kernelcache');

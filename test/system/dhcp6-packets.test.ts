@@ -34,7 +34,7 @@ function expectDissection(payload: Buffer | undefined, expected: Record<string, 
 
 it("encodes OVMF's SOLICIT again to the same bytes", () => {
   const decoded = decodeDhcp6(solicit);
-  expect(decoded.ok && encodeDhcp6(decoded.message)).toEqual(solicit);
+  expect(decoded.ok && encodeDhcp6(decoded.packet)).toEqual(solicit);
 });
 
 it("reads OVMF's SOLICIT, with the UUID that QEMU was given", () => {

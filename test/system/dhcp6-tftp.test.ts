@@ -9,7 +9,7 @@ import type { Lab } from '../support/lab.ts';
 
 const PROGRAM = `
   import { readFileSync } from 'node:fs';
-  import { download, TftpServer } from '@bootline/tftp';
+  import { get, TftpServer } from '@bootline/tftp';
   const [role, ...args] = process.argv.slice(2);
   if (role === 'serve') {
     const bytes = readFileSync(args[0]);
@@ -18,9 +18,8 @@ const PROGRAM = `
     for (const address of args.slice(1)) await server.listen({ address, port: 69 });
     console.log('listening');
   } else {
-    const chunks = [];
-    await download({ host: args[0], port: 69, file: 'loader', blockSize: 1468, onData: (chunk) => chunks.push(chunk) });
-    process.stdout.write(Buffer.concat(chunks).toString('hex'));
+    const { data } = await get({ host: args[0], file: 'loader' }, { blockSize: 1468, windowSize: false });
+    process.stdout.write(data.toString('hex'));
   }`;
 
 const content = randomBytes(100_000);

@@ -68,6 +68,17 @@ describe.concurrent.each(NAMES)('@bootline/%s, packed and unpacked alone', (name
     }
   });
 
+  test('names every export in its README', () => {
+    const [index, readme] = ['dist/index.d.ts', 'README.md'].map((file) =>
+      readFileSync(join(installed(name), file), 'utf8'),
+    );
+    const exported = [...index!.matchAll(/^export.*?\{(.*?)\}/gms)].flatMap(([, list]) =>
+      list!.match(/\b(?!type\b)\w+/g)!,
+    );
+    expect(exported.length).toBeGreaterThan(20);
+    expect(exported.filter((each) => !new RegExp(`\`(new )?${each}\\b`).test(readme!))).toEqual([]);
+  });
+
   test('holds no tests and no TypeScript source', () => {
     const files = readdirSync(installed(name), { recursive: true, encoding: 'utf8' });
     expect(files).toContain('dist/index.js');

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { encodeList, encodeSelect } from '@bootline/bsdp';
 import { MessageType } from '@bootline/dhcp';
 import { writeBundle } from '@bootline/media/testing';
-import { download } from '@bootline/tftp';
+import { get as getFile } from '@bootline/tftp';
 import { expect, test } from 'vitest';
 import { NEW_BOOTS_AT_ONCE } from '../../libs/workers/src/runtime/allowance.ts';
 import { dhcpRequest, loopbackClient } from '../support/dhcp-client.ts';
@@ -72,7 +72,7 @@ test('known machines get answers, addresses, files and their history during a fl
     silent.send(`\0\x01${file}\0octet\0`, ports.tftp, '127.0.0.1');
     await once(silent, 'message');
   }
-  await download({ host: '127.0.0.1', port: ports.tftp, file, onData: () => undefined });
+  await getFile({ host: '127.0.0.1', port: ports.tftp, file });
 
   await eventually(async () => {
     const { items } = await api('GET /boots', { query: { mac: before.mac } });

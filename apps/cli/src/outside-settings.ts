@@ -1,6 +1,6 @@
 import { realpathSync, statSync } from 'node:fs';
 import { isIPv4 } from 'node:net';
-import { networkOf } from '@bootline/dhcp';
+import { networkOf } from '@bootline/dhcp/internal';
 import type { OutsideConfig } from '@bootline/workers';
 import { UsageError } from './errors.ts';
 import type { OutsideFlags } from './outside-flags.ts';

@@ -1,9 +1,19 @@
 import { isUtf8 } from 'node:buffer';
-import { MessageType, Op, Option, decodeDhcp, messageTypeOf, optionData } from '@bootline/dhcp';
-import type { DecodeFault, DhcpPacket, Rejection } from '@bootline/dhcp';
+import {
+  decodeDhcp,
+  type DecodeFault,
+  type DhcpPacket,
+  MessageType,
+  messageTypeOf,
+  Op,
+  Option,
+  optionAddress,
+  optionData,
+  type Rejection,
+} from '@bootline/dhcp';
 import type { BsdpClient } from './client-request.ts';
 import type { ListedImage } from './image-id.ts';
-import { addressIn, numberIn, readSubOptions, type SubOptions } from './sub-options.ts';
+import { numberIn, readSubOptions, type SubOptions } from './sub-options.ts';
 import { BsdpMessage, SubOption, VENDOR_CLASS } from './vocabulary.ts';
 
 export interface BsdpReply {
@@ -57,7 +67,7 @@ export function readBsdpReply(bytes: Buffer, client: Pick<BsdpClient, 'xid' | 'm
   if (optionData(packet, Option.VendorClass)?.toString('latin1') !== VENDOR_CLASS) {
     return discard('bad-vendor-class', `Option 60 is not exactly ${VENDOR_CLASS}`);
   }
-  const serverId = addressIn(optionData(packet, Option.ServerIdentifier));
+  const serverId = optionAddress(packet, Option.ServerIdentifier);
   if (!serverId) return discard('no-server-identifier', 'Option 54 is missing or is not an address');
 
   const subOptions = readSubOptions(packet);

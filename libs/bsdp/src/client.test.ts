@@ -14,7 +14,8 @@ import {
   vendorValues,
   type Options,
 } from './test-support.ts';
-import { PROBE_USER_CLASS, encodeDiscover, encodeList, encodeSelect, readBsdpReply } from './index.ts';
+import { encodeDiscover, encodeList, encodeSelect, readBsdpReply } from './index.ts';
+import { PROBE_USER_CLASS } from './vocabulary.ts';
 
 describe('client requests', () => {
   it.each([

@@ -36,10 +36,9 @@ describe('readBsdpRequest', () => {
     expect(macRequest(LIST, vendorClass(text))).toMatchObject({ architecture, model });
   });
 
-  it('reads filters, the NetBoot 1.0 flag, the requested address and the user class', () => {
-    const request = macRequest(`${DISCOVER} 0b 04 0300 8100 0a 00`, { 53: '03', 50: 'c0000232', 77: '6869' });
-    expect(request).toMatchObject({ filters: [0x0300, 0x8100], netboot1: true });
-    expect(request).toMatchObject({ requestedAddress: '192.0.2.50', userClass: 'hi' });
+  it('reads filters, the NetBoot 1.0 flag and the user class', () => {
+    const request = macRequest(`${DISCOVER} 0b 04 0300 8100 0a 00`, { 53: '03', 77: '6869' });
+    expect(request).toMatchObject({ filters: [0x0300, 0x8100], netboot1: true, userClass: 'hi' });
   });
 
   it.each([
@@ -133,19 +132,18 @@ describe("BSDPy's faults in reading requests", () => {
 describe('replyDestination', () => {
   const relayed = { giaddr: '198.51.100.1', flags: 0x8000 };
   it.each([
-    ['an ACK', macRequest(LIST), '192.0.2.50', 68, false],
+    ['an ACK', macRequest(LIST), '192.0.2.50', 68],
     ['an ACK with a reply port', macRequest(`${SELECT} 05 02 03e1`), '192.0.2.50', 993, false],
-    ['an ACK past the relay', macRequest(LIST, {}, relayed), '192.0.2.50', 68, false],
-    ['a relayed OFFER', macRequest(DISCOVER, { 53: '01' }, relayed), '198.51.100.1', 67, false],
+    ['an ACK past the relay', macRequest(LIST, {}, relayed), '192.0.2.50', 68],
+    ['a relayed OFFER', macRequest(DISCOVER, { 53: '01' }, relayed), '198.51.100.1', 67],
     [
       'a local OFFER, whatever the reply port',
       macRequest(`${DISCOVER} 05 02 03e1`, { 53: '01' }),
       '255.255.255.255',
       68,
-      true,
     ],
-  ])('addresses %s', (_, request, address, port, broadcast) => {
-    expect(replyDestination(request)).toEqual({ address, port, broadcast });
+  ])('addresses %s', (_, request, address, port) => {
+    expect(replyDestination(request)).toEqual({ address, port });
   });
 });
 

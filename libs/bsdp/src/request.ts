@@ -1,6 +1,17 @@
-import { ETHERNET, MessageType, NO_ADDRESS, Op, Option, messageTypeOf, optionData, parseIpv4 } from '@bootline/dhcp';
-import type { DhcpPacket, Rejection } from '@bootline/dhcp';
-import { addressIn, numberIn, readSubOptions, type SubOptions } from './sub-options.ts';
+import {
+  type DhcpPacket,
+  ETHERNET,
+  formatIpv4,
+  MessageType,
+  messageTypeOf,
+  NO_ADDRESS,
+  Op,
+  Option,
+  optionData,
+  parseIpv4,
+  type Rejection,
+} from '@bootline/dhcp';
+import { numberIn, readSubOptions, type SubOptions } from './sub-options.ts';
 import { BsdpMessage, SubOption, Version } from './vocabulary.ts';
 
 export interface BsdpRequest {
@@ -22,7 +33,6 @@ export interface BsdpRequest {
   netboot1: boolean;
   /** The largest UDP payload that the client accepts. */
   maxPayload: number;
-  requestedAddress: string | undefined;
   /** Option 77, if it is printable ASCII. */
   userClass: string | undefined;
 }
@@ -80,6 +90,7 @@ export function readBsdpRequest(packet: DhcpPacket): RequestReading {
   const fault = isInform ? informFault(packet, values) : relayFault(packet);
   if (fault) return fault;
 
+  const server = numberIn(values, SubOption.ServerIdentifier);
   const userClass = optionData(packet, Option.UserClass)?.toString('latin1');
   const request: BsdpRequest = {
     type: typeOf(message, values),
@@ -90,11 +101,10 @@ export function readBsdpRequest(packet: DhcpPacket): RequestReading {
     version,
     replyPort: isInform ? numberIn(values, SubOption.ReplyPort) : undefined,
     filters: filtersIn(values),
-    serverId: addressIn(values.get(SubOption.ServerIdentifier)),
+    serverId: server === undefined ? undefined : formatIpv4(server),
     selectedId: numberIn(values, SubOption.SelectedImage),
     netboot1: values.has(SubOption.NetBoot1Firmware),
     maxPayload: maxPayloadOf(packet, values, isInform),
-    requestedAddress: addressIn(optionData(packet, Option.RequestedAddress)),
     userClass: userClass && PRINTABLE.test(userClass) ? userClass : undefined,
   };
   return { kind: 'bsdp', request };

@@ -1,6 +1,6 @@
 // Apple decodes each option 43 on its own and drops a packet in which a sub-option runs past the end of one.
 // So nothing here joins or splits option 43 in the way of RFC 3396.
-import { MAX_OPTION_BYTES, Option, formatIpv4, type DhcpOption, type DhcpPacket } from '@bootline/dhcp';
+import { MAX_OPTION_BYTES, Option, type DhcpOption, type DhcpPacket } from '@bootline/dhcp';
 import { SubOption } from './vocabulary.ts';
 
 /** The code and length bytes, of an option and of a sub-option alike. */
@@ -58,11 +58,6 @@ function lengthFault(code: number, length: number): string | undefined {
 export function numberIn(values: SubOptions, code: number): number | undefined {
   const value = values.get(code);
   return value?.readUIntBE(0, value.length);
-}
-
-/** Undefined unless `data` is exactly an IPv4 address. */
-export function addressIn(data: Buffer | undefined): string | undefined {
-  return data?.length === 4 ? formatIpv4(data.readUInt32BE()) : undefined;
 }
 
 export function numberSubOption(code: number, value: number): Buffer {

@@ -1,4 +1,5 @@
-import { parseIpv4, parseIpv6 } from '@bootline/dhcp';
+import { parseIpv4 } from '@bootline/dhcp';
+import { parseIpv6 } from '@bootline/dhcp/internal';
 import type { SocketAddress } from './packet.ts';
 
 const UDP = 17;

@@ -1,4 +1,5 @@
-import { BsdpMessage, splitImageId, SubOption } from '@bootline/bsdp';
+import { splitImageId } from '@bootline/bsdp';
+import { BsdpMessage, SubOption } from '@bootline/bsdp/internal';
 import { MessageType, Option } from '@bootline/dhcp';
 import { PxeSubOption, uuidFromSmbios } from '@bootline/pxe';
 import {

@@ -1,4 +1,4 @@
-import { SubOption, VENDOR_CLASS } from '@bootline/bsdp';
+import { SubOption, VENDOR_CLASS } from '@bootline/bsdp/internal';
 import {
   BROADCAST_FLAG,
   decodeDhcp,

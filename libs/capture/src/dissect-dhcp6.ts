@@ -1,4 +1,5 @@
-import { decodeDhcp6, MessageType6, Option6, readClasses6, readIaNa, readVendorClass6 } from '@bootline/dhcp';
+import { decodeDhcp6, MessageType6, Option6 } from '@bootline/dhcp';
+import { readClasses6, readIaNa, readVendorClass6 } from '@bootline/dhcp/internal';
 import {
   addresses6,
   architectures,
@@ -48,7 +49,7 @@ const IN_SUMMARY: number[] = [Option6.UserClass, Option6.VendorClass, Option6.Bo
 export function dissectDhcp6(bytes: Buffer): Dissection {
   const decoded = decodeDhcp6(bytes);
   if (!decoded.ok) return malformed('dhcpv6', decoded.message);
-  const { type, xid, options } = decoded.message;
+  const { type, xid, options } = decoded.packet;
   const fields = options.map((option) => optionField(OPTIONS, option));
   const details = fields.filter(({ code }) => IN_SUMMARY.includes(code ?? 0)).map(({ value }) => value);
   return {

@@ -1,4 +1,5 @@
-import { decodePacket, ErrorCode, type Options, readableText } from '@bootline/tftp';
+import { decodePacket, ErrorCode, type Options } from '@bootline/tftp';
+import { readableText } from '@bootline/tftp/internal';
 import { type Dissection, type Field, field, malformed, nameIn, sentence } from './values.ts';
 
 const OPTION_NAMES = new Map([

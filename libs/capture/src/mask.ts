@@ -37,7 +37,7 @@ function textsOfDhcp(bytes: Buffer): Buffer[][] | undefined {
 
 function textsOfDhcp6(bytes: Buffer): Buffer[][] | undefined {
   const decoded = decodeDhcp6(bytes);
-  return decoded.ok ? decoded.message.options.map(({ data }) => [data]) : undefined;
+  return decoded.ok ? decoded.packet.options.map(({ data }) => [data]) : undefined;
 }
 
 /** After the two bytes that are TFTP's opcode. */

@@ -1,5 +1,6 @@
 // pcapng, not the older format, because its comments can say what was repeated, renumbered or left out.
-import { DHCP6_SERVER_PORT, SERVER_PORT } from '@bootline/dhcp';
+import { SERVER_PORT } from '@bootline/dhcp';
+import { DHCP6_SERVER_PORT } from '@bootline/dhcp/internal';
 import { BOOT_SERVER_PORT } from '@bootline/pxe';
 import { datagram } from './datagram.ts';
 import { type CapturedPacket, endsOf, type PacketService } from './packet.ts';

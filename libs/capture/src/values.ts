@@ -1,6 +1,7 @@
-import { type DhcpOption, formatIpv4, formatIpv6, Option } from '@bootline/dhcp';
+import { type DhcpOption, formatIpv4, Option } from '@bootline/dhcp';
+import { formatIpv6 } from '@bootline/dhcp/internal';
 import { firmwareOfArchitecture } from '@bootline/pxe';
-import { readableText } from '@bootline/tftp';
+import { readableText } from '@bootline/tftp/internal';
 
 export interface Field {
   name: string;

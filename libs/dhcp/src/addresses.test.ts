@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { cidrContains, formatIpv4, networkOf, parseIpv4, parseMac } from './index.ts';
+import { cidrContains, formatIpv4, parseIpv4, parseMac } from './index.ts';
+import { networkOf } from './internal.ts';
 
 describe('parseMac', () => {
   it.each([

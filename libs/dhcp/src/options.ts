@@ -1,4 +1,4 @@
-import { requireIpv4 } from './ipv4.ts';
+import { formatIpv4, requireIpv4 } from './ipv4.ts';
 import type { DhcpOption, DhcpPacket } from './packet.ts';
 
 export const Option = {
@@ -65,6 +65,13 @@ export function optionData(packet: Pick<DhcpPacket, 'options'>, code: number): B
 export function messageTypeOf(packet: Pick<DhcpPacket, 'options'>): number | undefined {
   const data = optionData(packet, Option.MessageType);
   return data?.length === 1 ? data[0] : undefined;
+}
+
+/** Undefined unless the value is one address. Some clients fill an option that they have no value for with zeros. */
+export function optionAddress(packet: Pick<DhcpPacket, 'options'>, code: number): string | undefined {
+  const data = optionData(packet, code);
+  const address = data?.length === 4 ? data.readUInt32BE() : 0;
+  return address ? formatIpv4(address) : undefined;
 }
 
 export function addressOption(code: number, address: string): DhcpOption {

@@ -1,5 +1,6 @@
 // The network database of Plan 9 and Inferno.
-import { networkOf, parseIpv4 } from '@bootline/dhcp';
+import { parseIpv4 } from '@bootline/dhcp';
+import { networkOf } from '@bootline/dhcp/internal';
 import { ALWAYS } from './boot-plan.ts';
 import { Code, type GivenOption, machineSettingsOf, networkSettingsOf, SEARCH_LIST } from './dhcp-options.ts';
 import type { Origin } from './imported.ts';

@@ -1,5 +1,6 @@
 import type { Match } from '@bootline/contract';
-import { hostsOf, inRange, parseCidr, parseIpv4 } from '@bootline/dhcp';
+import { parseCidr, parseIpv4 } from '@bootline/dhcp';
+import { hostsOf, inRange } from '@bootline/dhcp/internal';
 import { type BootChoice, BootPlan, outcomesOf } from './boot-plan.ts';
 import type { Column, Imported, ImportedMachine, ImportedNetwork, Origin, ReadOptions } from './imported.ts';
 import { describeOrigin, Problems, Refusal } from './problems.ts';

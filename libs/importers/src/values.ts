@@ -1,4 +1,5 @@
-import { formatIpv4, networkOf, parseIpv4, parseMac } from '@bootline/dhcp';
+import { formatIpv4, parseIpv4, parseMac } from '@bootline/dhcp';
+import { networkOf } from '@bootline/dhcp/internal';
 import { quote } from './text.ts';
 
 const LONGEST_MAC = 40;

@@ -6,7 +6,7 @@ import type { ProbeSettings } from './types.ts';
 
 const LOADERS = {
   i386: {
-    tftpOptions: { blockSize: 1460, requestSize: true },
+    tftpOptions: { blockSize: 1460, transferSize: true },
     optional: ['com.apple.Boot.plist', 'PlatformSupport.plist'],
     kernels: ['x86_64/kernelcache', 'kernelcache', 'x86_64/prelinkedkernel', 'x86_64/mach.macosx', 'mach.macosx'],
   },

@@ -1,11 +1,5 @@
-import {
-  BsdpSession,
-  PROBE_USER_CLASS,
-  chooseImage,
-  chooseServer,
-  describeImage,
-  type BsdpReply,
-} from '@bootline/bsdp';
+import { BsdpSession, chooseImage, chooseServer, type BsdpReply } from '@bootline/bsdp';
+import { PROBE_USER_CLASS, describeImage } from '@bootline/bsdp/internal';
 import { bindUdp } from '@bootline/os';
 import { fetchBootFiles } from './boot-files.ts';
 import { readRootImage } from './root-image.ts';

@@ -1,5 +1,6 @@
 import type { NetworkMode, NetworkSettings } from '@bootline/policy';
-import type { FolderSettings, HttpRelayOptions, TftpServerOptions } from '@bootline/tftp';
+import type { HttpRelayOptions, TftpServerOptions } from '@bootline/tftp';
+import type { FolderSettings } from '@bootline/tftp/internal';
 import type { Subnet } from './http/proxy-list.ts';
 import type { PybootdConfig } from './pybootd/config.ts';
 

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
-import { decodeDhcp, glanceAtSender, looksLikeDiscover, looksLikeList, readBsdpReply } from '@bootline/bsdp';
+import { decodeDhcp, readBsdpReply } from '@bootline/bsdp';
 import { readBsdpRequest } from '@bootline/bsdp';
 import { dissect } from '@bootline/capture';
+import { glanceAtSender, looksLikeDiscover, looksLikeList } from '../../../libs/workers/src/dhcp/glance.ts';
 
 export function fuzz(bytes: Buffer): void {
   glanceAtSender(bytes);

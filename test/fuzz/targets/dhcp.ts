@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { dissect, maskSecrets } from '@bootline/capture';
-import { decodeDhcp, encodeDhcp, readClientMessage, replyTo } from '@bootline/dhcp';
+import { decodeDhcp, encodeDhcp, readDhcpRequest, replyTo } from '@bootline/dhcp';
 import { readPxeRequest } from '@bootline/pxe';
 
 export function fuzz(bytes: Buffer): void {
@@ -9,7 +9,7 @@ export function fuzz(bytes: Buffer): void {
   const decoded = decodeDhcp(bytes);
   if (!decoded.ok) return;
   const { packet } = decoded;
-  readClientMessage(packet);
+  readDhcpRequest(packet);
   readPxeRequest(packet, 'dhcp');
   readPxeRequest(packet, 'boot-server');
 

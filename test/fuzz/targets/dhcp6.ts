@@ -9,5 +9,5 @@ export function fuzz(bytes: Buffer): void {
   // Only the first of these addresses holds a MAC address.
   for (const source of ['fe80::5054:ff:fe12:3456', 'fe80::1']) readPxe6Request(bytes, source);
   const decoded = decodeDhcp6(bytes);
-  if (decoded.ok) assert.ok(encodeDhcp6(decoded.message).equals(bytes));
+  if (decoded.ok) assert.ok(encodeDhcp6(decoded.packet).equals(bytes));
 }

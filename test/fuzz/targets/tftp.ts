@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { dissect, maskSecrets } from '@bootline/capture';
 import { readScriptRequest } from '@bootline/pxe';
-import { decodePacket, encodePacket, FileRefusal, requestedName, segmentsOf, TftpError } from '@bootline/tftp';
+import { decodePacket, encodePacket, TftpError } from '@bootline/tftp';
+import { FileRefusal, requestedName, segmentsOf } from '@bootline/tftp/internal';
 import { NetasciiDecoder, toNetascii } from '../../../libs/tftp/src/protocol/netascii.ts';
 import { acceptOptions, announcedSize, chooseSettings } from '../../../libs/tftp/src/protocol/options.ts';
 import type { RequestPacket } from '../../../libs/tftp/src/protocol/packet.ts';

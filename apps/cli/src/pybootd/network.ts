@@ -1,16 +1,7 @@
 import { getServers } from 'node:dns';
 import { isIPv4 } from 'node:net';
-import {
-  cidrContains,
-  formatIpv4,
-  hostsOf,
-  inRange,
-  isDomainName,
-  maskOfRange,
-  networkOf,
-  parseCidr,
-  parseIpv4,
-} from '@bootline/dhcp';
+import { cidrContains, formatIpv4, parseCidr, parseIpv4 } from '@bootline/dhcp';
+import { hostsOf, inRange, isDomainName, maskOfRange, networkOf } from '@bootline/dhcp/internal';
 import type { Settings } from '@bootline/server';
 import type { PybootdConfig } from '@bootline/workers';
 import type { ServeFlags } from '../serve/flags.ts';

@@ -1,5 +1,5 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { isInside } from '@bootline/tftp';
+import { isInside } from '@bootline/tftp/internal';
 import type { TftpConfig } from '@bootline/workers';
 import { UsageError } from '../errors.ts';
 import { type FolderFlags, type TransferFlags, withoutPrefix } from '../tftpd/flags.ts';

@@ -1,5 +1,6 @@
 import { isIPv6 } from 'node:net';
-import { type ClientPacket, type ClientStats, readableText, type RemoteFile, type TftpError } from '@bootline/tftp';
+import type { ClientPacket, ClientStats, RemoteFile, TftpError } from '@bootline/tftp';
+import { readableText } from '@bootline/tftp/internal';
 import { counted } from '../output.ts';
 import { byteSize } from '../remote/table.ts';
 

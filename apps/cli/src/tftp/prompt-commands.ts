@@ -1,4 +1,4 @@
-import { TFTP_PORT } from '@bootline/tftp';
+import { TFTP_PORT } from '@bootline/tftp/internal';
 import { UsageError } from '../errors.ts';
 import { fieldLines, printLines } from '../output.ts';
 import { getFiles, putFiles } from './prompt-transfers.ts';

@@ -1,4 +1,5 @@
-import { type ClientOptions, type ClientPacket, type Mode, TFTP_PORT } from '@bootline/tftp';
+import type { ClientOptions, ClientPacket, Mode } from '@bootline/tftp';
+import { TFTP_PORT } from '@bootline/tftp/internal';
 import { printLines } from '../output.ts';
 import { endpointText, packetLine } from './lines.ts';
 

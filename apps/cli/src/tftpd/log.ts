@@ -1,6 +1,7 @@
 import { createWriteStream, openSync } from 'node:fs';
 import type { Writable } from 'node:stream';
-import { type Drop, printable, SilentRefusal, type Transfer, type TransferOutcome } from '@bootline/tftp';
+import { type Drop, SilentRefusal, type Transfer, type TransferOutcome } from '@bootline/tftp';
+import { printable } from '@bootline/tftp/internal';
 import { Failure } from '../errors.ts';
 import { harmless, jsonText } from '../output.ts';
 import { pathOf } from '../values.ts';

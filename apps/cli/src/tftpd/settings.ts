@@ -1,4 +1,5 @@
-import { type FolderSettings, parseRewriteRules, TftpFolder, HttpRelay } from '@bootline/tftp';
+import { parseRewriteRules, TftpFolder, HttpRelay } from '@bootline/tftp';
+import type { FolderSettings } from '@bootline/tftp/internal';
 import type { TftpConfig } from '@bootline/workers';
 import { UsageError } from '../errors.ts';
 import { readText } from '../remote/text-input.ts';

@@ -1,14 +1,7 @@
 import { access, constants } from 'node:fs/promises';
 import { hasFastPaths, PeerSocket } from '@bootline/os';
-import {
-  type FolderSettings,
-  HttpRelay,
-  isRelayUrl,
-  PacketCache,
-  parseRewriteRules,
-  TftpFolder,
-  TftpServer,
-} from '@bootline/tftp';
+import { HttpRelay, PacketCache, parseRewriteRules, TftpFolder, TftpServer } from '@bootline/tftp';
+import { type FolderSettings, isRelayUrl } from '@bootline/tftp/internal';
 import { awaitEnding } from '../ending.ts';
 import { Failure, UsageError } from '../errors.ts';
 import { printLines } from '../output.ts';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { DatabaseAwayError, DatabaseLink, PrismaClient } from '@bootline/database';
-import { FetchError } from '@bootline/tftp';
+import { FetchError } from '@bootline/tftp/internal';
 import { Injectable } from '@nestjs/common';
 import { Announcements } from '../common/announcements.ts';
 import { logFault } from '../common/log.ts';

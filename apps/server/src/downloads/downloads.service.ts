@@ -1,6 +1,6 @@
 import { type Download, Id, type NewDownload, type Page, type PageQuery } from '@bootline/contract';
 import { type Download as DownloadRow, PrismaClient } from '@bootline/database';
-import { FetchError } from '@bootline/tftp';
+import { FetchError } from '@bootline/tftp/internal';
 import { Injectable } from '@nestjs/common';
 import { authorOf } from '../audit/happening.ts';
 import type { Actor } from '../auth/caller.ts';

@@ -1,6 +1,6 @@
 import { get as httpGet, type IncomingMessage } from 'node:http';
 import { get as httpsGet } from 'node:https';
-import { FetchError, guardedLookup } from '@bootline/tftp';
+import { FetchError, guardedLookup } from '@bootline/tftp/internal';
 import { Problem } from '../http/problem.ts';
 import { fetchableUrl } from './fetchable-url.ts';
 

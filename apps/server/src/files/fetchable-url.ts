@@ -1,4 +1,4 @@
-import { FetchError, refusalOfAddress } from '@bootline/tftp';
+import { FetchError, refusalOfAddress } from '@bootline/tftp/internal';
 
 /** The URL to ask, as given or as a redirect from `previous` names it. */
 export function fetchableUrl(text: string, previous?: URL): URL {

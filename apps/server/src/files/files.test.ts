@@ -4,7 +4,7 @@ import type { LookupFunction } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { FetchError, guardedLookup } from '@bootline/tftp';
+import { FetchError, guardedLookup } from '@bootline/tftp/internal';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { fetchableUrl } from './fetchable-url.ts';
 import { explainDiskFault, receiveFile } from './receive-file.ts';

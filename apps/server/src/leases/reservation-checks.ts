@@ -1,6 +1,7 @@
 import type { Machine } from '@bootline/contract';
 import type { Transaction } from '@bootline/database';
-import { hostsOf, inRange, parseCidr } from '@bootline/dhcp';
+import { parseCidr } from '@bootline/dhcp';
+import { hostsOf, inRange } from '@bootline/dhcp/internal';
 import type { PolicyNetwork } from '@bootline/policy';
 import type { Link } from '@bootline/workers';
 import { invalidFields, Problem } from '../http/problem.ts';

@@ -2,7 +2,7 @@ import { Id, type Loader, type LoaderSource, type Page, type PageQuery } from '@
 import { PrismaClient } from '@bootline/database';
 import { inspectProgram, mismatch } from '@bootline/media';
 import { LOADERS, type LoaderSlot } from '@bootline/pxe';
-import { FetchError } from '@bootline/tftp';
+import { FetchError } from '@bootline/tftp/internal';
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '../auth/caller.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';

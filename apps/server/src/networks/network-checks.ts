@@ -1,4 +1,5 @@
-import { formatIpv4, hostsOf, inRange, optionFaults, parseCidr, parseIpv4 } from '@bootline/dhcp';
+import { formatIpv4, optionFaults, parseCidr, parseIpv4 } from '@bootline/dhcp';
+import { hostsOf, inRange } from '@bootline/dhcp/internal';
 import type { PolicyNetwork } from '@bootline/policy';
 import type { FieldError } from '../http/problem.ts';
 

@@ -1,5 +1,5 @@
 import type { MachinePatch } from '@bootline/contract';
-import { refusalOfAddress } from '@bootline/tftp';
+import { refusalOfAddress } from '@bootline/tftp/internal';
 import { invalidField } from '../http/problem.ts';
 import type { PasswordVault } from './password-vault.ts';
 import type { StoredBmc } from './stored-bmc.ts';

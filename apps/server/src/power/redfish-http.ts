@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
 import type { Socket } from 'node:net';
-import { FetchError } from '@bootline/tftp';
+import { FetchError } from '@bootline/tftp/internal';
 import { z } from 'zod';
 import { Problem } from '../http/problem.ts';
 import { connectToController, controllerFault } from './redfish-socket.ts';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect as connectTcp, isIP, type Socket } from 'node:net';
 import { connect as connectTls, type TLSSocket } from 'node:tls';
-import { guardedLookup, refusalOfAddress } from '@bootline/tftp';
+import { guardedLookup, refusalOfAddress } from '@bootline/tftp/internal';
 import { Problem } from '../http/problem.ts';
 
 /** `complaint` follows "The controller at HOST", and says what to do. */

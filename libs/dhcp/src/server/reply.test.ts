@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { decodeDhcp, type DhcpPacket, optionData, parseCidr, requestFrom } from '../index.ts';
-import { readClientMessage } from './client-message.ts';
+import { readDhcpRequest } from './request.ts';
 import { encodeSettings, optionFaults, type OptionSettings } from './client-options.ts';
 import { type CustomOption, encodeCustomOption, encodeSearchList } from './option-values.ts';
 import { type BootFields, encodeAnswer } from './reply.ts';
@@ -189,12 +189,15 @@ describe('reading a request', () => {
     ['a short option 50 is refused', { 53: '03', 50: 'c000' }, { reason: 'bad-request' }],
     ['an identifier too long to echo is refused', { 53: '01', 61: 'ab'.repeat(256) }, { reason: 'bad-request' }],
   ])('%s', (_name, options, expected) => {
-    expect(readClientMessage(request(options))).toMatchObject(expected);
+    const reading = readDhcpRequest(request(options));
+    expect(reading.ok ? reading.request : reading).toMatchObject(expected);
   });
 
   it('needs a hardware address or an identifier', () => {
     const infiniband = { htype: 32, hlen: 0, chaddr: '' };
-    expect(readClientMessage(request({ 53: '01', 61: 'ff01' }, infiniband))).toMatchObject({ clientKey: 'ff01' });
-    expect(readClientMessage(request({ 53: '01' }, infiniband))).toMatchObject({ reason: 'bad-request' });
+    expect(readDhcpRequest(request({ 53: '01', 61: 'ff01' }, infiniband))).toMatchObject({
+      request: { clientKey: 'ff01' },
+    });
+    expect(readDhcpRequest(request({ 53: '01' }, infiniband))).toMatchObject({ reason: 'bad-request' });
   });
 });

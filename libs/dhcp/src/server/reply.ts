@@ -28,7 +28,7 @@ export interface ReplySettings {
   subnet: AddressRange;
   leaseSeconds: number;
   options: ClientOptions;
-  boot: BootFields | undefined;
+  boot?: BootFields;
   plan9?: Plan9Servers;
 }
 

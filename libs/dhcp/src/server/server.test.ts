@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import type { ClientMessage } from './client-message.ts';
+import type { DhcpRequest } from './request.ts';
 import { DECLINE_HOLD_MS, OFFER_HOLD_MS } from './server.ts';
 import { Bench, client, HOUR, type Sender, SERVER } from './test-support.ts';
 
@@ -8,7 +8,7 @@ const at = (host: number) => `192.0.2.${host}`;
 const ONE_ADDRESS = { pool: { first: at(100), last: at(100) } };
 
 describe('a REQUEST, when A holds .100 and B has been offered .101', () => {
-  const cases: [string, Sender, Partial<ClientMessage>, string][] = [
+  const cases: [string, Sender, Partial<DhcpRequest>, string][] = [
     ['selecting our offer', b, { server: SERVER, requested: at(101) }, 'ack'],
     ['selecting again after a lost ACK', a, { server: SERVER, requested: at(100) }, 'ack'],
     ['selecting an address that was not offered', b, { server: SERVER, requested: at(102) }, 'nak'],

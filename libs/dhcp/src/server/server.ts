@@ -1,7 +1,7 @@
 // RFC 2131 section 4.3, with no I/O: a message and the time go in; an answer and the leases to store come out.
 import { NO_ADDRESS } from '../ipv4.ts';
 import { Allocator, type Reservations, type Subnet } from './allocator.ts';
-import type { ClientMessage } from './client-message.ts';
+import type { DhcpRequest } from './request.ts';
 import { expiryAfterAdvance, expiryAfterSetback } from './clock-step.ts';
 import { LeaseTable } from './lease-table.ts';
 import { isInForce, isSameClient, type Lease, type LeaseWrite } from './lease.ts';
@@ -43,11 +43,14 @@ const nak = (message: string): Step => ({ kind: 'nak', message });
 
 export class DhcpServer {
   private allocators = new Map<string, Allocator>();
+  private readonly table: LeaseTable;
 
   constructor(
     private readonly reservations: Reservations,
-    private readonly table = new LeaseTable(),
-  ) {}
+    maxAddresses?: number,
+  ) {
+    this.table = new LeaseTable(maxAddresses);
+  }
 
   /** Call at the start, and after any change to subnets or reservations. A subnet that is gone loses its leases. */
   configure(subnets: readonly Subnet[]): void {
@@ -101,7 +104,7 @@ export class DhcpServer {
     return offer ? [this.decline(offer.networkId, address, mac, now)] : [];
   }
 
-  receive(message: ClientMessage, circumstances: Circumstances): Step {
+  receive(message: DhcpRequest, circumstances: Circumstances): Step {
     const allocator = this.allocators.get(circumstances.networkId);
     if (!allocator) return silent('no-record');
     allocator.noteRelay(message.giaddr);
@@ -132,7 +135,7 @@ export class DhcpServer {
    * known to hold. Only reservations and those leases are served, and for no longer than `unstoredTerm` allows.
    */
   receiveUnstored(
-    message: ClientMessage,
+    message: DhcpRequest,
     circumstances: Circumstances,
     stored: (address: string) => Lease | undefined,
   ): Step {
@@ -168,7 +171,7 @@ export class DhcpServer {
     return Object.assign(this.bind(message, allocator, address, now, leaseSeconds), { leaseSeconds });
   }
 
-  private discover(client: ClientMessage, allocator: Allocator, { now, checkConflicts }: Circumstances): Step {
+  private discover(client: DhcpRequest, allocator: Allocator, { now, checkConflicts }: Circumstances): Step {
     const networkId = allocator.subnet.id;
     const lease = this.table.leaseOf(networkId, client);
     const earlier = this.table.offerTo(networkId, client);
@@ -191,7 +194,7 @@ export class DhcpServer {
     return { kind: cleared ? 'offer' : 'check', address };
   }
 
-  private request(client: ClientMessage, allocator: Allocator, now: number): Step {
+  private request(client: DhcpRequest, allocator: Allocator, now: number): Step {
     const selecting = client.server !== undefined;
     const renewing = client.ciaddr !== NO_ADDRESS && (!selecting || client.requested === undefined);
     const address = renewing ? client.ciaddr : client.requested;
@@ -220,7 +223,7 @@ export class DhcpServer {
   }
 
   private bind(
-    client: ClientMessage,
+    client: DhcpRequest,
     allocator: Allocator,
     address: string,
     now: number,
@@ -240,7 +243,7 @@ export class DhcpServer {
   }
 
   /** Only the holder is believed, or anyone could empty the pool or free a neighbour's address. */
-  private giveUp(client: ClientMessage, allocator: Allocator, now: number): Step {
+  private giveUp(client: DhcpRequest, allocator: Allocator, now: number): Step {
     const address = client.type === 'decline' ? (client.requested ?? client.ciaddr) : client.ciaddr;
     const { lease, offer } = this.table.at(address) ?? {};
     const inForce = lease !== undefined && isInForce(lease, now);
@@ -253,7 +256,7 @@ export class DhcpServer {
     return silent('declined', [this.decline(allocator.subnet.id, address, client.mac, now)]);
   }
 
-  private inform(client: ClientMessage, allocator: Allocator): Step {
+  private inform(client: DhcpRequest, allocator: Allocator): Step {
     if (!allocator.isHost(client.ciaddr)) return silent('no-address');
     if (!allocator.subnet.pool && !allocator.reservationOf(client)) return silent('no-record');
     return { kind: 'inform', address: client.ciaddr };
@@ -266,14 +269,14 @@ export class DhcpServer {
   }
 
   /** Offering the address to the next client would only earn that one a NAK. */
-  private holdForSibling(client: ClientMessage, allocator: Allocator, now: number): void {
+  private holdForSibling(client: DhcpRequest, allocator: Allocator, now: number): void {
     const { requested: address, clientKey, mac } = client;
     if (address === undefined || !allocator.mayLease(address, client, now)) return;
     const networkId = allocator.subnet.id;
     this.table.setOffer(address, { address, networkId, clientKey, mac, cleared: false, until: now + SIBLING_HOLD_MS });
   }
 
-  private withdrawOffer(client: ClientMessage, allocator: Allocator): void {
+  private withdrawOffer(client: DhcpRequest, allocator: Allocator): void {
     const offer = this.table.offerTo(allocator.subnet.id, client);
     if (offer) this.table.setOffer(offer.address, undefined);
   }

@@ -1,12 +1,11 @@
 import type { Reservation, Subnet } from './allocator.ts';
-import type { ClientMessage } from './client-message.ts';
-import { LeaseTable } from './lease-table.ts';
+import type { DhcpRequest } from './request.ts';
 import { DhcpServer, type Step } from './server.ts';
 
 export const SERVER = '192.0.2.1';
 export const HOUR = 3_600_000;
 
-export type Sender = Partial<ClientMessage> & Pick<ClientMessage, 'mac' | 'clientKey'>;
+export type Sender = Partial<DhcpRequest> & Pick<DhcpRequest, 'mac' | 'clientKey'>;
 
 export function client(number: number, clientKey = `01-${number}`): Sender {
   return { mac: `02:00:00:00:${number}`, clientKey };
@@ -30,10 +29,7 @@ export class Bench {
   constructor(changes: Partial<Subnet> = {}, capacity?: number, knows?: (mac: string) => boolean) {
     const of = (mac: string): Reservation | undefined =>
       [...this.reservations.values()].find(({ macs }) => macs.includes(mac));
-    this.server = new DhcpServer(
-      { of, knows, has: (address) => this.reservations.has(address) },
-      new LeaseTable(capacity),
-    );
+    this.server = new DhcpServer({ of, knows, has: (address) => this.reservations.has(address) }, capacity);
     this.change(changes);
   }
 
@@ -49,7 +45,7 @@ export class Bench {
     this.change({});
   }
 
-  send(sender: Sender, type: ClientMessage['type'], fields: Partial<ClientMessage> = {}): Step {
+  send(sender: Sender, type: DhcpRequest['type'], fields: Partial<DhcpRequest> = {}): Step {
     const blank = { ciaddr: '0.0.0.0', giaddr: '0.0.0.0', requested: undefined, server: undefined, hostName: null };
     const { now, checkConflicts } = this;
     return this.server.receive(
@@ -59,7 +55,7 @@ export class Bench {
   }
 
   /** DISCOVER and REQUEST. Gives the address, or else why there is none. */
-  acquire(sender: Sender, fields: Partial<ClientMessage> = {}): string {
+  acquire(sender: Sender, fields: Partial<DhcpRequest> = {}): string {
     let step = this.send(sender, 'discover', fields);
     if (step.kind === 'offer')
       step = this.send(sender, 'request', { ...fields, server: SERVER, requested: step.address });

@@ -1,4 +1,4 @@
-import type { ClientMessage } from './client-message.ts';
+import type { DhcpRequest } from './request.ts';
 import { graceMsFor, isSameClient, type Lease } from './lease.ts';
 
 /** The rest of the grace time is left for the difference between two servers' clocks. */
@@ -7,7 +7,7 @@ const USABLE_GRACE = 0.9;
 const SHORTEST_SECONDS = 5;
 
 export interface UnstoredRequest {
-  client: ClientMessage;
+  client: DhcpRequest;
   /** What the shared store was last known to hold at the address. */
   stored: Lease | undefined;
   /** The address is this client's reservation. */

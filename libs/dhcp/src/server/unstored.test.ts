@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import type { ClientMessage } from './client-message.ts';
+import type { DhcpRequest } from './request.ts';
 import { freeAt, graceMsFor, type Lease } from './lease.ts';
 import { Bench, client, HOUR, SERVER, type Sender } from './test-support.ts';
 
@@ -10,7 +10,7 @@ function cutOff(...holders: Sender[]) {
   const stored = new Map<string, Lease>();
   for (const address of holders.map((holder) => bench.acquire(holder)))
     stored.set(address, bench.server.leaseAt(address)!);
-  const send = (sender: Sender, type: ClientMessage['type'], fields: Partial<ClientMessage> = {}) =>
+  const send = (sender: Sender, type: DhcpRequest['type'], fields: Partial<DhcpRequest> = {}) =>
     bench.server.receiveUnstored(
       {
         ciaddr: '0.0.0.0',

@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { decodeDhcp6, encodeDhcp6, formatIpv6, iaNaOption, macInDuid, parseIpv6, uuidInDuid } from './index.ts';
-import { readClasses6, readIaNa, readVendorClass6, vendorClassOption6 } from './index.ts';
+import { decodeDhcp6, encodeDhcp6 } from './codec.ts';
+import { macInDuid, uuidInDuid } from './duid.ts';
+import { formatIpv6, parseIpv6 } from './ipv6.ts';
+import { iaNaOption, readClasses6, readIaNa, readVendorClass6, vendorClassOption6 } from './options.ts';
 
 const QUICK = { seed: 6, numRuns: 300 };
 const hex = (text: string) => Buffer.from(text.replaceAll(' ', ''), 'hex');
@@ -22,7 +24,10 @@ describe('messages', () => {
     const options = fc.array(fc.record({ code: fc.nat(0xffff), data: bytes }));
     const messages = fc.record({ type: fc.nat(11), xid: fc.nat(0xffffff), options });
     fc.assert(
-      fc.property(messages, (message) => void expect(decodeDhcp6(encodeDhcp6(message))).toEqual({ ok: true, message })),
+      fc.property(
+        messages,
+        (message) => void expect(decodeDhcp6(encodeDhcp6(message))).toEqual({ ok: true, packet: message }),
+      ),
       QUICK,
     );
   });
@@ -41,7 +46,7 @@ describe('messages', () => {
     const property = fc.property(fc.oneof(bytes, small), (payload) => {
       for (const read of [readIaNa, readClasses6, readVendorClass6, macInDuid, uuidInDuid]) read(payload);
       const result = decodeDhcp6(payload);
-      return !result.ok || encodeDhcp6(result.message).equals(payload);
+      return !result.ok || encodeDhcp6(result.packet).equals(payload);
     });
     fc.assert(property, QUICK);
   });

@@ -1,8 +1,8 @@
 import type { DhcpOption, Rejection } from '../packet.ts';
-import { MAX_DHCP6_BYTES, MAX_DHCP6_OPTIONS, MessageType6, type Dhcp6Message } from './message.ts';
+import { MAX_DHCP6_BYTES, MAX_DHCP6_OPTIONS, MessageType6, type Dhcp6Packet } from './packet.ts';
 
 export type Decode6Fault = 'truncated' | 'oversized' | 'relayed' | 'bad-option';
-export type Decode6Result = { ok: true; message: Dhcp6Message } | ({ ok: false } & Rejection<Decode6Fault>);
+export type Decode6Result = { ok: true; packet: Dhcp6Packet } | ({ ok: false } & Rejection<Decode6Fault>);
 
 const HEADER_BYTES = 4;
 const OPTION_HEADER_BYTES = 4;
@@ -23,7 +23,7 @@ export function decodeDhcp6(bytes: Buffer): Decode6Result {
   }
   const options = decodeOptions6(bytes.subarray(HEADER_BYTES));
   if (typeof options === 'string') return reject('bad-option', options);
-  return { ok: true, message: { type, xid: bytes.readUIntBE(1, 3), options } };
+  return { ok: true, packet: { type, xid: bytes.readUIntBE(1, 3), options } };
 }
 
 /** The options of a message or of another option, or else what is wrong with them. */
@@ -42,7 +42,7 @@ export function decodeOptions6(bytes: Buffer): DhcpOption[] | string {
 }
 
 /** Throws a RangeError for a value that does not fit its field. */
-export function encodeDhcp6({ type, xid, options }: Dhcp6Message): Buffer {
+export function encodeDhcp6({ type, xid, options }: Dhcp6Packet): Buffer {
   const header = Buffer.alloc(HEADER_BYTES);
   header.writeUInt8(type, 0);
   header.writeUIntBE(xid, 1, 3);

@@ -1,7 +1,7 @@
 import type { DhcpOption } from '../packet.ts';
 import { decodeOptions6, encodeOptions6, uint16 } from './codec.ts';
 import { formatIpv6, IPV6_BYTES, requireIpv6 } from './ipv6.ts';
-import { Option6 } from './message.ts';
+import { Option6 } from './packet.ts';
 
 /** An identity association for non-temporary addresses: what a client asks an address for. Times are seconds. */
 export interface IaNa {

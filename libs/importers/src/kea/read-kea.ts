@@ -1,4 +1,5 @@
-import { formatIpv4, hostsOf, parseCidr } from '@bootline/dhcp';
+import { formatIpv4, parseCidr } from '@bootline/dhcp';
+import { hostsOf } from '@bootline/dhcp/internal';
 import { ALWAYS, type BootChoice, type When } from '../boot-plan.ts';
 import {
   BOOT_FILE,

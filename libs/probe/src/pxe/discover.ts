@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import type { Socket } from 'node:dgram';
-import { exchange, isOwnAddress, sourceAddressFor } from '@bootline/bsdp';
+import { exchange, isOwnAddress, sourceAddressFor } from '@bootline/bsdp/internal';
 import { CLIENT_PORT, NO_ADDRESS } from '@bootline/dhcp';
 import { bindUdp } from '@bootline/os';
 import { BOOT_SERVER_PORT } from '@bootline/pxe';

@@ -67,7 +67,7 @@ export async function fetchUrl(url: URL, settings: PxeSettings): Promise<Fetched
 async function overTftp(url: URL, settings: PxeSettings, onData: (chunk: Buffer) => void): Promise<void> {
   const host = url.hostname.replace(/^\[|\]$/g, '');
   const port = Number(url.port) || settings.tftpPort;
-  const source = { host, port, file: pathOf(url), blockSize: UEFI_BLOCK_SIZE, requestSize: true };
+  const source = { host, port, file: pathOf(url), blockSize: UEFI_BLOCK_SIZE, transferSize: true };
   if ((await readOverTftp(source, settings, onData)) !== undefined) return;
   const fix = 'Check that the server has that loader or file.';
   throw new ProbeFailure(`The TFTP server ${host} has no ${nameOf(url)}`, fix, shownUrl(url));

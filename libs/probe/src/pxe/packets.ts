@@ -1,7 +1,19 @@
-import { PROBE_USER_CLASS } from '@bootline/bsdp';
-import { BROADCAST_FLAG, MessageType, NO_ADDRESS, Op, Option } from '@bootline/dhcp';
-import { decodeDhcp, encodeDhcp, formatIpv4, messageTypeOf, optionData, requestFrom } from '@bootline/dhcp';
-import type { DhcpOption, DhcpPacket } from '@bootline/dhcp';
+import { PROBE_USER_CLASS } from '@bootline/bsdp/internal';
+import {
+  BROADCAST_FLAG,
+  decodeDhcp,
+  type DhcpOption,
+  type DhcpPacket,
+  encodeDhcp,
+  MessageType,
+  messageTypeOf,
+  NO_ADDRESS,
+  Op,
+  Option,
+  optionAddress,
+  optionData,
+  requestFrom,
+} from '@bootline/dhcp';
 import { TRAITS } from './firmware.ts';
 import type { PxeSettings } from './types.ts';
 
@@ -80,9 +92,8 @@ export function readOffer(bytes: Buffer, settings: PxeSettings, question: Questi
   const isOurs = packet.op === Op.Reply && packet.xid === question.xid && packet.chaddr === settings.mac;
   if (!isOurs || messageTypeOf(packet) !== expected) return undefined;
 
-  const identifier = optionData(packet, Option.ServerIdentifier);
-  if (identifier?.length !== 4) return 'It has no server identifier';
-  const serverId = formatIpv4(identifier.readUInt32BE());
+  const serverId = optionAddress(packet, Option.ServerIdentifier);
+  if (!serverId) return 'It has no server identifier';
   const address = packet.yiaddr === NO_ADDRESS ? undefined : packet.yiaddr;
   const vendorClass = textOption(packet, Option.VendorClass);
   const file = textOption(packet, Option.BootFileName) || packet.file;

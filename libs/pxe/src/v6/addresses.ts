@@ -1,4 +1,5 @@
-import { formatIpv6, parseIpv6, parseMac } from '@bootline/dhcp';
+import { parseMac } from '@bootline/dhcp';
+import { formatIpv6, parseIpv6 } from '@bootline/dhcp/internal';
 
 const PREFIX_BYTES = 8;
 /** Modified EUI-64 (RFC 4291 appendix A) puts these two bytes in the middle of the MAC, and inverts one bit. */

@@ -1,6 +1,13 @@
-import { MessageType6, Option6, decodeDhcp6, duidOfUuid, encodeDhcp6, firstOption6, iaNaOption } from '@bootline/dhcp';
-import { readIaNa, readVendorClass6, userClassOption6, vendorClassOption6 } from '@bootline/dhcp';
-import type { Dhcp6Message, DhcpOption } from '@bootline/dhcp';
+import { MessageType6, Option6, decodeDhcp6, encodeDhcp6, optionData6 } from '@bootline/dhcp';
+import type { Dhcp6Packet, DhcpOption } from '@bootline/dhcp';
+import {
+  duidOfUuid,
+  iaNaOption,
+  readIaNa,
+  readVendorClass6,
+  userClassOption6,
+  vendorClassOption6,
+} from '@bootline/dhcp/internal';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { macInAddress } from './addresses.ts';
@@ -37,18 +44,18 @@ const us = serverId(pool.serverDuid);
 const read = (type: number, options: DhcpOption[], source = LINK_LOCAL) =>
   readPxe6Request(encodeDhcp6({ type, xid: 0xabcdef, options }), source);
 
-function answer(type: number, options: DhcpOption[], given = pool, source = LINK_LOCAL): Dhcp6Message | undefined {
+function answer(type: number, options: DhcpOption[], given = pool, source = LINK_LOCAL): Dhcp6Packet | undefined {
   const reading = read(type, options, source);
   if (reading.kind !== 'boot') throw new Error(JSON.stringify(reading));
   const bytes = pxe6Reply(reading.request, given);
   const decoded = bytes && decodeDhcp6(bytes);
   if (decoded && !decoded.ok) throw new Error(decoded.message);
-  return decoded?.message;
+  return decoded?.packet;
 }
 
-const addressesIn = (reply: Dhcp6Message) => readIaNa(firstOption6(reply, Option6.IaNa)!)!.addresses;
-const codesIn = (reply: Dhcp6Message) => reply.options.map(({ code }) => code);
-const classIn = (reply: Dhcp6Message) => readVendorClass6(firstOption6(reply, Option6.VendorClass)!);
+const addressesIn = (reply: Dhcp6Packet) => readIaNa(optionData6(reply, Option6.IaNa)!)!.addresses;
+const codesIn = (reply: Dhcp6Packet) => reply.options.map(({ code }) => code);
+const classIn = (reply: Dhcp6Packet) => readVendorClass6(optionData6(reply, Option6.VendorClass)!);
 
 describe('readPxe6Request', () => {
   it.each([
@@ -122,7 +129,7 @@ describe('pxe6Reply', () => {
     for (const message of [offer, reply]) {
       expect(message.options.slice(0, 2)).toEqual([client, us]);
       expect(addressesIn(message)).toMatchObject([{ address: ADDRESS }]);
-      expect(String(firstOption6(message, Option6.BootFileUrl))).toBe(pool.url);
+      expect(String(optionData6(message, Option6.BootFileUrl))).toBe(pool.url);
       expect(codesIn(message)).not.toContain(Option6.VendorClass);
     }
   });
@@ -138,7 +145,7 @@ describe('pxe6Reply', () => {
     expect(codesIn(offer)).toEqual([Option6.ClientId, Option6.ServerId, Option6.BootFileUrl, Option6.VendorClass]);
     expect(classIn(offer)).toEqual({ enterprise: 343, classes: ['PXEClient'] });
 
-    const request = [serverId(firstOption6(offer, Option6.ServerId)!), ...edk2];
+    const request = [serverId(optionData6(offer, Option6.ServerId)!), ...edk2];
     expect(read(Request, request, 'fd00:1::100')).toMatchObject({ request: { step: 'request', mac: MAC } });
     expect(answer(Request, request, proxy, 'fd00:1::100')).toEqual({ ...offer, type: Reply });
     expect(answer(Request, request, { ...proxy, serverDuid: serverDuid('two') })).toBeUndefined();
@@ -155,7 +162,7 @@ describe('pxe6Reply', () => {
 
   it.each([Release, Decline])('confirms message %i, which says nothing of booting', (type) => {
     const reply = answer(type, [client, us, asking(ADDRESS)])!;
-    expect(firstOption6(reply, Option6.StatusCode)?.readUInt16BE()).toBe(0);
+    expect(optionData6(reply, Option6.StatusCode)?.readUInt16BE()).toBe(0);
     expect(codesIn(reply)).not.toContain(Option6.BootFileUrl);
   });
 
@@ -173,7 +180,7 @@ describe('pxe6Reply', () => {
 
   it('gives the DNS servers that are IPv6', () => {
     const reply = answer(InformationRequest, edk2, { ...pool, dns: ['192.0.2.53', '::53'] })!;
-    expect(firstOption6(reply, Option6.DnsServers)).toEqual(hex('53'.padStart(32, '0')));
+    expect(optionData6(reply, Option6.DnsServers)).toEqual(hex('53'.padStart(32, '0')));
   });
 });
 

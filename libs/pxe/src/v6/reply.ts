@@ -1,6 +1,14 @@
-import { MessageType6, Option6, Status6, encodeDhcp6, parseIpv6 } from '@bootline/dhcp';
-import { dnsOption6, iaNaOption, statusOption6, vendorClassOption6 } from '@bootline/dhcp';
-import type { DhcpOption, IaAddress } from '@bootline/dhcp';
+import { MessageType6, Option6, encodeDhcp6 } from '@bootline/dhcp';
+import type { DhcpOption } from '@bootline/dhcp';
+import {
+  Status6,
+  parseIpv6,
+  dnsOption6,
+  iaNaOption,
+  statusOption6,
+  vendorClassOption6,
+  type IaAddress,
+} from '@bootline/dhcp/internal';
 import type { Pxe6Request } from './request.ts';
 import { duidCarryingMac } from './server-duid.ts';
 

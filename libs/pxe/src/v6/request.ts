@@ -1,6 +1,14 @@
-import { MessageType6, Option6, decodeDhcp6, firstOption6, isDuid, macInDuid, uuidInDuid } from '@bootline/dhcp';
-import { readClasses6, readIaNa, readVendorClass6 } from '@bootline/dhcp';
-import type { Decode6Fault, Dhcp6Message, IaNa, Rejection } from '@bootline/dhcp';
+import { MessageType6, Option6, decodeDhcp6, optionData6 } from '@bootline/dhcp';
+import type { Decode6Fault, Dhcp6Packet, Rejection } from '@bootline/dhcp';
+import {
+  isDuid,
+  macInDuid,
+  uuidInDuid,
+  readClasses6,
+  readIaNa,
+  readVendorClass6,
+  type IaNa,
+} from '@bootline/dhcp/internal';
 import { firmwareOfArchitecture, type PxeFirmware } from '../firmware.ts';
 import { uuidFromSmbios } from '../uuid.ts';
 import { macInAddress } from './addresses.ts';
@@ -54,15 +62,15 @@ const invalid = (reason: Pxe6Fault, message: string): Pxe6Reading => ({ kind: 'i
 export function readPxe6Request(bytes: Buffer, source: string): Pxe6Reading {
   const decoded = decodeDhcp6(bytes);
   if (!decoded.ok) return invalid(decoded.reason, decoded.message);
-  const { message } = decoded;
+  const message = decoded.packet;
   const rules = STEPS.get(message.type);
-  const serverDuid = firstOption6(message, Option6.ServerId);
+  const serverDuid = optionData6(message, Option6.ServerId);
   const loader = describeLoader(message);
   if (!rules || !(loader.booting || (serverDuid && isBootlineDuid(serverDuid)))) return { kind: 'other' };
 
   const { step, namesServer } = rules;
   const subject = `The DHCPv6 ${step} from ${source}`;
-  const clientDuid = firstOption6(message, Option6.ClientId);
+  const clientDuid = optionData6(message, Option6.ClientId);
   if (!clientDuid || !isDuid(clientDuid)) return invalid('bad-client-id', `${subject} has no valid client identifier`);
   if (namesServer === !serverDuid) {
     return invalid('bad-server-id', `${subject} must ${namesServer ? '' : 'not '}name a server`);
@@ -84,14 +92,14 @@ export function readPxe6Request(bytes: Buffer, source: string): Pxe6Reading {
 
 type Loader = Pick<Pxe6Request, 'firmware' | 'architecture' | 'transport' | 'ipxe'> & { booting: boolean };
 
-function describeLoader(message: Dhcp6Message): Loader {
+function describeLoader(message: Dhcp6Packet): Loader {
   const valuesOf = (wanted: number): Buffer[] =>
     message.options.flatMap(({ code, data }) => (code === wanted ? [data] : []));
   const vendorClass = valuesOf(Option6.VendorClass)
     .flatMap((data) => readVendorClass6(data)?.classes ?? [])
     .find((text) => /^(?:PXE|HTTP)Client/.test(text));
   const isIpxe = valuesOf(Option6.UserClass).some((data) => readClasses6(data).includes('iPXE'));
-  const architecture = architectureOf(firstOption6(message, Option6.ClientArchitecture), vendorClass);
+  const architecture = architectureOf(optionData6(message, Option6.ClientArchitecture), vendorClass);
   const known = architecture === undefined ? undefined : firmwareOfArchitecture(architecture);
   return {
     booting: vendorClass !== undefined || isIpxe || architecture !== undefined,
@@ -111,7 +119,7 @@ function architectureOf(option: Buffer | undefined, vendorClass: string | undefi
 }
 
 /** The client's IA_NA options, or else what is wrong with them. */
-function readAssociations({ options }: Dhcp6Message, step: Pxe6Step): IaNa[] | string {
+function readAssociations({ options }: Dhcp6Packet, step: Pxe6Step): IaNa[] | string {
   if (step === 'information' && options.some(({ code }) => IA_OPTIONS.includes(code)))
     return 'must not ask for addresses';
   const associations = options.filter(({ code }) => code === Option6.IaNa).map(({ data }) => readIaNa(data));

@@ -5,7 +5,8 @@
 // - After a proxy offer, EDK2 asks port 4011 from the address that the site's server gave it, and identifies itself
 //   by UUID alone. The DUID of that offer is the only place where its MAC can come from.
 import { createHash } from 'node:crypto';
-import { duidOfUuid, parseMac, uuidInDuid } from '@bootline/dhcp';
+import { parseMac } from '@bootline/dhcp';
+import { duidOfUuid, uuidInDuid } from '@bootline/dhcp/internal';
 import { macBytes } from './addresses.ts';
 
 const MARK = Buffer.from('btln');

@@ -81,10 +81,28 @@ describe('get', () => {
     await expect(get(urlAt(at), { onProgress })).rejects.toMatchObject({ name: 'TftpError', cause });
   });
 
-  it.each<ClientOptions>([{ blockSize2: 1000 }, { timeoutSeconds: 0 }, { retries: -1 }, { giveUpMs: NaN }])(
-    'refuses to ask with %o',
-    (options) => expect(get(urlAt({ port: 1 }), options)).rejects.toMatchObject({ code: 4, origin: 'local' }),
+  it.each<ClientOptions>([
+    { blockSize: 7 },
+    { windowSize: 0 },
+    { blockSize2: 1000 },
+    { timeoutSeconds: 0 },
+    { retries: -1 },
+    { giveUpMs: NaN },
+  ])('refuses to ask with %o', (options) =>
+    expect(get(urlAt({ port: 1 }), options)).rejects.toMatchObject({ code: 4, origin: 'local' }),
   );
+
+  it('refuses a name that holds a NUL', () =>
+    expect(get({ host: '127.0.0.1', port: 1, file: 'a\0b' })).rejects.toMatchObject({ code: 4, origin: 'local' }));
+
+  it('tells the server when it is cancelled', async () => {
+    const { ends, fetch } = await serve({ file });
+    const controller = new AbortController();
+    await expect(fetch('file', { signal: controller.signal, onProgress: () => controller.abort() })).rejects.toThrow(
+      'cancelled',
+    );
+    expect(await ends.next()).toMatchObject({ outcome: 'aborted', error: { origin: 'peer' } });
+  });
 });
 
 describe('getStream', () => {

@@ -56,7 +56,7 @@ export function getStream(target: Target, options: GetOptions = {}): DownloadStr
   return Object.assign(stream, { stats });
 }
 
-export async function receive(target: Target, options: GetOptions, stats: ClientStats, sink: Sink): Promise<void> {
+async function receive(target: Target, options: GetOptions, stats: ClientStats, sink: Sink): Promise<void> {
   const plan = planTransfer('read', target, options);
   const { maxBytes = Infinity } = options;
   let stored = 0;

@@ -62,7 +62,10 @@ export class TftpFolder {
     }
   };
 
-  /** The file that a folder really holds under this name: never a URL, nor the one file that answers every name. */
+  /**
+   * The file that a folder really holds under this name: never a URL, nor the one file that answers every name.
+   * @internal
+   */
   async ownFile(request: ReadRequest): Promise<OpenFile | undefined> {
     const search = this.#options.writeOnly ? undefined : await this.#search(request, 'read').catch(() => undefined);
     for (const root of this.#roots) {

@@ -24,7 +24,7 @@ it.each<[string, () => ReadContent, Buffer, number | undefined]>([
   ['a stream with a size', () => ({ stream: pieces(), size: file.length }), file, file.length],
 ])('sends %s', async (_name, read, expected, size) => {
   const { ends, fetch } = await serve({}, { read });
-  expect((await fetch('file', { blockSize: 1000, windowSize: 8, requestSize: true })).equals(expected)).toBe(true);
+  expect((await fetch('file', { blockSize: 1000, windowSize: 8, transferSize: true })).equals(expected)).toBe(true);
   expect(await ends.next()).toMatchObject({ outcome: 'complete', transfer: { stats: { size, direction: 'read' } } });
 });
 

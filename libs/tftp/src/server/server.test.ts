@@ -53,7 +53,7 @@ describe('reads', () => {
   it.each([0, 1, 511, 512, 1460, 131_072, 2 * 129_940, 300_001])('sends %i bytes exactly', async (size) => {
     const file = patterned(size);
     const { server, ends, held, fetch } = await serve({ file });
-    for (const options of [{}, { blockSize: 1468, windowSize: 16, requestSize: true }]) {
+    for (const options of [{}, { blockSize: 1468, windowSize: 16, transferSize: true }]) {
       expect((await fetch('file', options)).equals(file)).toBe(true);
       expect(await ends.next()).toMatchObject({ outcome: 'complete', transfer: { stats: { size, bytes: size } } });
     }

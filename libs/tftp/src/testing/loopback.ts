@@ -1,5 +1,5 @@
 import type { Socket } from 'node:dgram';
-import { download, type DownloadOptions } from '../client/download.ts';
+import { get, type GetOptions } from '../client/get.ts';
 import { ErrorCode, TftpError } from '../protocol/errors.ts';
 import { decodePacket, encodePacket, type Malformed, type Packet } from '../protocol/packet.ts';
 import { TftpServer } from '../server/server.ts';
@@ -90,7 +90,8 @@ export interface TestServer {
   drops: Inbox<Drop>;
   /** Sockets and sources that are open now. */
   held: Set<object>;
-  fetch(file: string, options?: Partial<DownloadOptions>): Promise<Buffer>;
+  /** Asks for the options that are given and no others, and only once. */
+  fetch(file: string, options?: GetOptions): Promise<Buffer>;
 }
 
 export async function serve(
@@ -119,9 +120,8 @@ export async function serve(
   };
   const at = await server.listen({ address: '127.0.0.1', port: 0, bind: trackedBind });
   const fetch: TestServer['fetch'] = async (file, extra) => {
-    const chunks: Buffer[] = [];
-    await download({ host: at.address, port: at.port, file, onData: (chunk) => chunks.push(chunk), ...extra });
-    return Buffer.concat(chunks);
+    const plain = { blockSize: false, windowSize: false, transferSize: false, fallBack: false } as const;
+    return (await get({ host: at.address, port: at.port, file }, { ...plain, ...extra })).data;
   };
   return { server, at, ends, drops, held, fetch };
 }

@@ -1,22 +1,16 @@
 import { networkInterfaces } from 'node:os';
-import { VENDOR_CLASS } from '@bootline/bsdp';
+import { VENDOR_CLASS } from '@bootline/bsdp/internal';
 import type { PacketService, SocketAddress } from '@bootline/capture';
-import {
-  BROADCAST_ADDRESS,
-  cidrContains,
-  DHCP6_SERVERS_GROUP,
-  formatHardwareAddress,
-  NO_ADDRESS,
-} from '@bootline/dhcp';
+import { BROADCAST_ADDRESS, cidrContains, NO_ADDRESS } from '@bootline/dhcp';
+import { DHCP6_SERVERS_GROUP, Offset } from '@bootline/dhcp/internal';
 import { readPxe6Request } from '@bootline/pxe';
 import type { BootTracker } from '../dhcp/boot-tracker.ts';
+import { glanceAtMac } from '../dhcp/glance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Endpoint } from '../runtime/endpoints.ts';
 
 /** An installer's own DHCP round still belongs to the boot. Next day's renewal does not. */
 const FOLLOW_MS = 10 * 60 * 1000;
-const Offset = { ciaddr: 12, giaddr: 24, chaddr: 28 };
-const MAC_BYTES = 6;
 const APPLE_CLASS = Buffer.from(VENDOR_CLASS);
 
 interface Request {
@@ -46,7 +40,7 @@ export class DhcpTap {
 
   /** A request is logged once it is handled, or just before its answer: until then its boot may not exist. */
   receive(bytes: Buffer, source: SocketAddress, at: number, handle: () => void): void {
-    const mac = this.service === 'dhcpv6' ? macOfDhcp6(bytes, source) : macOfDhcp(bytes);
+    const mac = this.service === 'dhcpv6' ? macOfDhcp6(bytes, source) : glanceAtMac(bytes);
     this.current = { bytes, source, at, mac, logged: false };
     try {
       handle();
@@ -65,7 +59,7 @@ export class DhcpTap {
     this.logRequest();
     const now = Date.now();
     // Only an IPv4 ACK, which waits for its lease, leaves after its request has been handled.
-    this.log(this.current?.mac ?? macOfDhcp(bytes), 'out', bytes, to, now);
+    this.log(this.current?.mac ?? glanceAtMac(bytes), 'out', bytes, to, now);
   }
 
   private logRequest(): void {
@@ -108,10 +102,6 @@ export class DhcpTap {
     const facing = link.addresses.length > 1 ? link.addresses.find(({ cidr }) => cidrContains(cidr, peer)) : undefined;
     return (facing ?? link.addresses[0]).address;
   }
-}
-
-function macOfDhcp(bytes: Buffer): string | undefined {
-  return bytes.length < Offset.chaddr + MAC_BYTES ? undefined : formatHardwareAddress(bytes, Offset.chaddr, MAC_BYTES);
 }
 
 function macOfDhcp6(bytes: Buffer, { address }: SocketAddress): string | undefined {

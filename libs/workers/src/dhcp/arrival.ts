@@ -1,5 +1,6 @@
 import { type BsdpRequest, replyDestination } from '@bootline/bsdp';
-import { isBroadcastOf, NO_ADDRESS, parseIpv4, type Rejection } from '@bootline/dhcp';
+import { NO_ADDRESS, parseIpv4, type Rejection } from '@bootline/dhcp';
+import { isBroadcastOf } from '@bootline/dhcp/internal';
 import type { WorkerConfig } from '../config.ts';
 import type { Place } from '../place.ts';
 

@@ -1,14 +1,14 @@
-import { type BsdpRequest, PROBE_USER_CLASS } from '@bootline/bsdp';
+import type { BsdpRequest } from '@bootline/bsdp';
+import { PROBE_USER_CLASS } from '@bootline/bsdp/internal';
 import {
   type DhcpPacket,
-  formatIpv4,
   MAX_FILE_BYTES,
   MessageType,
   messageTypeOf,
   NO_ADDRESS,
   Op,
   Option,
-  optionData,
+  optionAddress,
   type Rejection,
 } from '@bootline/dhcp';
 import { handsOutAddresses, type OutsideWord } from '@bootline/policy';
@@ -187,8 +187,8 @@ export class Dispatcher {
     const ourIds = own.includes(place.serverId) ? own : [place.serverId, ...own];
     this.context.addresses?.overhear(packet, place.network, ourIds);
     if (messageTypeOf(packet) !== MessageType.Request) return;
-    const address = addressIn(packet, Option.RequestedAddress);
-    const server = addressIn(packet, Option.ServerIdentifier);
+    const address = optionAddress(packet, Option.RequestedAddress);
+    const server = optionAddress(packet, Option.ServerIdentifier);
     const toUs = handsOutAddresses(place.network.mode) && ourIds.includes(server ?? place.serverId);
     if (!address || toUs) return;
     this.note(incoming, {
@@ -233,9 +233,4 @@ function isFromSystem(packet: DhcpPacket, bsdp: string): boolean {
 function ownChoice({ file }: DhcpPacket): string | undefined {
   const path = file.replace(/^\/?/, '/');
   return file && Buffer.byteLength(path) <= MAX_FILE_BYTES ? path : undefined;
-}
-
-function addressIn(packet: DhcpPacket, code: number): string | undefined {
-  const data = optionData(packet, code);
-  return data?.length === 4 ? given(formatIpv4(data.readUInt32BE())) : undefined;
 }

@@ -1,11 +1,5 @@
-import {
-  type BsdpRequest,
-  type BsdpServer,
-  failedReply,
-  offerReply,
-  PROBE_USER_CLASS,
-  selectReply,
-} from '@bootline/bsdp';
+import { type BsdpRequest, type BsdpServer, failedReply, offerReply, selectReply } from '@bootline/bsdp';
+import { PROBE_USER_CLASS } from '@bootline/bsdp/internal';
 import { NO_ADDRESS } from '@bootline/dhcp';
 import { describeStep, describeVerdict, macFirmwareOf, type NbiImage, type OutsideWord } from '@bootline/policy';
 import { type Assignment, type EventDetail, type SelectFailure, selectionIn } from '@bootline/timeline';

@@ -1,5 +1,6 @@
-import { glanceAtSender, readBsdpRequest, type RequestReading } from '@bootline/bsdp';
+import { readBsdpRequest, type RequestReading } from '@bootline/bsdp';
 import { decodeDhcp, type DhcpPacket, type Rejection } from '@bootline/dhcp';
+import { glanceAtSender } from './glance.ts';
 
 /** One may keep 16 kB alive with its answer. The memo starts afresh at this size. */
 export const MAX_REMEMBERED_LISTS = 2048;

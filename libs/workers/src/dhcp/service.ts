@@ -1,6 +1,7 @@
+import { DHCP6_SERVERS_GROUP } from '@bootline/dhcp/internal';
 import { listenUdp } from '@bootline/os';
 import { DhcpTap } from '../capture/dhcp-tap.ts';
-import { ALL_DHCP_SERVERS, answerDhcp6 } from '../dhcp6/answer.ts';
+import { answerDhcp6 } from '../dhcp6/answer.ts';
 import { PARKED } from '../outside/outside.ts';
 import { PcBoot } from '../pxe/pc-boot.ts';
 import { DhcpGate } from '../pybootd/dhcp-gate.ts';
@@ -32,7 +33,7 @@ async function listen(context: WorkerContext, responders: Responders, endpoint: 
   const { drops } = context;
   const { address, port, device } = endpoint;
   const isV6 = endpoint.kind === 'dhcpv6';
-  const reach = isV6 ? { join: ALL_DHCP_SERVERS } : { broadcast: device !== undefined };
+  const reach = isV6 ? { join: DHCP6_SERVERS_GROUP } : { broadcast: device !== undefined };
   const tap = new DhcpTap(context, responders.tracker, endpoint);
 
   // A fault of ours in one packet must not cost every other machine its answer.

@@ -1,15 +1,12 @@
-import { glanceAtSender, looksLikeDiscover, looksLikeList } from '@bootline/bsdp';
-import { formatHardwareAddress } from '@bootline/dhcp';
 import type { KnownMacs } from '../known-macs.ts';
 import type { Drops } from '../runtime/drops.ts';
+import { glanceAtMac, glanceAtSender, looksLikeDiscover, looksLikeList } from './glance.ts';
 import { ListQueue, MAX_WAITING_LISTS } from './list-queue.ts';
 
 /** This many packets in one turn of the event loop mean that they come faster than they are answered. */
 const BUSY_SIGN = 16;
 /** With fewer waiting, it is not worth finding out who asks. */
 const LONG_QUEUE = 256;
-const MAC_START = 28;
-const MAC_BYTES = 6;
 
 /**
  * Lets an exchange that has begun finish before new ones begin. Taken as they come, the REQUESTs of an overloaded
@@ -60,7 +57,7 @@ export class Triage {
   }
 
   private queueFor(bytes: Buffer, usual: ListQueue): ListQueue {
-    const isKnown = usual.length > LONG_QUEUE && this.known?.has(formatHardwareAddress(bytes, MAC_START, MAC_BYTES));
+    const isKnown = usual.length > LONG_QUEUE && this.known?.has(glanceAtMac(bytes));
     return isKnown ? this.ahead : usual;
   }
 }

@@ -8,8 +8,6 @@ import { placeOf, reachedAt } from '../place.ts';
 import type { PcBoot } from '../pxe/pc-boot.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 
-export const ALL_DHCP_SERVERS = 'ff02::1:2';
-
 /** Answers firmware that boots over IPv6, and nobody else. Its address comes from its MAC, so no lease is kept. */
 export function answerDhcp6(
   context: WorkerContext,

@@ -1,5 +1,5 @@
 import { type BundleLocation, isPublic, type NbiImage, type PolicyImage } from '@bootline/policy';
-import { FileRefusal, openConfined } from '@bootline/tftp';
+import { FileRefusal, openConfined } from '@bootline/tftp/internal';
 import type { Part } from '@bootline/timeline';
 import { startOfBoot } from '../boot-id.ts';
 import type { WorkerContext } from '../runtime/context.ts';

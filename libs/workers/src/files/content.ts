@@ -1,4 +1,4 @@
-import type { OpenFile } from '@bootline/tftp';
+import type { OpenFile } from '@bootline/tftp/internal';
 
 /** Bytes to send: an open file, or text that was written for one machine. */
 export interface Content extends OpenFile {

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { ImageContent } from '@bootline/policy';
-import { FileRefusal } from '@bootline/tftp';
+import { FileRefusal } from '@bootline/tftp/internal';
 import { LRUCache } from 'lru-cache';
 import type { WorkerContext } from '../runtime/context.ts';
 import type { Content } from './content.ts';

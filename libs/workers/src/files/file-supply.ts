@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { FileRefusal, type OpenFile, openFile } from '@bootline/tftp';
+import { FileRefusal, type OpenFile, openFile } from '@bootline/tftp/internal';
 import type { WorkerConfig } from '../config.ts';
 import type { FileFetched, FromWorker } from '../messages.ts';
 

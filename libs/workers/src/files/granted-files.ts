@@ -1,5 +1,5 @@
 import { FIRST_OUTSIDE_SERIAL, isPublic, isUnderBrake, type PolicyImage } from '@bootline/policy';
-import { segmentsOf } from '@bootline/tftp';
+import { segmentsOf } from '@bootline/tftp/internal';
 import { inOutsideImage } from '../outside/outside-files.ts';
 import { CALL_HOME_PATH, callHome } from '../pxe/call-home.ts';
 import { writtenFile } from '../pxe/written-files.ts';

@@ -1,5 +1,5 @@
 import { loaderAt } from '@bootline/pxe';
-import { segmentsOf } from '@bootline/tftp';
+import { segmentsOf } from '@bootline/tftp/internal';
 import type { Claim } from '../claims.ts';
 import { locateScript } from '../pxe/scripts.ts';
 import type { WorkerContext } from '../runtime/context.ts';

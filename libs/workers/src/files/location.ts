@@ -1,4 +1,4 @@
-import { FileRefusal } from '@bootline/tftp';
+import { FileRefusal } from '@bootline/tftp/internal';
 import type { Part } from '@bootline/timeline';
 import type { Place } from '../place.ts';
 import type { Content } from './content.ts';

@@ -1,5 +1,5 @@
 import { isIPv6 } from 'node:net';
-import { FileRefusal, printable } from '@bootline/tftp';
+import { FileRefusal, printable } from '@bootline/tftp/internal';
 import { type HttpDetails, locateRoute } from '../http/routes.ts';
 import { type Place, placeOf, reachedAt } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';

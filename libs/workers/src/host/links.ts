@@ -1,5 +1,5 @@
 import { networkInterfaces } from 'node:os';
-import { networkOf } from '@bootline/dhcp';
+import { networkOf } from '@bootline/dhcp/internal';
 import { deviceIndex } from '@bootline/os';
 import { type Link, LOOPBACK_SUBNET } from '../config.ts';
 

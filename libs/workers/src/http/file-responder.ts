@@ -1,5 +1,5 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
-import { FileRefusal, printable } from '@bootline/tftp';
+import { FileRefusal, printable } from '@bootline/tftp/internal';
 import { openPublished, type PublishedFile } from '../files/published-file.ts';
 import { CALL_HOME_PATH } from '../pxe/call-home.ts';
 import type { WorkerContext } from '../runtime/context.ts';

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import { sendFile } from '@bootline/os';
-import { FileRefusal } from '@bootline/tftp';
+import { FileRefusal } from '@bootline/tftp/internal';
 import type { PublishedFile } from '../files/published-file.ts';
 import type { ByteRange } from './range.ts';
 

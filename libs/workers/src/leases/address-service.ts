@@ -1,14 +1,14 @@
 import {
   type AddressRange,
   type Answer,
-  type ClientMessage,
-  type DhcpOption,
+  type BootFields,
   type DhcpPacket,
+  type DhcpRequest,
   DhcpServer,
   encodeAnswer,
   encodeSettings,
   type Lease,
-  readClientMessage,
+  readDhcpRequest,
   type Step,
 } from '@bootline/dhcp';
 import type { PolicyNetwork } from '@bootline/policy';
@@ -39,7 +39,7 @@ export interface AddressRequest {
   /** Option 54, already overridden if the network says so. */
   serverId: string;
   /** Boot fields to merge into an OFFER, ACK or BOOTREPLY; undefined for a client that is not network-booting. */
-  boot(address: string): { siaddr: string; sname: string; file: string; options: DhcpOption[] } | undefined;
+  boot(address: string): BootFields | undefined;
   /** `to` follows RFC 2131 section 4.1, with a broadcast where a UDP socket cannot unicast. */
   send(reply: Buffer, to: { address: string; port: number }): void;
   /** Called just before `send`, or in place of it. */
@@ -61,7 +61,7 @@ const CLOCK_CHECK_MS = 1000;
 
 interface Exchange {
   request: AddressRequest;
-  message: ClientMessage;
+  message: DhcpRequest;
   attempts: number;
 }
 
@@ -112,9 +112,9 @@ export class AddressService {
 
   /** Never blocks; may answer later. */
   handle(request: AddressRequest): void {
-    const message = readClientMessage(request.packet);
-    if ('reason' in message) this.context.drops.add(message.reason, message.message);
-    else this.decide({ request, message, attempts: 0 });
+    const reading = readDhcpRequest(request.packet);
+    if (reading.ok) this.decide({ request, message: reading.request, attempts: 0 });
+    else this.context.drops.add(reading.reason, reading.message);
   }
 
   leaseAt(address: string): Lease | undefined {

@@ -3,11 +3,11 @@ import {
   type AddressRange,
   type ClientOptions,
   encodeSettings,
-  isDomainName,
   parseCidr,
   type Reservations,
   type Subnet,
 } from '@bootline/dhcp';
+import { isDomainName } from '@bootline/dhcp/internal';
 import type { IndexedSnapshot, KnownMachine, PolicyNetwork } from '@bootline/policy';
 
 export function subnetOf(network: PolicyNetwork, ownAddresses: string[]): Subnet {

@@ -1,12 +1,12 @@
 import { readBsdpRequest } from '@bootline/bsdp';
 import {
   type DhcpPacket,
-  formatIpv4,
   MessageType,
   messageTypeOf,
   NO_ADDRESS,
   Op,
   Option,
+  optionAddress,
   optionData,
 } from '@bootline/dhcp';
 
@@ -34,14 +34,14 @@ export function chosenServer(packet: DhcpPacket): HeardServer | undefined {
     const address = reading.kind === 'bsdp' && reading.request.serverId;
     return address ? { kind: 'bsdp', address } : undefined;
   }
-  const address = type === MessageType.Request && serverIdOf(packet);
+  const address = type === MessageType.Request && optionAddress(packet, Option.ServerIdentifier);
   return address ? { kind: 'dhcp', address } : undefined;
 }
 
 /** What an OFFER or an ACK shows its sender to be. Sending machines to one of `ours` makes it no rival boot server. */
 export function answeringServer(packet: DhcpPacket, ours: string[]): HeardServer[] {
   const type = messageTypeOf(packet);
-  const address = serverIdOf(packet);
+  const address = optionAddress(packet, Option.ServerIdentifier);
   if (packet.op !== Op.Reply || (type !== MessageType.Offer && type !== MessageType.Ack)) return [];
   if (!address || ours.includes(address)) return [];
   const vendorClass = optionData(packet, Option.VendorClass)?.toString('latin1') ?? '';
@@ -54,12 +54,6 @@ export function answeringServer(packet: DhcpPacket, ours: string[]): HeardServer
   else if (!sendsHere && leases && file) kinds.push('boot-file');
   else if (!sendsHere && !leases && /^(PXE|HTTP)Client/.test(vendorClass)) kinds.push('proxy-dhcp');
   return kinds.map((kind) => ({ kind, address }));
-}
-
-function serverIdOf(packet: DhcpPacket): string | undefined {
-  const option = optionData(packet, Option.ServerIdentifier);
-  const address = option?.length === 4 ? option.readUInt32BE() : 0;
-  return address ? formatIpv4(address) : undefined;
 }
 
 /** Lets through one sighting a minute for each server, and a bounded number of servers for each network and kind. */

@@ -1,7 +1,7 @@
 // The folder that Matchbox serves at /assets/, and bootcfg at /images/. It is served in place, to anyone.
 import type { ImageContent, PolicyImage } from '@bootline/policy';
 import { readPlainScript } from '@bootline/pxe';
-import { isInside, openConfined, segmentsOf } from '@bootline/tftp';
+import { isInside, openConfined, segmentsOf } from '@bootline/tftp/internal';
 import type { Part } from '@bootline/timeline';
 import { type Location, refused, type Requester } from '../files/location.ts';
 import type { WorkerContext } from '../runtime/context.ts';

@@ -1,5 +1,5 @@
 import { decide, describeVerdict, type Facts, type StoredImage, variablesFor } from '@bootline/policy';
-import { FileRefusal } from '@bootline/tftp';
+import { FileRefusal } from '@bootline/tftp/internal';
 import type { Requester } from '../files/location.ts';
 import { queryStringOf } from '../http/query.ts';
 import { factsOfClient } from '../pxe/client-facts.ts';

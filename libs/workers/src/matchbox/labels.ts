@@ -1,7 +1,7 @@
 // Matchbox calls a URL's parameters labels. They are whatever the client cares to say.
 import { parseMac } from '@bootline/dhcp';
 import { type LoaderFacts, parseUuid, PLATFORMS, tidyFact } from '@bootline/pxe';
-import { FileRefusal } from '@bootline/tftp';
+import { FileRefusal } from '@bootline/tftp/internal';
 
 export type Labels = Record<string, string>;
 

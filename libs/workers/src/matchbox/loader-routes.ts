@@ -1,6 +1,6 @@
 import { type Decision, describeVerdict, type StoredImage } from '@bootline/policy';
 import { bootScript, diskScript } from '@bootline/pxe';
-import { FileRefusal } from '@bootline/tftp';
+import { FileRefusal } from '@bootline/tftp/internal';
 import type { Requester } from '../files/location.ts';
 import { imageScript } from '../pxe/image-script.ts';
 import { type Answer, decideForLoader, imageAnswer, recordAnswer } from '../pxe/script-answer.ts';

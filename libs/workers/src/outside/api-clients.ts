@@ -1,6 +1,6 @@
 import { cidrContains } from '@bootline/dhcp';
 import { decide, type Decision, type Facts } from '@bootline/policy';
-import { FileRefusal } from '@bootline/tftp';
+import { FileRefusal } from '@bootline/tftp/internal';
 import type { Client } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
 import { mintBootId, startOfBoot } from '../boot-id.ts';

@@ -2,7 +2,7 @@ import { isIPv4 } from 'node:net';
 import { httpRootPath } from '@bootline/bsdp';
 import { NO_ADDRESS, parseMac } from '@bootline/dhcp';
 import type { NbiImage, PolicyImage } from '@bootline/policy';
-import { FileRefusal, segmentsOf } from '@bootline/tftp';
+import { FileRefusal, segmentsOf } from '@bootline/tftp/internal';
 import type { Assignment } from '@bootline/timeline';
 import { givenOf } from '../claims.ts';
 import { inBundle, inUploadedBundle, isInLibrary } from '../files/bundle-files.ts';

@@ -1,6 +1,7 @@
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
-import { type AddressGuard, basicAuthorization, guardedLookup, redirectUrl, refusalOfAddress } from '@bootline/tftp';
+import type { AddressGuard } from '@bootline/tftp';
+import { basicAuthorization, guardedLookup, redirectUrl, refusalOfAddress } from '@bootline/tftp/internal';
 import { type ApiReply, Nonsense } from './outside-api.ts';
 
 const MAX_ANSWER_BYTES = 256 * 1024;

@@ -1,5 +1,6 @@
 import type { PolicyImage } from '@bootline/policy';
-import { FileRefusal, HttpRelay, isInside, openConfined, refusalOfAddress } from '@bootline/tftp';
+import { HttpRelay } from '@bootline/tftp';
+import { FileRefusal, isInside, openConfined, refusalOfAddress } from '@bootline/tftp/internal';
 import { partInBundle } from '../files/bundle-files.ts';
 import type { Content } from '../files/content.ts';
 import type { Grant } from '../files/grants.ts';

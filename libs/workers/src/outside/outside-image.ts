@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
 import { FIRST_OUTSIDE_SERIAL, type PolicyImage } from '@bootline/policy';
-import { isInside, refusalOfAddress } from '@bootline/tftp';
+import { isInside, refusalOfAddress } from '@bootline/tftp/internal';
 import type { OutsideConfig } from '../config.ts';
 import { Nonsense, quoted } from './outside-api.ts';
 

@@ -2,7 +2,7 @@ import { httpRootPath } from '@bootline/bsdp';
 import { parseMac } from '@bootline/dhcp';
 import { type Decision, describeVerdict, type Firmware, type StoredImage } from '@bootline/policy';
 import { kernelArguments, readPlainScript, startScript } from '@bootline/pxe';
-import { FileRefusal } from '@bootline/tftp';
+import { FileRefusal } from '@bootline/tftp/internal';
 import type { Client } from '@bootline/timeline';
 import { givenOf } from '../claims.ts';
 import type { Requester } from '../files/location.ts';

@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { open, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
-import { fileOf, FileRefusal, type RelayedFile } from '@bootline/tftp';
+import type { RelayedFile } from '@bootline/tftp';
+import { fileOf, FileRefusal } from '@bootline/tftp/internal';
 import type { Content } from '../files/content.ts';
 
 const MAX_UNSIZED_BYTES = 4 * 2 ** 30;

@@ -1,4 +1,4 @@
-import { PROBE_USER_CLASS } from '@bootline/bsdp';
+import { PROBE_USER_CLASS } from '@bootline/bsdp/internal';
 import { MAX_FILE_BYTES } from '@bootline/dhcp';
 import { chainFor, type OutsideWord, type StoredImage } from '@bootline/policy';
 import { loaderFor, type PxeRequest, startScriptPath } from '@bootline/pxe';

@@ -1,5 +1,5 @@
 import type { LoaderFacts } from '@bootline/pxe';
-import { FileRefusal } from '@bootline/tftp';
+import { FileRefusal } from '@bootline/tftp/internal';
 import { type Client, withLater } from '@bootline/timeline';
 import { mintBootId } from '../boot-id.ts';
 import { PASS_LIFE_MS, whyNotHolder } from '../files/holder-check.ts';

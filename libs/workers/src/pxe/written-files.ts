@@ -1,6 +1,6 @@
 import type { ImageContent, StoredImage } from '@bootline/policy';
 import { bootScript } from '@bootline/pxe';
-import { FileRefusal } from '@bootline/tftp';
+import { FileRefusal } from '@bootline/tftp/internal';
 import { contentOfText } from '../files/content.ts';
 import type { Grant } from '../files/grants.ts';
 import type { Location, Requester } from '../files/location.ts';

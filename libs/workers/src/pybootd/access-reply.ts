@@ -1,4 +1,4 @@
-import { isDomainName } from '@bootline/dhcp';
+import { isDomainName } from '@bootline/dhcp/internal';
 import type { OutsideWord } from '@bootline/policy';
 import { type ApiReply, Nonsense, quoted } from '../outside/outside-api.ts';
 

@@ -1,5 +1,6 @@
 import { globMatches } from '@bootline/policy';
-import { FileRefusal, type ReadRequest, type ReadSource, requestedName, type SizedStream } from '@bootline/tftp';
+import type { ReadRequest, ReadSource, SizedStream } from '@bootline/tftp';
+import { FileRefusal, requestedName } from '@bootline/tftp/internal';
 import { contentOfText } from '../files/content.ts';
 import type { NameFilter } from './config.ts';
 

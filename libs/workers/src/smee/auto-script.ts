@@ -1,6 +1,6 @@
 import { type Decision, describeVerdict, type Firmware, type OutsideWord } from '@bootline/policy';
 import { bootScript, diskScript, startScript } from '@bootline/pxe';
-import { FileRefusal } from '@bootline/tftp';
+import { FileRefusal } from '@bootline/tftp/internal';
 import type { Requester } from '../files/location.ts';
 import { imageScript } from '../pxe/image-script.ts';
 import { decideForLoader, imageAnswer, recordAnswer } from '../pxe/script-answer.ts';

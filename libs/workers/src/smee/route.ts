@@ -1,6 +1,6 @@
 import { isIPv4 } from 'node:net';
 import { parseMac } from '@bootline/dhcp';
-import { FileRefusal } from '@bootline/tftp';
+import { FileRefusal } from '@bootline/tftp/internal';
 import type { SmeeConfig } from '../config.ts';
 import { contentOfText } from '../files/content.ts';
 import type { Requester } from '../files/location.ts';

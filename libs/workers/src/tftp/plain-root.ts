@@ -5,18 +5,16 @@ import { isPublic } from '@bootline/policy';
 import { loaderAt, LOADERS, readScriptRequest } from '@bootline/pxe';
 import {
   ErrorCode,
-  FileRefusal,
   HttpRelay,
-  isInside,
   parseRewriteRules,
   type ReadRequest,
   type ReadSource,
   type SizedStream,
   TftpError,
-  tftpErrorOf,
   TftpFolder,
   type WriteRequest,
 } from '@bootline/tftp';
+import { FileRefusal, isInside, tftpErrorOf } from '@bootline/tftp/internal';
 import { isInLibrary } from '../files/bundle-files.ts';
 import type { OpenPlain } from '../files/location.ts';
 import { isServed } from '../files/published-file.ts';

@@ -1,17 +1,13 @@
 import { bindUdp, hasFastPaths, PeerSocket } from '@bootline/os';
 import {
-  FileRefusal,
   type LinkOptions,
   PacketCache,
-  printable,
   type ReadContent,
   type ReadRequest,
-  requestedName,
   SilentRefusal,
-  tftpErrorOf,
   TftpServer,
-  unchanging,
 } from '@bootline/tftp';
+import { FileRefusal, printable, requestedName, tftpErrorOf, unchanging } from '@bootline/tftp/internal';
 import { TftpTap } from '../capture/tftp-tap.ts';
 import { isWatched, openPublished } from '../files/published-file.ts';
 import type { TransferRecord } from '../files/transfer-record.ts';

@@ -1,7 +1,7 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { request as httpRequest, STATUS_CODES } from 'node:http';
 import { request as httpsRequest } from 'node:https';
-import { FetchError, guardedLookup, refusalOfAddress } from '@bootline/tftp';
+import { FetchError, guardedLookup, refusalOfAddress } from '@bootline/tftp/internal';
 
 export interface Attempt {
   status: number | null;

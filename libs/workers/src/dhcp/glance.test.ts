@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { encodeDiscover, encodeList, encodeSelect } from './client-request.ts';
+import { encodeDiscover, encodeList, encodeSelect } from '@bootline/bsdp';
 import { glanceAtSender, looksLikeList } from './glance.ts';
 
 const client = { mac: '02:00:00:00:01:02', architecture: 'i386', model: 'iMac14,2', xid: 1, address: '192.0.2.50' };

@@ -1,9 +1,8 @@
-import { formatIpv4 } from '../ipv4.ts';
-import { MessageType, Option, optionData } from '../options.ts';
+import { MessageType, Option, optionAddress, optionData } from '../options.ts';
 import { MAX_OPTION_BYTES, type DhcpPacket, type Rejection } from '../packet.ts';
 import type { Holder } from './lease.ts';
 
-export interface ClientMessage extends Holder {
+export interface DhcpRequest extends Holder {
   type: 'bootp' | 'discover' | 'request' | 'decline' | 'release' | 'inform';
   ciaddr: string;
   giaddr: string;
@@ -14,7 +13,9 @@ export interface ClientMessage extends Holder {
   hostName: string | null;
 }
 
-const TYPES = new Map<number | undefined, ClientMessage['type']>([
+export type RequestReading = { ok: true; request: DhcpRequest } | ({ ok: false } & Rejection<'bad-request'>);
+
+const TYPES = new Map<number | undefined, DhcpRequest['type']>([
   [MessageType.Discover, 'discover'],
   [MessageType.Request, 'request'],
   [MessageType.Decline, 'decline'],
@@ -24,10 +25,12 @@ const TYPES = new Map<number | undefined, ClientMessage['type']>([
 const FIRMWARE_CLASS = /^(?:PXEClient|HTTPClient|AAPLBSDPC|U-Boot)/;
 /** Both are echoed whole, so this also bounds a reply. */
 const ECHOED = [Option.ClientIdentifier, Option.RelayAgentInformation];
+const ADDRESSES = [Option.RequestedAddress, Option.ServerIdentifier];
 
-export function readClientMessage(packet: DhcpPacket): ClientMessage | Rejection<'bad-request'> {
+export function readDhcpRequest(packet: DhcpPacket): RequestReading {
   const { chaddr: mac, ciaddr, giaddr } = packet;
-  const reject = (fault: string): Rejection<'bad-request'> => ({
+  const reject = (fault: string): RequestReading => ({
+    ok: false,
     reason: 'bad-request',
     message: `The request from ${mac || 'a client'} ${fault}.`,
   });
@@ -39,24 +42,18 @@ export function readClientMessage(packet: DhcpPacket): ClientMessage | Rejection
     if ((optionData(packet, code)?.length ?? 0) > MAX_OPTION_BYTES)
       return reject(`has an option ${code} of more than ${MAX_OPTION_BYTES} bytes`);
   }
-  const requested = optionData(packet, Option.RequestedAddress);
-  const server = optionData(packet, Option.ServerIdentifier);
-  if ((requested && requested.length !== 4) || (server && server.length !== 4))
+  if (ADDRESSES.some((code) => (optionData(packet, code)?.length ?? 4) !== 4))
     return reject('has an option 50 or 54 that is not four bytes long');
   const clientKey = keyOf(packet, type);
   if (clientKey === undefined) return reject('has neither a hardware address nor a client identifier');
 
   const hostName = hostNameOf(packet);
-  return { type, mac, clientKey, ciaddr, giaddr, hostName, requested: address(requested), server: address(server) };
+  const requested = optionAddress(packet, Option.RequestedAddress);
+  const server = optionAddress(packet, Option.ServerIdentifier);
+  return { ok: true, request: { type, mac, clientKey, ciaddr, giaddr, hostName, requested, server } };
 }
 
-/** Some clients fill an option that they have no value for with zeros. */
-function address(data: Buffer | undefined): string | undefined {
-  const value = data?.readUInt32BE();
-  return value ? formatIpv4(value) : undefined;
-}
-
-function keyOf(packet: DhcpPacket, type: ClientMessage['type']): string | undefined {
+function keyOf(packet: DhcpPacket, type: DhcpRequest['type']): string | undefined {
   const identifier = optionData(packet, Option.ClientIdentifier);
   const given = identifier && identifier.length >= 2 ? identifier.toString('hex') : undefined;
   // InfiniBand clients send no hardware address.

@@ -1,7 +1,7 @@
 import type { DhcpOption } from '../packet.ts';
 
 /** A message between a client and a server (RFC 8415 section 8). */
-export interface Dhcp6Message {
+export interface Dhcp6Packet {
   type: number;
   /** 24 bits. */
   xid: number;
@@ -9,7 +9,6 @@ export interface Dhcp6Message {
   options: DhcpOption[];
 }
 
-export const DHCP6_CLIENT_PORT = 546;
 export const DHCP6_SERVER_PORT = 547;
 /** All_DHCP_Relay_Agents_and_Servers, where clients send everything. */
 export const DHCP6_SERVERS_GROUP = 'ff02::1:2';
@@ -53,6 +52,6 @@ export const Option6 = {
 
 export const Status6 = { Success: 0, NoAddrsAvail: 2, NoBinding: 3 } as const;
 
-export function firstOption6({ options }: Pick<Dhcp6Message, 'options'>, code: number): Buffer | undefined {
+export function optionData6({ options }: Pick<Dhcp6Packet, 'options'>, code: number): Buffer | undefined {
   return options.find((option) => option.code === code)?.data;
 }
