@@ -96,7 +96,7 @@ test('a boot keeps its rule, its version and its trace through edits and deletes
   await server.api('DELETE /images/:id', { params: image });
 
   const boot = await expectBoots(mac, [{ imageId: image.id, imageName: 'Old name', imageVersion: 1 }]);
-  expect(boot).toMatchObject({ rule: { id: rule.id, name: `For ${mac}` } });
+  expect(boot).toMatchObject({ entitlement: { id: rule.id, name: `For ${mac}` } });
   expect(boot.trace[0]).toMatchObject({
     imageName: 'Old name',
     entitlementId: rule.id,

@@ -78,23 +78,23 @@ describe('an import', () => {
   it('hands out no address and no image unless an administrator asks', async () => {
     const network = async () =>
       (await server.api('GET /networks')).items.find(({ cidr }) => cidr === '198.51.100.0/24');
-    expect(await send(SITE)).toMatchObject({ found: { networks: 1, rules: 1 }, counts: { add: 0 } });
+    expect(await send(SITE)).toMatchObject({ found: { networks: 1, entitlements: 1 }, counts: { add: 0 } });
     const { token } = await server.api('POST /tokens', { body: { name: 'operator', role: 'operator' } });
     const operator = createClient({ origin: server.url, token });
-    for (const query of [{ networks: 'settings' }, { rules: 'true' }, { installers: 'true' }] as const)
+    for (const query of [{ networks: 'settings' }, { entitlements: 'true' }, { installers: 'true' }] as const)
       await expect(send(SITE, query, operator)).rejects.toMatchObject(refused(403, /Only an administrator/));
-    await send(SITE, { networks: 'serve', rules: 'true', dryRun: 'true' });
+    await send(SITE, { networks: 'serve', entitlements: 'true', dryRun: 'true' });
     expect(await network()).toBeUndefined();
 
     await send(SITE, { networks: 'settings' });
     expect(await network()).toMatchObject({ mode: 'off', router: '198.51.100.1' });
-    await send(SITE, { networks: 'serve', rules: 'true' });
+    await send(SITE, { networks: 'serve', entitlements: 'true' });
     await send(SITE.replace('100.60', '100.99'), { networks: 'settings' });
     expect(await network()).toMatchObject({ mode: 'pool', pool: { last: '198.51.100.60' } });
     expect((await server.api('GET /entitlements')).items.at(-1)).toMatchObject({
       match: { networks: [(await network())!.id] },
     });
-    expect((await send(SITE, { networks: 'serve', rules: 'true' })).counts).toMatchObject({
+    expect((await send(SITE, { networks: 'serve', entitlements: 'true' })).counts).toMatchObject({
       add: 0,
       change: 0,
       unchanged: 3,
@@ -136,7 +136,7 @@ describe('an import', () => {
 
   it('marks an entry that looks like an installer, once', async () => {
     const menu = 'DEFAULT a\nLABEL a\n KERNEL vmlinuz\n APPEND initrd=initrd.img inst.ks=http://192.0.2.1/ks\n';
-    const query = { name: '01-02-00-00-00-03-01', format: 'pxelinux', rules: 'true' } as const;
+    const query = { name: '01-02-00-00-00-03-01', format: 'pxelinux', entitlements: 'true' } as const;
     const own = 'a for 02:00:00:00:03:01';
     const image = async () => (await server.api('GET /images')).items.find(({ name }) => name === own);
     expect((await send(menu, { ...query, dryRun: 'true' })).lines).toContainEqual(

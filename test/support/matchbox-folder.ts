@@ -17,7 +17,7 @@ export function writeFolder(files: Record<string, unknown>, folder = scratchFold
 }
 
 export function importFolder(server: { url: string }, folder: string, ...more: string[]) {
-  return bootline(['import', folder, '--rules', '--installers', '--yes', ...more], {
+  return bootline(['import', folder, '--entitlements', '--installers', '--yes', ...more], {
     env: { BOOTLINE_URL: server.url, BOOTLINE_TOKEN: ADMIN_TOKEN },
   });
 }

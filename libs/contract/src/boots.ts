@@ -75,7 +75,7 @@ export const BootWithEvents = Boot.extend({
   /** Why each image was offered or withheld, as things stood at the time. */
   trace: z.array(TraceStep),
   /** The rule that allowed its image or made it the default, by the name that it had then. */
-  rule: z.object({ id: z.string(), name: z.string() }).nullable(),
+  entitlement: z.object({ id: z.string(), name: z.string() }).nullable(),
   /** Set if its image was a boot-once: the machine's `bootOnceArmedAt` then. */
   bootOnceArmedAt: Timestamp.nullable(),
   /** There is evidence that it started its image, which is what spends a boot-once. */

@@ -23,7 +23,7 @@ export const ImportQuery = z.strictObject({
   /** `settings` never changes which addresses are handed out; `serve` also takes the file's modes and pools. */
   networks: z.enum(['skip', 'settings', 'serve'], 'must be skip, settings or serve').default('skip'),
   /** Also import the file's images, and the rules that hand them out. */
-  rules: Switch,
+  entitlements: Switch,
   /** Go ahead although an installer would become some machine's default. */
   installers: Switch,
   /** That of a dry run. If the outcome would now be another, the answer is 409 and nothing changes. */
@@ -44,7 +44,7 @@ export type ImportStatus = z.infer<typeof ImportStatus>;
 export const ImportLine = z.object({
   status: ImportStatus,
   /** Null for what could not be read. */
-  kind: z.enum(['machine', 'network', 'image', 'rule']).nullable(),
+  kind: z.enum(['machine', 'network', 'image', 'entitlement']).nullable(),
   name: z.string().nullable(),
   line: z.int().nullable(),
   /** Set where the upload holds several files. */
@@ -65,7 +65,7 @@ export const ImportResult = z.object({
   ),
   problems: z.array(FileProblem),
   /** How much the file holds, whether or not it was asked for. */
-  found: z.object({ machines: z.int(), networks: z.int(), images: z.int(), rules: z.int() }),
+  found: z.object({ machines: z.int(), networks: z.int(), images: z.int(), entitlements: z.int() }),
   /** A spreadsheet's columns, and the field that each was read as. */
   columns: z
     .array(

@@ -46,7 +46,7 @@ export async function show({ api, flags }: Context, text: string): Promise<void>
     ['Firmware', boot.firmware],
     ['Address', boot.address],
     ['Image', boot.imageName && `${boot.imageName}, version ${boot.imageVersion}`],
-    ['Rule', boot.rule?.name],
+    ['Rule', boot.entitlement?.name],
     ['Sent', byteSize(boot.bytes)],
   ]);
   printLines('Steps', ...boot.events.map(stepLine), ...causeLines(boot));

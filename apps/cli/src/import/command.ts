@@ -7,7 +7,7 @@ export interface ImportFlags extends RemoteFlags {
   column?: string[];
   duplicates?: 'first' | 'last';
   networks?: 'settings' | 'serve';
-  rules?: true;
+  entitlements?: true;
   installers?: true;
   skipErrors?: true;
   dryRun?: true;
@@ -23,7 +23,7 @@ export function addImport(program: Command): void {
     [
       'import /etc/dhcp/dhcpd.conf --dry-run',
       'import inventory.xlsx --column "Asset tag=name" --duplicates last',
-      'import /var/lib/matchbox --rules',
+      'import /var/lib/matchbox --entitlements',
     ],
   )
     .option('--dry-run', 'only show what would change')
@@ -43,7 +43,7 @@ export function addImport(program: Command): void {
         'also import networks: their settings alone, or serve them as the old server did',
       ).choices(['settings', 'serve']),
     )
-    .option('--rules', 'also import images, and the rules that hand them out')
+    .option('--entitlements', 'also import images, and the rules that hand them out')
     .option('--installers', "go ahead although an installer would become a machine's default")
     .option('--all', 'show every line, not only the first 50 of each kind')
     .option('-y, --yes', 'do not ask on a terminal')

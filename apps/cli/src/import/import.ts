@@ -30,7 +30,7 @@ export async function importFile(file: string, flags: ImportFlags): Promise<void
       duplicates: flags.duplicates,
       networks: flags.networks,
     },
-    ...{ rules: on(flags.rules), installers: on(flags.installers), skipErrors: on(flags.skipErrors) },
+    ...{ entitlements: on(flags.entitlements), installers: on(flags.installers), skipErrors: on(flags.skipErrors) },
   };
   await withServer(flags, async (api) => {
     const send = (query: Partial<ImportQuery>): Promise<ImportResult> =>

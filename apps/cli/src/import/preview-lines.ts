@@ -22,7 +22,7 @@ export function previewLines({ format, columns, lines, counts, found }: ImportRe
     ...(leftOut('network', found.networks)
       ? ['To import its networks too, add --networks settings or --networks serve.']
       : []),
-    ...(leftOut('image', found.images) ? ['To import its images and rules too, add --rules.'] : []),
+    ...(leftOut('image', found.images) ? ['To import its images and rules too, add --entitlements.'] : []),
   ];
 }
 

@@ -128,9 +128,9 @@ function BootFacts({ boot }: { boot: BootWithEvents }): ReactNode {
           )}
           {boot.imageVersion !== null && <span className="block text-xs text-faint">Version {boot.imageVersion}</span>}
         </Fact>
-        {boot.rule && (
+        {boot.entitlement && (
           <Fact label="Rule">
-            <TextLink href={RULES_PATH}>{boot.rule.name}</TextLink>
+            <TextLink href={RULES_PATH}>{boot.entitlement.name}</TextLink>
           </Fact>
         )}
         <Fact label="Started">

@@ -28,7 +28,7 @@ export function ChoicesCard({ result: { obstacles, found }, choices, onChoose }:
   const isAdmin = useHasRole('admin');
   const raised = (field: 'duplicates' | 'skipErrors'): boolean =>
     choices[field] !== undefined || obstacles.some(({ settledBy }) => settledBy === field);
-  const hasRules = found.images + found.rules > 0;
+  const hasRules = found.images + found.entitlements > 0;
   if (!raised('duplicates') && !raised('skipErrors') && found.networks === 0 && !hasRules) return null;
   const adminsOnly = isAdmin ? undefined : 'Only an administrator can import these.';
 
@@ -69,14 +69,14 @@ export function ChoicesCard({ result: { obstacles, found }, choices, onChoose }:
         {hasRules && (
           <Choice
             type="checkbox"
-            label={`Also import ${plural(found.images, 'image')} and ${plural(found.rules, 'rule')}`}
+            label={`Also import ${plural(found.images, 'image')} and ${plural(found.entitlements, 'rule')}`}
             hint={
               adminsOnly ??
               'Machines will boot what the old server gave them. Bootline cannot tell which of these erase a disk.'
             }
             disabled={!isAdmin}
-            checked={choices.rules === 'true'}
-            onChange={({ target }) => onChoose({ rules: target.checked ? 'true' : 'false' })}
+            checked={choices.entitlements === 'true'}
+            onChange={({ target }) => onChoose({ entitlements: target.checked ? 'true' : 'false' })}
           />
         )}
         {raised('skipErrors') && (

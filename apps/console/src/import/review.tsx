@@ -23,7 +23,7 @@ export interface Chosen {
   bytes: Blob;
 }
 
-export type Choices = Partial<Pick<ImportQuery, 'format' | 'duplicates' | 'skipErrors' | 'networks' | 'rules'>>;
+export type Choices = Partial<Pick<ImportQuery, 'format' | 'duplicates' | 'skipErrors' | 'networks' | 'entitlements'>>;
 
 interface ReviewProps {
   chosen: Chosen;

@@ -22,7 +22,7 @@ export class BootsService {
       ...boot,
       events: withoutRepeatedDecisions(events.map(showEvent)),
       trace: showTrace(grounds.trace, boot.model),
-      rule: grounds.rule,
+      entitlement: grounds.rule,
       bootOnceArmedAt: armedAt === undefined ? null : new Date(armedAt).toISOString(),
       started: folded?.started ?? false,
       change: await changeBehind(this.prisma, boot, grounds),

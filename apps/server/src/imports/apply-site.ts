@@ -20,13 +20,13 @@ import type { NetworksService } from '../networks/networks.service.ts';
 import { becomesInstaller, imageFields, ruleFields } from './boot-entries.ts';
 import type { Findings, Subject } from './findings.ts';
 
-const KINDS = { networks: 'network', images: 'image', entitlements: 'rule' } as const;
+const KINDS = { networks: 'network', images: 'image', entitlements: 'entitlement' } as const;
 const MOST_ENTRIES = 5000;
 const MARKED =
   'It looks like an installer, and is marked as one: each machine gets it once, and the emergency brake stops it. ' +
   'If it erases no disk, take the mark off afterwards.';
 
-export type SiteChoices = Pick<ImportQuery, 'networks' | 'rules'>;
+export type SiteChoices = Pick<ImportQuery, 'networks' | 'entitlements'>;
 
 interface Item {
   section: keyof typeof KINDS & ConfigurationSection;
@@ -39,7 +39,7 @@ interface Item {
 export function wantsSite({ networks = [], images = [], rules = [] }: Imported, choices: SiteChoices): boolean {
   return (
     (choices.networks !== 'skip' && networks.length > 0) ||
-    (choices.rules === 'true' && images.length + rules.length > 0)
+    (choices.entitlements === 'true' && images.length + rules.length > 0)
   );
 }
 
@@ -124,7 +124,7 @@ function itemsOf({ networks = [], images = [], rules = [] }: Imported, choices: 
     // The `file` of that kind is what it boots, not where it was written.
     return { ...item('images', image.kind === 'file' ? { line: image.line } : image, image.name, fields), marked };
   };
-  const boots = choices.rules === 'true';
+  const boots = choices.entitlements === 'true';
   return [
     ...(choices.networks === 'skip' ? [] : networks).map((network) =>
       item('networks', network, network.cidr, networkFields(network, stored, choices.networks === 'serve')),

@@ -120,7 +120,7 @@ export class HostImportsService {
     const { caller, imported, query, sha256 } = job;
     const guarded = (): boolean =>
       query.installers === 'false' &&
-      (query.rules === 'true' || this.snapshot.current.images.some(({ installer }) => installer));
+      (query.entitlements === 'true' || this.snapshot.current.images.some(({ installer }) => installer));
     // What rules do to machines is known only by writing them and rolling back.
     const tried = guarded() && wantsSite(imported, query) ? await this.preview(job) : undefined;
     if (tried?.obstacles.length) throw refusal(tried.obstacles, tried.findings);
@@ -144,7 +144,7 @@ export class HostImportsService {
       const { counts } = findings;
       if (counts.add + counts.change > 0) {
         await writeMachines(change, plan, name);
-        const { duplicates, skipErrors, networks, rules, installers } = query;
+        const { duplicates, skipErrors, networks, entitlements, installers } = query;
         const details = {
           format: imported.format,
           sha256,
@@ -152,7 +152,7 @@ export class HostImportsService {
           duplicates,
           skipErrors,
           networks,
-          rules,
+          entitlements,
           installers,
         };
         change.note({ action: 'import', resource: 'machines', name, details });
@@ -182,11 +182,11 @@ function choosesWhatBoots({ before, after: { netboot } }: Edit): boolean {
   );
 }
 
-function requireRights(caller: Caller, { networks, rules, installers }: ImportQuery): void {
+function requireRights(caller: Caller, { networks, entitlements, installers }: ImportQuery): void {
   if (holdsRole(caller, 'admin')) return;
   const refused = [
     networks !== 'skip' && 'import networks',
-    rules === 'true' && 'import images and rules',
+    entitlements === 'true' && 'import images and rules',
     installers === 'true' && "let an import make an installer a machine's default",
   ].find(Boolean);
   if (refused) throw new Problem(403, `Only an administrator may ${refused}.`);

@@ -23,7 +23,7 @@ export function findingsOf(imported: Imported, query: ImportQuery): Findings {
   }
   const leftOut = (what: string): void => findings.add('warning', {}, `Left out, as not asked for: ${what}.`);
   if (query.networks === 'skip' && networks.length > 0) leftOut(counted(networks.length, 'network'));
-  if (query.rules === 'false' && images.length + rules.length > 0)
+  if (query.entitlements === 'false' && images.length + rules.length > 0)
     leftOut(`${counted(images.length, 'image')} and ${counted(rules.length, 'rule')}`);
   return findings;
 }
@@ -102,7 +102,7 @@ export function resultOf(
     format,
     machines: machines.slice(0, limit).map(({ name, macs, address }) => ({ name, macs, address })),
     problems: problems.slice(0, limit),
-    found: { machines: machines.length, networks: networks.length, images: images.length, rules: rules.length },
+    found: { machines: machines.length, networks: networks.length, images: images.length, entitlements: rules.length },
     columns: columns ?? null,
     counts: findings.counts,
     lines: findings.shown(limit ?? USUAL_LIMIT),
