@@ -17,7 +17,7 @@ export function addBootOnce(program: Command): void {
   )
     .option('--wait', 'print the steps; exit with 0 if that boot is served, and 1 if not')
     .addOption(
-      new Option('--timeout <TIME>', 'how long to wait').argParser(seconds).default(900, '15m').implies(waiting),
+      new Option('--timeout <DURATION>', 'how long to wait').argParser(seconds).default(900, '15m').implies(waiting),
     )
     .addOption(new Option('--booted', 'wait until its system is heard from, too').implies(waiting))
     .addOption(
@@ -27,7 +27,7 @@ export function addBootOnce(program: Command): void {
         'restart',
       ]),
     )
-    .option('--expires <TIME>', 'disarm it if it has not booted by then (default: 24h)', seconds)
+    .option('--expires <DURATION>', 'disarm it if it has not booted by then (default: 24h)', seconds)
     .addOption(new Option('--cancel', 'disarm it').conflicts(['wait', 'power', 'expires']));
   withAction(command, async () => (await import('./boot-once.ts')).bootOnce);
 }

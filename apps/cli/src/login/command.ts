@@ -29,7 +29,7 @@ export function addLogin(program: Command): void {
     )
     .addOption(new Option('--role <ROLE>', 'a weaker role than your own').choices(['viewer', 'operator', 'admin']))
     .addOption(
-      new Option('--expires <TIME>', 'how long the token lasts').argParser(seconds).default(30 * 86_400, '30d'),
+      new Option('--expires <DURATION>', 'how long the token lasts').argParser(seconds).default(30 * 86_400, '30d'),
     )
     .option('--json', 'print one JSON value')
     .addHelpText('after', LOGIN_HELP)

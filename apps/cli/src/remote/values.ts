@@ -20,7 +20,7 @@ export function seconds(text: string): number {
   const [, count, unit] = /^(\d+)([smhd]?)$/.exec(text.trim().toLowerCase()) ?? [];
   const value = Number(count) * SECONDS[(unit || 's') as keyof typeof SECONDS];
   if (value >= 1 && value <= LONGEST_SECONDS) return value;
-  throw new InvalidArgumentError('Give seconds, or a time such as 90s, 15m, 2h or 7d, of a year at most.');
+  throw new InvalidArgumentError('Give seconds, or a duration such as 90s, 15m, 2h or 7d, of a year at most.');
 }
 
 export const fromNow = (ahead: number): string => new Date(Date.now() + ahead * 1000).toISOString();

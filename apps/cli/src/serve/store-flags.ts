@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
+import { sizeInBytes } from '../values.ts';
 
 export interface StoreFlags {
   store?: string;
@@ -9,12 +10,10 @@ export interface StoreFlags {
   storeCacheSize: number;
 }
 
-const UNITS = { k: 1e3, m: 1e6, g: 1e9, t: 1e12 };
-
-function byteSize(text: string): number {
-  const [, number, unit = ''] = /^(\d+(?:\.\d+)?) ?([kmgt])b?$/.exec(text.trim().toLowerCase()) ?? [];
-  const bytes = Math.round(Number(number) * UNITS[unit as keyof typeof UNITS]);
-  if (bytes > 0 && Number.isSafeInteger(bytes)) return bytes;
+/** A bare 50 is more likely meant as gigabytes than as bytes. */
+function cacheSize(text: string): number {
+  const bytes = sizeInBytes(text);
+  if (bytes > 0 && /[kmgt]/i.test(text)) return bytes;
   throw new InvalidArgumentError('Give a size with its unit, such as 500MB, 50GB or 2TB.');
 }
 
@@ -26,7 +25,7 @@ export function storeOptions(): Option[] {
     new Option('--store-access-key <ID>', "the id of the store's access key"),
     new Option('--store-secret-key-file <FILE>', 'holds its secret; or set BOOTLINE_STORE_SECRET_KEY'),
     new Option('--store-cache-size <SIZE>', "the most that this node keeps of the store's files")
-      .argParser(byteSize)
+      .argParser(cacheSize)
       .default(50e9, '50GB'),
   ];
 }

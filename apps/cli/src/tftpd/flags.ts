@@ -1,6 +1,6 @@
 import { Option } from 'commander';
-import { wholeNumber } from '../values.ts';
-import { byteSize, portRange, seconds, umask } from './values.ts';
+import { sizeInBytes, wholeNumber } from '../values.ts';
+import { portRange, seconds, umask } from './values.ts';
 
 /** `tftpd` has these flags bare. `serve` has the same ones after `--tftp-`. */
 export type Prefix = '--' | '--tftp-';
@@ -89,7 +89,7 @@ export function folderOptions(prefix: Prefix): Option[] {
     flag('bsd-permissions', 'read only world-readable files, and replace only world-writable ones'),
     flag('fallback <URL>', 'fetch names that no root has from below this URL'),
     flag('fixed-url', 'do not append the name to a URL; the web server reads X-TFTP-File'),
-    flag('cache-size <SIZE>', "memory for web servers' answers (default: 256M)").argParser(byteSize),
+    flag('cache-size <SIZE>', "memory for web servers' answers (default: 256M)").argParser(sizeInBytes),
     flag('upstream-timeout <SECONDS>', 'the longest wait for a web server (default: 15)').argParser(seconds(0.1, 3600)),
     flag('write <MODE>', 'accept uploads: to existing files, to new ones too, or to keep none').choices([
       'existing',
@@ -97,7 +97,7 @@ export function folderOptions(prefix: Prefix): Option[] {
       'discard',
     ]),
     flag('write-only', 'let nobody read the root'),
-    flag('max-upload <SIZE>', 'the largest upload (default: 8G)').argParser(byteSize),
+    flag('max-upload <SIZE>', 'the largest upload (default: 8G)').argParser(sizeInBytes),
     flag('umask <MASK>', 'for uploaded files that are new (default: 022)').argParser(umask),
   ];
 }

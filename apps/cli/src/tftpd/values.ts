@@ -12,13 +12,6 @@ export function seconds(least: number, most: number): (text: string) => number {
   };
 }
 
-export function byteSize(text: string): number {
-  const [, digits, unit = ''] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(?:i?b)?|b)?$/.exec(text.trim().toLowerCase()) ?? [];
-  const bytes = Math.floor(Number(digits) * 1024 ** (unit ? 'kmgt'.indexOf(unit) + 1 : 0));
-  if (Number.isSafeInteger(bytes)) return bytes;
-  throw new InvalidArgumentError('Give bytes, or a size such as 512K, 100M or 4G.');
-}
-
 export function umask(text: string): number {
   if (/^0?[0-7]{1,3}$/.test(text.trim())) return parseInt(text, 8);
   throw new InvalidArgumentError('Give an octal mask, such as 022 or 077.');
