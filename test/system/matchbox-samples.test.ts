@@ -23,7 +23,7 @@ it('lists the three etcd nodes, each before the default group', async () => {
   expect(await inspect(join(SAMPLES, 'matchbox-etcd3'))).toMatchObject({
     format: 'matchbox',
     machines: ETCD_NODES,
-    rules: [
+    entitlements: [
       ...ETCD_NODES.toReversed().map(({ macs }) => ({ match: { macs }, defaultImage: 'etcd3' })),
       { name: 'Matchbox group gateway', defaultImage: 'etcd3-gateway' },
     ],
@@ -39,7 +39,7 @@ it('lists no machine for the staged Flatcar install, whose groups name none', as
       { name: 'Flatcar Linux install to disk' },
       { name: 'Flatcar Linux' },
     ],
-    rules: [
+    entitlements: [
       { match: { query: ['os=installed'] }, defaultImage: 'Flatcar Linux' },
       { defaultImage: 'Flatcar Linux install to disk' },
     ],

@@ -49,7 +49,7 @@ export async function readHostFile(path: string, flags: HostFileFlags): Promise<
 export function printHostFile(path: string, result: Imported, { json }: HostFileFlags): void {
   const { format, machines, networks = [], images = [], rules = [], columns = [], problems } = result;
   if (problems.some(({ severity }) => severity === 'error')) process.exitCode = 1;
-  if (json) return printJson(result);
+  if (json) return printJson({ ...result, rules: undefined, entitlements: result.rules });
 
   const counts = Object.entries({ machine: machines, network: networks, image: images, rule: rules })
     .filter(([noun, list]) => list.length > 0 || noun === 'machine')
