@@ -38,8 +38,8 @@ test('an entry says who, from where and what, by the names of the time', async (
   expect(await found({ q: 'küche installer' })).toBe(1);
   expect(await found({ action: 'create', resource: 'machines', actor: 'BOOTLINE_ADMIN_TOKEN' })).toBe(1);
   expect(await found({ actor: 'system' })).toBe(0);
-  expect((await audit({ from: entry!.at })).map(({ id }) => id)).toContain(entry!.id);
-  expect((await audit({ to: entry!.at })).map(({ id }) => id)).not.toContain(entry!.id);
+  expect((await audit({ since: entry!.at })).map(({ id }) => id)).toContain(entry!.id);
+  expect((await audit({ until: entry!.at })).map(({ id }) => id)).not.toContain(entry!.id);
 });
 
 test('what writes no served row is audited too, and what only reads is not', async () => {

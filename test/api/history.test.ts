@@ -47,14 +47,14 @@ beforeAll(async () => {
   all = await exported();
 }, 120_000);
 
-function matches(boot: Boot, { q, cause, from, to, ...equal }: BootFilter) {
+function matches(boot: Boot, { q, cause, since, until, ...equal }: BootFilter) {
   const texts = [boot.mac, boot.address, boot.model, boot.imageName, boot.machineName];
   return (
     Object.entries(equal).every(([name, value]) => boot[name as keyof Boot] === value) &&
     (!q || texts.some((text) => text?.toLowerCase().includes(q.toLowerCase()))) &&
     (!cause || boot.cause?.code === cause) &&
-    (!from || boot.startedAt >= from) &&
-    (!to || boot.startedAt < to)
+    (!since || boot.startedAt >= since) &&
+    (!until || boot.startedAt < until)
   );
 }
 
@@ -72,13 +72,13 @@ it('pages through any mix of filters as a plain scan would', async () => {
     ),
     fc.record({ cause: fc.constantFrom('tftp-no-ack', 'not-entitled', 'absent') }),
     fc.record({ q: fc.constantFrom('IMAC', 'retired', 'plex 1', '10.0.0.5', ':00:3', 'esk') }),
-    fc.record({ from: some('startedAt') }),
-    fc.record({ to: some('startedAt') }),
+    fc.record({ since: some('startedAt') }),
+    fc.record({ until: some('startedAt') }),
   );
   const filters = fc
     .array(one, { minLength: 1, maxLength: 3 })
     .map((parts): BootFilter => Object.assign({}, ...parts))
-    .filter(({ from = '', to = '9' }) => from <= to);
+    .filter(({ since = '', until = '9' }) => since <= until);
   await fc.assert(
     fc.asyncProperty(filters, async (filter) => {
       const first = await server.api('GET /boots', { query: { ...filter, limit: 7 } });
@@ -101,14 +101,14 @@ it('takes a MAC address in any spelling, a time in any zone, and wildcards as te
   expect(await exported({ q: '0200.0000.003A' })).toEqual(all.filter(({ mac }) => mac === '02:00:00:00:00:3a'));
   const day = daysAgo(3).slice(0, 10);
   const expected = all.filter(({ startedAt }) => startedAt >= day);
-  for (const from of [day, `${day}T05:45:00+05:45`]) expect(await exported({ from })).toEqual(expected);
+  for (const since of [day, `${day}T05:45:00+05:45`]) expect(await exported({ since })).toEqual(expected);
   for (const q of ['%', '_', '\\', "'"]) expect(await exported({ q })).toEqual([]);
 });
 
 it.each([
-  [{ from: 'yesterday' }, /from.*such as 2026-03-01/],
-  [{ to: '0000-01-01' }, /to.*years 1970/],
-  [{ from: '2026-03-02', to: '2026-03-01' }, /to.*earlier than "from"/],
+  [{ since: 'yesterday' }, /since.*such as 2026-03-01/],
+  [{ until: '0000-01-01' }, /until.*years 1970/],
+  [{ since: '2026-03-02', until: '2026-03-01' }, /until.*earlier than "since"/],
   [{ format: 'xlsx' }, /format.*csv/],
   [{ image: 'x' }, /image.*not a known field/],
 ])('refuses to export %j', async (query, message) => {
@@ -116,8 +116,8 @@ it.each([
 });
 
 async function expectStatisticsOf(boots: Boot[], days: number) {
-  const { from, hours, models, images } = await server.api('GET /boots/statistics', { query: { days } });
-  const within = boots.filter(({ startedAt }) => startedAt >= from);
+  const { since, hours, models, images } = await server.api('GET /boots/statistics', { query: { days } });
+  const within = boots.filter(({ startedAt }) => startedAt >= since);
   const expected: Record<string, number> = {};
   for (const { startedAt, state } of within) {
     const key = `${startedAt.slice(0, 13)} ${state}`;
@@ -146,8 +146,8 @@ it.each([1, 30])('counts and times the boots of %i days', async (days) => {
 });
 
 it("groups the last day's failures by cause and network", async () => {
-  const { from, groups } = await server.api('GET /boots/failures');
-  const failed = all.filter(({ cause, startedAt }) => cause && startedAt >= from);
+  const { since, groups } = await server.api('GET /boots/failures');
+  const failed = all.filter(({ cause, startedAt }) => cause && startedAt >= since);
   expect(groups.reduce((sum, { boots }) => sum + boots, 0)).toBe(failed.length);
   for (const { cause, networkId, ...group } of groups) {
     const own = failed.filter((boot) => matches(boot, { cause, networkId: networkId! }));

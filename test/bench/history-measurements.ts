@@ -27,8 +27,8 @@ const VALUES: Record<string, BootFilter[]> = Object.fromEntries(
     networkId: ids('network', 0, 1, 11, -1),
     state: ['served', 'refused', 'observed'],
     cause: ['tftp-no-ack', 'boot-loop', 'loader-missing'],
-    from: [daysAgo(60), daysAgo(0.5), daysAgo(-1)],
-    to: [daysAgo(0.5), daysAgo(60), daysAgo(200)],
+    since: [daysAgo(60), daysAgo(0.5), daysAgo(-1)],
+    until: [daysAgo(0.5), daysAgo(60), daysAgo(200)],
   }).map(([name, values]) => [name, values.map((value) => ({ [name]: value }))]),
 );
 
@@ -44,7 +44,7 @@ function filterSets(): Record<string, BootFilter[]> {
   const several = Array.from({ length: 2 ** broad.length }, (_, bits) => broad.filter((_, bit) => bits & (1 << bit)))
     .filter((chosen) => chosen.length > 2)
     .map((chosen) => Object.assign({}, ...chosen.map((name, index) => VALUES[name]![index % 2])));
-  const inOrder = ({ from = '', to = '9' }: BootFilter) => from <= to;
+  const inOrder = ({ since = '', until = '9' }: BootFilter) => since <= until;
   return { none: [{}], ...VALUES, pairs: pairs.filter(inOrder), 'three or more': several.filter(inOrder) };
 }
 
@@ -102,7 +102,7 @@ async function measureExport(api: Client, pid: number) {
   const before = resident();
   let [lines, peak] = [-1, before];
   const ms = await time(async () => {
-    for await (const chunk of (await api.download('GET /boots/export', { query: { from: daysAgo(10) } })).body!) {
+    for await (const chunk of (await api.download('GET /boots/export', { query: { since: daysAgo(10) } })).body!) {
       lines += Buffer.from(chunk).toString('latin1').split('\n').length - 1;
       peak = Math.max(peak, resident());
     }

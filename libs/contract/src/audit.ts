@@ -56,9 +56,9 @@ const AuditFilterFields = z.strictObject({
   resource: line(64).optional(),
   resourceId: Id.optional(),
   /** At or after this. */
-  from: Moment.optional(),
+  since: Moment.optional(),
   /** Before this. */
-  to: Moment.optional(),
+  until: Moment.optional(),
 });
 export type AuditFilter = z.infer<typeof AuditFilterFields>;
 

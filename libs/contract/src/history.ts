@@ -17,9 +17,9 @@ const BootFilterFields = z.strictObject({
   /** A cause's code. */
   cause: line(64).optional(),
   /** Started at or after this. */
-  from: Moment.optional(),
+  since: Moment.optional(),
   /** Started before this. */
-  to: Moment.optional(),
+  until: Moment.optional(),
 });
 export type BootFilter = z.infer<typeof BootFilterFields>;
 
@@ -44,7 +44,7 @@ const BootTime = z.object({ boots: z.int(), meanMilliseconds: z.int() });
 
 export const BootStatistics = z.object({
   /** The start of the first hour that is counted. The last is the present one. */
-  from: Timestamp,
+  since: Timestamp,
   /** Oldest first. An hour with no boots is left out. */
   hours: z.array(z.object({ at: Timestamp, boots: z.record(BootState, z.int()) })),
   /** Those that booted most. */
@@ -64,7 +64,7 @@ export const FailureGroup = z.object({
 export type FailureGroup = z.infer<typeof FailureGroup>;
 
 export const BootFailures = z.object({
-  from: Timestamp,
+  since: Timestamp,
   /** The most machines first. */
   groups: z.array(FailureGroup),
 });

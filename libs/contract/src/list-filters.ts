@@ -6,9 +6,9 @@ export const Moment = z
   .union([z.iso.datetime({ offset: true, error: moment }), z.iso.date(moment)], moment)
   .refine((text) => text >= '1970' && text < '9999', 'must be in the years 1970 to 9998');
 
-export const inOrder = ({ from, to }: { from?: string; to?: string }): boolean =>
-  !(Date.parse(from ?? '') > Date.parse(to ?? ''));
-export const OUT_OF_ORDER = { path: ['to'], message: 'must not be earlier than "from"' };
+export const inOrder = ({ since, until }: { since?: string; until?: string }): boolean =>
+  !(Date.parse(since ?? '') > Date.parse(until ?? ''));
+export const OUT_OF_ORDER = { path: ['until'], message: 'must not be earlier than "since"' };
 
 export const ExportFormat = z.enum(['csv', 'json']);
 export type ExportFormat = z.infer<typeof ExportFormat>;

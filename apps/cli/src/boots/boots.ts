@@ -26,9 +26,9 @@ export async function list(context: Context<ListFlags>): Promise<void> {
 }
 
 async function filterFrom(api: Client, flags: ListFlags): Promise<BootFilter> {
-  const { mac, model, state, cause, search: q, since: from, until: to, machine, image, network } = flags;
+  const { mac, model, state, cause, search: q, since, until, machine, image, network } = flags;
   return {
-    ...{ mac, model, state, cause, q, from, to },
+    ...{ mac, model, state, cause, q, since, until },
     machineId: machine === undefined ? undefined : (await findMachine(api, machine)).id,
     imageId: image === undefined ? undefined : (await findImage(api, image)).id,
     networkId: network === undefined ? undefined : (await findNetwork(api, network)).id,

@@ -30,15 +30,15 @@ export async function follow(
     output.print(boot);
   };
   const read = (from: string | undefined, count: number): Promise<Boot[]> =>
-    everyPage((page) => api('GET /boots', { query: { ...filter, from, ...page } }), count);
+    everyPage((page) => api('GET /boots', { query: { ...filter, since: from, ...page } }), count);
 
   /** Undefined until the first listing has been printed. */
   let missedSince: string | undefined;
   let caughtUp = false;
   const missed = async (): Promise<Boot[]> => {
     const since = missedSince;
-    if (since === undefined) return read(filter.from, most);
-    const boots = await read(since ? new Date(Date.parse(since) - LOOK_BACK_MS).toISOString() : filter.from, Infinity);
+    if (since === undefined) return read(filter.since, most);
+    const boots = await read(since ? new Date(Date.parse(since) - LOOK_BACK_MS).toISOString() : filter.since, Infinity);
     return boots.filter(({ id, lastEventAt }) => printed.has(id) || lastEventAt > since);
   };
 
@@ -103,7 +103,7 @@ function fits(boot: Boot, filter: BootFilter): boolean {
   return (
     fields.every((field) => filter[field] === undefined || filter[field] === boot[field]) &&
     (filter.cause === undefined || filter.cause === boot.cause?.code) &&
-    boot.startedAt >= (filter.from ?? '')
+    boot.startedAt >= (filter.since ?? '')
   );
 }
 

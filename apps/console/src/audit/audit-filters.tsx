@@ -10,7 +10,7 @@ import { Button } from '../ui/button.tsx';
 import { SearchBox } from '../ui/search-box.tsx';
 import { ACTION_NAMES, actorName, NOUNS } from './sentences.ts';
 
-const NAMES = ['q', 'actor', 'action', 'resource', 'resourceId', 'from', 'to'] as const;
+const NAMES = ['q', 'actor', 'action', 'resource', 'resourceId', 'since', 'until'] as const;
 
 const KINDS = Object.entries(NOUNS).map(([resource, noun = '']): Option => [resource, formatCode(noun)]);
 
@@ -42,8 +42,8 @@ export function AuditFilters({ filter, entries }: { filter: AuditFilter; entries
         <Chooser filter={filter} name="resource" label="Kind" options={KINDS} />
       </div>
       <div className="flex flex-wrap gap-2">
-        <Moment filter={filter} name="from" label="From" />
-        <Moment filter={filter} name="to" label="Before" />
+        <Moment filter={filter} name="since" label="Since" />
+        <Moment filter={filter} name="until" label="Until" />
         {filter.resourceId && <Chip name="resourceId">{entries[0]?.name ?? 'One object'}</Chip>}
         {Object.values(filter).some(Boolean) && (
           <Button variant="quiet" onClick={clearAuditFilter}>

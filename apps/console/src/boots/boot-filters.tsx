@@ -10,7 +10,7 @@ import { Button } from '../ui/button.tsx';
 import { SearchBox } from '../ui/search-box.tsx';
 import { bootTitle, isBootState, STATES } from './vocabulary.ts';
 
-const NAMES = ['q', 'mac', 'machineId', 'model', 'imageId', 'networkId', 'state', 'cause', 'from', 'to'] as const;
+const NAMES = ['q', 'mac', 'machineId', 'model', 'imageId', 'networkId', 'state', 'cause', 'since', 'until'] as const;
 
 export function useBootFilter(): BootFilter {
   const address = useSearchParams();
@@ -47,8 +47,8 @@ export function BootFilters({ filter, sample }: { filter: BootFilter; sample: Bo
         <Chooser filter={filter} name="networkId" label="Network" options={networks} other="One network" />
       </div>
       <div className="flex flex-wrap gap-2">
-        <Moment filter={filter} name="from" label="From" />
-        <Moment filter={filter} name="to" label="Before" />
+        <Moment filter={filter} name="since" label="Since" />
+        <Moment filter={filter} name="until" label="Until" />
         {filter.machineId && <Chip name="machineId">{sample ? bootTitle(sample) : 'One machine'}</Chip>}
         {filter.mac && <Chip name="mac">{filter.mac}</Chip>}
         {Object.values(filter).some(Boolean) && (

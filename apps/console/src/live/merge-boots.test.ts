@@ -30,8 +30,8 @@ it.each([
   { model: 'iMac14' },
   { networkId: 'another' },
   { cause: 'no-address' },
-  { from: atSecond(2) },
-  { to: atSecond(1) },
+  { since: atSecond(2) },
+  { until: atSecond(1) },
 ] as const)('leaves out a boot that does not match %j', (filter) => {
   expect(mergeBoots(pageOf([]), [sampleBoot(1)], { limit: 10, ...filter })).toEqual({
     page: pageOf([]),
@@ -41,7 +41,7 @@ it.each([
 
 it('adds a boot that matches every filter', () => {
   const boot = sampleBoot(1, { networkId: 'lab', cause: { code: 'no-address', message: '', fix: '' } });
-  const filter = { model: 'iMac14,2', networkId: 'lab', cause: 'no-address', from: atSecond(1), to: atSecond(2) };
+  const filter = { model: 'iMac14,2', networkId: 'lab', cause: 'no-address', since: atSecond(1), until: atSecond(2) };
   expect(mergeBoots(pageOf([]), [boot], { limit: 10, ...filter }).page.items).toEqual([boot]);
 });
 

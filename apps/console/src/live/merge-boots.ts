@@ -35,13 +35,13 @@ export function mergeBoots(page: Page<Boot>, updates: readonly Boot[], filter: B
 }
 
 function matches(boot: Boot, filter: BootFilter): boolean {
-  const { cause, from, to } = filter;
+  const { cause, since, until } = filter;
   const startedAt = Date.parse(boot.startedAt);
   return (
     COMPARED.every((key) => !filter[key] || filter[key] === boot[key]) &&
     (!cause || cause === boot.cause?.code) &&
-    (!from || startedAt >= Date.parse(from)) &&
-    (!to || startedAt < Date.parse(to))
+    (!since || startedAt >= Date.parse(since)) &&
+    (!until || startedAt < Date.parse(until))
   );
 }
 

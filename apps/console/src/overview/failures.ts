@@ -6,11 +6,11 @@ import { plural } from '../text/format.ts';
 import type { Concern } from './concerns.ts';
 
 /** One line for each cause on each network. A lone machine leads to its latest boot, and several to their list. */
-export function failureConcerns({ from, groups }: BootFailures): Concern[] {
+export function failureConcerns({ since, groups }: BootFailures): Concern[] {
   return groups.map((group) => ({
     tone: 'warn',
     at: group.latest.startedAt,
-    ...(group.machines === 1 ? ofOne(group) : ofSeveral(group, from)),
+    ...(group.machines === 1 ? ofOne(group) : ofSeveral(group, since)),
   }));
 }
 
@@ -24,10 +24,10 @@ function ofOne({ latest }: FailureGroup): Words {
   };
 }
 
-function ofSeveral({ cause, machines, networkId, networkName, latest }: FailureGroup, from: string): Words {
+function ofSeveral({ cause, machines, networkId, networkName, latest }: FailureGroup, since: string): Words {
   return {
     title: `${plural(machines, 'machine')}${networkName === null ? '' : ` on ${networkName}`}, same cause`,
     detail: `${causeTitle(cause)}. ${latest.cause?.fix ?? ''}`,
-    href: bootsPath({ cause, networkId: networkId ?? undefined, from }),
+    href: bootsPath({ cause, networkId: networkId ?? undefined, since }),
   };
 }

@@ -2,8 +2,8 @@ import { afterEach, expect, it, vi } from 'vitest';
 import { spansOf, successRate } from './spans.ts';
 
 const NONE = { active: 0, served: 0, booted: 0, stalled: 0, refused: 0, observed: 0 };
-const statistics = (from: string, hours: Record<string, Partial<typeof NONE>>) => ({
-  from,
+const statistics = (since: string, hours: Record<string, Partial<typeof NONE>>) => ({
+  since,
   hours: Object.entries(hours).map(([at, boots]) => ({ at, boots: { ...NONE, ...boots } })),
   models: [],
   images: [],

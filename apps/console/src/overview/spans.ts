@@ -15,12 +15,12 @@ export interface Span extends Outcomes {
 }
 
 /** Every hour or local day from the start of the statistics until now, empty ones too. */
-export function spansOf({ from, hours }: BootStatistics, step: 'hour' | 'day', now: number): Span[] {
+export function spansOf({ since, hours }: BootStatistics, step: 'hour' | 'day', now: number): Span[] {
   const counted = hours.map(({ at, boots }) => ({ at: Date.parse(at), ...boots }));
   // The server's clock may be ahead of the browser's.
   const last = Math.max(now, counted.at(-1)?.at ?? 0);
   const spans: Span[] = [];
-  for (let start = Date.parse(from); start <= last;) {
+  for (let start = Date.parse(since); start <= last;) {
     const end = step === 'hour' ? start + HOUR_MS : nextDay(start);
     const span = { from: start, to: end, succeeded: 0, failed: 0, other: 0 };
     for (const hour of counted.filter(({ at }) => at >= span.from && at < end)) {

@@ -31,7 +31,7 @@ const TOOLTIP = {
 /** Memoised, since the page around it renders ten times a second while machines boot. */
 export const TimeCharts = memo(function TimeCharts(props: { statistics: BootStatistics; now: number }): ReactNode {
   const { statistics, now } = props;
-  const step = now - Date.parse(statistics.from) > HOURLY_UP_TO_MS ? 'day' : 'hour';
+  const step = now - Date.parse(statistics.since) > HOURLY_UP_TO_MS ? 'day' : 'hour';
   const spans = spansOf(statistics, step, now).map((span) => ({ ...span, rate: successRate(span) }));
   const total = totalOf(spans);
   const label = (time: unknown): string => LABELS[step].format(Number(time));

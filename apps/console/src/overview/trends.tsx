@@ -42,7 +42,7 @@ export function Trends(): ReactNode {
 }
 
 function Charts({ statistics, now }: { statistics: BootStatistics; now: number }): ReactNode {
-  const { from, hours, models, images } = statistics;
+  const { since, hours, models, images } = statistics;
   if (hours.length === 0) return <CardNote>Nothing booted in this period. Choose a longer one.</CardNote>;
   return (
     <>
@@ -52,14 +52,14 @@ function Charts({ statistics, now }: { statistics: BootStatistics; now: number }
       <div className="grid grid-cols-1 border-t @xl:grid-cols-2">
         <BootTimes
           title="Boot time by model"
-          rows={models.map(({ model, ...time }) => ({ ...time, name: model, href: bootsPath({ model, from }) }))}
+          rows={models.map(({ model, ...time }) => ({ ...time, name: model, href: bootsPath({ model, since }) }))}
         />
         <BootTimes
           title="Boot time by image"
           rows={images.map(({ imageId, imageName, ...time }) => ({
             ...time,
             name: imageName,
-            href: bootsPath({ imageId, from }),
+            href: bootsPath({ imageId, since }),
           }))}
         />
       </div>

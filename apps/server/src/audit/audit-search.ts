@@ -22,13 +22,13 @@ export async function findEntryIds(
   return rows.map(({ id }) => id);
 }
 
-function* conditionsOf({ actor, action, resource, resourceId, from, to }: AuditFilter): Generator<Prisma.Sql> {
+function* conditionsOf({ actor, action, resource, resourceId, since, until }: AuditFilter): Generator<Prisma.Sql> {
   if (actor) yield sql`actor = ${actor}`;
   if (action) yield sql`action = ${action}`;
   if (resource) yield sql`resource = ${resource}`;
   if (resourceId) yield sql`resource_id = ${resourceId}`;
-  if (from) yield sql`at >= ${new Date(from).toISOString()}::text::timestamptz`;
-  if (to) yield sql`at < ${new Date(to).toISOString()}::text::timestamptz`;
+  if (since) yield sql`at >= ${new Date(since).toISOString()}::text::timestamptz`;
+  if (until) yield sql`at < ${new Date(until).toISOString()}::text::timestamptz`;
 }
 
 /** The index knows the parts of `aa:bb:cc` or `lab-1`, but not that they stand together. */

@@ -79,8 +79,8 @@ function select(filter: BootFilter, after: BootKey | undefined): Selection {
     return value === undefined ? [] : [{ column, value: sql`${value}::text` }];
   });
   const bounds = [
-    filter.from && sql`started_at >= ${new Date(filter.from)}`,
-    filter.to && sql`started_at < ${new Date(filter.to)}`,
+    filter.since && sql`started_at >= ${new Date(filter.since)}`,
+    filter.until && sql`started_at < ${new Date(filter.until)}`,
     after && sql`started_at <= ${after.startedAt} AND (started_at < ${after.startedAt} OR id < ${after.id})`,
   ];
   return { equalities, bounds: bounds.flatMap((bound) => bound || []) };

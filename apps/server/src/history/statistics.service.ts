@@ -27,7 +27,7 @@ export class StatisticsService {
       SELECT at, ${SUM_OF_EACH_STATE} FROM boot_totals
       WHERE kind = 'state' AND hours = 1 AND at >= ${from} AND boots > 0 GROUP BY at ORDER BY at`;
     return {
-      from: from.toISOString(),
+      since: from.toISOString(),
       hours: hours.map(({ at, ...boots }) => ({ at: at.toISOString(), boots })),
       models: await this.prisma.$queryRaw`
         SELECT value AS model, boots, "meanMilliseconds" FROM (${timesBy('model', from)}) AS times`,
@@ -57,7 +57,7 @@ export class StatisticsService {
     const ids = groups.map(({ latestId }) => latestId);
     const boots = await readBoots(this.prisma, ids);
     return {
-      from: from.toISOString(),
+      since: from.toISOString(),
       groups: groups.flatMap(({ latestId, ...group }) => {
         const latest = boots.get(latestId);
         return latest ? [{ ...group, latest }] : [];
