@@ -23,7 +23,9 @@ export const portNumber = wholeNumber(1, 65535);
 /** As in `dd`: `1G` and `1GiB` count in powers of 1024, and `1GB` in powers of 1000. */
 export function sizeInBytes(text: string): number {
   const [, digits, prefix, ending] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i?b)?|b)?$/.exec(text.trim().toLowerCase()) ?? [];
-  const bytes = Math.round(Number(digits) * (ending === 'b' ? 1000 : 1024) ** (prefix ? 'kmgt'.indexOf(prefix) + 1 : 0));
+  const bytes = Math.round(
+    Number(digits) * (ending === 'b' ? 1000 : 1024) ** (prefix ? 'kmgt'.indexOf(prefix) + 1 : 0),
+  );
   if (Number.isSafeInteger(bytes)) return bytes;
   throw new InvalidArgumentError('Give bytes, or a size such as 512K, 100M or 50GB.');
 }
