@@ -5,8 +5,8 @@ import { ExportFormat, inOrder, Moment, OUT_OF_ORDER } from './list-filters.ts';
 export const AUDIT_ACTIONS = [
   ...(['create', 'update', 'delete'] as const),
   ...(['sign-in', 'sign-in-failed', 'totp-prompt', 'sign-out', 'refused'] as const),
-  ...(['password-change', 'password-reset', 'totp-enable', 'totp-disable', 'invite', 'recover'] as const),
-  ...(['power', 'test', 'upload', 'scan', 'apply', 'import', 'backup', 'call'] as const),
+  ...(['password-change', 'password-reset', 'totp-enable', 'totp-disable', 'recover'] as const),
+  ...(['power', 'test', 'upload', 'scan', 'import', 'backup', 'call'] as const),
 ] as const;
 export type AuditAction = (typeof AUDIT_ACTIONS)[number];
 

@@ -43,7 +43,7 @@ export function AuditFilters({ filter, entries }: { filter: AuditFilter; entries
       </div>
       <div className="flex flex-wrap gap-2">
         <Moment filter={filter} name="since" label="Since" />
-        <Moment filter={filter} name="until" label="Until" />
+        <Moment filter={filter} name="until" label="Before" />
         {filter.resourceId && <Chip name="resourceId">{entries[0]?.name ?? 'One object'}</Chip>}
         {Object.values(filter).some(Boolean) && (
           <Button variant="quiet" onClick={clearAuditFilter}>

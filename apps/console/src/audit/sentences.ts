@@ -15,13 +15,11 @@ export const ACTION_NAMES: Record<AuditAction, string> = {
   'password-reset': 'Password reset',
   'totp-enable': 'Second step on',
   'totp-disable': 'Second step off',
-  invite: 'Invitation',
   recover: 'Recovery',
   power: 'Power',
   test: 'Test',
   upload: 'Upload',
   scan: 'Library scan',
-  apply: 'Configuration applied',
   import: 'Import',
   backup: 'Backup',
   call: 'Other call',
@@ -115,8 +113,6 @@ function sentenceOfOne(entry: ChangeEntry): Sentence {
       return about('switched on the second step of');
     case 'totp-disable':
       return about('switched off the second step of');
-    case 'invite':
-      return about('invited');
     case 'recover':
       return about('began the recovery of');
     case 'power':
@@ -129,8 +125,6 @@ function sentenceOfOne(entry: ChangeEntry): Sentence {
       return { verb: 'scanned the library' };
     case 'backup':
       return { verb: 'began to download a backup' };
-    case 'apply':
-      return { verb: 'applied a configuration' };
     case 'import':
       if (after?.released) return { verb: 'released the machines of', name };
       return { verb: after?.machines ? 'changed many machines by importing' : 'imported', name: name ?? 'a file' };

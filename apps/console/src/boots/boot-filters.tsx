@@ -48,7 +48,7 @@ export function BootFilters({ filter, sample }: { filter: BootFilter; sample: Bo
       </div>
       <div className="flex flex-wrap gap-2">
         <Moment filter={filter} name="since" label="Since" />
-        <Moment filter={filter} name="until" label="Until" />
+        <Moment filter={filter} name="until" label="Before" />
         {filter.machineId && <Chip name="machineId">{sample ? bootTitle(sample) : 'One machine'}</Chip>}
         {filter.mac && <Chip name="mac">{filter.mac}</Chip>}
         {Object.values(filter).some(Boolean) && (
