@@ -20,7 +20,7 @@ export const ServerNode = z.object({
   startedAt: Timestamp,
   lastSeenAt: Timestamp,
   /** How far its clock is ahead of the database's. */
-  clockOffsetMs: z.int(),
+  clockOffsetMilliseconds: z.int(),
   interfaces: Status.shape.interfaces,
   workers: z.array(WorkerStatus.pick({ name: true, state: true, restarts: true, lastError: true })),
   libraries: z.array(z.string()),

@@ -24,7 +24,7 @@ export class Membership {
   private readonly reporting = new Coalesced(() => this.beat());
   private timer: NodeJS.Timeout | undefined;
   private joined = false;
-  private clockOffsetMs = 0;
+  private clockOffsetMilliseconds = 0;
   private failing = false;
   private toldOfDouble = false;
 
@@ -104,7 +104,7 @@ export class Membership {
       if (!row) return await this.rejoin();
       // The database read its clock at some time during the call, so only what lies outside that is an offset.
       const now = row.now.getTime();
-      this.clockOffsetMs = Math.max(sentAt - now, 0) + Math.min(Date.now() - now, 0);
+      this.clockOffsetMilliseconds = Math.max(sentAt - now, 0) + Math.min(Date.now() - now, 0);
       if (row.startedAt > this.startedAt) this.tellOfDouble();
       else if (!isDeepStrictEqual(row.addresses, this.addresses)) await this.join();
       this.failing = false;
@@ -134,7 +134,7 @@ export class Membership {
     const { version, node, links, libraries } = this.settings;
     const workers = this.workers.running ? this.workers.plane.status : [];
     return {
-      ...{ version, libraries, workersOnly: node.workersOnly, clockOffsetMs: this.clockOffsetMs },
+      ...{ version, libraries, workersOnly: node.workersOnly, clockOffsetMilliseconds: this.clockOffsetMilliseconds },
       interfaces: links.flatMap(({ name, addresses }) =>
         addresses.map(({ address, cidr }) => ({ name, address, cidr, mode: this.workers.modeOf(cidr) })),
       ),

@@ -8,7 +8,7 @@ export const LAGGING_AFTER_SECONDS = 5;
 /** The `report` column. */
 export type Report = Pick<
   ServerNode,
-  'workersOnly' | 'version' | 'clockOffsetMs' | 'interfaces' | 'workers' | 'libraries'
+  'workersOnly' | 'version' | 'clockOffsetMilliseconds' | 'interfaces' | 'workers' | 'libraries'
 >;
 
 interface Row extends Pick<ServerNode, 'id' | 'name' | 'revision' | 'jobs'> {
@@ -23,7 +23,7 @@ interface Row extends Pick<ServerNode, 'id' | 'name' | 'revision' | 'jobs'> {
 const UNREPORTED: Report = {
   workersOnly: false,
   version: '',
-  clockOffsetMs: 0,
+  clockOffsetMilliseconds: 0,
   interfaces: [],
   workers: [],
   libraries: [],

@@ -37,8 +37,8 @@ function checkHealth({ name, health, self, lastSeenAt, workers }: ServerNode): F
   );
 }
 
-function checkClock({ name, clockOffsetMs }: ServerNode): Finding[] {
-  if (Math.abs(clockOffsetMs) <= MAX_CLOCK_OFFSET_MS) return [];
-  const offset = `${Math.round(Math.abs(clockOffsetMs) / 1000)} s ${clockOffsetMs > 0 ? 'ahead of' : 'behind'}`;
+function checkClock({ name, clockOffsetMilliseconds }: ServerNode): Finding[] {
+  if (Math.abs(clockOffsetMilliseconds) <= MAX_CLOCK_OFFSET_MS) return [];
+  const offset = `${Math.round(Math.abs(clockOffsetMilliseconds) / 1000)} s ${clockOffsetMilliseconds > 0 ? 'ahead of' : 'behind'}`;
   return [warning(`The clock of the node "${name}" is ${offset} the database's.`, 'Keep both in step with NTP.')];
 }

@@ -83,7 +83,7 @@ export class MetricsService {
 
   private signalFamilies(): Family[] {
     const { spansSent, spansLost } = this.traces.status;
-    const spans = [...single(spansSent, { result: 'sent' }), ...single(spansLost, { result: 'lost' })];
+    const spans = [...single(spansSent, { outcome: 'sent' }), ...single(spansLost, { outcome: 'lost' })];
     return [
       family('counter', 'webhook_attempts_total', 'Attempts to deliver a webhook.', this.outbox.attempts.values),
       family('counter', 'trace_spans_total', 'Spans for the OTLP collector.', spans),

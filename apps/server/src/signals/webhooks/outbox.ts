@@ -147,7 +147,7 @@ export class Outbox {
       where,
       data: { state, status, error, attempts: attempts + 1, lastAttemptAt: new Date(), nextAttemptAt },
     });
-    this.attempts.add({ result: state === 'pending' ? 'retry' : state });
+    this.attempts.add({ outcome: state === 'pending' ? 'retry' : state });
     this.logChange(hook, error);
     return error === null;
   }
