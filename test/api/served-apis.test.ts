@@ -20,7 +20,7 @@ beforeAll(async () => {
   await writeBundle(join(path, 'Other.nbi'), { plist: { Index: 2, Name: 'Autre é', IsDefault: false } });
   server = await startServer({
     command: 'bsdpy',
-    args: ['-p', path, '--api-client', CLIENT],
+    args: ['-p', path, '--outside-client', CLIENT],
     env: { BSDPY_NBI_URL: 'http://127.0.0.9:8000/nbi' },
   });
   base = `http://127.0.0.1:${server.ports.http}`;

@@ -13,7 +13,7 @@ const record = (number: number, more = '', mac = macOf(number)) =>
 test('in auto-proxy, a record that could not be read does not lead to OSIE, and is the cause', async () => {
   const file = join(scratchFolder(), 'hardware.yaml');
   const smee = ['--smee-mode', 'auto-proxy', '--smee-osie-url', 'http://osie.test', '--source', file];
-  const server = await startServer({ args: [...smee, '--api-client', '127.0.0.1'] });
+  const server = await startServer({ args: [...smee, '--outside-client', '127.0.0.1'] });
   const base = `http://127.0.0.1:${server.ports.http}`;
   const auto = (number: number) => get(`${base}/${macOf(number)}/auto.ipxe`, `127.0.0.${number}`);
   const expectOsie = async (number: number) => expect((await auto(number)).body).toContain('osie.test/vmlinuz');

@@ -31,8 +31,8 @@ const SEPARATORS = {
   library: delimiter,
   source: delimiter,
   loaderDir: delimiter,
-  apiFiles: delimiter,
-  apiClient: ',',
+  outsideFiles: delimiter,
+  outsideClient: ',',
   // A URL has colons of its own, so it comes last.
   tftpRoot: new RegExp(`(?<!://.*)${delimiter}(?!//)`),
   tftpLinkDir: delimiter,

@@ -4,22 +4,22 @@ import { wholeNumber } from './values.ts';
 
 /** How any outside API is used, in `serve` and in `boot`. */
 export interface ApiFlags {
-  apiTimeout: number;
-  apiFiles: string[];
+  outsideTimeout: number;
+  outsideFiles: string[];
 }
 
 export interface OutsideFlags extends ApiFlags {
   bsdpyApi?: string;
   pixiecoreApi?: string;
-  apiClient: string[];
+  outsideClient: string[];
 }
 
 export function apiOptions(): Option[] {
   return [
-    new Option('--api-timeout <SECONDS>', 'how long a machine waits for an outside API')
+    new Option('--outside-timeout <SECONDS>', 'how long a machine waits for an outside API')
       .argParser(wholeNumber(1, 60))
       .default(5),
-    new Option('--api-files <DIR>', "a folder that an outside API's file: URLs may lie in; repeats").argParser(
+    new Option('--outside-files <DIR>', "a folder that an outside API's file: URLs may lie in; repeats").argParser(
       repeated,
     ),
   ];
@@ -31,7 +31,7 @@ export function outsideOptions(): Option[] {
     new Option('--pixiecore-api <URL>', 'ask this Pixiecore API what each PC boots'),
     ...apiOptions(),
     new Option(
-      '--api-client <ADDRESS[/BITS]>',
+      '--outside-client <ADDRESS[/BITS]>',
       'a BSDPy or Pixiecore that may use this server as its API; repeats',
     ).argParser(repeated),
   ];

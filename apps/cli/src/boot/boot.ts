@@ -36,7 +36,7 @@ export async function boot(kernel: string | undefined, initrds: string[], flags:
   if (flags.api !== undefined && (kernel !== undefined || flags.cmdline))
     throw new UsageError('With --api, the API names the kernel and its command line. Leave them out here.');
   const settings = networkSettingsFrom(flags);
-  const outside = outsideSettingsFrom({ ...flags, pixiecoreApi: flags.api, apiClient: [] }, '--api');
+  const outside = outsideSettingsFrom({ ...flags, pixiecoreApi: flags.api, outsideClient: [] }, '--api');
   const { ended } = awaitEnding();
   const cancel = new AbortController();
   void ended.then(() => cancel.abort());

@@ -3,7 +3,7 @@ import type { BsdpyFlags } from './command.ts';
 import { translate } from './translate.ts';
 
 const run = (environment: NodeJS.ProcessEnv, flags: Partial<BsdpyFlags> = {}) =>
-  translate({ interface: [], library: [], apiFiles: [], ...flags } as BsdpyFlags, environment);
+  translate({ interface: [], library: [], outsideFiles: [], ...flags } as BsdpyFlags, environment);
 
 test.each<[NodeJS.ProcessEnv, object]>([
   [{ BSDPY_IFACE: '' }, { interface: [], library: ['/nbi'], rootProtocol: 'http' }],
@@ -19,7 +19,7 @@ test.each<[NodeJS.ProcessEnv, object]>([
   [{ BSDPY_NBI_URL: 'https://files:8443/nb' }, { rootUrl: new URL('http://files/nb') }],
   [{ BSDPY_NBI_URL: 'nfs://files/nb/' }, { rootProtocol: 'nfs', nfsRoot: { host: 'files', path: '/nb' } }],
   [{ BSDPY_NBI_URL: 'http://files/nb', BSDPY_PROTO: 'nfs' }, { nfsRoot: { host: 'files', path: '/nb' } }],
-  [{ BSDPY_API_URL: 'http://api/v1' }, { bsdpyApi: 'http://api/v1', library: [], apiFiles: [] }],
+  [{ BSDPY_API_URL: 'http://api/v1' }, { bsdpyApi: 'http://api/v1', library: [], outsideFiles: [] }],
 ])('%j', (environment, expected) => {
   expect(run(environment).flags).toMatchObject(expected);
 });

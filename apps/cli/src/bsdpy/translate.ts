@@ -42,7 +42,7 @@ export function translate(given: BsdpyFlags, environment: NodeJS.ProcessEnv): { 
   flags.bsdpyApi ??= api && apiUrl('BSDPY_API_URL', api);
   if (flags.bsdpyApi !== undefined) {
     // There BSDPy kept its copies of booters, which is the only source for a root image that is on NFS.
-    if (path !== undefined && existsSync(pathOf('-p', path))) flags.apiFiles = [path, ...given.apiFiles];
+    if (path !== undefined && existsSync(pathOf('-p', path))) flags.outsideFiles = [path, ...given.outsideFiles];
     return { flags, notes };
   }
 

@@ -35,7 +35,7 @@ export function accessOf(situation: Situation): PybootdConfig['access'] {
 
 function serviceOf(situation: Situation): PybootdConfig['access'] {
   const { settings, report, flags } = situation;
-  const { location, pxe, dhcp, alwaysCheck = false, timeoutSeconds = flags.apiTimeout } = settings.http;
+  const { location, pxe, dhcp, alwaysCheck = false, timeoutSeconds = flags.outsideTimeout } = settings.http;
   if (!location || !pxe || !dhcp) {
     const missing = Object.entries({ location, pxe, dhcp }).flatMap(([key, value]) => (value ? [] : `"${key}"`));
     report.error('bootpd.access', `With access = http, [http] needs ${missing.join(' and ')}.`);

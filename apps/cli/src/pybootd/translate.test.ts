@@ -13,7 +13,7 @@ const FAR_AWAY = `${POOL}access = http\nnotify = 192.0.2.9:1;127.0.0.1:2\nport =
 function translated(text: string, given: Partial<ServeFlags> = {}) {
   const { settings, problems, origins } = readPybootdSettings(Buffer.from(text));
   const report = new Report(problems, origins);
-  const flags = { interface: ['eth0'], tftpRoot: [], apiTimeout: 5, ...given } as ServeFlags;
+  const flags = { interface: ['eth0'], tftpRoot: [], outsideTimeout: 5, ...given } as ServeFlags;
   const links = flags.interface.length > 0 ? [ETH0] : [LOOPBACK];
   const result = translate({ settings, flags, report, links, bases: [import.meta.dirname] });
   return { ...result, notes: report.lines('f', 'warning'), errors: report.lines('f', 'error') };

@@ -83,7 +83,7 @@ function reportUnused({ settings, report }: Situation): void {
       report.notUsed(`${section}.address`, '--interface says where to listen');
   report.notUsed('bootpd.servername', 'a reply names the TFTP server by its address');
   if (settings.tftpd.blockSize !== PLAIN_BLOCK_SIZE)
-    report.notUsed('tftpd.blocksize', 'each client asks for its own, up to --tftp-max-blksize');
+    report.notUsed('tftpd.blocksize', 'each client asks for its own, up to --tftp-max-block-size');
   for (const key of ['address', 'port', 'root', 'check_ip']) report.notUsed(`httpd.${key}`, NO_WEB_FOLDER);
   for (const key of ['type', 'level', 'file'])
     report.notUsed(`logger.${key}`, 'the --log flags say what is logged, and where');

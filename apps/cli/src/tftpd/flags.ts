@@ -9,8 +9,8 @@ export type Prefix = '--' | '--tftp-';
 export interface TransferFlags {
   singlePort: boolean;
   portRange?: [first: number, last: number];
-  maxBlksize: number;
-  maxWindowsize?: number;
+  maxBlockSize: number;
+  maxWindowSize?: number;
   maxTransfers?: number;
   timeout?: number;
   retries?: number;
@@ -55,10 +55,10 @@ export function transferOptions(prefix: Prefix): Option[] {
     flag('single-port', 'send TFTP data from the listening port, for NAT and firewalls').default(false),
     flag('port-range <FIRST-LAST>', 'the UDP ports that transfers use (default: any)').argParser(portRange),
     flag('ip-version <VERSION>', 'serve TFTP over IPv4 or IPv6 alone').choices(['4', '6']),
-    flag('max-blksize <BYTES>', 'the largest TFTP block; some Macs fail on fragmented ones')
+    flag('max-block-size <BYTES>', 'the largest TFTP block; some Macs fail on fragmented ones')
       .argParser(wholeNumber(512, 65_464))
       .default(1460),
-    flag('max-windowsize <BLOCKS>', 'the largest TFTP window (default: 64)').argParser(wholeNumber(1, 1024)),
+    flag('max-window-size <BLOCKS>', 'the largest TFTP window (default: 64)').argParser(wholeNumber(1, 1024)),
     flag('max-transfers <COUNT>', 'TFTP transfers at one time (default: 4096)').argParser(wholeNumber(1, 65_535)),
     flag('timeout <SECONDS>', 'wait this long before repeating a packet (default: follow the round trip)').argParser(
       seconds(0.01, 255),

@@ -22,8 +22,8 @@ export function transferSettingsFrom(flags: TransferFlags, prefix: Prefix): Tran
     server: {
       singlePort: flags.singlePort,
       portRange: flags.portRange,
-      maxBlockSize: flags.maxBlksize,
-      maxWindowSize: flags.maxWindowsize,
+      maxBlockSize: flags.maxBlockSize,
+      maxWindowSize: flags.maxWindowSize,
       maxTransfers: flags.maxTransfers,
       refuseOptions: refused.includes('all') || refused,
       rollover: flags.rollover === '1' ? 1 : 0,

@@ -10,7 +10,7 @@ const REFUSAL_FIXES: Record<Refusal, string> = {
   'installers-paused': 'Release the emergency brake when it is safe to install again.',
   'model-unsupported': 'Add an image built for this machine; for a bundle, check its EnabledSystemIdentifiers.',
   'outside-down': 'Start that service or read its log, and check the URL that Bootline was given for it.',
-  'outside-slow': 'Find out why that service is slow, or raise --api-timeout.',
+  'outside-slow': 'Find out why that service is slow, or raise --outside-timeout.',
   'outside-invalid': "Mend that service's answer for this machine, and check the URL that Bootline was given for it.",
 };
 

@@ -123,7 +123,7 @@ function causeOfFailedTransfer({ detail, count }: EventOf<'transfer'>): Cause {
           "Read the message on its screen, and compare its memory with the file's size.",
         ]
       : bytes === 0
-        ? ['large packets do not reach it', 'Lower --tftp-max-blksize, or mend the MTU of the path.']
+        ? ['large packets do not reach it', 'Lower --tftp-max-block-size, or mend the MTU of the path.']
         : ['it lost its link, or was switched off', 'Check the cable and the switch port.'];
   return { code: 'transfer-stalled', message: `${stopped} Probably ${guess}.`, fix };
 }

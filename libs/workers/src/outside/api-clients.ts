@@ -25,7 +25,7 @@ export function isApiClient({ config }: WorkerContext, { address }: Requester): 
 }
 
 export const notAClient = ({ address }: Requester): FileRefusal =>
-  new FileRefusal('forbidden', `it may not use this server as its API. If it should, add --api-client ${address}.`);
+  new FileRefusal('forbidden', `it may not use this server as its API. If it should, add --outside-client ${address}.`);
 
 export function jsonAnswer(file: string, answer: () => unknown): Location {
   const open: Location['open'] = async () => contentOfText(`${JSON.stringify(await answer())}\n`, 'application/json');

@@ -91,7 +91,7 @@ function booterUrl(field: string, given: unknown, root: URL, folders: Folders): 
   if (root.protocol === 'nfs:') {
     const [folder] = folders;
     if (!folder)
-      throw new Nonsense(`${field} must be a URL when the root image is on NFS, unless --api-files holds it`);
+      throw new Nonsense(`${field} must be a URL when the root image is on NFS, unless --outside-files holds it`);
     return sourceUrl(field, pathToFileURL(folder.path).href + path, undefined, folders);
   }
   const [, , bundle = '', inside] = IN_BUNDLE.exec(path) ?? [];

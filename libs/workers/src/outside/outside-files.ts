@@ -46,7 +46,7 @@ async function openSource(
 ): Promise<Content> {
   if (source.startsWith('file:')) {
     const found = inFolder(new URL(source), config.outside?.folders ?? []);
-    if (!found) throw new FileRefusal('forbidden', 'it is in no folder that --api-files names.');
+    if (!found) throw new FileRefusal('forbidden', 'it is in no folder that --outside-files names.');
     return openConfined({ root: found.root, isPrivate: (path) => isInside(config.dataDir, path) }, [
       ...found.segments,
       ...below,

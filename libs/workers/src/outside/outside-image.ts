@@ -30,7 +30,7 @@ export function sourceUrl(field: string, text: unknown, base: string | undefined
   if (!url || !['http:', 'https:', 'file:'].includes(url.protocol))
     throw new Nonsense(`${field} is ${quoted(text)}, which is no http, https or file URL`);
   if (url.protocol === 'file:' && !inFolder(url, folders))
-    throw new Nonsense(`${field} is ${quoted(text)}, which is in no folder that --api-files names`);
+    throw new Nonsense(`${field} is ${quoted(text)}, which is in no folder that --outside-files names`);
   if (refusalOfAddress(url.hostname))
     throw new Nonsense(`${field} is ${quoted(text)}, a link-local address, which Bootline never fetches from`);
   return url;
