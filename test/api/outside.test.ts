@@ -57,7 +57,16 @@ beforeAll(async () => {
   server = await startServer({
     command: 'bsdpy',
     env: { BSDPY_API_URL: `${origin.replace('//', '//me:p%40ss@')}/images` },
-    args: ['--pixiecore-api', `${origin}/api`, '--outside-files', folder, '--outside-timeout', '12', '--stall-after', '5'],
+    args: [
+      '--pixiecore-api',
+      `${origin}/api`,
+      '--outside-files',
+      folder,
+      '--outside-timeout',
+      '12',
+      '--stall-after',
+      '5',
+    ],
   });
 });
 
@@ -144,7 +153,11 @@ describe.concurrent('each machine', () => {
     ['outside-slow', 'did not answer within 12 s', (response) => response.write('{')],
     ['outside-invalid', 'it is not JSON, and begins "<html>"', (response) => response.end('<html>')],
     ['outside-invalid', 'over 256 KiB', json({ kernel: 'x'.repeat(300_000) })],
-    ['outside-invalid', 'in no folder that --outside-files names', json({ kernel: `file://${scratchFolder()}/kernel` })],
+    [
+      'outside-invalid',
+      'in no folder that --outside-files names',
+      json({ kernel: `file://${scratchFolder()}/kernel` }),
+    ],
     ['not-entitled', 'answered 404', (response) => response.writeHead(404).end()],
   ])('a PC gets nothing, with the cause %s: %s', async ([code, evidence, reply]) => {
     const mac = randomMac();

@@ -47,5 +47,7 @@ export function folderOf(flag: string, given: string): OutsideConfig['folders'][
 function subnetOf(text: string): string {
   const [, address = '', bits = '32'] = /^([^/]*)(?:\/(\d\d?))?$/.exec(text.trim()) ?? [];
   if (isIPv4(address) && Number(bits) <= 32) return networkOf(address, Number(bits));
-  throw new UsageError(`--outside-client: "${text}" is not an IPv4 address or subnet, such as 192.0.2.7 or 192.0.2.0/24.`);
+  throw new UsageError(
+    `--outside-client: "${text}" is not an IPv4 address or subnet, such as 192.0.2.7 or 192.0.2.0/24.`,
+  );
 }
