@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { BulkEdit, Machine, MachinePatch, MachineQuery } from '@bootline/contract';
+import type { BulkEdit, Machine, MachinePatch, MachineQuery, NewEntitlement } from '@bootline/contract';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { loopbackMac, randomMac } from '../support/loopback-mac.ts';
 import { eventually, type TestServer } from '../support/server.ts';
@@ -90,6 +90,27 @@ describe('arming', () => {
   });
 });
 
+test('says what each of several machines boots next, as it explains one', async () => {
+  const [plain, ruled, denied] = [await add(), await add({ labels: ['fresh'] }), await add({ labels: ['loan'] })];
+  const rules = [
+    { name: 'Fresh', effect: 'allow', match: { labels: ['fresh'] }, imageIds: [installer], defaultImageId: installer },
+    { name: 'Loans', effect: 'deny', match: { labels: ['loan'] } },
+  ] satisfies NewEntitlement[];
+  for (const body of rules) await server.api('POST /entitlements', { body });
+
+  const ids = [plain.id, ruled.id, denied.id, randomUUID()];
+  const { items } = await server.api('POST /explain/machines', { body: { ids } });
+  expect(items).toHaveLength(3);
+  for (const [machine, defaultImageId, ruleName] of [
+    [plain, rescue, null],
+    [ruled, installer, 'Fresh'],
+    [denied, null, null],
+  ] as const) {
+    const { offers, summary } = await server.api('POST /explain', { body: { mac: machine.macs[0]! } });
+    expect(items).toContainEqual({ machineId: machine.id, offers, summary, defaultImageId, ruleName, outside: false });
+  }
+});
+
 describe('search', () => {
   test('finds a machine by part of any field, and by its everyday name', async () => {
     const traits = { serial: 'C02_ZX81', vendor: 'Tyrell', address: '192.0.2.77', model: 'MacPro5,1' };
@@ -138,6 +159,23 @@ describe('search', () => {
     expect(await idsOf({ label: 'shelf', only: 'unnamed' })).toEqual([unnamed.id]);
     expect(await idsOf({ label: 'shelf', only: 'installed' })).toEqual([]);
     expect(await idsOf({ label: 'shel' })).toEqual([]);
+  });
+
+  test('counts the machines of each label, a page at a time', async () => {
+    await add({ labels: ['shelf'] });
+    const { items } = await server.api('GET /labels');
+    expect(items).toContainEqual({ label: 'shelf', machines: 3 });
+    const { next } = await server.api('GET /labels', { query: { limit: 1 } });
+    expect((await server.api('GET /labels', { query: { cursor: next! } })).items).toEqual(items.slice(1));
+  });
+
+  test('finds those that have not been seen, counting from its adding for one that never was', async () => {
+    const mac = await loopbackMac(server);
+    const [seen, silent] = [await add({ labels: ['attic'], macs: [mac.mac] }), await add({ labels: ['attic'] })];
+    const notSeenSince = (await add({ labels: ['attic'] })).createdAt;
+    expect(await idsOf({ label: 'attic', notSeenSince })).toEqual([silent.id, seen.id]);
+    await mac.list();
+    await eventually(async () => expect(await idsOf({ label: 'attic', notSeenSince })).toEqual([silent.id]));
   });
 });
 

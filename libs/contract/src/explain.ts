@@ -39,3 +39,16 @@ export const Explanation = z.object({
   trace: z.array(TraceStep),
 });
 export type Explanation = z.infer<typeof Explanation>;
+
+export const ExplainMachines = z.strictObject({
+  ids: z.array(Id).min(1, 'must hold at least one id').max(100, 'must hold at most 100 machines'),
+});
+
+export const NextBoot = Explanation.omit({ trace: true }).extend({
+  machineId: z.string(),
+  /** The rule that names its default, if one does. */
+  ruleName: z.string().nullable(),
+  /** An outside API decides, and was not asked: `offers` is empty, whatever it would get. */
+  outside: z.boolean(),
+});
+export type NextBoot = z.infer<typeof NextBoot>;

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { Chain, Id, Ipv4, Label, line, MacInput, Model, Name, SearchQuery, Timestamp, Uuid } from './common.ts';
 import { MachineDhcp } from './dhcp-options.ts';
+import { Moment } from './list-filters.ts';
 
 const HttpUrl = line(2000).regex(/^https?:\/\/\S+$/i, 'must be an http:// or https:// URL');
 
@@ -120,11 +121,17 @@ export const MachineQuery = SearchQuery.extend({
   label: Label.optional(),
   source: line(4096).optional(),
   only: z.enum(['armed', 'clashing', 'installed', 'unnamed']).optional(),
+  notSeenSince: Moment.optional().describe(
+    'Only machines that last asked before this. One that has never asked counts from when it was added.',
+  ),
 });
 export type MachineQuery = z.infer<typeof MachineQuery>;
 
 export const ModelCount = z.object({ model: z.string(), modelName: z.string().nullable(), machines: z.int() });
 export type ModelCount = z.infer<typeof ModelCount>;
+
+export const LabelCount = z.object({ label: z.string(), machines: z.int() });
+export type LabelCount = z.infer<typeof LabelCount>;
 
 const MOST_AT_ONCE = 1000;
 const tooMany = `must hold at most ${MOST_AT_ONCE} machines; send the rest in another request`;

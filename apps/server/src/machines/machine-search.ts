@@ -10,7 +10,7 @@ const { sql, join } = Prisma;
 
 /** Newest first, and one more than the limit. In SQL, because Prisma can express neither part of a label nor a clash. */
 export async function searchMachines(db: Transaction, query: MachineQuery): Promise<MachineRow[]> {
-  const { q, match, mac, model, label, source, only, limit, cursor } = query;
+  const { q, match, mac, model, label, source, only, notSeenSince, limit, cursor } = query;
   const before = readCursor(cursor, Id);
   const conditions = [sql`TRUE`];
   // Ids begin with their time of creation.
@@ -21,6 +21,9 @@ export async function searchMachines(db: Transaction, query: MachineQuery): Prom
   if (label) conditions.push(sql`${label} = ANY(m.labels)`);
   if (source) conditions.push(sql`m.source = ${source}`);
   if (only) conditions.push(being(only));
+  if (notSeenSince) {
+    conditions.push(sql`COALESCE(m.last_seen_at, m.created_at) < ${new Date(notSeenSince).toISOString()}::timestamptz`);
+  }
   const matches = await db.$queryRaw<{ id: string }[]>`
     SELECT m.id FROM machines m WHERE ${join(conditions, ' AND ')} ORDER BY m.id DESC LIMIT ${limit + 1}::int`;
   const where = { id: { in: matches.map(({ id }) => id) } };

@@ -50,4 +50,9 @@ export class MachinesController {
   models({ query }: Call<'GET /models'>): Answer<'GET /models'> {
     return this.machines.models(query);
   }
+
+  @Route('GET /labels')
+  labels({ query }: Call<'GET /labels'>): Answer<'GET /labels'> {
+    return this.machines.labels(query);
+  }
 }

@@ -1,5 +1,7 @@
 import {
   type BulkEdit,
+  Label,
+  type LabelCount,
   type Machine,
   type MachinePatch,
   type MachineQuery,
@@ -59,6 +61,18 @@ export class MachinesService {
       limit,
       ({ model }) => model,
       ({ model, _count }) => ({ model: model ?? '', modelName: modelNameOf(model), machines: _count }),
+    );
+  }
+
+  async labels({ limit, cursor }: PageQuery): Promise<Page<LabelCount>> {
+    const counts = await this.prisma.$queryRaw<LabelCount[]>`
+      SELECT label, count(*)::int AS machines FROM machines, unnest(labels) label
+      WHERE label > ${readCursor(cursor, Label) ?? ''} GROUP BY label ORDER BY label LIMIT ${limit + 1}::int`;
+    return toPage(
+      counts,
+      limit,
+      ({ label }) => label,
+      (count) => count,
     );
   }
 

@@ -1,7 +1,8 @@
+import { z } from 'zod';
 import { Brake, BrakePatch } from '../brake.ts';
 import { ById, pageOf, SearchQuery } from '../common.ts';
 import { Entitlement, EntitlementPatch, EntitlementQuery, NewEntitlement } from '../entitlements.ts';
-import { ExplainRequest, Explanation } from '../explain.ts';
+import { ExplainMachines, ExplainRequest, Explanation, NextBoot } from '../explain.ts';
 import { GridEdit, GridRow } from '../grid.ts';
 import type { RouteTable } from './definition.ts';
 
@@ -57,5 +58,12 @@ export const entitlementRoutes = {
     role: 'viewer',
     body: ExplainRequest,
     response: Explanation,
+  },
+  'POST /explain/machines': {
+    readOnly: true,
+    summary: 'What each of these known machines would boot next',
+    role: 'viewer',
+    body: ExplainMachines,
+    response: z.object({ items: z.array(NextBoot) }),
   },
 } as const satisfies RouteTable;

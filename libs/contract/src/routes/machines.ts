@@ -4,6 +4,7 @@ import {
   Adapter,
   BulkCreate,
   BulkEdit,
+  LabelCount,
   Machine,
   MachinePatch,
   MachineQuery,
@@ -89,5 +90,11 @@ export const machineRoutes = {
     role: 'viewer',
     query: PageQuery,
     response: pageOf(ModelCount),
+  },
+  'GET /labels': {
+    summary: 'List the labels of known machines',
+    role: 'viewer',
+    query: PageQuery,
+    response: pageOf(LabelCount),
   },
 } as const satisfies RouteTable;
