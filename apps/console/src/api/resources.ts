@@ -1,13 +1,14 @@
 import type { ChangedResource } from '@bootline/contract/client';
 
 /** The first part of every query key. */
-export type Topic = ChangedResource | 'boots' | 'overview' | 'explain' | 'grid' | 'session' | 'readiness' | 'history';
+export type Topic =
+  ChangedResource | 'boots' | 'overview' | 'explain' | 'grid' | 'session' | 'readiness' | 'history' | 'labels';
 
 /** What has to be read again when a resource changes. */
 export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
   images: ['images', 'entitlements', 'explain', 'grid', 'overview', 'status', 'files'],
   // Boots and leases carry their machine's name.
-  machines: ['machines', 'sources', 'boots', 'leases', 'explain', 'grid', 'overview'],
+  machines: ['machines', 'labels', 'sources', 'boots', 'leases', 'explain', 'grid', 'overview'],
   entitlements: ['entitlements', 'explain', 'grid', 'overview'],
   networks: ['networks', 'interfaces', 'status', 'explain'],
   interfaces: ['interfaces', 'networks', 'status'],

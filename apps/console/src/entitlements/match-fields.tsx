@@ -2,10 +2,10 @@ import type { Match } from '@bootline/contract/client';
 import { Plus, X } from 'lucide-react';
 import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { FIRMWARE_NAMES, FIRMWARES } from '../firmware/vocabulary.ts';
-import { useModelSuggestions } from '../machines/queries.ts';
+import { useLabelSuggestions, useModelSuggestions } from '../machines/queries.ts';
 import { useAllNetworks } from '../networks/queries.ts';
 import { Field, FieldGroup } from '../ui/field.tsx';
-import { ListInput } from '../ui/list-input.tsx';
+import { ListInput, type Suggestion } from '../ui/list-input.tsx';
 import { Toggles } from '../ui/toggles.tsx';
 import { WindowFields } from './window-fields.tsx';
 
@@ -98,7 +98,10 @@ export function MatchFields({ match, onChange }: MatchFieldsProps): ReactNode {
 
 function ConditionField({ condition, match, onChange }: MatchFieldsProps & { condition: Condition }): ReactNode {
   const { label, placeholder, hint } = CONDITIONS[condition];
-  const models = useModelSuggestions();
+  const suggestions: Partial<Record<Condition, Suggestion[]>> = {
+    models: useModelSuggestions(),
+    labels: useLabelSuggestions(),
+  };
   const networks = useAllNetworks().data ?? [];
   const set = (value: Match[Condition]): void => onChange({ ...match, [condition]: value });
 
@@ -127,12 +130,7 @@ function ConditionField({ condition, match, onChange }: MatchFieldsProps & { con
   }
   return (
     <Field label={label} name={`match.${condition}`} hint={hint}>
-      <ListInput
-        values={values}
-        onChange={set}
-        placeholder={placeholder}
-        suggestions={condition === 'models' ? models : []}
-      />
+      <ListInput values={values} onChange={set} placeholder={placeholder} suggestions={suggestions[condition]} />
     </Field>
   );
 }

@@ -57,6 +57,7 @@ export function RuleList({ page: { items: rules, next }, images, numbered }: Rul
                 onClick={() => swapWithNext(index)}
               />
               <Dialog
+                name={`edit-${rule.id}`}
                 title="Edit rule"
                 description="A machine must match every condition that you fill in."
                 trigger={<IconButton icon={Pencil} label={`Edit ${rule.name}`} />}

@@ -3,7 +3,9 @@ import { useSearchParams } from 'next/navigation';
 import { useState, type ReactNode, type SubmitEvent } from 'react';
 import { FirmwareSelect } from '../firmware/selects.tsx';
 import { asFirmware } from '../firmware/vocabulary.ts';
+import { MachineInput } from '../machines/machine-input.tsx';
 import { ModelInput } from '../machines/model-input.tsx';
+import { useLabelSuggestions } from '../machines/queries.ts';
 import { setUrlParameters } from '../navigation/use-url-state.ts';
 import { useAllNetworks } from '../networks/queries.ts';
 import { fromLocalInput, localTimeZone, toLocalInput } from '../text/local-time.ts';
@@ -49,7 +51,7 @@ export function ExplainCard(): ReactNode {
     <Card title="What would this machine boot, and why?">
       <form id="explain" className="flex scroll-mt-40 flex-col gap-3 border-b p-4 last:border-b-0" onSubmit={explain}>
         <Field label="MAC address" hint="Whatever you leave empty is taken from the known machine.">
-          <Input name="mac" defaultValue={mac} placeholder="aa:bb:cc:dd:ee:ff" required />
+          <MachineInput defaultValue={mac} placeholder="Or type a name to look it up" required />
         </Field>
         <Field label="Model" optional>
           <ModelInput defaultValue={facts.model} />
@@ -84,7 +86,7 @@ export function ExplainCard(): ReactNode {
               </Field>
             )}
             <Field label="Labels" hint="In place of its own.">
-              <ListInput values={labels} onChange={setLabels} />
+              <ListInput values={labels} onChange={setLabels} suggestions={useLabelSuggestions()} />
             </Field>
             <Field label="Time" hint={`In ${localTimeZone()}. Left empty, now.`}>
               <Input type="datetime-local" name="at" defaultValue={toLocalInput(facts.at)} />

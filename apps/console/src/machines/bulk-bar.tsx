@@ -1,5 +1,5 @@
 import type { Machine } from '@bootline/contract/client';
-import { AlarmClock, CircleOff, Tag, Trash2 } from 'lucide-react';
+import { AlarmClock, CircleOff, ListChecks, Tag, Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
@@ -12,10 +12,13 @@ import { ListInput } from '../ui/list-input.tsx';
 import { SelectionBar } from '../ui/selection.tsx';
 import { BootOnceDialog } from './boot-once-dialog.tsx';
 import { machinesTitle } from './machine-title.ts';
+import { useLabelSuggestions } from './queries.ts';
+import type { MachineSelection } from './use-machine-selection.ts';
 import { usePower } from './use-power.ts';
 
 /** What can be done to the selected machines. */
-export function BulkBar({ machines, onClear }: { machines: Machine[]; onClear: () => void }): ReactNode {
+export function BulkBar({ selection }: { selection: MachineSelection }): ReactNode {
+  const { selected: machines, clear, selectMatches, busy } = selection;
   const title = machinesTitle(machines);
   const armed = machines.filter(({ bootOnce }) => bootOnce);
   const watched = machines.filter(({ source }) => source !== null).length;
@@ -32,7 +35,12 @@ export function BulkBar({ machines, onClear }: { machines: Machine[]; onClear: (
   };
 
   return (
-    <SelectionBar count={machines.length} note={watched > 0 && `${formatCount(watched)} read-only`} onClear={onClear}>
+    <SelectionBar count={machines.length} note={watched > 0 && `${formatCount(watched)} read-only`} onClear={clear}>
+      {selectMatches && (
+        <Button variant="quiet" icon={ListChecks} busy={busy} onClick={selectMatches}>
+          Select all that match
+        </Button>
+      )}
       <Dialog
         title={`Labels of ${title}`}
         description="Labels that you do not name stay as they are."
@@ -86,6 +94,7 @@ function LabelsForm({ machines }: { machines: Machine[] }): ReactNode {
         <ListInput
           values={addLabels}
           onChange={setAddLabels}
+          suggestions={useLabelSuggestions()}
           placeholder="Such as room-101"
           required={removeLabels.length === 0}
         />

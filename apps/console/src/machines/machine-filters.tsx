@@ -1,79 +1,52 @@
-import type { MachineQuery } from '@bootline/contract/client';
-import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { Chip, Chooser, type Option } from '../navigation/filter-controls.tsx';
 import { setFilters, useUrlParameter } from '../navigation/use-url-state.ts';
-import { Button } from '../ui/button.tsx';
-import { Select } from '../ui/field.tsx';
+import type { Suggestion } from '../ui/list-input.tsx';
 import { SearchBox } from '../ui/search-box.tsx';
-import { useModelSuggestions } from './queries.ts';
+import { useLabelSuggestions, useModelSuggestions, type MachineFilter } from './queries.ts';
 
-export type MachineFilter = Pick<MachineQuery, 'q' | 'model' | 'label' | 'source' | 'only'>;
-type Only = NonNullable<MachineFilter['only']>;
+const STATES: [NonNullable<MachineFilter['only']>, string][] = [
+  ['unnamed', 'Unnamed'],
+  ['armed', 'Armed to boot once'],
+  ['installed', 'Installed'],
+  ['clashing', 'With a clash'],
+];
 
-const ONLY: Record<Only, string> = {
-  armed: 'Armed to boot once',
-  installed: 'Installed',
-  clashing: 'With a clash',
-  unnamed: 'Unnamed',
-};
+const ABSENCES: Option[] = [
+  ['30', 'Not seen for a month'],
+  ['90', 'Not seen for 3 months'],
+  ['180', 'Not seen for 6 months'],
+  ['365', 'Not seen for a year'],
+];
 
 export function useMachineFilter(): MachineFilter {
-  const asked = useUrlParameter('only');
+  const only = useUrlParameter('only');
+  const notSeenFor = useUrlParameter('notSeenFor');
   return {
     q: useUrlParameter('q'),
     model: useUrlParameter('model'),
     label: useUrlParameter('label'),
     source: useUrlParameter('source'),
-    only: (Object.keys(ONLY) as Only[]).find((only) => only === asked),
+    only: STATES.find(([value]) => value === only)?.[0],
+    notSeenFor: ABSENCES.find(([days]) => days === notSeenFor)?.[0],
   };
 }
 
-export function clearMachineFilter(): void {
-  setFilters({ q: undefined, model: undefined, label: undefined, source: undefined, only: undefined });
+export function clearFilter(filter: MachineFilter): void {
+  setFilters(Object.fromEntries(Object.keys(filter).map((name) => [name, undefined])));
 }
 
-export function MachineFilters({ filter: { model, label, source, only } }: { filter: MachineFilter }): ReactNode {
-  const known = useModelSuggestions().map(({ value }) => value);
-  const models = model && !known.includes(model) ? [model, ...known] : known;
+const asOptions = (suggestions: Suggestion[]): Option[] => suggestions.map(({ value }) => [value, value]);
+
+export function MachineFilters({ filter }: { filter: MachineFilter }): ReactNode {
   return (
-    <div className="flex flex-wrap gap-2 max-sm:*:first:basis-full">
+    <div role="search" className="flex flex-wrap gap-2 max-md:*:first:basis-full md:*:first:basis-56">
       <SearchBox label="Search machines" placeholder="Name, address, MAC, model or label" />
-      <Select
-        aria-label="Model"
-        value={model ?? ''}
-        onChange={(event) => setFilters({ model: event.target.value })}
-        className="w-44 max-sm:flex-1"
-      >
-        <option value="">All models</option>
-        {models.map((value) => (
-          <option key={value} value={value}>
-            {value}
-          </option>
-        ))}
-      </Select>
-      <Select
-        aria-label="Show only"
-        value={only ?? ''}
-        onChange={(event) => setFilters({ only: event.target.value })}
-        className="w-44 max-sm:flex-1"
-      >
-        <option value="">In any state</option>
-        {Object.entries(ONLY).map(([value, text]) => (
-          <option key={value} value={value}>
-            {text}
-          </option>
-        ))}
-      </Select>
-      {source && (
-        <Button icon={X} className="max-w-full" onClick={() => setFilters({ source: undefined })}>
-          <span className="truncate">From {source}</span>
-        </Button>
-      )}
-      {label && (
-        <Button icon={X} className="max-w-full" onClick={() => setFilters({ label: undefined })}>
-          <span className="truncate">Labelled {label}</span>
-        </Button>
-      )}
+      <Chooser filter={filter} name="label" label="Label" options={asOptions(useLabelSuggestions())} />
+      <Chooser filter={filter} name="model" label="Model" options={asOptions(useModelSuggestions())} />
+      <Chooser filter={filter} name="only" label="State" any="In any state" options={STATES} />
+      <Chooser filter={filter} name="notSeenFor" label="Not seen for" any="Seen or not" options={ABSENCES} />
+      {filter.source && <Chip name="source">{`From ${filter.source}`}</Chip>}
     </div>
   );
 }

@@ -9,6 +9,7 @@ import { useGatedChange } from '../impact/use-gated-change.ts';
 import { DialogForm } from '../ui/dialog.tsx';
 import { Field, FieldPair, Input, textIn } from '../ui/field.tsx';
 import { ListInput } from '../ui/list-input.tsx';
+import { LabelsField } from './labels-field.tsx';
 import { machineTitle } from './machine-title.ts';
 import { ModelInput } from './model-input.tsx';
 
@@ -54,6 +55,7 @@ function MachineFormBody({ machine }: { machine?: Machine }): ReactNode {
       <Field label="Name" name="name" optional>
         <Input name="name" defaultValue={machine?.name ?? ''} placeholder="Such as Studio 12" />
       </Field>
+      <LabelsField values={labels} onChange={setLabels} />
       <Field label="MAC addresses" name="macs" hint="In any usual spelling. Press Enter after each.">
         <ListInput values={macs} onChange={setMacs} placeholder="aa:bb:cc:dd:ee:ff" required />
       </Field>
@@ -68,9 +70,6 @@ function MachineFormBody({ machine }: { machine?: Machine }): ReactNode {
           <Input name="serial" defaultValue={machine?.serial ?? ''} />
         </Field>
       </FieldPair>
-      <Field label="Labels" name="labels" optional hint="Rules can match on these, such as a room or a team.">
-        <ListInput values={labels} onChange={setLabels} placeholder="Such as room-101" />
-      </Field>
       <Field label="UUID" name="uuid" optional>
         <Input name="uuid" defaultValue={machine?.uuid ?? ''} placeholder="00112233-4455-6677-8899-aabbccddeeff" />
       </Field>

@@ -1,101 +1,45 @@
 'use client';
 
-import type { Machine } from '@bootline/contract/client';
-import { Import, Monitor, Plus } from 'lucide-react';
+import type { Match } from '@bootline/contract/client';
+import { Import, Monitor, Plus, ShieldCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
+import { RuleForm } from '../entitlements/rule-form.tsx';
 import { machinePath } from '../navigation/paths.ts';
-import { setFilters, useUrlParameter } from '../navigation/use-url-state.ts';
-import { Badge } from '../ui/badge.tsx';
+import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { Button, ButtonLink } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { EmptyState, NoMatches } from '../ui/empty-state.tsx';
-import { Absent } from '../ui/facts.tsx';
 import { PageHeader } from '../ui/page.tsx';
 import { Pager } from '../ui/pager.tsx';
-import { RelativeTime } from '../ui/relative-time.tsx';
-import { useSelection } from '../ui/selection.tsx';
-import { Stacked, Table, type Column } from '../ui/table.tsx';
-import { TextLink } from '../ui/text-link.tsx';
+import { Table } from '../ui/table.tsx';
 import { BulkBar } from './bulk-bar.tsx';
-import { clearMachineFilter, MachineFilters, useMachineFilter } from './machine-filters.tsx';
+import { useMachineColumns } from './machine-columns.tsx';
+import { clearFilter, MachineFilters, useMachineFilter } from './machine-filters.tsx';
 import { MachineForm } from './machine-form.tsx';
-import { machineTitle } from './machine-title.ts';
-import { useMachines } from './queries.ts';
-
-const LABELS_SHOWN = 3;
-
-const COLUMNS: Column<Machine>[] = [
-  {
-    heading: 'Machine',
-    cell: (machine) => (
-      <Stacked below={machineTitle(machine) !== machine.macs.join() && <code>{machine.macs.join(', ')}</code>}>
-        <TextLink plain href={machinePath(machine.id)} className="truncate font-medium">
-          {machineTitle(machine)}
-        </TextLink>
-        {machine.bootOnce && <Badge tone="accent">Armed</Badge>}
-        {machine.installedAt && !machine.bootOnce && <Badge>Installed</Badge>}
-        {machine.source !== null && <Badge>Watched</Badge>}
-        {machine.clashes.some(({ sharedAdapter }) => !sharedAdapter) && <Badge tone="warn">Clash</Badge>}
-      </Stacked>
-    ),
-  },
-  {
-    heading: 'Model',
-    from: 'medium',
-    cell: ({ model, modelName, vendor }) => (
-      <Stacked below={modelName ?? vendor}>{model ? <span className="truncate">{model}</span> : <Absent />}</Stacked>
-    ),
-  },
-  {
-    heading: 'Labels',
-    from: 'medium',
-    cell: ({ labels }) => (
-      <div className="flex gap-1 overflow-hidden" title={labels.join(', ')}>
-        {labels.length === 0 && <Absent />}
-        {labels.slice(0, LABELS_SHOWN).map((label) => (
-          <button
-            key={label}
-            type="button"
-            aria-label={`Show only ${label}`}
-            onClick={() => setFilters({ label })}
-            className="flex rounded-sm -outline-offset-2"
-          >
-            <Badge>{label}</Badge>
-          </button>
-        ))}
-        {labels.length > LABELS_SHOWN && <Badge>+{labels.length - LABELS_SHOWN}</Badge>}
-      </div>
-    ),
-  },
-  {
-    heading: 'Reservation',
-    width: 'w-36',
-    from: 'wide',
-    cell: ({ address }) => (address ? <code className="text-muted">{address}</code> : <Absent />),
-  },
-  {
-    heading: 'Last seen',
-    width: 'w-24 @xl:w-30',
-    alignRight: true,
-    cell: ({ lastSeenAt }) => (
-      <span className="text-muted">{lastSeenAt ? <RelativeTime at={lastSeenAt} /> : 'Never'}</span>
-    ),
-  },
-];
+import { useMachines, type MachineFilter } from './queries.ts';
+import { useMachineSelection } from './use-machine-selection.ts';
 
 export function MachinesPage(): ReactNode {
   const filter = useMachineFilter();
-  const machines = useMachines({ ...filter, cursor: useUrlParameter('cursor') });
+  const cursor = useUrlParameter('cursor');
+  const machines = useMachines({ ...filter, cursor });
+  const shown = machines.data?.items ?? [];
   const canEdit = useHasRole('operator');
-  const { selected, column, clear } = useSelection(machines.data?.items ?? [], machineTitle);
+  const columns = useMachineColumns(shown, machines.dataUpdatedAt);
+  const selection = useMachineSelection(shown, filter, Boolean(cursor ?? machines.data?.next));
 
   const empty = Object.values(filter).some(Boolean) ? (
-    <NoMatches things="machines" onClear={clearMachineFilter} />
+    <NoMatches things="machines" onClear={() => clearFilter(filter)} />
   ) : (
-    <EmptyState icon={Monitor} title="No machines yet">
-      A machine is recorded the first time it asks to boot. You can also add one now by its MAC address.
+    <EmptyState
+      icon={Monitor}
+      title="No machines yet"
+      action={canEdit && <ButtonLink href="/import">Import a list</ButtonLink>}
+    >
+      A machine appears here the first time it asks to boot. You can also bring them from a spreadsheet or your DHCP
+      server&apos;s file.
     </EmptyState>
   );
 
@@ -103,10 +47,11 @@ export function MachinesPage(): ReactNode {
     <>
       <PageHeader
         title="Machines"
-        description="Everything that has asked to boot, and whatever you have added."
+        description="Everything that has asked to boot or was added, newest first."
         actions={
           canEdit && (
             <>
+              <GiveImage filter={filter} />
               <ButtonLink href="/import" icon={Import}>
                 Import
               </ButtonLink>
@@ -120,14 +65,29 @@ export function MachinesPage(): ReactNode {
         <Table
           label="Machines"
           query={machines}
-          columns={canEdit ? [column, ...COLUMNS] : COLUMNS}
+          columns={canEdit ? [selection.column, ...columns] : columns}
           rowPath={({ id }) => machinePath(id)}
           empty={empty}
         />
       </Card>
-      {canEdit && selected.length > 0 && <BulkBar machines={selected} onClear={clear} />}
+      {canEdit && selection.selected.length > 0 && <BulkBar selection={selection} />}
       <Pager query={machines} />
     </>
+  );
+}
+
+function GiveImage({ filter: { label, model } }: { filter: MachineFilter }): ReactNode {
+  if (!useHasRole('admin') || !(label ?? model)) return null;
+  const match: Match = { labels: label ? [label] : undefined, models: model ? [model] : undefined };
+  const name = [model, label].filter(Boolean).join(' in ');
+  return (
+    <Dialog
+      title={`An image for ${name}`}
+      description="Adds a rule. It also holds for machines that come to match it later."
+      trigger={<Button icon={ShieldCheck}>Give them an image</Button>}
+    >
+      <RuleForm draft={{ name, match }} />
+    </Dialog>
   );
 }
 

@@ -1,13 +1,29 @@
-import type { Machine, MachineQuery, ModelCount, Page } from '@bootline/contract/client';
+import type { Machine, MachineQuery, ModelCount, NextBoot, Page } from '@bootline/contract/client';
 import { keepPreviousData, skipToken, useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { api, LARGEST_PAGE, PAGE_SIZE } from '../api/client.ts';
-import { plural } from '../text/format.ts';
+import { plural, TIME_UNITS } from '../text/format.ts';
 import type { Suggestion } from '../ui/list-input.tsx';
 
-export function useMachines(filter: Omit<MachineQuery, 'limit'>): UseQueryResult<Page<Machine>> {
+export interface MachineFilter extends Pick<MachineQuery, 'q' | 'model' | 'label' | 'source' | 'only'> {
+  /** In days. */
+  notSeenFor?: string;
+}
+
+type Listing = MachineFilter & { cursor?: string };
+
+export function readMachines(
+  { notSeenFor, ...rest }: Listing,
+  limit: number,
+  signal: AbortSignal,
+): Promise<Page<Machine>> {
+  const notSeenSince = notSeenFor && new Date(Date.now() - Number(notSeenFor) * TIME_UNITS.day * 1000).toISOString();
+  return api('GET /machines', { query: { ...rest, notSeenSince, limit }, signal });
+}
+
+export function useMachines(filter: Listing): UseQueryResult<Page<Machine>> {
   return useQuery({
     queryKey: ['machines', 'list', filter],
-    queryFn: ({ signal }) => api('GET /machines', { query: { ...filter, limit: PAGE_SIZE }, signal }),
+    queryFn: ({ signal }) => readMachines(filter, PAGE_SIZE, signal),
     placeholderData: keepPreviousData,
   });
 }
@@ -17,6 +33,24 @@ export function useMachine(id: string | undefined, enabled: boolean): UseQueryRe
     queryKey: ['machines', 'one', id],
     queryFn: id ? ({ signal }) => api('GET /machines/:id', { params: { id }, signal }) : skipToken,
     enabled,
+  });
+}
+
+export function useNextBoots(machines: Machine[]): UseQueryResult<{ items: NextBoot[] }> {
+  const ids = machines.map(({ id }) => id);
+  // A boot can alter these without any change being announced.
+  const facts = machines.map(({ firmware, networkId, model, serial, bootOnce, installedAt }) => [
+    firmware,
+    networkId,
+    model,
+    serial,
+    bootOnce,
+    installedAt,
+  ]);
+  return useQuery({
+    queryKey: ['explain', 'machines', ids, facts],
+    queryFn: ids.length > 0 ? ({ signal }) => api('POST /explain/machines', { body: { ids }, signal }) : skipToken,
+    placeholderData: keepPreviousData,
   });
 }
 
@@ -32,4 +66,13 @@ export function useModelSuggestions(): Suggestion[] {
     queryFn: ({ signal }) => api('GET /models', { query: { limit: LARGEST_PAGE }, signal }),
   });
   return models.data?.items.map(toSuggestion) ?? [];
+}
+
+/** The labels in use, so that a room is not spelt in two ways. */
+export function useLabelSuggestions(): Suggestion[] {
+  const labels = useQuery({
+    queryKey: ['labels'],
+    queryFn: ({ signal }) => api('GET /labels', { query: { limit: LARGEST_PAGE }, signal }),
+  });
+  return labels.data?.items.map(({ label, machines }) => ({ value: label, note: plural(machines, 'machine') })) ?? [];
 }

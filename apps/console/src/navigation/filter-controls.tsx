@@ -14,14 +14,22 @@ interface ControlProps<Name extends string> {
   label: string;
 }
 
-/** `other` is what to call a value in the address that is not among the options. */
+interface ChooserProps<Name extends string> extends ControlProps<Name> {
+  options: Option[];
+  /** What to call no choice. */
+  any?: string;
+  /** What to call a value in the address that is not among the options. */
+  other?: string;
+}
+
 export function Chooser<Name extends string>({
   filter,
   name,
   label,
   options,
+  any = `All ${label.toLowerCase()}s`,
   other,
-}: ControlProps<Name> & { options: Option[]; other?: string }): ReactNode {
+}: ChooserProps<Name>): ReactNode {
   const chosen = filter[name] ?? '';
   const unlisted = chosen !== '' && !options.some(([value]) => value === chosen);
   return (
@@ -31,7 +39,7 @@ export function Chooser<Name extends string>({
       onChange={({ target }) => setFilters({ [name]: target.value })}
       className="min-w-0 flex-1 basis-32 sm:max-w-52"
     >
-      <option value="">All {label.toLowerCase()}s</option>
+      <option value="">{any}</option>
       {unlisted && <option value={chosen}>{other ?? chosen}</option>}
       {options.map(([value, text]) => (
         <option key={value} value={value}>

@@ -26,7 +26,7 @@ export function Callout({ tone, title, action, children }: CalloutProps): ReactN
       <div className="flex min-w-0 flex-1 flex-wrap items-center gap-x-4 gap-y-2">
         <div className="min-w-0 flex-1 basis-64 space-y-1 wrap-anywhere">
           {title && <p className="font-semibold">{title}</p>}
-          <div>{children}</div>
+          <div className="[&_a]:underline">{children}</div>
         </div>
         {action}
       </div>

@@ -8,22 +8,32 @@ import type { Column } from './table.tsx';
 interface Selection<Row> {
   selected: Row[];
   column: Column<Row>;
+  select: (rows: Row[]) => void;
   clear: () => void;
 }
 
-/** Only rows on screen count as selected, so that no action reaches one that a filter has hidden. */
-export function useSelection<Row extends { id: string }>(shown: Row[], titleOf: (row: Row) => string): Selection<Row> {
+/**
+ * Only rows that match the filter count as selected, so that no action reaches one that it has hidden.
+ * `beyond` holds matches from other pages, where the reader has asked for those.
+ */
+export function useSelection<Row extends { id: string }>(
+  shown: Row[],
+  titleOf: (row: Row) => string,
+  beyond: Row[] = [],
+): Selection<Row> {
   const inAddress = useUrlParameter('selected');
   // The address is heard of a moment later, which would make a checkbox lag behind its click.
-  const [ids, setIds] = useState(inAddress?.split(',') ?? []);
-  const selected = shown.filter(({ id }) => ids.includes(id));
+  const [ids, setIds] = useState(new Set(inAddress?.split(',')));
+  const onPage = new Set(shown.map(({ id }) => id));
+  const selected = [...shown, ...beyond.filter(({ id }) => !onPage.has(id))].filter(({ id }) => ids.has(id));
   const select = (rows: Row[]): void => {
     const chosen = rows.map(({ id }) => id);
-    setIds(chosen);
-    setUrlParameters({ selected: chosen.join() });
+    setIds(new Set(chosen));
+    // A thousand ids would not fit in an address.
+    setUrlParameters({ selected: chosen.filter((id) => onPage.has(id)).join() });
   };
 
-  const all = shown.length > 0 && selected.length === shown.length;
+  const all = shown.length > 0 && shown.every(({ id }) => ids.has(id));
   const column: Column<Row> = {
     heading: 'Selected',
     width: 'w-10',
@@ -40,14 +50,14 @@ export function useSelection<Row extends { id: string }>(shown: Row[], titleOf: 
     cell: (row) => (
       <Checkbox
         aria-label={`Select ${titleOf(row)}`}
-        checked={selected.includes(row)}
+        checked={ids.has(row.id)}
         onChange={({ target }) =>
           select(target.checked ? [...selected, row] : selected.filter((other) => other !== row))
         }
       />
     ),
   };
-  return { selected, column, clear: () => select([]) };
+  return { selected, column, select, clear: () => select([]) };
 }
 
 interface SelectionBarProps {

@@ -9,6 +9,8 @@ import { Skeleton } from './skeleton.tsx';
 /** Measured against the table, not the window, so that one table suits a page, a card and a phone. */
 const SHOWN_FROM = { medium: 'hidden @xl:table-cell', wide: 'hidden @4xl:table-cell' };
 
+const ROW = 'focus-within:bg-subtle hover:bg-subtle has-[td:first-child_:checked]:bg-accent-soft/60';
+
 export interface Column<Row> {
   heading: string;
   /** Shown in place of the heading's text. */
@@ -39,8 +41,10 @@ export function Table<Row extends { id: string }>({
   const router = useRouter();
 
   const open = (event: MouseEvent, row: Row): void => {
-    const onControl = (event.target as Element).closest('a, button, label');
-    if (rowPath && !onControl && !getSelection()?.toString()) router.push(rowPath(row));
+    const target = event.target as Element;
+    // React passes on the clicks in a dialog that a cell has opened, though that lies outside the row.
+    const onRow = event.currentTarget.contains(target) && !target.closest('a, button, label');
+    if (rowPath && onRow && !getSelection()?.toString()) router.push(rowPath(row));
   };
   const cells = (content: (column: Column<Row>) => ReactNode): ReactNode =>
     columns.map((column) => (
@@ -75,11 +79,7 @@ export function Table<Row extends { id: string }>({
     </tr>
   ));
   const line = (row: Row): ReactNode => (
-    <tr
-      key={row.id}
-      onClick={(event) => open(event, row)}
-      className={clsx('focus-within:bg-subtle hover:bg-subtle', rowPath && 'cursor-pointer')}
-    >
+    <tr key={row.id} onClick={(event) => open(event, row)} className={clsx(ROW, rowPath && 'cursor-pointer')}>
       {cells((column) => column.cell(row))}
     </tr>
   );
