@@ -91,7 +91,8 @@ describe('arming', () => {
 });
 
 test('says what each of several machines boots next, as it explains one', async () => {
-  const [plain, ruled, denied] = [await add(), await add({ labels: ['fresh'] }), await add({ labels: ['loan'] })];
+  const addMac = (...labels: string[]) => add({ model: 'iMac14,2', labels });
+  const [plain, ruled, denied] = [await addMac(), await addMac('fresh'), await addMac('loan')];
   const rules = [
     { name: 'Fresh', effect: 'allow', match: { labels: ['fresh'] }, imageIds: [installer], defaultImageId: installer },
     { name: 'Loans', effect: 'deny', match: { labels: ['loan'] } },

@@ -124,7 +124,7 @@ it('arms a selection to boot once, keeping the form when the preview is declined
 it('flags a MAC address that two machines have, and merges them when asked', async () => {
   await server.api('POST /machines', { body: { name: 'twin', macs: [MINI], model: 'Macmini6,2', labels: ['desk'] } });
   await openSection(page, 'Machines');
-  await field('Show only').selectOption('clashing');
+  await field('State').selectOption('clashing');
   await expectText(page.getByRole('table'), /^(?!.*studio).*twin\s+Clash/s);
   await page.getByRole('link', { name: 'mini', exact: true }).click();
 
