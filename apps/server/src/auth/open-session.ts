@@ -1,9 +1,9 @@
 import { Role, type Session, SESSION_COOKIE } from '@bootline/contract';
 import type { Transaction, User } from '@bootline/database';
 import type { CookieOptions, Request } from 'express';
+import { HOUR_MS } from '../common/time.ts';
 import { hashToken, newToken } from './secrets.ts';
 
-const HOUR_MS = 60 * 60 * 1000;
 const LOCAL_SESSION_MS = 14 * 24 * HOUR_MS;
 /** Groups are read only at sign-in, so this is how long a removed one can keep working. */
 const OUTSIDE_SESSION_MS = 12 * HOUR_MS;

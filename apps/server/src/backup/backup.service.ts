@@ -1,9 +1,6 @@
-import { existsSync } from 'node:fs';
-import { readdir, rm } from 'node:fs/promises';
-import { basename, join } from 'node:path';
 import { PassThrough, type Readable } from 'node:stream';
 import { DatabaseError, PrismaClient } from '@bootline/database';
-import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import type { Actor } from '../auth/caller.ts';
 import { ChangesService } from '../changes/changes.service.ts';
 import { log, logFault } from '../common/log.ts';
@@ -11,20 +8,14 @@ import { DataFolder } from '../data-folder.ts';
 import { Problem } from '../http/problem.ts';
 import { Settings } from '../settings.ts';
 import { StoreError } from '../store/store-error.ts';
-import { ANSWER, post, REQUEST } from '../team/recovery/mailbox.ts';
 import { copyDatabase } from './database-copy.ts';
-import { BackupError } from './format.ts';
-import { Workplace, workplaceIn } from './workplace.ts';
+import { BackupError, serverIsStopping } from './format.ts';
 import type { LentDatabase } from './write-backup.ts';
 
-const LOOK_EVERY_MS = 500;
-
-/** Makes backups for the API, and copies of the embedded database for `bootline backup`. */
+/** Makes backups for the API. */
 @Injectable()
-export class BackupService implements OnModuleInit, OnModuleDestroy {
+export class BackupService implements OnModuleDestroy {
   private readonly stopping = new AbortController();
-  private timer: NodeJS.Timeout | undefined;
-  private serving: Promise<void> | undefined;
   private readonly downloads = new Map<PassThrough, Promise<void>>();
 
   constructor(
@@ -34,21 +25,10 @@ export class BackupService implements OnModuleInit, OnModuleDestroy {
     private readonly changes: ChangesService,
   ) {}
 
-  /** Not a step of `Lifecycle`: it needs none of them, and a slow start should not keep the command waiting. */
-  onModuleInit(): void {
-    this.timer = setInterval(() => {
-      if (this.serving || !existsSync(workplaceIn(this.folder.path))) return;
-      this.serving = this.serve()
-        .catch((error: unknown) => logFault('Answering bootline backup', error))
-        .finally(() => (this.serving = undefined));
-    }, LOOK_EVERY_MS);
-  }
-
   async onModuleDestroy(): Promise<void> {
-    clearInterval(this.timer);
-    this.stopping.abort(new BackupError('The server is stopping. Try again.'));
+    this.stopping.abort(serverIsStopping());
     for (const stream of this.downloads.keys()) stream.destroy(this.stopping.signal.reason as Error);
-    await Promise.all([this.serving, ...this.downloads.values()]);
+    await Promise.all(this.downloads.values());
   }
 
   /** Resolves with the first bytes, so that a failure until then can still be answered with a status. */
@@ -87,25 +67,6 @@ export class BackupService implements OnModuleInit, OnModuleDestroy {
   private async copyTo(dataDir: string): Promise<LentDatabase> {
     await copyDatabase(this.prisma, this.folder.path, dataDir, this.stopping.signal);
     return { dataDir };
-  }
-
-  private async serve(): Promise<void> {
-    // What a killed backup left behind can be as large as the database.
-    const abandoned = Workplace.ifFree(this.folder.path);
-    if (abandoned) return abandoned.leave();
-    const place = workplaceIn(this.folder.path);
-    const name = (await readdir(place).catch(() => [])).find((each) => each.endsWith(REQUEST));
-    if (!name) return;
-    await rm(join(place, name));
-    const stem = join(place, basename(name, REQUEST));
-    const refusal = this.settings.databaseUrl
-      ? 'The server uses PostgreSQL, not the embedded database in its folder. Set DATABASE_URL as it is set there.'
-      : await this.copyTo(stem).then(
-          () => undefined,
-          (error: Error) =>
-            error instanceof BackupError ? error.message : `The server could not copy its database: ${error.message}`,
-        );
-    await post(stem + ANSWER, { refusal });
   }
 }
 

@@ -9,9 +9,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { PrismaClient } from '@bootline/database';
 import { lockFile } from '@bootline/os';
 import { z } from 'zod';
+import { ANSWER, post, REQUEST } from '../common/mailbox.ts';
 import { lockFileIn } from '../data-folder.ts';
 import { freeBytesAt, RESERVED_BYTES } from '../files/free-space.ts';
-import { ANSWER, post, REQUEST } from '../team/recovery/mailbox.ts';
 import { BackupError } from './format.ts';
 import type { LentDatabase } from './write-backup.ts';
 
@@ -19,7 +19,7 @@ const COPY_WITHIN_MS = 30 * 60_000;
 const TAKEN_WITHIN_MS = 60_000;
 const LOOK_EVERY_MS = 50;
 
-export const CopyAnswer = z.object({ refusal: z.string().optional() });
+const CopyAnswer = z.object({ refusal: z.string().optional() });
 
 /** Makes `target` a data folder with a copy of the database. Queries wait meanwhile, so nothing changes under it. */
 export async function copyDatabase(

@@ -47,3 +47,5 @@ export class BackupError extends Error {}
 export function damaged(how: string): BackupError {
   return new BackupError(`The backup is damaged: ${how}. Use another copy, or an earlier backup.`);
 }
+
+export const serverIsStopping = (): BackupError => new BackupError('The server is stopping. Try again.');

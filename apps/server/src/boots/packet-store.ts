@@ -1,30 +1,30 @@
 import type { SpooledPacket } from '@bootline/capture';
 import type { PrismaClient, Transaction } from '@bootline/database';
 import { clock } from '@bootline/workers';
-import { logFault } from '../common/log.ts';
+import { batchesOf } from '../common/in-turns.ts';
+import { LastingFault } from '../common/log.ts';
+import { DAY_MS } from '../common/time.ts';
 
 /** Packets outweigh the rest of a boot's history, and are wanted only while somebody is still asking why. */
-export const KEEP_PACKETS_DAYS = 14;
-const DAY_MS = 86_400_000;
+const KEEP_PACKETS_DAYS = 14;
 /** Keeps each statement short, since on the embedded database everything else waits for it. */
 const ROWS_PER_STATEMENT = 200;
 
 /** Stores spooled packets, and makes room for them by deleting expired ones. Storing a line twice changes nothing. */
 export function packetStore(prisma: PrismaClient): (packets: SpooledPacket[]) => Promise<void> {
-  let failing = false;
+  const fault = new LastingFault('Storing packets');
   return async (packets) => {
     try {
-      for (let at = 0; at < packets.length; at += ROWS_PER_STATEMENT) {
+      for (const batch of batchesOf(packets, ROWS_PER_STATEMENT)) {
         // As a transaction, it gives way to the API's queries on the embedded database.
         await prisma.$transaction(async (db) => {
-          await save(db, packets.slice(at, at + ROWS_PER_STATEMENT));
+          await save(db, batch);
           await deleteExpired(db);
         });
       }
-      failing = false;
+      fault.clear();
     } catch (error) {
-      if (!failing) logFault('Storing packets', error);
-      failing = true;
+      fault.note(error);
       throw error;
     }
   };

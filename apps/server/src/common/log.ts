@@ -24,3 +24,20 @@ export function logFault(doing: string, error: unknown): void {
   if (error instanceof DatabaseAwayError) return;
   log('error', `${doing} failed: ${error instanceof Error ? (error.stack ?? error.message) : String(error)}`);
 }
+
+/** For work that is tried again and again. Its fault is logged once, until the work has succeeded. */
+export class LastingFault {
+  private logged = false;
+
+  constructor(private readonly doing: string) {}
+
+  note(error: unknown): void {
+    if (this.logged || error instanceof DatabaseAwayError) return;
+    this.logged = true;
+    logFault(this.doing, error);
+  }
+
+  clear(): void {
+    this.logged = false;
+  }
+}

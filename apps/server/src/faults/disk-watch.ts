@@ -1,7 +1,7 @@
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { Announcements } from '../common/announcements.ts';
+import { Chore } from '../common/chore.ts';
 import { log } from '../common/log.ts';
-import { Coalesced } from '../common/serial.ts';
 import { DataFolder } from '../data-folder.ts';
 import { checkDisk } from '../readiness/server-checks.ts';
 import { tendReserve } from './reserve.ts';
@@ -13,8 +13,7 @@ const LOOKS_TO_CLEAR = 5;
 /** Tends the reserve, and says when the data folder's disk fills and when it has room again. */
 @Injectable()
 export class DiskWatch implements OnModuleInit, OnModuleDestroy {
-  private readonly looking = new Coalesced(() => this.look());
-  private timer: NodeJS.Timeout | undefined;
+  private readonly looking = new Chore('Watching the disk', () => this.look());
   private looksLeft = 0;
 
   constructor(
@@ -23,12 +22,11 @@ export class DiskWatch implements OnModuleInit, OnModuleDestroy {
   ) {}
 
   onModuleInit(): void {
-    this.timer = setInterval(() => void this.looking.run(), POLL_MS).unref();
+    this.looking.repeat(POLL_MS);
   }
 
-  async onModuleDestroy(): Promise<void> {
-    clearInterval(this.timer);
-    await this.looking.idle();
+  onModuleDestroy(): Promise<void> {
+    return this.looking.stop();
   }
 
   private async look(): Promise<void> {

@@ -1,7 +1,7 @@
 import { type Link, watchLinks } from '@bootline/workers';
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { Announcements } from '../common/announcements.ts';
-import { log, logFault } from '../common/log.ts';
+import { LastingFault, log } from '../common/log.ts';
 import { Readiness } from '../common/readiness.ts';
 import { Coalesced } from '../common/serial.ts';
 import { DataFolder } from '../data-folder.ts';
@@ -23,7 +23,7 @@ export class InterfaceWatch implements OnModuleInit, OnModuleDestroy {
   private readonly saving = new Coalesced(() => this.save());
   private stopWatching: (() => void) | undefined;
   private retry: NodeJS.Timeout | undefined;
-  private failing = false;
+  private readonly fault = new LastingFault('Adding the network of a new subnet');
 
   constructor(
     private readonly settings: Settings,
@@ -87,12 +87,11 @@ export class InterfaceWatch implements OnModuleInit, OnModuleDestroy {
     try {
       if (this.readiness.state === 'ready') {
         await this.networks.addThoseOfNewLinks();
-        this.failing = false;
+        this.fault.clear();
         return;
       }
     } catch (error) {
-      if (!this.failing) logFault('Adding the network of a new subnet', error);
-      this.failing = true;
+      this.fault.note(error);
     }
     clearTimeout(this.retry);
     if (this.readiness.state !== 'stopping') this.retry = setTimeout(() => void this.addNetworks(), RETRY_MS).unref();

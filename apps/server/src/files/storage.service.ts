@@ -3,22 +3,20 @@ import { PrismaClient } from '@bootline/database';
 import { clock } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { type Actor, SYSTEM } from '../auth/caller.ts';
-import { logFault } from '../common/log.ts';
-import { Coalesced } from '../common/serial.ts';
+import { Chore } from '../common/chore.ts';
+import { HOUR_MS } from '../common/time.ts';
 import { Jobs } from '../nodes/jobs.ts';
 import { UploadStore } from '../uploads/upload-store.ts';
 import { FileStore } from './file-store.ts';
 import { UNUSED } from './file-users.ts';
 import { FilesService } from './files.service.ts';
 
-const HOUR_MS = 3_600_000;
 const UNUSED_FOR_MS = 24 * HOUR_MS;
 
 /** Says what the disk holds, and clears away what nobody needs. */
 @Injectable()
 export class StorageService {
-  private readonly tidying = new Coalesced(() => this.tidy().catch((error) => logFault('Collecting files', error)));
-  private timer: NodeJS.Timeout | undefined;
+  private readonly tidying = new Chore('Collecting files', () => this.tidy());
 
   constructor(
     private readonly prisma: PrismaClient,
@@ -30,13 +28,11 @@ export class StorageService {
 
   start(): void {
     void this.tidying.run();
-    this.timer = setInterval(() => void this.tidying.run(), HOUR_MS).unref();
+    this.tidying.repeat(HOUR_MS);
   }
 
   async stop(): Promise<void> {
-    clearInterval(this.timer);
-    await this.uploads.stop();
-    await this.tidying.idle();
+    await Promise.all([this.uploads.stop(), this.tidying.stop()]);
   }
 
   async usage(): Promise<Storage> {

@@ -1,10 +1,9 @@
 import { type BootFailures, BootState, type BootStatistics, type FailureGroup } from '@bootline/contract';
 import { Prisma, PrismaClient, type Transaction } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
+import { DAY_MS, HOUR_MS } from '../common/time.ts';
 import { readBoots } from './history.service.ts';
 
-const HOUR_MS = 60 * 60 * 1000;
-export const DAY_MS = 24 * HOUR_MS;
 const MOST_TIMED = 20;
 const MOST_GROUPS = 50;
 

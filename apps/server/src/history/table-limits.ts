@@ -1,6 +1,8 @@
-// Bounds the tables that anyone on the network can add to. Each step deletes one batch, and says how many rows that was.
+// Bounds the tables that anyone on the network can add to.
 import { Prisma, type Transaction } from '@bootline/database';
+import { batchesOf } from '../common/in-turns.ts';
 import { CONFIGURED } from '../machines/known-machine.ts';
+import { type Batch, BOOTS_PER_BATCH, deleteBoots, ROWS_PER_BATCH } from './deletion.ts';
 
 export interface TableLimits {
   strangers: number;
@@ -11,9 +13,6 @@ export interface TableLimits {
 export const EMBEDDED_LIMITS: TableLimits = { strangers: 100_000, boots: 2_000_000, packets: 1_000_000 };
 export const POSTGRES_LIMITS: TableLimits = { strangers: 1_000_000, boots: 100_000_000, packets: 20_000_000 };
 
-const BOOTS_PER_BATCH = 200;
-const ROWS_PER_BATCH = 2000;
-
 /** A machine that was only ever heard asking. Nobody has said anything about it, and it has received no image. */
 const STRANGER = Prisma.sql`(
   m.first_booted_at IS NULL AND m.last_seen_at IS NOT NULL AND m.source IS NULL AND m.bmc IS NULL AND NOT ${CONFIGURED}
@@ -22,21 +21,17 @@ const STRANGER = Prisma.sql`(
 /** Of a row of `boots`. Without its first events its start would mark no machine as installed, and the PC would loop. */
 const INSTALLING = Prisma.sql`(boots.installer AND boots.state = 'active')`;
 
-export type Batch = (db: Transaction) => Promise<number>;
-
 /**
  * The batches that bring every table within its limit. The counting, which is the slow part, is done here and once;
  * each batch checks again that what it deletes may go.
  */
 export async function* batchesOverLimit(db: Transaction, limits: TableLimits): AsyncGenerator<Batch> {
   const strangers = await surplusStrangers(db, limits.strangers);
-  for (let at = 0; at < strangers.length; at += BOOTS_PER_BATCH)
-    yield (batch) => deleteStrangers(batch, strangers.slice(at, at + BOOTS_PER_BATCH));
+  for (const ids of batchesOf(strangers, BOOTS_PER_BATCH)) yield (batch) => deleteStrangers(batch, ids);
 
   const boots = await surplusBoots(db, limits.boots);
-  for (let at = 0; at < boots.length; at += BOOTS_PER_BATCH)
-    yield (batch) =>
-      deleteBoots(batch, Prisma.sql`id = ANY(${boots.slice(at, at + BOOTS_PER_BATCH)}) AND NOT ${INSTALLING}`);
+  for (const ids of batchesOf(boots, BOOTS_PER_BATCH))
+    yield (batch) => deleteBoots(batch, Prisma.sql`id = ANY(${ids}) AND NOT ${INSTALLING}`);
 
   for (let over = await surplusPackets(db, limits.packets); over > 0; over -= ROWS_PER_BATCH) {
     const count = Math.min(over, ROWS_PER_BATCH);
@@ -85,20 +80,6 @@ async function surplusBoots(db: Transaction, limit: number): Promise<string[]> {
   const oldest = await db.$queryRaw<{ id: string }[]>`SELECT id FROM boots ORDER BY started_at LIMIT ${over}`;
   for (const { id } of oldest) if (ids.size < over) ids.add(id);
   return [...ids];
-}
-
-async function deleteBoots(db: Transaction, which: Prisma.Sql): Promise<number> {
-  const rows = await db.$queryRaw<{ id: string }[]>`
-    WITH deleted AS (DELETE FROM boots WHERE ${which} RETURNING id, image_id, image_version), noted AS (
-      UPDATE images SET expired_version = version
-      FROM (SELECT image_id, max(image_version) AS version FROM deleted GROUP BY image_id) AS named
-      WHERE images.id = image_id AND version > expired_version
-    )
-    SELECT id FROM deleted`;
-  const ids = rows.map(({ id }) => id);
-  await db.$executeRaw`DELETE FROM boot_events WHERE boot_id = ANY(${ids})`;
-  await db.$executeRaw`DELETE FROM boot_packets WHERE boot_id = ANY(${ids})`;
-  return ids.length;
 }
 
 /** The planner's estimate saves counting millions of rows while they are far from the limit. */

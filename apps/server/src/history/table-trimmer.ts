@@ -1,12 +1,11 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { PrismaClient } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
-import { lockInstallation } from '../changes/installation-lock.ts';
 import { Announcements } from '../common/announcements.ts';
-import { log, logFault } from '../common/log.ts';
-import { Coalesced } from '../common/serial.ts';
+import { Chore } from '../common/chore.ts';
+import { log } from '../common/log.ts';
 import { Jobs } from '../nodes/jobs.ts';
 import { Settings } from '../settings.ts';
+import { deleteThenRest } from './deletion.ts';
 import { batchesOverLimit, EMBEDDED_LIMITS, POSTGRES_LIMITS } from './table-limits.ts';
 
 const INTERVAL_MS = 10 * 60 * 1000;
@@ -14,10 +13,7 @@ const INTERVAL_MS = 10 * 60 * 1000;
 /** Keeps the history's tables within their limits, whatever the retention period is. */
 @Injectable()
 export class TableTrimmer {
-  private readonly trimming = new Coalesced(() =>
-    this.trim().catch((error: unknown) => logFault('Keeping the history within its limits', error)),
-  );
-  private timer: NodeJS.Timeout | undefined;
+  private readonly trimming = new Chore('Keeping the history within its limits', () => this.trim());
   private grown = false;
 
   constructor(
@@ -30,16 +26,11 @@ export class TableTrimmer {
   start(): void {
     this.announcements.on('events', () => void (this.grown = true));
     // A shared database also grows by other nodes' events.
-    this.timer = setInterval(
-      () => void ((this.grown || this.settings.databaseUrl) && this.trimming.run()),
-      INTERVAL_MS,
-    );
+    this.trimming.repeat(INTERVAL_MS, () => this.grown || Boolean(this.settings.databaseUrl));
   }
 
-  async stop(): Promise<void> {
-    clearInterval(this.timer);
-    this.timer = undefined;
-    await this.trimming.idle();
+  stop(): Promise<void> {
+    return this.trimming.stop();
   }
 
   private async trim(): Promise<void> {
@@ -47,18 +38,10 @@ export class TableTrimmer {
     if (!(await this.jobs.claim('retention'))) return;
     this.grown = false;
     let deleted = 0;
-    for await (const batch of batchesOverLimit(
-      this.prisma,
-      this.settings.databaseUrl ? POSTGRES_LIMITS : EMBEDDED_LIMITS,
-    )) {
-      if (!this.timer) break;
-      const began = performance.now();
-      deleted += await this.prisma.$transaction(async (db) => {
-        await lockInstallation(db);
-        return batch(db);
-      });
-      // Leaves the database to others for at least half of the time.
-      await sleep(Math.min(1000, performance.now() - began));
+    const limits = this.settings.databaseUrl ? POSTGRES_LIMITS : EMBEDDED_LIMITS;
+    for await (const batch of batchesOverLimit(this.prisma, limits)) {
+      if (this.trimming.stopped) break;
+      deleted += await deleteThenRest(this.prisma, batch);
     }
     if (deleted === 0) return;
     log('warn', `The history was over its limits, so ${deleted} unknown machines, boots and packets were deleted.`);

@@ -2,11 +2,11 @@ import type { MachinePatch } from '@bootline/contract';
 import type { Transaction } from '@bootline/database';
 import { type Firmware, macArchitectureOf, type PolicyImage } from '@bootline/policy';
 import { SNAPSHOT_READERS } from '../changes/snapshot-rows.ts';
+import { DAY_MS } from '../common/time.ts';
 import { invalidField } from '../http/problem.ts';
 import { nameOf } from '../leases/reservation-checks.ts';
 import { isArmed, type MachineRow } from './machine-row.ts';
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 const LONGEST_MS = 366 * DAY_MS;
 
 export type ArmingPatch = Pick<MachinePatch, 'bootOnce' | 'bootOnceExpiresAt' | 'installedAt'>;

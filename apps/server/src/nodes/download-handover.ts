@@ -1,8 +1,7 @@
 import { DatabaseLink, PrismaClient } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import { SnapshotService } from '../changes/snapshot.service.ts';
-import { logFault } from '../common/log.ts';
-import { Coalesced } from '../common/serial.ts';
+import { Chore } from '../common/chore.ts';
 import { DataFolder } from '../data-folder.ts';
 import { DownloadQueue } from '../downloads/download-queue.ts';
 import { columnsOf, type Job, ownedBy, toJob, UNFINISHED } from '../downloads/download-row.ts';
@@ -12,8 +11,7 @@ import { HEARTBEAT_MS, livingNodeIds } from './liveness.ts';
 /** A download runs on the node that was asked. This shows the others its progress, and takes over from the dead. */
 @Injectable()
 export class DownloadHandover {
-  private readonly tending = new Coalesced(() => this.tend().catch((error) => logFault('Sharing downloads', error)));
-  private timer: NodeJS.Timeout | undefined;
+  private readonly tending = new Chore('Sharing downloads', () => this.tend());
 
   constructor(
     private readonly prisma: PrismaClient,
@@ -28,14 +26,11 @@ export class DownloadHandover {
     if (this.settings.node.workersOnly) return;
     await this.tending.run();
     if (!this.settings.databaseUrl) return;
-    this.timer ??= setInterval(() => {
-      if (!this.link.outage && this.snapshot.current.siblings.length > 0) void this.tending.run();
-    }, HEARTBEAT_MS).unref();
+    this.tending.repeat(HEARTBEAT_MS, () => !this.link.outage && this.snapshot.current.siblings.length > 0);
   }
 
-  async stop(): Promise<void> {
-    clearInterval(this.timer);
-    await this.tending.idle();
+  stop(): Promise<void> {
+    return this.tending.stop();
   }
 
   private async tend(): Promise<void> {

@@ -4,8 +4,8 @@ import { Injectable } from '@nestjs/common';
 import { SYSTEM } from '../auth/caller.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';
 import { SnapshotService } from '../changes/snapshot.service.ts';
-import { log, logFault } from '../common/log.ts';
-import { Coalesced } from '../common/serial.ts';
+import { Chore } from '../common/chore.ts';
+import { LastingFault, log, logFault } from '../common/log.ts';
 import { storableJson } from '../common/storable.ts';
 import { DataFolder } from '../data-folder.ts';
 import { LibraryService } from '../library/library.service.ts';
@@ -17,15 +17,16 @@ import { HEARTBEAT_MS } from './liveness.ts';
 import type { Report } from './node-rows.ts';
 import { agreeOnKey } from './shared-key.ts';
 
+const REPORTING = "Reporting this node's health";
+
 /** Keeps this node's row in `nodes` true. */
 @Injectable()
 export class Membership {
   private readonly startedAt = new Date();
-  private readonly reporting = new Coalesced(() => this.beat());
-  private timer: NodeJS.Timeout | undefined;
+  private readonly reporting = new Chore(REPORTING, () => this.beat());
+  private readonly fault = new LastingFault(REPORTING);
   private joined = false;
   private clockOffsetMilliseconds = 0;
-  private failing = false;
   private toldOfDouble = false;
 
   constructor(
@@ -45,8 +46,7 @@ export class Membership {
   async join(): Promise<void> {
     await this.changes.commit(SYSTEM, (change) => this.register(change));
     this.joined = true;
-    if (!this.settings.databaseUrl) return;
-    this.timer ??= setInterval(() => void (this.link.outage || this.report()), HEARTBEAT_MS).unref();
+    if (this.settings.databaseUrl) this.reporting.repeat(HEARTBEAT_MS, () => !this.link.outage);
   }
 
   /** Never rejects. */
@@ -56,10 +56,8 @@ export class Membership {
 
   /** Hands this node's jobs to the others at once. */
   async leave(): Promise<void> {
-    clearInterval(this.timer);
+    await this.reporting.stop();
     if (!this.joined) return;
-    this.joined = false;
-    await this.reporting.idle();
     await this.prisma.node
       .updateMany({ where: { id: this.folder.nodeId }, data: { stopped: true } })
       .catch((error: unknown) => logFault('Telling the other nodes of this stop', error));
@@ -107,10 +105,9 @@ export class Membership {
       this.clockOffsetMilliseconds = Math.max(sentAt - now, 0) + Math.min(Date.now() - now, 0);
       if (row.startedAt > this.startedAt) this.tellOfDouble();
       else if (!isDeepStrictEqual(row.addresses, this.addresses)) await this.join();
-      this.failing = false;
+      this.fault.clear();
     } catch (error) {
-      if (!this.failing) logFault("Reporting this node's health", error);
-      this.failing = true;
+      this.fault.note(error);
     }
   }
 

@@ -2,20 +2,21 @@ import { DatabaseLink, PrismaClient } from '@bootline/database';
 import { MAX_CLAIMS } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
 import { SnapshotService } from '../changes/snapshot.service.ts';
-import { logFault } from '../common/log.ts';
+import { Chore } from '../common/chore.ts';
+import { LastingFault } from '../common/log.ts';
 import { WorkersService } from '../workers/workers.service.ts';
 import { type News, NodeBus } from './node-bus.ts';
 
 /** Half of the second that a change has to reach every node, when its notification is lost. */
 const POLL_MS = 500;
+const READING = "Reading other nodes' changes";
 
 /** Keeps this node's workers level with what the other nodes change, lease and see. */
 @Injectable()
 export class SiblingSync {
-  private timer: NodeJS.Timeout | undefined;
-  private polling: Promise<void> | undefined;
+  private readonly polling = new Chore(READING, () => this.poll());
+  private readonly fault = new LastingFault(READING);
   private missedNews = false;
-  private failing = false;
 
   constructor(
     private readonly prisma: PrismaClient,
@@ -34,17 +35,14 @@ export class SiblingSync {
     );
     this.bus.on('news', (news) => this.adopt(news));
     this.bus.on('gap', () => (this.missedNews = true));
-    this.bus.on('revision', (revision) => void this.bus.reach(revision).catch((error) => this.noteFault(error)));
+    this.bus.on('revision', (revision) => void this.bus.reach(revision).catch((error) => this.fault.note(error)));
     this.bus.start();
-    this.timer = setInterval(() => {
-      if (!this.link.outage) this.polling ??= this.poll().finally(() => (this.polling = undefined));
-    }, POLL_MS).unref();
+    this.polling.repeat(POLL_MS, () => !this.link.outage);
   }
 
-  async stop(): Promise<void> {
-    clearInterval(this.timer);
+  stop(): Promise<void> {
     this.bus.stop();
-    await this.polling;
+    return this.polling.stop();
   }
 
   private async poll(): Promise<void> {
@@ -53,10 +51,10 @@ export class SiblingSync {
     try {
       await this.snapshot.catchUp();
       if (missedNews && this.snapshot.current.siblings.length > 0) await this.readTables();
-      this.failing = false;
+      this.fault.clear();
     } catch (error) {
       this.missedNews ||= missedNews;
-      this.noteFault(error);
+      this.fault.note(error);
     }
   }
 
@@ -76,10 +74,5 @@ export class SiblingSync {
     // The snapshot must show what these boots spent before the workers stop remembering it.
     await this.snapshot.catchUp();
     this.workers.plane.markRecorded(latest.map(({ id }) => id));
-  }
-
-  private noteFault(error: unknown): void {
-    if (!this.failing) logFault("Reading other nodes' changes", error);
-    this.failing = true;
   }
 }

@@ -1,7 +1,7 @@
 import { LINK_PAGE, type LinkPurpose, type OneTimeLink } from '@bootline/contract';
 import type { Transaction } from '@bootline/database';
+import { HOUR_MS } from '../common/time.ts';
 
-const HOUR_MS = 60 * 60 * 1000;
 const LIFETIMES_MS: Record<LinkPurpose, number> = {
   invitation: 7 * 24 * HOUR_MS,
   reset: 24 * HOUR_MS,

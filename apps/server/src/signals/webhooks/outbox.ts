@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { PrismaClient, type Webhook } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import { Announcements } from '../../common/announcements.ts';
-import { log, logFault } from '../../common/log.ts';
+import { LastingFault, log } from '../../common/log.ts';
 import { Coalesced } from '../../common/serial.ts';
 import { throttled } from '../../leases/throttle.ts';
 import { PasswordVault } from '../../power/password-vault.ts';
@@ -35,7 +35,7 @@ export class Outbox {
   private readonly announce = throttled(1000, () => this.announcements.emit('change', 'webhooks'));
   private timer: NodeJS.Timeout | undefined;
   private anyEnabled = false;
-  private databaseAway = false;
+  private readonly fault = new LastingFault("Reading the webhooks' outbox");
 
   constructor(
     private readonly prisma: PrismaClient,
@@ -90,9 +90,9 @@ export class Outbox {
         if (dueInMs > 0) waitMs = Math.min(waitMs, dueInMs);
         else this.lanes.set(id, this.runLane(id));
       }
-      this.databaseAway = false;
+      this.fault.clear();
     } catch (error) {
-      this.noteFault(error);
+      this.fault.note(error);
     }
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.wake(), waitMs).unref();
@@ -120,7 +120,7 @@ export class Outbox {
         if (!delivered.includes(true)) await rest();
       }
     } catch (error) {
-      this.noteFault(error);
+      this.fault.note(error);
       await rest();
     }
     this.lanes.delete(id);
@@ -159,10 +159,5 @@ export class Outbox {
       this.failing.add(id);
       log('warn', `The webhook "${name}" is failing. ${error}`, { webhookId: id });
     }
-  }
-
-  private noteFault(error: unknown): void {
-    if (!this.databaseAway) logFault("Reading the webhooks' outbox", error);
-    this.databaseAway = true;
   }
 }

@@ -8,14 +8,15 @@ import { lockFile } from '@bootline/os';
 import { appendEntries } from '../../audit/append.ts';
 import { hashToken, newToken } from '../../auth/secrets.ts';
 import { lockInstallation } from '../../changes/installation-lock.ts';
+import { ANSWER, post, REQUEST } from '../../common/mailbox.ts';
 import { checkMarkerIn, lockFileIn } from '../../data-folder.ts';
 import { checkOwner } from '../../folder-owner.ts';
 import type { Settings } from '../../settings.ts';
 import { StartupError } from '../../startup-error.ts';
 import { linkUrl } from '../links.ts';
 import { consoleOrigin, type ConsolePlace } from './console-origin.ts';
-import { ANSWER, ANSWER_WITHIN_MS, mailboxIn, post, RecoveryAnswer, REQUEST } from './mailbox.ts';
 import { happeningOf, type Recovery, type RecoveryRequest, storeRecoveryLink } from './recovery-link.ts';
+import { ANSWER_WITHIN_MS, mailboxIn, RecoveryAnswer } from './recovery-mailbox.ts';
 
 const LOOK_EVERY_MS = 50;
 

@@ -3,13 +3,15 @@ import { lstat, readdir, readFile, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { Injectable } from '@nestjs/common';
 import { ChangesService } from '../../changes/changes.service.ts';
-import { log, logFault } from '../../common/log.ts';
+import { Chore } from '../../common/chore.ts';
+import { log } from '../../common/log.ts';
+import { ANSWER, post, REQUEST } from '../../common/mailbox.ts';
 import { DataFolder } from '../../data-folder.ts';
 import { Settings } from '../../settings.ts';
 import { StartupError } from '../../startup-error.ts';
-import { ANSWER, ANSWER_WITHIN_MS, mailboxIn, post, type RecoveryAnswer, REQUEST } from './mailbox.ts';
 import { consoleOrigin } from './console-origin.ts';
 import { happeningOf, RecoveryRequest, storeRecoveryLink } from './recovery-link.ts';
+import { ANSWER_WITHIN_MS, mailboxIn, type RecoveryAnswer } from './recovery-mailbox.ts';
 
 const LOOK_EVERY_MS = 500;
 const WRITABLE_BY_OTHERS = 0o022;
@@ -17,8 +19,7 @@ const WRITABLE_BY_OTHERS = 0o022;
 /** Answers `bootline recover` while this server holds the data folder. */
 @Injectable()
 export class RecoveryDesk {
-  private timer: NodeJS.Timeout | undefined;
-  private serving: Promise<void> | undefined;
+  private readonly serving = new Chore('Answering bootline recover', () => this.serve(mailboxIn(this.folder.path)));
 
   constructor(
     private readonly folder: DataFolder,
@@ -27,18 +28,11 @@ export class RecoveryDesk {
   ) {}
 
   start(): void {
-    const mailbox = mailboxIn(this.folder.path);
-    this.timer = setInterval(() => {
-      if (this.serving || !existsSync(mailbox)) return;
-      this.serving = this.serve(mailbox)
-        .catch((error: unknown) => logFault('Answering bootline recover', error))
-        .finally(() => (this.serving = undefined));
-    }, LOOK_EVERY_MS);
+    this.serving.repeat(LOOK_EVERY_MS, () => existsSync(mailboxIn(this.folder.path)));
   }
 
-  async stop(): Promise<void> {
-    clearInterval(this.timer);
-    await this.serving;
+  stop(): Promise<void> {
+    return this.serving.stop();
   }
 
   private async serve(mailbox: string): Promise<void> {
