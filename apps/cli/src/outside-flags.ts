@@ -1,6 +1,5 @@
 import { Option } from 'commander';
-import { repeated } from './network-flags.ts';
-import { wholeNumber } from './values.ts';
+import { repeated, wholeNumber } from './values.ts';
 
 /** How any outside API is used, in `serve` and in `boot`. */
 export interface ApiFlags {

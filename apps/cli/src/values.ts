@@ -48,3 +48,10 @@ export function pathOf(flag: string, path: string): string {
   if (path.trim() === '') throw new UsageError(`${flag} is empty. Give it a folder.`);
   return resolve(/^~($|\/)/.test(path) ? join(homedir(), path.slice(1)) : path);
 }
+
+export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+export const isUrl = (text: string): boolean => /^https?:\/\//i.test(text);
+
+/** `host` is as in a URL. */
+export const isLoopbackHost = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|\[::1\])$/i.test(host);

@@ -5,9 +5,10 @@ import { syncFolder } from '@bootline/os';
 import { type BackupReport, loadBackups } from '@bootline/server';
 import { Failure, UsageError } from '../errors.ts';
 import { printJson, printLines, printNotes } from '../output.ts';
+import { asFailure } from '../server-failure.ts';
 import { pathOf } from '../values.ts';
 import type { BackupFlags } from './command.ts';
-import { asFailure, contentOf, failIfFilesAreLost, interruption, settingsOf } from './shared.ts';
+import { contentOf, failIfFilesAreLost, interruption, settingsOf } from './shared.ts';
 
 type Write = (output: (bytes: Buffer) => Promise<void>) => Promise<BackupReport>;
 

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import { addWithVariables } from '../network-flags.ts';
 import { type ServeFlags, serveOptions } from '../serve/flags.ts';
 import { type StoreFlags, storeOptions } from '../serve/store-flags.ts';
+import { addWithVariables } from '../variables.ts';
 
 export type BackupFlags = Pick<ServeFlags, 'data'> & StoreFlags & { json?: true };
 export type RestoreFlags = BackupFlags & { replace?: true; check?: true; brake: boolean };

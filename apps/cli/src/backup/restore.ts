@@ -3,9 +3,10 @@ import { addAbortSignal, type Readable } from 'node:stream';
 import { loadBackups } from '@bootline/server';
 import { Failure, UsageError } from '../errors.ts';
 import { printJson, printLines, printNotes } from '../output.ts';
+import { asFailure } from '../server-failure.ts';
 import { pathOf } from '../values.ts';
 import type { RestoreFlags } from './command.ts';
-import { asFailure, contentOf, failIfFilesAreLost, interruption, settingsOf } from './shared.ts';
+import { contentOf, failIfFilesAreLost, interruption, settingsOf } from './shared.ts';
 
 const READ_BYTES = 2 ** 20;
 const BRAKE_NOTE =

@@ -1,4 +1,4 @@
-import { type BackupReport, type BackupSettings, StartupError } from '@bootline/server';
+import type { BackupReport, BackupSettings } from '@bootline/server';
 import { Failure } from '../errors.ts';
 import { counted } from '../output.ts';
 import { PROGRAM, version } from '../package.ts';
@@ -18,10 +18,6 @@ export function interruption(consequence: string): AbortSignal {
   for (const name of ['SIGINT', 'SIGTERM'])
     process.once(name, () => controller.abort(new Failure(`Interrupted. ${consequence}`)));
   return controller.signal;
-}
-
-export function asFailure(error: unknown): never {
-  throw error instanceof StartupError ? new Failure(error.message) : error;
 }
 
 export function contentOf({ rows, files, fileBytes }: BackupReport): string {

@@ -1,8 +1,9 @@
 import type { Chain } from '@bootline/contract';
 import { type Command, Option } from 'commander';
-import { addWithVariables, flagsOf, type NetworkFlags, networkOptions } from '../network-flags.ts';
+import { type NetworkFlags, networkOptions } from '../network-flags.ts';
 import { type ApiFlags, apiOptions } from '../outside-flags.ts';
 import { ipv4Address } from '../values.ts';
+import { addWithVariables, flagsOf } from '../variables.ts';
 
 export interface BootFlags extends NetworkFlags, ApiFlags {
   api?: string;

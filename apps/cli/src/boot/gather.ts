@@ -5,12 +5,10 @@ import { pipeline } from 'node:stream/promises';
 import type { ImageContent } from '@bootline/policy';
 import { Failure } from '../errors.ts';
 import { printLines } from '../output.ts';
-import { pathOf } from '../values.ts';
+import { isUrl, pathOf } from '../values.ts';
 
 const FILE_REFERENCE = /\{\{\s*ID\s+"([^"]*)"\s*\}\}/g;
 const MAX_DOWNLOAD_BYTES = 64 * 2 ** 30;
-
-const isUrl = (source: string): boolean => /^https?:\/\//i.test(source);
 
 /** Makes one image of files and URLs. URLs are fetched once, now, so that a wrong one fails here and not at a machine. */
 export async function gatherImage(

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { addWithVariables, flagsOf } from '../network-flags.ts';
 import { type ServeFlags, serveOptions } from '../serve/flags.ts';
+import { addWithVariables, flagsOf } from '../variables.ts';
 
 export interface BsdpyFlags extends ServeFlags {
   iface?: string;

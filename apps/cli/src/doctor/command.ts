@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../errors.ts';
-import { addWithVariables, flagsOf } from '../network-flags.ts';
 import { type RemoteFlags, remoteOptions } from '../remote/flags.ts';
 import { readLogins } from '../remote/saved-logins.ts';
 import { type ServeFlags, serveOptions } from '../serve/flags.ts';
+import { addWithVariables, flagsOf } from '../variables.ts';
 
 export type DoctorFlags = ServeFlags & RemoteFlags & { json?: true; offline?: true };
 

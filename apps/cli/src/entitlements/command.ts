@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
 import { withAction } from '../remote/action.ts';
 import { listCommand, remoteCommand, withExamples } from '../remote/flags.ts';
-import { DRY_RUN, moment, repeated } from '../remote/values.ts';
-import { wholeNumber } from '../values.ts';
+import { DRY_RUN, moment } from '../remote/values.ts';
+import { repeated, wholeNumber } from '../values.ts';
 
 /** Each flag, the list of `match` that it fills, and its help. */
 export const CONDITIONS = [

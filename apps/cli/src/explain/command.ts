@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { withAction } from '../remote/action.ts';
 import { remoteCommand } from '../remote/flags.ts';
-import { moment, repeated } from '../remote/values.ts';
+import { moment } from '../remote/values.ts';
+import { repeated } from '../values.ts';
 
 export function addExplain(program: Command): void {
   const command = remoteCommand(program, 'explain <MACHINE>', 'say what a machine would boot, and why', [

@@ -3,6 +3,7 @@ import type { Download, Image } from '@bootline/contract/client';
 import { Failure, UsageError } from '../errors.ts';
 import type { Context } from '../remote/action.ts';
 import { report } from '../remote/report.ts';
+import { isUrl } from '../values.ts';
 import { problemLines, standingOf } from './images.ts';
 import { progressBar } from './progress.ts';
 import { forgetUpload } from './unfinished.ts';
@@ -19,8 +20,6 @@ interface AddFlags {
   installer?: true;
   open?: true;
 }
-
-const isUrl = (text: string): boolean => /^https?:\/\//i.test(text);
 
 export async function add(context: Context<AddFlags>, source: string | undefined): Promise<void> {
   const { api, flags, connection } = context;

@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
 import { withAction } from '../remote/action.ts';
 import { listCommand, remoteCommand, withExamples } from '../remote/flags.ts';
-import { DRY_RUN, repeated } from '../remote/values.ts';
+import { DRY_RUN } from '../remote/values.ts';
+import { repeated } from '../values.ts';
 
 const SWITCHES = [
   ['enable', 'offer an image again', { enabled: true }],

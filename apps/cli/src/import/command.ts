@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { repeated } from '../network-flags.ts';
 import { remoteCommand, type RemoteFlags } from '../remote/flags.ts';
+import { repeated } from '../values.ts';
 
 export interface ImportFlags extends RemoteFlags {
   format?: string;

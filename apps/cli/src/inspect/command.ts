@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { withExamples } from '../remote/flags.ts';
+import { repeated } from '../values.ts';
 import type { HostFileFlags } from './host-file.ts';
 
 export function addInspect(program: Command): void {
@@ -11,10 +12,7 @@ export function addInspect(program: Command): void {
       'an ISO, a zip or tar, a .nbi bundle, its NBImageInfo.plist, a folder of bundles, a host file, or a Matchbox folder',
     )
     .option('--format <NAME>', 'the format of a host file, if it is not recognised')
-    .option('--column <COLUMN=FIELD>', 'what a column of a table holds (repeats)', (pair, pairs: string[] = []) => [
-      ...pairs,
-      pair,
-    ])
+    .option('--column <COLUMN=FIELD>', 'what a column of a table holds (repeats)', repeated)
     .option('--json', 'print the verdict as JSON')
     .addHelpText(
       'after',

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import { addWithVariables } from '../network-flags.ts';
 import { type RemoteFlags, remoteOptions, serverUrl, withExamples } from '../remote/flags.ts';
 import { seconds } from '../remote/values.ts';
+import { addWithVariables } from '../variables.ts';
 
 export interface LoginFlags extends RemoteFlags {
   username?: string;

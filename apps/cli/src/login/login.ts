@@ -9,6 +9,7 @@ import { loginsPath, readLogins, saveLogin } from '../remote/saved-logins.ts';
 import { localTime } from '../remote/table.ts';
 import { fetchFrom, notOurs } from '../remote/transport.ts';
 import { fromNow } from '../remote/values.ts';
+import { isLoopbackHost } from '../values.ts';
 import type { LoginFlags } from './command.ts';
 import { type Ask, questioner } from './questions.ts';
 
@@ -20,15 +21,13 @@ interface Credential {
   expiresAt?: string | null;
 }
 
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
-
 export async function login(flags: LoginFlags): Promise<void> {
   const logins = readLogins();
   const url = flags.url ?? logins[0]?.url ?? DEFAULT_URL;
   const ca = flags.caFile === undefined ? savedCa(url) : readCa(flags.caFile);
   const server: Connection = { url, ca, token: '', saved: false };
   const { protocol, hostname: host } = new URL(url);
-  if (protocol === 'http:' && !LOOPBACK.test(host))
+  if (protocol === 'http:' && !isLoopbackHost(host))
     printNotes(`warning: ${url} is plain HTTP, so anyone on the way can read your password and token.`);
 
   const { token, tokenId, ...who } = await obtain(server, flags).catch((error: unknown) => {

@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
 import { withAction } from '../remote/action.ts';
 import { listCommand, remoteCommand, withExamples } from '../remote/flags.ts';
-import { DRY_RUN, macAddress, macAddresses, repeated } from '../remote/values.ts';
+import { DRY_RUN, macAddress, macAddresses } from '../remote/values.ts';
+import { repeated } from '../values.ts';
 
 export const TRAITS = ['name', 'model', 'uuid', 'serial', 'vendor', 'address', 'chain'] as const;
 

@@ -1,6 +1,7 @@
 import type { PybootdSettings } from '@bootline/importers';
 import type { Link } from '@bootline/workers';
 import type { ServeFlags } from '../serve/flags.ts';
+import { isLoopbackHost } from '../values.ts';
 import type { Report } from './report.ts';
 
 /** What each part of the translation starts from. */
@@ -17,5 +18,5 @@ export interface Situation {
 export const UNTIL_INTERFACE = 'nothing leaves this computer until you name an --interface';
 
 export function isOutOfReach({ flags }: Situation, host: string): boolean {
-  return flags.interface.length === 0 && !/^(?:localhost|127(?:\.\d{1,3}){3}|\[::1\])$/i.test(host);
+  return flags.interface.length === 0 && !isLoopbackHost(host);
 }

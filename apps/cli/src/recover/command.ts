@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { addWithVariables } from '../network-flags.ts';
 import { type ServeFlags, serveOptions } from '../serve/flags.ts';
+import { addWithVariables } from '../variables.ts';
 
 export type RecoverFlags = Pick<ServeFlags, 'data' | 'listen' | 'publicUrl'> & { json?: true };
 

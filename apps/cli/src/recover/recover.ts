@@ -1,8 +1,9 @@
 import { NewUser } from '@bootline/contract';
-import { recoveryLink, StartupError } from '@bootline/server';
-import { Failure, UsageError } from '../errors.ts';
+import { recoveryLink } from '@bootline/server';
+import { UsageError } from '../errors.ts';
 import { printJson, printLines } from '../output.ts';
 import { PROGRAM } from '../package.ts';
+import { asFailure } from '../server-failure.ts';
 import { pathOf } from '../values.ts';
 import type { RecoverFlags } from './command.ts';
 
@@ -19,9 +20,7 @@ export async function recover(given: string | undefined, flags: RecoverFlags): P
   };
   const login = SUDO_USER ?? USER;
   const actor = login ? `bootline recover (${login})` : 'bootline recover';
-  const link = await recoveryLink(settings, { username: name.data, actor }).catch((error: unknown) => {
-    throw error instanceof StartupError ? new Failure(error.message) : error;
-  });
+  const link = await recoveryLink(settings, { username: name.data, actor }).catch(asFailure);
 
   if (flags.json) return printJson(link);
   printLines(

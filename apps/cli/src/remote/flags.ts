@@ -1,7 +1,7 @@
 // What every command that talks to a server takes. This loads with `--help`, so it imports little.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { UsageError } from '../errors.ts';
-import { addWithVariables } from '../network-flags.ts';
+import { addWithVariables } from '../variables.ts';
 
 export const DEFAULT_URL = 'http://127.0.0.1:8080';
 

@@ -1,12 +1,11 @@
 import { parseMac } from '@bootline/dhcp';
 import { InvalidArgumentError } from 'commander';
+import { repeated } from '../values.ts';
 
 const SECONDS = { s: 1, m: 60, h: 3600, d: 86_400 };
 const LONGEST_SECONDS = 366 * SECONDS.d;
 
 export const DRY_RUN = ['--dry-run', 'show what would change for the known machines, and change nothing'] as const;
-
-export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 export function macAddress(text: string): string {
   const mac = parseMac(text);

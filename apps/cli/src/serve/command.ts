@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addWithVariables, flagsOf } from '../network-flags.ts';
+import { addWithVariables, flagsOf } from '../variables.ts';
 import { type ServeFlags, serveOptions } from './flags.ts';
 
 const MORE_HELP = `

@@ -1,10 +1,10 @@
 import { InvalidArgumentError, Option } from 'commander';
 import envPaths from 'env-paths';
-import { type NetworkFlags, networkOptions, repeated } from '../network-flags.ts';
+import { type NetworkFlags, networkOptions } from '../network-flags.ts';
 import { type OutsideFlags, outsideOptions } from '../outside-flags.ts';
 import { type FolderFlags, folderOptions, type Prefixed } from '../tftpd/flags.ts';
 import { seconds } from '../tftpd/values.ts';
-import { hostAndPort, wholeNumber } from '../values.ts';
+import { hostAndPort, repeated, wholeNumber } from '../values.ts';
 import { type NodeFlags, nodeOptions } from './node-flags.ts';
 import { type SignInFlags, signInOptions } from './sign-in-flags.ts';
 import { type SignalFlags, signalOptions } from './signal-flags.ts';

@@ -1,7 +1,7 @@
-import { type RunningServer, startServer, StartupError } from '@bootline/server';
+import { type RunningServer, startServer } from '@bootline/server';
 import { awaitEnding } from '../ending.ts';
-import { Failure } from '../errors.ts';
 import { printLines } from '../output.ts';
+import { asFailure } from '../server-failure.ts';
 import { printBanner } from './banner.ts';
 import type { ServeFlags } from './flags.ts';
 import { settingsFrom } from './settings.ts';
@@ -18,12 +18,7 @@ export async function serve(flags: ServeFlags, onReady?: (server: RunningServer)
       ? await settingsFrom(flags, process.env)
       : await (await import('../pybootd/pybootd.ts')).pybootdSettingsFrom(flags.pybootd, flags);
   const { ended } = awaitEnding(settings.graceMs + CLOSING_MS);
-  let server: RunningServer;
-  try {
-    server = await startServer(settings);
-  } catch (error) {
-    throw error instanceof StartupError ? new Failure(error.message) : error;
-  }
+  const server = await startServer(settings).catch(asFailure);
   onReady?.(server);
   printBanner(server, settings);
   void server.whenReady?.then((ready) => printBanner(ready, settings));

@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import { repeated } from '../network-flags.ts';
+import { repeated } from '../values.ts';
 
 export interface SignInFlags {
   publicUrl?: string;

@@ -1,15 +1,12 @@
-import { readFileSync } from 'node:fs';
-import { isIP } from 'node:net';
 import { ROLES } from '@bootline/contract';
-import { decodeText } from '@bootline/media';
 import type { Settings } from '@bootline/server';
 import { UsageError } from '../errors.ts';
-import { pathOf } from '../values.ts';
+import { isLoopbackHost, pathOf } from '../values.ts';
+import { needed, proxySubnetOf, textIn } from './flag-values.ts';
 import type { SignInFlags } from './sign-in-flags.ts';
 
 type SignInSettings = Pick<Settings, 'publicUrl' | 'tls' | 'trustedProxies' | 'oidc' | 'ldap'>;
 
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 const ANY_MEMBERSHIP = '(|(member={dn})(uniqueMember={dn})(memberUid={username}))';
 
 export function signInSettingsFrom(flags: SignInFlags, environment: NodeJS.ProcessEnv): SignInSettings {
@@ -38,19 +35,11 @@ function tlsOf({ tlsCert, tlsKey }: SignInFlags): Settings['tls'] {
   };
 }
 
-export function proxySubnetOf(text: string, flag: string): Settings['trustedProxies'][number] {
-  const [, address = '', length] = /^([^/%]+)(?:\/(\d+))?$/.exec(text.trim()) ?? [];
-  const bits = isIP(address) === 6 ? 128 : 32;
-  const prefix = Number(length ?? bits);
-  if (isIP(address) && prefix > 0 && prefix <= bits) return { address, prefix };
-  throw new UsageError(`${flag}: "${text}" is not a proxy's address or subnet, such as 192.0.2.0/28.`);
-}
-
 function oidcOf(flags: SignInFlags, environment: NodeJS.ProcessEnv): Settings['oidc'] {
   if (flags.oidcIssuer === undefined) return refuseStrays(flags, 'oidc', '--oidc-issuer');
   const issuer = flags.oidcIssuer.trim().replace(/\/\.well-known\/openid-configuration$/, '');
   const url = URL.canParse(issuer) ? new URL(issuer) : undefined;
-  if (url?.protocol !== 'https:' && !(url?.protocol === 'http:' && LOOPBACK.test(url.hostname))) {
+  if (url?.protocol !== 'https:' && !(url?.protocol === 'http:' && isLoopbackHost(url.hostname))) {
     throw new UsageError('--oidc-issuer: give an https:// URL. Plain http:// is accepted only on loopback.');
   }
   needed(flags.publicUrl, '--public-url', '--oidc-issuer');
@@ -128,25 +117,8 @@ function rolesOf(
   });
 }
 
-export function needed(value: string | undefined, flag: string, by: string): string {
-  if (value?.trim()) return value;
-  throw new UsageError(`${by} also needs ${flag}.`);
-}
-
 function refuseStrays(flags: SignInFlags, prefix: string, main: string): undefined {
   const given = Object.entries(flags).some(([name, value]) => name.startsWith(prefix) && String(value ?? '') !== '');
   if (given) throw new UsageError(`The --${prefix}-* settings do nothing without ${main}. Add it, or remove them.`);
   return undefined;
-}
-
-export function textIn(flag: string, file: string | undefined): string | undefined {
-  if (file === undefined) return undefined;
-  let text: string;
-  try {
-    text = decodeText(readFileSync(pathOf(flag, file))).text.replace(/\n+$/, '');
-  } catch (error) {
-    throw new UsageError(`${flag}: "${file}" cannot be read (${(error as NodeJS.ErrnoException).code ?? 'no name'}).`);
-  }
-  if (text === '') throw new UsageError(`${flag}: "${file}" is empty.`);
-  return text;
 }

@@ -5,8 +5,8 @@ import { MAX_PATCH_BYTES, type SmeeConfig } from '@bootline/workers';
 import { UsageError } from '../errors.ts';
 import { apiUrl } from '../outside-settings.ts';
 import { pathOf } from '../values.ts';
+import { proxySubnetOf } from './flag-values.ts';
 import type { ServeFlags } from './flags.ts';
-import { proxySubnetOf } from './sign-in-settings.ts';
 import { type SmeeFlags, smeeOptions } from './smee-flags.ts';
 
 const MODES: Record<SmeeConfig['mode'], NetworkMode> = {

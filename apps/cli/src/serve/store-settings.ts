@@ -1,6 +1,6 @@
 import type { Settings } from '@bootline/server';
 import { UsageError } from '../errors.ts';
-import { needed, textIn } from './sign-in-settings.ts';
+import { needed, textIn } from './flag-values.ts';
 import type { StoreFlags } from './store-flags.ts';
 
 export function storeSettingsFrom(flags: StoreFlags, environment: NodeJS.ProcessEnv): Settings['store'] {

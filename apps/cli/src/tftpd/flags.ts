@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import { sizeInBytes, wholeNumber } from '../values.ts';
+import { repeated, sizeInBytes, wholeNumber } from '../values.ts';
 import { portRange, seconds, umask } from './values.ts';
 
 /** `tftpd` has these flags bare. `serve` has the same ones after `--tftp-`. */
@@ -46,8 +46,6 @@ export function withoutPrefix<Flags>(flags: Prefixed<Flags>): Flags {
   const own = Object.entries(flags).filter(([name]) => /^tftp[A-Z]/.test(name));
   return Object.fromEntries(own.map(([name, value]) => [name.charAt(4).toLowerCase() + name.slice(5), value])) as Flags;
 }
-
-const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 export function transferOptions(prefix: Prefix): Option[] {
   const flag = (name: string, help: string): Option => new Option(prefix + name, help);
