@@ -3,6 +3,8 @@ import { dirname, join } from 'node:path';
 import envPaths from 'env-paths';
 import { Failure } from '../errors.ts';
 
+const FORMAT = 1;
+
 export interface SavedLogin {
   url: string;
   token: string;
@@ -20,9 +22,16 @@ export function loginsPath(): string {
 export function readLogins(): SavedLogin[] {
   const path = loginsPath();
   try {
-    const { logins } = JSON.parse(readFileSync(path, 'utf8').replace(/^\ufeff/, '')) as { logins: SavedLogin[] };
+    const text = readFileSync(path, 'utf8').replace(/^\ufeff/, '');
+    const { format = FORMAT, logins } = JSON.parse(text) as { format?: number; logins: SavedLogin[] };
+    if (format > FORMAT) {
+      throw new Failure(
+        `${path} has format ${format}, from a newer Bootline. Upgrade, or set BOOTLINE_CONFIG_DIR to another folder.`,
+      );
+    }
     if (logins.every(({ url, token }) => URL.canParse(url) && typeof token === 'string')) return logins;
   } catch (error) {
+    if (error instanceof Failure) throw error;
     const { code } = error as NodeJS.ErrnoException;
     if (code === 'ENOENT' || code === 'ENOTDIR') return [];
     if (code) throw new Failure(`Cannot read the saved logins in ${path} (${code}).`);
@@ -46,7 +55,7 @@ function writeLogins(logins: SavedLogin[]): void {
     if (logins.length === 0) return rmSync(path, { force: true });
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
     rmSync(draft, { force: true });
-    writeFileSync(draft, `${JSON.stringify({ logins }, null, 2)}\n`, { mode: 0o600, flag: 'wx' });
+    writeFileSync(draft, `${JSON.stringify({ format: FORMAT, logins }, null, 2)}\n`, { mode: 0o600, flag: 'wx' });
     renameSync(draft, path);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
