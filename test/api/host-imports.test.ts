@@ -211,7 +211,7 @@ describe('a watched source', () => {
     for (const attempt of [
       () => server.api('PATCH /machines/:id', { params, body: { name: 'mine' } }),
       () => server.api('DELETE /machines/:id', { params }),
-      () => server.api('POST /machines/bulk', { body: { ids: [params.id], addLabels: ['mine'] } }),
+      () => server.api('POST /machines/bulk-edit', { body: { ids: [params.id], addLabels: ['mine'] } }),
       () => server.api('POST /machines/:id/merge', { params: { id: other.id }, body: { otherId: params.id } }),
       () => send('Name,MAC\nmine,02:00:00:00:09:01\n'),
       () =>

@@ -21,7 +21,7 @@ const edit = (params: Machine, body: MachinePatch) => server.api('PATCH /machine
 const merge = (params: Machine, other: Machine) =>
   server.api('POST /machines/:id/merge', { params, body: { otherId: other.id } });
 const bulk = (machines: { id: string }[], body: Omit<BulkEdit, 'ids'>) =>
-  server.api('POST /machines/bulk', { body: { ids: machines.map(({ id }) => id), ...body } });
+  server.api('POST /machines/bulk-edit', { body: { ids: machines.map(({ id }) => id), ...body } });
 const idsOf = async (query: Partial<MachineQuery>) =>
   (await server.api('GET /machines', { query })).items.map(({ id }) => id);
 const auditOf = async ({ id }: Machine) =>
@@ -150,7 +150,7 @@ describe('search', () => {
     const long = await add({ name: 'Bench-10', address: '198.51.100.10' });
     for (const q of ['bench-1', '198.51.100.1']) {
       expect(await idsOf({ q }), q).toEqual([long.id, short.id]);
-      expect(await idsOf({ q, match: 'whole' }), q).toEqual([short.id]);
+      expect(await idsOf({ q, exact: 'true' }), q).toEqual([short.id]);
     }
   });
 

@@ -82,7 +82,7 @@ export const PERMISSIONS: Record<Who, string[]> = {
     'POST /machines',
     'PATCH /machines/{id}',
     'DELETE /machines/{id}',
-    'POST /machines/bulk',
+    'POST /machines/bulk-edit',
     'POST /machines/bulk-create',
     'POST /machines/{id}/merge',
     'GET /machines/{id}/power',

@@ -61,6 +61,9 @@ export const ProblemDocument = z.object({
 });
 export type ProblemDocument = z.infer<typeof ProblemDocument>;
 
+/** A boolean in a query. */
+export const Switch = z.enum(['true', 'false'], 'must be true or false').default('false');
+
 export const ById = z.object({ id: Id });
 
 const pageSize = `must be a whole number from 1 to ${MAX_PAGE_SIZE}`;

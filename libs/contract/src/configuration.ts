@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Id, line, MacInput, Name } from './common.ts';
+import { Id, line, MacInput, Name, Switch } from './common.ts';
 import { EntitlementPatch } from './entitlements.ts';
 import { Image, ImagePatch } from './images.ts';
 import { Impact } from './impact.ts';
@@ -88,8 +88,6 @@ export const CONFIGURATION_SECTIONS = {
 };
 export type ConfigurationSection = keyof typeof CONFIGURATION_SECTIONS;
 const Section = z.enum(['networks', 'images', 'entitlements', 'sharedAdapters', 'machines']);
-
-const Switch = z.enum(['true', 'false'], 'must be true or false').default('false');
 
 export const ApplyQuery = z.strictObject({
   dryRun: Switch,

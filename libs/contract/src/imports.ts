@@ -1,11 +1,10 @@
 import { z } from 'zod';
-import { Id, line, Problem, Timestamp } from './common.ts';
+import { Id, line, Problem, Timestamp, Switch } from './common.ts';
 import { ConfigurationChange } from './configuration.ts';
 import { Impact } from './impact.ts';
 
 export const MOST_IMPORT_LINES = 1_000_000;
 
-const Switch = z.enum(['true', 'false'], 'must be true or false').default('false');
 const lineCount = `must be a whole number from 1 to ${MOST_IMPORT_LINES}`;
 
 export const ImportQuery = z.strictObject({

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Chain, Id, Ipv4, Label, line, MacInput, Model, Name, SearchQuery, Timestamp, Uuid } from './common.ts';
+import { Chain, Id, Ipv4, Label, line, MacInput, Model, Name, SearchQuery, Switch, Timestamp, Uuid } from './common.ts';
 import { MachineDhcp } from './dhcp-options.ts';
 import { Moment } from './list-filters.ts';
 
@@ -112,10 +112,7 @@ export const NewMachine = MachinePatch.required({ macs: true });
 export type NewMachine = z.infer<typeof NewMachine>;
 
 export const MachineQuery = SearchQuery.extend({
-  match: z
-    .enum(['part', 'whole'])
-    .optional()
-    .describe('With `whole`, `q` must be all of a field, not just part of one.'),
+  exact: Switch.describe('With `true`, `q` must be all of a field, not just part of one.'),
   mac: MacInput.optional(),
   model: Model.optional(),
   label: Label.optional(),

@@ -63,16 +63,16 @@ export async function label(
   if (!flags.add && !flags.remove) throw new UsageError('Give --add LABEL or --remove LABEL.');
   const ids = (await findEach(api, names)).map(({ id }) => id);
   const body = { ids, addLabels: flags.add, removeLabels: flags.remove };
-  if (flags.dryRun) return reportDryRun(flags, await api.preview('POST /machines/bulk', { body }));
-  const result = await api('POST /machines/bulk', { body });
+  if (flags.dryRun) return reportDryRun(flags, await api.preview('POST /machines/bulk-edit', { body }));
+  const result = await api('POST /machines/bulk-edit', { body });
   report(flags, result, `Changed ${result.changed} of ${counted(ids.length, 'machine')}.`);
 }
 
 export async function remove({ api, flags }: Context<DryRun>, names: string[]): Promise<void> {
   const machines = await findEach(api, names);
   const body = { ids: machines.map(({ id }) => id), forget: true as const };
-  if (flags.dryRun) return reportDryRun(flags, await api.preview('POST /machines/bulk', { body }));
-  await api('POST /machines/bulk', { body });
+  if (flags.dryRun) return reportDryRun(flags, await api.preview('POST /machines/bulk-edit', { body }));
+  await api('POST /machines/bulk-edit', { body });
   report(flags, machines, ...machines.map((machine) => `Removed ${machineLabel(machine)}.`));
 }
 

@@ -49,7 +49,7 @@ function BootOnceForm({ machines }: { machines: Machine[] }): ReactNode {
   const arm = async (form: FormData): Promise<boolean> => {
     const bootOnceExpiresAt = new Date(Date.now() + 1000 * Number(form.get('expiry'))).toISOString();
     const body = { ids: machines.map(({ id }) => id), set: { bootOnce: textIn(form, 'image'), bootOnceExpiresAt } };
-    if (!(await change.apply('POST /machines/bulk', { body }, `Armed ${machinesTitle(machines)}`))) return false;
+    if (!(await change.apply('POST /machines/bulk-edit', { body }, `Armed ${machinesTitle(machines)}`))) return false;
     const request = SEQUELS[sequel].power;
     if (request) power.mutate({ machines, body: request });
     return true;

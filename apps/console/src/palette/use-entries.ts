@@ -78,8 +78,8 @@ function matching(entries: Entry[], text: string): Entry[] {
 /** Whole matches lead: among 10,000 machines, "lab-1" is also part of a thousand newer names. */
 async function findMachines(q: string, signal: AbortSignal): Promise<Machine[]> {
   const pages = await Promise.all(
-    (['whole', 'part'] as const).map((match) =>
-      api('GET /machines', { query: { q, match, limit: MOST_MACHINES }, signal }),
+    (['true', 'false'] as const).map((exact) =>
+      api('GET /machines', { query: { q, exact, limit: MOST_MACHINES }, signal }),
     ),
   );
   const byId = new Map(pages.flatMap(({ items }) => items).map((machine) => [machine.id, machine]));

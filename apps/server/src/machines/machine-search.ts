@@ -10,12 +10,12 @@ const { sql, join } = Prisma;
 
 /** Newest first, and one more than the limit. In SQL, because Prisma can express neither part of a label nor a clash. */
 export async function searchMachines(db: Transaction, query: MachineQuery): Promise<MachineRow[]> {
-  const { q, match, mac, model, label, source, only, notSeenSince, limit, cursor } = query;
+  const { q, exact, mac, model, label, source, only, notSeenSince, limit, cursor } = query;
   const before = readCursor(cursor, Id);
   const conditions = [sql`TRUE`];
   // Ids begin with their time of creation.
   if (before) conditions.push(sql`m.id < ${before}`);
-  if (q) conditions.push(mentioning(q, match === 'whole'));
+  if (q) conditions.push(mentioning(q, exact === 'true'));
   if (mac) conditions.push(owning(sql`mac = ${mac}`));
   if (model) conditions.push(sql`m.model = ${model}`);
   if (label) conditions.push(sql`${label} = ANY(m.labels)`);

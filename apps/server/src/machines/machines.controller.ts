@@ -31,8 +31,8 @@ export class MachinesController {
     return this.machines.remove(caller, params.id);
   }
 
-  @Route('POST /machines/bulk')
-  editMany({ caller, body }: Call<'POST /machines/bulk'>): Answer<'POST /machines/bulk'> {
+  @Route('POST /machines/bulk-edit')
+  editMany({ caller, body }: Call<'POST /machines/bulk-edit'>): Answer<'POST /machines/bulk-edit'> {
     return this.machines.editMany(caller, body);
   }
 

@@ -36,7 +36,7 @@ export const machineRoutes = {
     response: Machine,
   },
   'DELETE /machines/:id': { summary: 'Forget a machine; its boots stay', role: 'operator', params: ById },
-  'POST /machines/bulk': {
+  'POST /machines/bulk-edit': {
     summary: 'Change, arm or forget many machines',
     role: 'operator',
     body: BulkEdit,
