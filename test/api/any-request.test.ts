@@ -53,7 +53,7 @@ beforeAll(async () => {
   for (const mac of ['02:00:00:00:00:01', '02:00:00:00:00:02'])
     await call('POST /machines', { body: { macs: [mac], bmc } });
   await call('POST /entitlements', { body: { name: 'All', effect: 'allow', match: {}, imageIds: [image.id] } });
-  await call('POST /adapters', { body: { mac: '02:00:00:00:00:09' } });
+  await call('POST /shared-adapters', { body: { mac: '02:00:00:00:00:09' } });
   await call('POST /networks', { body: { cidr: '192.0.2.0/24' } });
   await call('POST /webhooks', { body: { url: receiver.url } });
   await call('POST /users', { body: { username: 'grace', role: 'viewer' } });

@@ -162,17 +162,21 @@ describe('the chain', () => {
       const sound = await verifyChain(prisma, head);
       expect(sound).toMatchObject({ intact: true, entries: await prisma.auditEntry.count() });
 
-      for (const sql of ["UPDATE audit SET actor = 'x'", 'DELETE FROM audit', 'TRUNCATE audit']) {
+      for (const sql of [
+        "UPDATE audit_entries SET actor = 'x'",
+        'DELETE FROM audit_entries',
+        'TRUNCATE audit_entries',
+      ]) {
         await expect(prisma.$executeRawUnsafe(sql)).rejects.toThrow('append-only');
       }
-      await prisma.$executeRawUnsafe('ALTER TABLE audit DISABLE TRIGGER audit_append_only');
+      await prisma.$executeRawUnsafe('ALTER TABLE audit_entries DISABLE TRIGGER audit_append_only');
       // Each is earlier in the log than the last, so each is the first fault in its turn.
       for (const [sql, kind, entryId] of [
-        ['DELETE FROM audit WHERE id > 200', 'head-missing', null],
-        ['DELETE FROM audit WHERE id = 9', 'missing', '9'],
-        ["UPDATE audit SET at = at - interval '1 ms' WHERE id = 8", 'altered', '8'],
-        [`UPDATE audit SET after = after || '{"x": 1}' WHERE id = 4`, 'altered', '4'],
-        ["UPDATE audit SET actor = 'someone' WHERE id = 3", 'altered', '3'],
+        ['DELETE FROM audit_entries WHERE id > 200', 'head-missing', null],
+        ['DELETE FROM audit_entries WHERE id = 9', 'missing', '9'],
+        ["UPDATE audit_entries SET at = at - interval '1 ms' WHERE id = 8", 'altered', '8'],
+        [`UPDATE audit_entries SET after = after || '{"x": 1}' WHERE id = 4`, 'altered', '4'],
+        ["UPDATE audit_entries SET actor = 'someone' WHERE id = 3", 'altered', '3'],
       ] as const) {
         await prisma.$executeRawUnsafe(sql);
         expect(await verifyChain(prisma, sound.head!), sql).toMatchObject({ intact: false, fault: { kind, entryId } });

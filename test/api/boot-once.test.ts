@@ -181,7 +181,7 @@ describe('field cases', () => {
     );
 
     // Once it is marked as shared, a request that shows nothing but the MAC address is nobody's.
-    await server.api('POST /adapters', { body: { mac } });
+    await server.api('POST /shared-adapters', { body: { mac } });
     expect(await dhcp.briefly(mac, { ...DISCOVER, ...UEFI })).toBeUndefined();
     expect((await start(mac, uuidOption(1), { serial: 'A' })).script).toContain('Installer');
   });

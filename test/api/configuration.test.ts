@@ -72,7 +72,7 @@ beforeAll(async () => {
   await rule('Old site', 'allow', { match: { networks: [old.id] }, imageIds: [filled.installer] });
   await api('DELETE /networks/:id', { params: { id: old.id } });
 
-  await api('POST /adapters', { body: { mac: mac(9) } });
+  await api('POST /shared-adapters', { body: { mac: mac(9) } });
   const bmc = { url: 'https://bmc.example.org', username: 'root', password: 'hunter2-secret' };
   for (const body of [
     { name: 'one', macs: [mac(1)], address: '10.1.0.11', labels: ['lab', '1.10'], bmc, bootOnce: linux },

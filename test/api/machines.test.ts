@@ -191,12 +191,13 @@ describe('clashes', () => {
     expect(await idsOf({ mac, only: 'clashing' })).toEqual([second.id, first.id]);
     await expect(edit(second, { serial: null })).rejects.toMatchObject(refusal(409, first.id));
 
-    for (const spelling of [mac, mac.toUpperCase()]) await server.api('POST /adapters', { body: { mac: spelling } });
-    expect((await server.api('GET /adapters')).items).toEqual([{ id: mac }]);
+    for (const spelling of [mac, mac.toUpperCase()])
+      await server.api('POST /shared-adapters', { body: { mac: spelling } });
+    expect((await server.api('GET /shared-adapters')).items).toEqual([{ id: mac }]);
     expect((await read(first)).clashes).toMatchObject([{ sharedAdapter: true, machines: [{ id: second.id }] }]);
     expect(await idsOf({ mac, only: 'clashing' })).toEqual([]);
 
-    const unmark = () => server.api('DELETE /adapters/:id', { params: { id: mac } });
+    const unmark = () => server.api('DELETE /shared-adapters/:id', { params: { id: mac } });
     await unmark();
     await expect(unmark()).rejects.toMatchObject({ status: 404 });
   });

@@ -19,7 +19,7 @@ export const PERMISSIONS: Record<Who, string[]> = {
   ],
   viewer: [
     // Reading what holds no secret.
-    'GET /adapters',
+    'GET /shared-adapters',
     'GET /boots',
     'GET /boots/export',
     'GET /boots/failures',
@@ -88,8 +88,8 @@ export const PERMISSIONS: Record<Who, string[]> = {
     'GET /machines/{id}/power',
     'POST /machines/{id}/power',
     'POST /imports',
-    'POST /adapters',
-    'DELETE /adapters/{id}',
+    'POST /shared-adapters',
+    'DELETE /shared-adapters/{id}',
     'PATCH /brake',
     'POST /test-boots',
     'POST /images/{id}/preview',

@@ -73,7 +73,7 @@ test('an embedded backup runs on PostgreSQL, and is backed up there under writes
       .flatMap(([name, rows]) => (name.startsWith(`database/${table}/`) ? rows : []))
       .filter((row) => row.includes('Meanwhile')).length;
   expect(named('machines')).toBeGreaterThan(0);
-  expect(named('audit')).toBe(named('machines'));
+  expect(named('audit_entries')).toBe(named('machines'));
 
   const elsewhere = { ...site, data: scratchFolder() };
   expect(await on(elsewhere, 'restore', online)).toMatchObject(failure('The database already holds an installation'));

@@ -72,7 +72,15 @@ export const AuditExportQuery = AuditFilterFields.extend({ format: ExportFormat.
 export type AuditExportQuery = z.infer<typeof AuditExportQuery>;
 
 /** What every role may read, and so may read the changes of. */
-export const OpenResource = z.enum(['images', 'machines', 'entitlements', 'networks', 'loaders', 'adapters', 'brake']);
+export const OpenResource = z.enum([
+  'images',
+  'machines',
+  'entitlements',
+  'networks',
+  'loaders',
+  'shared-adapters',
+  'brake',
+]);
 export type OpenResource = z.infer<typeof OpenResource>;
 
 export const ChangeQuery = PageQuery.extend({ resource: OpenResource, resourceId: Id.optional() });

@@ -14,7 +14,7 @@ export const CHANGE_ROLES: Record<ChangedResource, Role> = {
   loaders: 'viewer',
   files: 'viewer',
   downloads: 'viewer',
-  adapters: 'viewer',
+  'shared-adapters': 'viewer',
   brake: 'viewer',
   settings: 'viewer',
   sources: 'viewer',

@@ -10,7 +10,7 @@ export type ChangedResource =
   | 'loaders'
   | 'files'
   | 'downloads'
-  | 'adapters'
+  | 'shared-adapters'
   | 'brake'
   | 'users'
   | 'tokens'

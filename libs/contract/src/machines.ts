@@ -154,8 +154,8 @@ export type BulkEdit = z.infer<typeof BulkEdit>;
 export const Merge = z.strictObject({ otherId: Id });
 
 /** Its id is its MAC address. */
-export const Adapter = z.object({ id: z.string() });
-export const NewAdapter = z.strictObject({ mac: MacInput });
+export const SharedAdapter = z.object({ id: z.string() });
+export const NewSharedAdapter = z.strictObject({ mac: MacInput });
 
 export const PowerRequest = z.strictObject({
   /** `wake` is Wake-on-LAN, and the others go to the machine's Redfish controller. `none` only sets `nextBoot`. */

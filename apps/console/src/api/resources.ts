@@ -19,7 +19,7 @@ export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
   files: ['files'],
   downloads: ['downloads'],
   // A machine is flagged when it uses a shared adapter.
-  adapters: ['adapters', 'machines', 'explain'],
+  'shared-adapters': ['shared-adapters', 'machines', 'explain'],
   brake: ['brake', 'explain', 'grid'],
   users: ['users', 'session', 'tokens', 'sessions'],
   tokens: ['tokens'],

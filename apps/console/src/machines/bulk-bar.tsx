@@ -26,7 +26,8 @@ export function BulkBar({ selection }: { selection: MachineSelection }): ReactNo
   const power = usePower();
   const forget = useChange({
     resource: 'machines',
-    send: (gone: Machine[]) => api('POST /machines/bulk-edit', { body: { ids: gone.map(({ id }) => id), forget: true } }),
+    send: (gone: Machine[]) =>
+      api('POST /machines/bulk-edit', { body: { ids: gone.map(({ id }) => id), forget: true } }),
     done: (_, gone) => `Forgot ${machinesTitle(gone)}`,
   });
   const disarm = (): void => {
@@ -88,7 +89,9 @@ function LabelsForm({ machines }: { machines: Machine[] }): ReactNode {
   return (
     <DialogForm
       submitLabel="Save"
-      onSubmit={() => change.apply('POST /machines/bulk-edit', { body }, `Saved the labels of ${machinesTitle(machines)}`)}
+      onSubmit={() =>
+        change.apply('POST /machines/bulk-edit', { body }, `Saved the labels of ${machinesTitle(machines)}`)
+      }
     >
       <Field label="Add" name="addLabels" hint="Press Enter after each.">
         <ListInput

@@ -67,9 +67,11 @@ export function ClashesCard({ machine }: { machine: Machine }): ReactNode {
 
 function AdapterMark({ clash: { value: mac, sharedAdapter } }: { clash: Clash }): ReactNode {
   const mark = useChange({
-    resource: 'adapters',
+    resource: 'shared-adapters',
     send: (shared: boolean): Promise<unknown> =>
-      shared ? api('POST /adapters', { body: { mac } }) : api('DELETE /adapters/:id', { params: { id: mac } }),
+      shared
+        ? api('POST /shared-adapters', { body: { mac } })
+        : api('DELETE /shared-adapters/:id', { params: { id: mac } }),
     done: (_, shared) => `${mac} is ${shared ? 'now' : 'no longer'} marked as a shared adapter`,
     toastErrors: true,
   });

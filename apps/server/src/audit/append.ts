@@ -74,7 +74,7 @@ async function withNames(db: Transaction, contents: Content[]): Promise<(Content
 
 async function insert(db: Transaction, entries: AuditEntry[]): Promise<void> {
   await db.$executeRaw`
-    INSERT INTO audit (
+    INSERT INTO audit_entries (
       id, at, actor, user_id, token_id, token_name, address,
       action, resource, resource_id, name, fields, before, after, names, hash)
     SELECT * FROM jsonb_to_recordset(${JSON.stringify(entries)}::text::jsonb) AS entry(

@@ -18,7 +18,7 @@ export async function findEntryIds(
   // Left to choose, the planner would read the log from its end, and take each entry's text apart as it goes.
   const order = filter.q ? sql`id + 0` : sql`id`;
   const rows = await db.$queryRaw<{ id: number }[]>`
-    SELECT id FROM audit WHERE ${where} AND ${holdingWords(filter.q)} ORDER BY ${order} DESC LIMIT ${limit}`;
+    SELECT id FROM audit_entries WHERE ${where} AND ${holdingWords(filter.q)} ORDER BY ${order} DESC LIMIT ${limit}`;
   return rows.map(({ id }) => id);
 }
 

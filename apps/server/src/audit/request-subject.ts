@@ -4,7 +4,7 @@ import type { Author, Happening } from './happening.ts';
 
 const RESOURCES: Happening['resource'][] = [
   ...(['images', 'machines', 'entitlements', 'networks', 'leases', 'loaders', 'files', 'downloads'] as const),
-  ...(['adapters', 'brake', 'users', 'tokens', 'sessions', 'audit', 'webhooks', 'settings', 'boots'] as const),
+  ...(['shared-adapters', 'brake', 'users', 'tokens', 'sessions', 'audit', 'webhooks', 'settings', 'boots'] as const),
 ];
 
 /** Such as `PATCH /images/:id`. It is the route's pattern, since a real path or query can hold a secret. */

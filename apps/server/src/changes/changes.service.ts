@@ -17,7 +17,16 @@ import { rolledBack } from './rolled-back.ts';
 import { SnapshotService } from './snapshot.service.ts';
 
 /** The API edits none of these, so they have no row version. */
-const NEVER_EDITED: Resource[] = ['files', 'downloads', 'leases', 'adapters', 'sources', 'tokens', 'sessions', 'nodes'];
+const NEVER_EDITED: Resource[] = [
+  'files',
+  'downloads',
+  'leases',
+  'shared-adapters',
+  'sources',
+  'tokens',
+  'sessions',
+  'nodes',
+];
 
 export interface Change {
   db: Transaction;

@@ -1,13 +1,13 @@
 import type { CollectionName } from '@bootline/policy';
 
-/** Each resource's name is also its table's. The value is the part of the snapshot that mirrors it. */
+/** One that has row versions is named as its table is. The value is the part of the snapshot that mirrors it. */
 export const MIRRORS = {
   images: 'images',
   entitlements: 'rules',
   machines: 'machines',
   networks: 'networks',
   loaders: 'loaders',
-  adapters: 'adapters',
+  'shared-adapters': 'adapters',
   sources: 'sources',
   brake: 'brake',
   nodes: 'siblings',

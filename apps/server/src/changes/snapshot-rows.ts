@@ -27,7 +27,7 @@ export const SNAPSHOT_READERS: { [Name in CollectionName]: Reader<Collections[Na
   // A machine that has only been seen changes no answer, so the workers need not hold it.
   machines: (db, where) => readKnownMachines(db, where.id?.in),
 
-  adapters: (db, where) => db.adapter.findMany({ where }),
+  adapters: (db, where) => db.sharedAdapter.findMany({ where }),
 
   sources: (db, where) => db.sourceGap.findMany({ where }) as Promise<Collections['sources'][]>,
 

@@ -10,19 +10,19 @@ export async function applyAdapters({ sections, stored, faults, report, change, 
   const unlisted = stored.adapters.filter((mac) => !wanted.has(mac));
   const added = listed.filter(({ entry }) => !had.has(entry));
 
-  await change.db.adapter.createMany({ data: added.map(({ entry }) => ({ id: entry })) });
+  await change.db.sharedAdapter.createMany({ data: added.map(({ entry }) => ({ id: entry })) });
   for (const { entry, path } of added) {
     report.compare('sharedAdapters', { name: entry, path, after: {} });
-    change.record('adapters', null, { id: entry });
+    change.record('shared-adapters', null, { id: entry });
   }
   if (!prune) {
     report.keep('sharedAdapters', unlisted);
     return new Set([...had, ...wanted]);
   }
-  await change.db.adapter.deleteMany({ where: { id: { in: unlisted } } });
+  await change.db.sharedAdapter.deleteMany({ where: { id: { in: unlisted } } });
   for (const mac of unlisted) {
     report.compare('sharedAdapters', { name: mac, before: {} });
-    change.record('adapters', { id: mac }, null);
+    change.record('shared-adapters', { id: mac }, null);
   }
   return wanted;
 }

@@ -28,7 +28,7 @@ export async function readSite(db: Transaction): Promise<Omit<Stored, 'machines'
     networks: await readNetworks(db),
     images: await readImages(db),
     rules: rules.map(toEntitlement),
-    adapters: (await db.adapter.findMany()).map(({ id }) => id).sort(byText),
+    adapters: (await db.sharedAdapter.findMany()).map(({ id }) => id).sort(byText),
   };
 }
 

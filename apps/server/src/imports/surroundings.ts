@@ -18,7 +18,7 @@ export async function readSurroundings(db: Transaction, links: Link[]): Promise<
   return {
     links,
     machines,
-    adapters: new Set((await db.adapter.findMany()).map(({ id }) => id)),
+    adapters: new Set((await db.sharedAdapter.findMany()).map(({ id }) => id)),
     networks: await readNetworks(db),
     leases: new Map(leases.map((lease) => [lease.address, lease])),
   };

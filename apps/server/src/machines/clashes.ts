@@ -37,7 +37,7 @@ function readHolders(db: Transaction, rows: MachineRow[]): Promise<Holder[]> {
   const macs = rows.flatMap(macsOf);
   const uuids = rows.flatMap(({ uuid }) => uuid ?? []);
   return db.$queryRaw<Holder[]>`
-    SELECT kind, value, m.id, m.name, m.model, EXISTS (SELECT FROM adapters a WHERE a.id = value) AS "sharedAdapter"
+    SELECT kind, value, m.id, m.name, m.model, EXISTS (SELECT FROM shared_adapters a WHERE a.id = value) AS "sharedAdapter"
     FROM (
       SELECT *, row_number() OVER (PARTITION BY value ORDER BY id DESC) AS place, count(*) OVER (PARTITION BY value) AS holders
       FROM (
@@ -53,7 +53,7 @@ function readHolders(db: Transaction, rows: MachineRow[]): Promise<Holder[]> {
 /** Holds for a machine `m` with a clash that nobody has explained by marking a shared adapter. */
 export const CLASHING = Prisma.sql`m.id IN (
   SELECT machine_id FROM machine_macs WHERE mac IN (
-    SELECT mac FROM machine_macs GROUP BY mac HAVING count(*) > 1 EXCEPT SELECT id FROM adapters
+    SELECT mac FROM machine_macs GROUP BY mac HAVING count(*) > 1 EXCEPT SELECT id FROM shared_adapters
   )
   UNION
   SELECT id FROM machines WHERE uuid IN (SELECT uuid FROM machines GROUP BY uuid HAVING count(*) > 1)

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { AdaptersModule } from '../adapters/adapters.module.ts';
+import { SharedAdaptersModule } from '../shared-adapters/shared-adapters.module.ts';
 import { ChangesModule } from '../changes/changes.module.ts';
 import { PowerModule } from '../power/power.module.ts';
 import { WorkersModule } from '../workers/workers.module.ts';
@@ -8,7 +8,7 @@ import { MachinesController } from './machines.controller.ts';
 import { MachinesService } from './machines.service.ts';
 
 @Module({
-  imports: [ChangesModule, WorkersModule, AdaptersModule, PowerModule],
+  imports: [ChangesModule, WorkersModule, SharedAdaptersModule, PowerModule],
   controllers: [MachinesController],
   providers: [MachinesService, BootOnceExpiry],
   exports: [MachinesService],

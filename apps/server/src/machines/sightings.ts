@@ -25,7 +25,7 @@ export async function recordSightings(db: Transaction, sightings: Sighting[]): P
   for (const machine of await db.machine.findMany({ where: owningAny(macs), include: WITH_MACS })) {
     for (const { mac } of machine.macs) owners.get(mac)?.push(machine);
   }
-  const shared = new Set((await db.adapter.findMany({ where: { id: { in: macs } } })).map(({ id }) => id));
+  const shared = new Set((await db.sharedAdapter.findMany({ where: { id: { in: macs } } })).map(({ id }) => id));
   // A request with nothing to recognise it by goes by its model, or each one would add a machine.
   const sendersOf = (sighting: Sighting): readonly Owner[] =>
     possibleSenders(

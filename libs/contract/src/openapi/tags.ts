@@ -1,7 +1,7 @@
 /** Each group of routes, by the first part of their paths. Any other is grouped under that part. */
 const GROUPS: Record<string, string[]> = {
   Boots: ['boots', 'test-boots'],
-  Machines: ['machines', 'adapters', 'models', 'labels'],
+  Machines: ['machines', 'shared-adapters', 'models', 'labels'],
   Entitlements: ['entitlements', 'grid', 'explain', 'brake'],
   Images: ['images', 'downloads', 'library', 'loaders'],
   Files: ['files', 'uploads', 'storage'],

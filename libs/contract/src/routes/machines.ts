@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { ById, MacInput, pageOf, PageQuery } from '../common.ts';
 import {
-  Adapter,
+  SharedAdapter,
   BulkCreate,
   BulkEdit,
   LabelCount,
@@ -10,7 +10,7 @@ import {
   MachineQuery,
   Merge,
   ModelCount,
-  NewAdapter,
+  NewSharedAdapter,
   NewMachine,
   PowerRequest,
   PowerResult,
@@ -71,20 +71,20 @@ export const machineRoutes = {
     body: PowerRequest,
     response: PowerResult,
   },
-  'GET /adapters': {
+  'GET /shared-adapters': {
     summary: 'List the MAC addresses that are marked as shared adapters',
     role: 'viewer',
     query: PageQuery,
-    response: pageOf(Adapter),
+    response: pageOf(SharedAdapter),
   },
-  'POST /adapters': {
+  'POST /shared-adapters': {
     summary: 'Mark a MAC address as a shared adapter',
     role: 'operator',
-    body: NewAdapter,
-    response: Adapter,
+    body: NewSharedAdapter,
+    response: SharedAdapter,
     creates: true,
   },
-  'DELETE /adapters/:id': { summary: 'Remove that mark', role: 'operator', params: z.object({ id: MacInput }) },
+  'DELETE /shared-adapters/:id': { summary: 'Remove that mark', role: 'operator', params: z.object({ id: MacInput }) },
   'GET /models': {
     summary: 'List the models of known machines',
     role: 'viewer',

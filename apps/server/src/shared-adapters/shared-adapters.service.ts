@@ -6,17 +6,17 @@ import { ChangesService } from '../changes/changes.service.ts';
 import { readCursor, toPage } from '../http/paging.ts';
 import { found } from '../http/problem.ts';
 
-type Adapter = { id: string };
+type SharedAdapter = { id: string };
 
 @Injectable()
-export class AdaptersService {
+export class SharedAdaptersService {
   constructor(
     private readonly prisma: PrismaClient,
     private readonly changes: ChangesService,
   ) {}
 
-  async list({ limit, cursor }: PageQuery): Promise<Page<Adapter>> {
-    const rows = await this.prisma.adapter.findMany({
+  async list({ limit, cursor }: PageQuery): Promise<Page<SharedAdapter>> {
+    const rows = await this.prisma.sharedAdapter.findMany({
       where: { id: { gt: readCursor(cursor, Id) } },
       orderBy: { id: 'asc' },
       take: limit + 1,
@@ -30,11 +30,11 @@ export class AdaptersService {
   }
 
   /** Marking it again changes nothing. */
-  mark(actor: Actor, mac: string): Promise<Adapter> {
+  mark(actor: Actor, mac: string): Promise<SharedAdapter> {
     return this.changes.commit(actor, async ({ db, record }) => {
       const adapter = { id: mac };
-      const { count } = await db.adapter.createMany({ data: adapter, skipDuplicates: true });
-      if (count > 0) record('adapters', null, adapter);
+      const { count } = await db.sharedAdapter.createMany({ data: adapter, skipDuplicates: true });
+      if (count > 0) record('shared-adapters', null, adapter);
       return adapter;
     });
   }
@@ -42,8 +42,8 @@ export class AdaptersService {
   unmark(actor: Actor, mac: string): Promise<void> {
     return this.changes.commit(actor, async ({ db, record }) => {
       const where = { id: mac };
-      record('adapters', found(await db.adapter.findUnique({ where }), 'shared adapter', mac), null);
-      await db.adapter.delete({ where });
+      record('shared-adapters', found(await db.sharedAdapter.findUnique({ where }), 'shared adapter', mac), null);
+      await db.sharedAdapter.delete({ where });
     });
   }
 }

@@ -1,0 +1,14 @@
+ALTER TABLE audit RENAME TO audit_entries;
+ALTER INDEX audit_pkey RENAME TO audit_entries_pkey;
+ALTER TABLE adapters RENAME TO shared_adapters;
+ALTER INDEX adapters_pkey RENAME TO shared_adapters_pkey;
+ALTER TABLE sources RENAME TO source_gaps;
+ALTER INDEX sources_pkey RENAME TO source_gaps_pkey;
+ALTER INDEX audit_resource_id_id_idx RENAME TO audit_entries_resource_id_id_idx;
+ALTER INDEX audit_resource_id_idx RENAME TO audit_entries_resource_id_idx;
+ALTER INDEX audit_action_id_idx RENAME TO audit_entries_action_id_idx;
+ALTER INDEX audit_actor_id_idx RENAME TO audit_entries_actor_id_idx;
+ALTER INDEX audit_at_idx RENAME TO audit_entries_at_idx;
+ALTER INDEX audit_words_idx RENAME TO audit_entries_words_idx;
+CREATE INDEX "machines_source_idx" ON "machines"("source");
+CREATE INDEX "bundle_copies_node_id_idx" ON "bundle_copies"("node_id");
