@@ -95,7 +95,7 @@ test('every route that previews answers with an impact, and leaves everything as
     'DELETE /images/:id': { params: spare },
     'PATCH /images/:id/versions/:number': { params: { id: spare.id, number: 1 }, body: { trialMachineIds: [box.id] } },
     'PATCH /machines/:id': { params: box, body: { bootOnce: installer } },
-    'POST /machines/bulk-edit': { body: { ids: [box.id], forget: true } },
+    'POST /machines/bulk-edit': { body: { ids: [box.id], remove: true } },
     'POST /machines/:id/merge': { params: box, body: { otherId: laptop.id } },
     'POST /entitlements': rule({ effect: 'deny', position: 0 }),
     'PATCH /entitlements/:id': { params, body: {} },

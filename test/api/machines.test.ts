@@ -102,13 +102,20 @@ test('says what each of several machines boots next, as it explains one', async 
   const ids = [plain.id, ruled.id, denied.id, randomUUID()];
   const { items } = await server.api('POST /explain/machines', { body: { ids } });
   expect(items).toHaveLength(3);
-  for (const [machine, defaultImageId, ruleName] of [
+  for (const [machine, defaultImageId, entitlementName] of [
     [plain, rescue, null],
     [ruled, installer, 'Fresh'],
     [denied, null, null],
   ] as const) {
     const { offers, summary } = await server.api('POST /explain', { body: { mac: machine.macs[0]! } });
-    expect(items).toContainEqual({ machineId: machine.id, offers, summary, defaultImageId, ruleName, outside: false });
+    expect(items).toContainEqual({
+      machineId: machine.id,
+      offers,
+      summary,
+      defaultImageId,
+      entitlementName,
+      outside: false,
+    });
   }
 });
 
@@ -270,7 +277,7 @@ describe('bulk edits', () => {
       { labels: ['"new", {x}'], bootOnce: installer, chain: 'ipxe' },
     ]);
     expect(await bulk(machines, { removeLabels: ['kept'] })).toEqual({ changed: 1 });
-    expect(await bulk([...machines, ...machines], { forget: true })).toEqual({ changed: 2 });
+    expect(await bulk([...machines, ...machines], { remove: true })).toEqual({ changed: 2 });
     expect((await auditOf(machines[1]!)).map(({ action }) => action)).toEqual(['delete', 'update', 'create']);
   });
 
@@ -282,7 +289,7 @@ describe('bulk edits', () => {
       [[plain, full], body, `addLabels: would give the machine with the id ${full.id}`],
       [[plain, { id: 'gone' }], body, 'ids.1: there is no machine with the id "gone"'],
       [[plain], { set: { bootOnce: 'gone' } }, 'set.bootOnce'],
-      [[plain], { ...body, forget: true }, 'forget'],
+      [[plain], { ...body, remove: true }, 'remove'],
       [[plain], { ...body, removeLabels: ['one more'] }, 'removeLabels'],
       [[plain], {}, 'asks for no change'],
     ] satisfies [...Parameters<typeof bulk>, string][]) {

@@ -47,7 +47,7 @@ export const ExplainMachines = z.strictObject({
 export const NextBoot = Explanation.omit({ trace: true }).extend({
   machineId: z.string(),
   /** The rule that names its default, if one does. */
-  ruleName: z.string().nullable(),
+  entitlementName: z.string().nullable(),
   /** An outside API decides, and was not asked: `offers` is empty, whatever it would get. */
   outside: z.boolean(),
 });

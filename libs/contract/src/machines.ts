@@ -146,7 +146,7 @@ export const BulkEdit = z.strictObject({
   addLabels: z.array(Label).max(200).optional(),
   removeLabels: z.array(Label).max(200).optional(),
   /** Forget these machines instead. */
-  forget: z.literal(true).optional(),
+  remove: z.literal(true).optional(),
 });
 export type BulkEdit = z.infer<typeof BulkEdit>;
 

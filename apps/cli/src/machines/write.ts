@@ -70,7 +70,7 @@ export async function label(
 
 export async function remove({ api, flags }: Context<DryRun>, names: string[]): Promise<void> {
   const machines = await findEach(api, names);
-  const body = { ids: machines.map(({ id }) => id), forget: true as const };
+  const body = { ids: machines.map(({ id }) => id), remove: true as const };
   if (flags.dryRun) return reportDryRun(flags, await api.preview('POST /machines/bulk-edit', { body }));
   await api('POST /machines/bulk-edit', { body });
   report(flags, machines, ...machines.map((machine) => `Removed ${machineLabel(machine)}.`));

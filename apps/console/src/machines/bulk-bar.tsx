@@ -27,7 +27,7 @@ export function BulkBar({ selection }: { selection: MachineSelection }): ReactNo
   const forget = useChange({
     resource: 'machines',
     send: (gone: Machine[]) =>
-      api('POST /machines/bulk-edit', { body: { ids: gone.map(({ id }) => id), forget: true } }),
+      api('POST /machines/bulk-edit', { body: { ids: gone.map(({ id }) => id), remove: true } }),
     done: (_, gone) => `Forgot ${machinesTitle(gone)}`,
   });
   const disarm = (): void => {

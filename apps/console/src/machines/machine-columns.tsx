@@ -104,12 +104,16 @@ function LabelsCell({ labels }: { labels: string[] }): ReactNode {
   );
 }
 
-function NextBootCell({ next: { offers, defaultImageId, ruleName, outside, summary } }: { next: NextBoot }): ReactNode {
+function NextBootCell({
+  next: { offers, defaultImageId, entitlementName, outside, summary },
+}: {
+  next: NextBoot;
+}): ReactNode {
   const image = offers.find(({ imageId }) => imageId === defaultImageId);
   const otherwise = offers.length > 0 ? 'Its disk' : 'No image';
   return (
     <div title={summary}>
-      <Stacked below={ruleName && `Rule: ${ruleName}`}>
+      <Stacked below={entitlementName && `Rule: ${entitlementName}`}>
         {image ? (
           <span className="truncate">{image.name}</span>
         ) : (

@@ -53,12 +53,12 @@ export class ExplainService {
     // A list that is open all day must not keep asking someone else's server about each of its rows.
     if (this.outside?.governs({ ...facts, address: null })) {
       const summary = 'An outside API decides. Explain this machine alone to ask it.';
-      return { offers: [], defaultImageId: null, summary, ruleName: null, outside: true };
+      return { offers: [], defaultImageId: null, summary, entitlementName: null, outside: true };
     }
     const decision = foresee(facts, this.snapshot.current, Date.now());
     const { verdict } = decision;
-    const ruleName = 'ruleName' in verdict ? verdict.ruleName : null;
-    return { ...showOutcome(decision), summary: describeVerdict(verdict), ruleName, outside: false };
+    const entitlementName = 'ruleName' in verdict ? verdict.ruleName : null;
+    return { ...showOutcome(decision), summary: describeVerdict(verdict), entitlementName, outside: false };
   }
 
   private likelyFacts(mac: string, known: Traits | undefined, given: Traits = {}): Facts {

@@ -11,7 +11,7 @@ import { requireUnowned } from './ownership.ts';
 /** Gives how many machines changed. The number of statements does not grow with theirs. */
 export async function editInBulk({ db, record }: Change, edit: BulkEdit): Promise<number> {
   requireCoherent(edit);
-  const { ids, set = {}, addLabels = [], removeLabels = [], forget } = edit;
+  const { ids, set = {}, addLabels = [], removeLabels = [], remove } = edit;
   const where = { id: { in: ids } };
   const machines = await db.machine.findMany({ where, include: WITH_MACS });
   const before = new Map(machines.map((row) => [row.id, toAudited(row)]));
@@ -19,9 +19,9 @@ export async function editInBulk({ db, record }: Change, edit: BulkEdit): Promis
     before.has(id) ? [] : { field: `ids.${index}`, message: `there is no machine with the id "${id}"` },
   );
   if (missing.length > 0) throw invalidFields(missing);
-  if (forget || set.chain !== undefined || addLabels.length + removeLabels.length > 0) machines.forEach(requireUnowned);
+  if (remove || set.chain !== undefined || addLabels.length + removeLabels.length > 0) machines.forEach(requireUnowned);
 
-  if (forget) {
+  if (remove) {
     await db.machine.deleteMany({ where });
     for (const machine of before.values()) record('machines', machine, null);
     return before.size;
@@ -38,10 +38,10 @@ export async function editInBulk({ db, record }: Change, edit: BulkEdit): Promis
   return changed.length;
 }
 
-function requireCoherent({ set = {}, addLabels = [], removeLabels = [], forget }: BulkEdit): void {
+function requireCoherent({ set = {}, addLabels = [], removeLabels = [], remove }: BulkEdit): void {
   const edits = Object.keys(set).length + addLabels.length + removeLabels.length > 0;
-  if (forget && edits) throw invalidField('forget', 'cannot go with other changes; send one or the other');
-  if (!forget && !edits) throw invalidField('body', 'asks for no change; give set, addLabels, removeLabels or forget');
+  if (remove && edits) throw invalidField('remove', 'cannot go with other changes; send one or the other');
+  if (!remove && !edits) throw invalidField('body', 'asks for no change; give set, addLabels, removeLabels or remove');
   const both = addLabels.find((label) => removeLabels.includes(label));
   if (both) throw invalidField('removeLabels', `"${both}" is also in addLabels; keep it in one of them`);
 }
