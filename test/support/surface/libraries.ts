@@ -69,6 +69,7 @@ function isOurs({ name, declarations: [declaration] = [] }: ts.Symbol) {
   return (
     declaration?.getSourceFile().fileName.startsWith(`${ROOT}libs/`) === true &&
     !(ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.NonPublicAccessibilityModifier) &&
+    !ts.getJSDocTags(declaration).some(({ tagName }) => tagName.text === 'internal') &&
     !/^(#|__)/.test(name)
   );
 }
