@@ -23,7 +23,7 @@ export const AFFECTED_BY: Record<ChangedResource, Topic[]> = {
   brake: ['brake', 'explain', 'grid'],
   users: ['users', 'session', 'tokens', 'sessions'],
   tokens: ['tokens'],
-  sessions: ['sessions'],
+  sessions: ['users', 'sessions'],
   audit: ['audit'],
   webhooks: ['webhooks'],
   settings: ['settings'],
