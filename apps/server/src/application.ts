@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { Server as SecureServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
@@ -7,10 +8,11 @@ import { describeBindError } from '@bootline/os';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import { AppModule } from './app.module.ts';
-import { openLog } from './common/log.ts';
+import { logFault, openLog } from './common/log.ts';
 import type { DataFolder } from './data-folder.ts';
 import { followRenewals, readCertificate } from './http/certificate.ts';
 import { limitConnections } from './http/connections.ts';
+import { consoleOrigin } from './http/console-origin.ts';
 import { useMiddleware } from './http/middleware.ts';
 import { TrustedProxies } from './http/proxies.ts';
 import { Lifecycle } from './lifecycle.ts';
@@ -62,7 +64,8 @@ export async function startApplication(
     proxies.screen(server);
     limitConnections(server);
     if (settings.tls) followRenewals(server as SecureServer, settings.tls);
-    const consoleUrl = `${settings.tls ? 'https' : 'http'}://${await listen(server, settings.listen)}`;
+    const listen = await listenOn(server, settings.listen);
+    const consoleUrl = consoleOrigin({ listen, tls: settings.tls, publicUrl: undefined });
     const running = (): RunningServer => ({
       consoleUrl,
       // After the `#`, the token stays out of proxies' logs.
@@ -79,14 +82,13 @@ export async function startApplication(
   }
 }
 
-async function listen(server: Server, { host, port }: Settings['listen']): Promise<string> {
-  await new Promise<void>((resolve, reject) => {
-    server.once('error', (error) => {
-      const attempt = { service: 'the console', protocol: 'TCP', address: host, port, flag: '--listen' } as const;
-      reject(new StartupError(describeBindError(error, attempt)));
-    });
-    server.listen(port, host, resolve);
+/** Gives the port that was bound, which for 0 is the system's choice. */
+async function listenOn(server: Server, { host, port }: Settings['listen']): Promise<Settings['listen']> {
+  await once(server.listen(port, host), 'listening').catch((error: unknown) => {
+    const attempt = { service: 'the console', protocol: 'TCP', address: host, port, flag: '--listen' } as const;
+    throw new StartupError(describeBindError(error, attempt));
   });
-  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
-  return `${reachable.includes(':') ? `[${reachable}]` : reachable}:${(server.address() as AddressInfo).port}`;
+  // An accept can fail later, as when descriptors run out, and that must not end the process.
+  server.on('error', (error) => logFault('Accepting a connection', error));
+  return { host, port: (server.address() as AddressInfo).port };
 }

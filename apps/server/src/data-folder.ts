@@ -57,7 +57,7 @@ export class DataFolder {
     return snapshotFileIn(this.path);
   }
 
-  /** Encrypts the passwords that the database holds. */
+  /** Encrypts the secrets that the database holds. */
   get secretKeyFile(): string {
     return join(this.path, 'secret.key');
   }

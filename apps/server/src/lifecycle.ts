@@ -6,7 +6,7 @@ import { BootRecorder } from './boots/boot-recorder.ts';
 import { SnapshotService } from './changes/snapshot.service.ts';
 import { collectWhenIdle } from './common/idle-collector.ts';
 import { logFault } from './common/log.ts';
-import { Readiness } from './common/readiness.ts';
+import { RunState } from './common/run-state.ts';
 import { Coalesced } from './common/serial.ts';
 import { DownloadQueue } from './downloads/download-queue.ts';
 import { FileStore } from './files/file-store.ts';
@@ -69,7 +69,7 @@ export class Lifecycle {
     private readonly retention: Retention,
     private readonly signals: Signals,
     private readonly recovery: RecoveryDesk,
-    private readonly readiness: Readiness,
+    private readonly runState: RunState,
     private readonly signIn: SignInService,
     private readonly link: DatabaseLink,
   ) {}
@@ -93,17 +93,17 @@ export class Lifecycle {
     if (ready || this.link.outage) {
       this.fallBehind();
       void this.returning.run();
-    } else this.readiness.state = 'ready';
+    } else this.runState.phase = 'ready';
     return { ready };
   }
 
   refresh(): void {
-    this.workers.forgetOutsideAnswers();
+    this.workers.plane.forgetOutsideAnswers();
     this.scanLibrary();
   }
 
   async stop(): Promise<void> {
-    this.readiness.state = 'stopping';
+    this.runState.phase = 'stopping';
     this.stopping.abort();
     this.stopCollecting?.();
     await this.returning.idle();
@@ -128,7 +128,7 @@ export class Lifecycle {
 
   private fallBehind(): void {
     if (this.stopping.signal.aborted) return;
-    this.readiness.state = 'catching up';
+    this.runState.phase = 'catching up';
     this.workers.plane.setDatabaseAway(true);
   }
 
@@ -136,7 +136,7 @@ export class Lifecycle {
   private async comeBack(): Promise<void> {
     const { signal } = this.stopping;
     let told: string | undefined;
-    const due = (): boolean => this.readiness.state === 'catching up' && !this.link.outage;
+    const due = (): boolean => this.runState.phase === 'catching up' && !this.link.outage;
     while (due()) {
       try {
         await this.catchUp();
@@ -144,7 +144,7 @@ export class Lifecycle {
         this.workers.plane.setDatabaseAway(false);
         await this.steps.run(signal);
         if (!due()) return;
-        this.readiness.state = 'ready';
+        this.runState.phase = 'ready';
         // The folders may have changed while nothing could be stored. A first start has just read them.
         if (this.onReady) this.onReady();
         else this.scanLibrary();

@@ -1,6 +1,6 @@
 export { DatabaseError } from './database-error.ts';
 export { DatabaseAwayError, DatabaseLink, type Outage } from './database-link.ts';
-export { databaseNamedBy } from './server.ts';
+export { databaseNamedBy } from './server-url.ts';
 export * from './dump/index.ts';
 export { Prisma, PrismaClient } from './generated/client.ts';
 export type * from './generated/client.ts';

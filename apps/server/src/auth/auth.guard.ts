@@ -2,7 +2,7 @@ import { API_PREFIX, type RouteDefinition } from '@bootline/contract';
 import { DatabaseLink } from '@bootline/database';
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
-import { Readiness } from '../common/readiness.ts';
+import { RunState } from '../common/run-state.ts';
 import { trustConnectionOf } from '../http/connections.ts';
 import { Problem } from '../http/problem.ts';
 import { type CalledRequest, REQUIRED_ROLE } from '../http/route.ts';
@@ -23,7 +23,7 @@ export class AuthGuard implements CanActivate {
     private readonly reflector: Reflector,
     private readonly auth: AuthService,
     private readonly settings: Settings,
-    private readonly readiness: Readiness,
+    private readonly runState: RunState,
     private readonly link: DatabaseLink,
   ) {}
 
@@ -35,7 +35,7 @@ export class AuthGuard implements CanActivate {
     const { headers, method } = request;
     const { path } = request.route as { path: string };
     if (NEED_NO_DATABASE.includes(path)) return true;
-    const outage = outageProblem(this.link, this.readiness);
+    const outage = outageProblem(this.link, this.runState);
     if (outage && path !== METRICS) throw outage;
 
     const token = headers.authorization?.match(/^Bearer +(.*)$/i)?.[1];
@@ -58,8 +58,8 @@ export class AuthGuard implements CanActivate {
     }
     trustConnectionOf(request);
     if (!holdsRole(request.caller, role)) throw new Problem(403, `This needs the role ${role}. Ask an administrator.`);
-    if (this.readiness.state === 'starting' || this.readiness.state === 'stopping')
-      throw new Problem(503, `The server is ${this.readiness.state}. Try again shortly.`);
+    if (this.runState.phase === 'starting' || this.runState.phase === 'stopping')
+      throw new Problem(503, `The server is ${this.runState.phase}. Try again shortly.`);
     return true;
   }
 }

@@ -1,7 +1,6 @@
 import { Module } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { ChangesModule } from '../changes/changes.module.ts';
-import { PasswordVault } from '../power/password-vault.ts';
 import { AuthController } from './auth.controller.ts';
 import { AuthGuard } from './auth.guard.ts';
 import { AuthService } from './auth.service.ts';
@@ -17,7 +16,6 @@ import { TotpService } from './totp.service.ts';
   providers: [
     AuthService,
     OidcService,
-    PasswordVault,
     SignInService,
     SignInThrottle,
     TotpService,

@@ -5,7 +5,7 @@ import type { Request } from 'express';
 import { ChangesService } from '../changes/changes.service.ts';
 import { logFault } from '../common/log.ts';
 import { invalidField, Problem } from '../http/problem.ts';
-import { PasswordVault } from '../power/password-vault.ts';
+import { Vault } from '../secrets/vault.ts';
 import { endSessions } from '../team/end-sessions.ts';
 import type { Caller } from './caller.ts';
 import { hashRecoveryCode, isTotpCode, newRecoveryCodes, newTotpSecret, stepOf, totpUri } from './one-time-codes.ts';
@@ -22,7 +22,7 @@ export class TotpService {
   constructor(
     private readonly prisma: PrismaClient,
     private readonly changes: ChangesService,
-    private readonly vault: PasswordVault,
+    private readonly vault: Vault,
     private readonly throttle: SignInThrottle,
   ) {}
 

@@ -1,5 +1,5 @@
 import type { DatabaseDump, Row } from '@bootline/database';
-import { printOf } from '../nodes/key-print.ts';
+import { printOf } from '../secrets/secret-key.ts';
 import { BackupError } from './format.ts';
 
 type Dump = Pick<DatabaseDump, 'batchesOf'>;

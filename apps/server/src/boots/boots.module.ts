@@ -1,7 +1,6 @@
 import { Module } from '@nestjs/common';
 import { BrakeModule } from '../brake/brake.module.ts';
 import { ChangesModule } from '../changes/changes.module.ts';
-import { MachinesModule } from '../machines/machines.module.ts';
 import { WorkersModule } from '../workers/workers.module.ts';
 import { BootHistory } from './boot-history.ts';
 import { BootRecorder } from './boot-recorder.ts';
@@ -10,7 +9,7 @@ import { BootsService } from './boots.service.ts';
 import { PacketsService } from './packets.service.ts';
 
 @Module({
-  imports: [BrakeModule, ChangesModule, MachinesModule, WorkersModule],
+  imports: [BrakeModule, ChangesModule, WorkersModule],
   controllers: [BootsController],
   providers: [BootsService, PacketsService, BootHistory, BootRecorder],
   exports: [BootRecorder],

@@ -1,8 +1,7 @@
-import { isDeepStrictEqual } from 'node:util';
-import { Prisma, PrismaClient, type Transaction } from '@bootline/database';
+import { PrismaClient, type Transaction } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import { appendEntries } from '../audit/append.ts';
-import { authorOf, type Draft, type Happening } from '../audit/happening.ts';
+import { authorOf, type Happening } from '../audit/happening.ts';
 import { markAudited } from '../audit/request-scope.ts';
 import type { Actor } from '../auth/caller.ts';
 import { Announcements } from '../common/announcements.ts';
@@ -11,22 +10,11 @@ import { readMachines } from '../impact/fleet.ts';
 import { measureImpact } from '../impact/measure-impact.ts';
 import { Previewed } from '../impact/previewed.ts';
 import { Settings } from '../settings.ts';
-import type { Resource, Touched } from './resources.ts';
+import { Declarations, raiseRowVersions } from './declarations.ts';
+import type { Resource } from './resources.ts';
 import { advanceHead, logRevision } from './revision-log.ts';
 import { rolledBack } from './rolled-back.ts';
 import { SnapshotService } from './snapshot.service.ts';
-
-/** The API edits none of these, so they have no row version. */
-const NEVER_EDITED: Resource[] = [
-  'files',
-  'downloads',
-  'leases',
-  'shared-adapters',
-  'sources',
-  'tokens',
-  'sessions',
-  'nodes',
-];
 
 export interface Change {
   db: Transaction;
@@ -70,12 +58,12 @@ export class ChangesService {
         this.prisma,
         async (db) => {
           await this.snapshot.lockAndCatchUp(db);
-          const { record, touch, note, touched } = new Declarations();
-          await underConditions(actor, { db, record, touch, note }, work);
+          const declared = new Declarations();
+          await underConditions(actor, declared.changeIn(db), work);
           return {
             before: this.snapshot.current.copy(),
-            edits: await this.snapshot.readEdits(db, touched),
-            editedMachines: await readMachines(db, [...(touched.get('machines') ?? [])]),
+            edits: await this.snapshot.readEdits(db, declared.touched),
+            editedMachines: await readMachines(db, [...(declared.touched.get('machines') ?? [])]),
           };
         },
         limits,
@@ -90,8 +78,7 @@ export class ChangesService {
       const declared = new Declarations();
       const { result, made } = await this.prisma.$transaction(async (db) => {
         const before = await this.snapshot.lockAndCatchUp(db);
-        const { record, touch, note } = declared;
-        const result = await underConditions(actor, { db, record, touch, note }, work);
+        const result = await underConditions(actor, declared.changeIn(db), work);
         await appendEntries(db, actor, declared.entries);
         if (declared.touched.size === 0) return { result };
         const head = await advanceHead(db, before);
@@ -104,39 +91,5 @@ export class ChangesService {
       if (declared.entries.length > 0) this.announcements.emit('change', 'audit');
       return result;
     });
-  }
-}
-
-class Declarations {
-  readonly entries: Draft[] = [];
-  readonly touched: Touched = new Map();
-  /** Rows that are new, or whose writer has raised their version. */
-  readonly versioned = new Set<string>();
-
-  readonly touch: Change['touch'] = (resource, ids, how) => {
-    if (how?.versioned) for (const id of ids) this.versioned.add(id);
-    if (ids.length === 0) return;
-    const touched = this.touched.get(resource) ?? new Set<string>();
-    for (const id of ids) touched.add(id);
-    this.touched.set(resource, touched);
-  };
-
-  readonly note: Change['note'] = (happening) => void this.entries.push(happening);
-
-  readonly record: Change['record'] = (resource, before, after) => {
-    const id = (after ?? before)?.id;
-    if (id === undefined || isDeepStrictEqual(before, after)) return;
-    this.touch(resource, [id]);
-    if (!before) this.versioned.add(id);
-    const action = before ? (after ? 'update' : 'delete') : 'create';
-    this.entries.push({ action, resource, resourceId: id, before, after });
-  };
-}
-
-async function raiseRowVersions(db: Transaction, { touched, versioned }: Declarations): Promise<void> {
-  for (const [table, ids] of touched) {
-    const updated = [...ids].filter((id) => !versioned.has(id));
-    if (updated.length === 0 || NEVER_EDITED.includes(table)) continue;
-    await db.$executeRaw`UPDATE ${Prisma.raw(table)} SET row_version = row_version + 1 WHERE id = ANY(${updated})`;
   }
 }

@@ -1,5 +1,4 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { rename, writeFile } from 'node:fs/promises';
 import { PrismaClient, type Transaction } from '@bootline/database';
 import { BRAKE_ID, emptySnapshot, IndexedSnapshot, type SnapshotChange, type SnapshotEdits } from '@bootline/policy';
 import { Injectable } from '@nestjs/common';
@@ -10,10 +9,8 @@ import { DataFolder } from '../data-folder.ts';
 import { type Head, lockHead, readHead } from './installation-lock.ts';
 import { MIRRORS, type Resource, type Touched } from './resources.ts';
 import { touchedBetween } from './revision-log.ts';
-import { FILE_FORMAT, readSnapshotFile, type SnapshotFile } from './snapshot-file.ts';
+import { readSnapshotFile, type SnapshotFile, SnapshotSaver } from './snapshot-file.ts';
 import { editsBetween, readEdits, readSnapshot } from './snapshot-rows.ts';
-
-const SAVE_DELAY_MS = 1000;
 
 interface Missed {
   head: Head;
@@ -32,14 +29,19 @@ export class SnapshotService {
   private readonly serial = new Serial();
   private readonly catchingUp = new Coalesced(() => this.inTurn(() => this.readAndAdopt()));
   private follower: ((change: SnapshotChange) => Promise<void>) | undefined;
-  private saveTimer: NodeJS.Timeout | undefined;
-  private readonly saving = new Coalesced(() => this.write());
+  private readonly saver: SnapshotSaver;
 
   constructor(
     private readonly prisma: PrismaClient,
     private readonly folder: DataFolder,
     private readonly announcements: Announcements,
-  ) {}
+  ) {
+    this.saver = new SnapshotSaver(folder.snapshotFile, () => ({
+      installation: this.installation,
+      stamp: this.stamp,
+      snapshot: this.current.toSnapshot(),
+    }));
+  }
 
   async load(): Promise<void> {
     await this.prisma.installation.createMany({ data: { grantKey: randomBytes(32) }, skipDuplicates: true });
@@ -53,7 +55,7 @@ export class SnapshotService {
     this.stamp = stamp;
     this.current = new IndexedSnapshot(snapshot);
     this.loaded = true;
-    if (snapshot !== saved?.snapshot) this.saveSoon();
+    if (snapshot !== saved?.snapshot) this.saver.saveSoon();
   }
 
   /**
@@ -105,15 +107,12 @@ export class SnapshotService {
     const change = { revision, edits };
     this.stamp = stamp;
     this.current.apply(change);
-    this.saveSoon();
+    this.saver.saveSoon();
     await this.follower?.(change);
   }
 
-  async saveNow(): Promise<void> {
-    const pending = this.saveTimer !== undefined;
-    clearTimeout(this.saveTimer);
-    this.saveTimer = undefined;
-    await (pending ? this.saving.run() : this.saving.idle());
+  saveNow(): Promise<void> {
+    return this.saver.flush();
   }
 
   private isAt({ revision, stamp }: Head): boolean {
@@ -142,26 +141,6 @@ export class SnapshotService {
   /** Tells databases apart, since two of them can be at the same revision. */
   private get installation(): string {
     return createHash('sha256').update(this.grantKey).digest('hex');
-  }
-
-  private saveSoon(): void {
-    this.saveTimer ??= setTimeout(() => void this.saveNow(), SAVE_DELAY_MS);
-  }
-
-  private async write(): Promise<void> {
-    const file = this.folder.snapshotFile;
-    const content: SnapshotFile = {
-      format: FILE_FORMAT,
-      installation: this.installation,
-      stamp: this.stamp,
-      snapshot: this.current.toSnapshot(),
-    };
-    try {
-      await writeFile(`${file}.new`, JSON.stringify(content), { mode: 0o600 });
-      await rename(`${file}.new`, file);
-    } catch (error) {
-      log('warn', `The snapshot could not be saved, so the next start will be slower: ${(error as Error).message}`);
-    }
   }
 
   private async readSaved(): Promise<SnapshotFile | undefined> {

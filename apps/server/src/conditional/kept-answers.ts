@@ -2,7 +2,7 @@ import { IDEMPOTENCY_KEY_HOURS } from '@bootline/contract';
 import type { Transaction } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
 import { Problem } from '../http/problem.ts';
-import { PasswordVault } from '../power/password-vault.ts';
+import { Vault } from '../secrets/vault.ts';
 
 const MAX_KEYS_PER_CALLER = 100_000;
 
@@ -26,7 +26,7 @@ export const keyProblem = (status: number, message: string): Problem =>
 /** The table of idempotency keys. What it holds is encrypted, since an answer may show a secret. */
 @Injectable()
 export class KeptAnswers {
-  constructor(private readonly vault: PasswordVault) {}
+  constructor(private readonly vault: Vault) {}
 
   async find(db: Transaction, { id }: KeyOwner): Promise<Kept | undefined> {
     const row = await db.idempotencyKey.findFirst({ where: { id, expiresAt: { gt: new Date() } } });

@@ -1,11 +1,10 @@
 import { Module } from '@nestjs/common';
 import { ChangesModule } from '../changes/changes.module.ts';
-import { GridModule } from '../grid/grid.module.ts';
 import { EntitlementsController } from './entitlements.controller.ts';
 import { EntitlementsService } from './entitlements.service.ts';
 
 @Module({
-  imports: [ChangesModule, GridModule],
+  imports: [ChangesModule],
   controllers: [EntitlementsController],
   providers: [EntitlementsService],
 })

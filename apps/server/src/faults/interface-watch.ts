@@ -2,7 +2,7 @@ import { type Link, watchLinks } from '@bootline/workers';
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { Announcements } from '../common/announcements.ts';
 import { LastingFault, log } from '../common/log.ts';
-import { Readiness } from '../common/readiness.ts';
+import { RunState } from '../common/run-state.ts';
 import { Coalesced } from '../common/serial.ts';
 import { DataFolder } from '../data-folder.ts';
 import { subnetsOf } from '../networks/link-networks.ts';
@@ -31,7 +31,7 @@ export class InterfaceWatch implements OnModuleInit, OnModuleDestroy {
     private readonly workers: WorkersService,
     private readonly networks: NetworksService,
     private readonly announcements: Announcements,
-    private readonly readiness: Readiness,
+    private readonly runState: RunState,
   ) {}
 
   onModuleInit(): Promise<void> {
@@ -63,7 +63,7 @@ export class InterfaceWatch implements OnModuleInit, OnModuleDestroy {
   }
 
   private follow(links: Link[]): void {
-    if (this.readiness.state === 'stopping') return;
+    if (this.runState.phase === 'stopping') return;
     const earlier = this.settings.links;
     const known = new Set(subnetsOf(earlier).map(({ cidr }) => cidr));
     for (const link of links) {
@@ -85,7 +85,7 @@ export class InterfaceWatch implements OnModuleInit, OnModuleDestroy {
   /** Until this succeeds, a new subnet gets no answers. */
   private async addNetworks(): Promise<void> {
     try {
-      if (this.readiness.state === 'ready') {
+      if (this.runState.phase === 'ready') {
         await this.networks.addThoseOfNewLinks();
         this.fault.clear();
         return;
@@ -94,7 +94,7 @@ export class InterfaceWatch implements OnModuleInit, OnModuleDestroy {
       this.fault.note(error);
     }
     clearTimeout(this.retry);
-    if (this.readiness.state !== 'stopping') this.retry = setTimeout(() => void this.addNetworks(), RETRY_MS).unref();
+    if (this.runState.phase !== 'stopping') this.retry = setTimeout(() => void this.addNetworks(), RETRY_MS).unref();
   }
 
   private save(): Promise<void> {

@@ -1,6 +1,5 @@
 import { Module } from '@nestjs/common';
 import { ChangesModule } from '../changes/changes.module.ts';
-import { StoredSettingsModule } from '../stored-settings/stored-settings.module.ts';
 import { BootExport } from './boot-export.ts';
 import { HistoryController } from './history.controller.ts';
 import { HistoryService } from './history.service.ts';
@@ -9,7 +8,7 @@ import { StatisticsService } from './statistics.service.ts';
 import { TableTrimmer } from './table-trimmer.ts';
 
 @Module({
-  imports: [ChangesModule, StoredSettingsModule],
+  imports: [ChangesModule],
   controllers: [HistoryController],
   providers: [HistoryService, BootExport, StatisticsService, TableTrimmer, Retention],
   exports: [Retention],

@@ -2,7 +2,7 @@ import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { affordableConnections, ConnectionLimit } from '@bootline/os';
 import { log } from '../common/log.ts';
-import { throttled } from '../leases/throttle.ts';
+import { throttled } from '../common/throttle.ts';
 
 const MAX_CONNECTIONS = 4000;
 const HEADERS_MS = 30_000;

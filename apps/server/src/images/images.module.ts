@@ -1,9 +1,5 @@
 import { Module } from '@nestjs/common';
 import { ChangesModule } from '../changes/changes.module.ts';
-import { DownloadQueue } from '../downloads/download-queue.ts';
-import { DownloadRunner } from '../downloads/download-runner.ts';
-import { DownloadsController } from '../downloads/downloads.controller.ts';
-import { DownloadsService } from '../downloads/downloads.service.ts';
 import { FilesModule } from '../files/files.module.ts';
 import { ImagePreviews } from './image-previews.ts';
 import { ImagesController } from './images.controller.ts';
@@ -15,17 +11,8 @@ import { VersionsService } from './versions/versions.service.ts';
 
 @Module({
   imports: [ChangesModule, FilesModule],
-  controllers: [ImagesController, VersionsController, DownloadsController],
-  providers: [
-    ImagesService,
-    ImagePreviews,
-    SecureBootWarnings,
-    ImportsService,
-    VersionsService,
-    DownloadsService,
-    DownloadQueue,
-    DownloadRunner,
-  ],
-  exports: [DownloadQueue],
+  controllers: [ImagesController, VersionsController],
+  providers: [ImagesService, ImagePreviews, SecureBootWarnings, ImportsService, VersionsService],
+  exports: [ImportsService],
 })
 export class ImagesModule {}

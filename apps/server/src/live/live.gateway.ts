@@ -9,7 +9,7 @@ import type { Caller } from '../auth/caller.ts';
 import { isSameOrigin } from '../auth/same-origin.ts';
 import { Announcements } from '../common/announcements.ts';
 import { logFault } from '../common/log.ts';
-import { Readiness } from '../common/readiness.ts';
+import { RunState } from '../common/run-state.ts';
 import { Problem } from '../http/problem.ts';
 import { clientAddress } from '../http/proxies.ts';
 import { NO_CONSOLE } from '../nodes/workers-only.ts';
@@ -48,12 +48,12 @@ export class LiveGateway implements OnGatewayInit, OnModuleInit, OnModuleDestroy
     private readonly relay: LiveRelay,
     private readonly announcements: Announcements,
     private readonly link: DatabaseLink,
-    private readonly readiness: Readiness,
+    private readonly runState: RunState,
   ) {}
 
   afterInit(server: LiveServer): void {
     refuseHandshakes(server.engine, () =>
-      this.settings.node.workersOnly ? new Problem(404, NO_CONSOLE) : outageProblem(this.link, this.readiness),
+      this.settings.node.workersOnly ? new Problem(404, NO_CONSOLE) : outageProblem(this.link, this.runState),
     );
     // Nobody's access can be checked now. Closed like this, a client keeps trying, and reads afresh once it is let in.
     this.link.on('down', () => server.sockets.sockets.forEach((socket) => socket.conn.close()));

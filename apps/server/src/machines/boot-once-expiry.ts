@@ -4,7 +4,7 @@ import { SYSTEM } from '../auth/caller.ts';
 import { ChangesService } from '../changes/changes.service.ts';
 import { Announcements } from '../common/announcements.ts';
 import { logFault } from '../common/log.ts';
-import { Readiness } from '../common/readiness.ts';
+import { RunState } from '../common/run-state.ts';
 import { DISARMED } from './arming.ts';
 import { toAudited, WITH_MACS } from './machine-row.ts';
 
@@ -23,7 +23,7 @@ export class BootOnceExpiry implements OnModuleInit, OnModuleDestroy {
     private readonly prisma: PrismaClient,
     private readonly changes: ChangesService,
     private readonly announcements: Announcements,
-    private readonly readiness: Readiness,
+    private readonly runState: RunState,
   ) {}
 
   onModuleInit(): void {
@@ -37,7 +37,7 @@ export class BootOnceExpiry implements OnModuleInit, OnModuleDestroy {
 
   private lookWithin(delayMs: number): void {
     const dueAt = performance.now() + delayMs;
-    if (dueAt >= this.dueAt || this.readiness.state === 'stopping') return;
+    if (dueAt >= this.dueAt || this.runState.phase === 'stopping') return;
     clearTimeout(this.timer);
     this.dueAt = dueAt;
     this.timer = setTimeout(() => void this.look(), delayMs).unref();
@@ -45,7 +45,7 @@ export class BootOnceExpiry implements OnModuleInit, OnModuleDestroy {
 
   private async look(): Promise<void> {
     this.dueAt = Infinity;
-    if (this.readiness.state !== 'ready') return this.lookWithin(SOON_MS);
+    if (this.runState.phase !== 'ready') return this.lookWithin(SOON_MS);
     this.lookWithin(LONGEST_WAIT_MS);
     try {
       const where = { bootOnceId: { not: null } };
@@ -54,7 +54,7 @@ export class BootOnceExpiry implements OnModuleInit, OnModuleDestroy {
       if (left > 0) this.lookWithin(left);
       else await this.clearExpired();
     } catch (error) {
-      if (this.readiness.state === 'ready') logFault('Clearing expired boot-onces', error);
+      if (this.runState.phase === 'ready') logFault('Clearing expired boot-onces', error);
     }
   }
 

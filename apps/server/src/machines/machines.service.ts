@@ -20,7 +20,7 @@ import { readCursor, toPage } from '../http/paging.ts';
 import { invalidFields } from '../http/problem.ts';
 import { requireReservable } from '../leases/reservation-checks.ts';
 import { toStoredBmc } from '../power/bmc-settings.ts';
-import { PasswordVault } from '../power/password-vault.ts';
+import { Vault } from '../secrets/vault.ts';
 import { Settings } from '../settings.ts';
 import { WorkersService } from '../workers/workers.service.ts';
 import { armingColumns } from './arming.ts';
@@ -40,7 +40,7 @@ export class MachinesService {
     private readonly changes: ChangesService,
     private readonly settings: Settings,
     private readonly workers: WorkersService,
-    private readonly vault: PasswordVault,
+    private readonly vault: Vault,
   ) {}
 
   async list(query: MachineQuery): Promise<Page<Machine>> {

@@ -10,12 +10,12 @@ import { storableJson } from '../common/storable.ts';
 import { DataFolder } from '../data-folder.ts';
 import { LibraryService } from '../library/library.service.ts';
 import { LoaderSearch } from '../loaders/loader-search.ts';
+import { agreeOnKey } from '../secrets/shared-key.ts';
 import { Settings } from '../settings.ts';
 import { SourcesService } from '../sources/sources.service.ts';
 import { WorkersService } from '../workers/workers.service.ts';
 import { HEARTBEAT_MS } from './liveness.ts';
 import type { Report } from './node-rows.ts';
-import { agreeOnKey } from './shared-key.ts';
 
 const REPORTING = "Reporting this node's health";
 
@@ -128,13 +128,11 @@ export class Membership {
   }
 
   private describe(): Report {
-    const { version, node, links, libraries } = this.settings;
+    const { version, node, libraries } = this.settings;
     const workers = this.workers.running ? this.workers.plane.status : [];
     return {
       ...{ version, libraries, workersOnly: node.workersOnly, clockOffsetMilliseconds: this.clockOffsetMilliseconds },
-      interfaces: links.flatMap(({ name, addresses }) =>
-        addresses.map(({ address, cidr }) => ({ name, address, cidr, mode: this.workers.modeOf(cidr) })),
-      ),
+      interfaces: this.workers.interfaces,
       workers: workers.map(({ name, state, restarts, lastError }) => ({ name, state, restarts, lastError })),
     };
   }

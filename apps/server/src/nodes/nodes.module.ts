@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { ChangesModule } from '../changes/changes.module.ts';
-import { ImagesModule } from '../images/images.module.ts';
+import { DownloadsModule } from '../downloads/downloads.module.ts';
 import { LibraryModule } from '../library/library.module.ts';
 import { LoadersModule } from '../loaders/loaders.module.ts';
 import { SourcesModule } from '../sources/sources.module.ts';
@@ -12,7 +12,7 @@ import { NodesService } from './nodes.service.ts';
 import { SiblingSync } from './sibling-sync.ts';
 
 @Module({
-  imports: [ChangesModule, ImagesModule, LibraryModule, LoadersModule, SourcesModule, WorkersModule],
+  imports: [ChangesModule, DownloadsModule, LibraryModule, LoadersModule, SourcesModule, WorkersModule],
   controllers: [NodesController],
   providers: [DownloadHandover, Membership, NodesService, SiblingSync],
   exports: [NodesService],

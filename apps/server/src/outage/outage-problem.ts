@@ -1,6 +1,6 @@
 import { DATABASE_AWAY } from '@bootline/contract';
 import type { DatabaseLink, Outage } from '@bootline/database';
-import type { Readiness } from '../common/readiness.ts';
+import type { RunState } from '../common/run-state.ts';
 import { Problem } from '../http/problem.ts';
 
 /** The database is tried every second, and catching up takes about as long. */
@@ -17,6 +17,6 @@ export class OutageProblem extends Problem {
 }
 
 /** Why no request that needs the database can be answered now, if that is so. */
-export function outageProblem({ outage }: DatabaseLink, { state }: Readiness): OutageProblem | undefined {
-  return outage || state === 'catching up' ? new OutageProblem(outage) : undefined;
+export function outageProblem({ outage }: DatabaseLink, { phase }: RunState): OutageProblem | undefined {
+  return outage || phase === 'catching up' ? new OutageProblem(outage) : undefined;
 }

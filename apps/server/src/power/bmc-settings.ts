@@ -1,14 +1,14 @@
 import type { MachinePatch } from '@bootline/contract';
 import { refusalOfAddress } from '@bootline/tftp/internal';
 import { invalidField } from '../http/problem.ts';
-import type { PasswordVault } from './password-vault.ts';
+import type { Vault } from '../secrets/vault.ts';
 import type { StoredBmc } from './stored-bmc.ts';
 
 /** Checks a controller's settings, and encrypts its password. */
 export function toStoredBmc(
   given: NonNullable<MachinePatch['bmc']>,
   before: StoredBmc | null,
-  vault: Pick<PasswordVault, 'seal'>,
+  vault: Pick<Vault, 'seal'>,
 ): StoredBmc {
   const { url, username, password } = given;
   const { protocol } = checkedUrl(url);

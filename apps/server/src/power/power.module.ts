@@ -1,13 +1,11 @@
 import { Module } from '@nestjs/common';
 import { ChangesModule } from '../changes/changes.module.ts';
-import { PasswordVault } from './password-vault.ts';
 import { PowerController } from './power.controller.ts';
 import { PowerService } from './power.service.ts';
 
 @Module({
   imports: [ChangesModule],
   controllers: [PowerController],
-  providers: [PowerService, PasswordVault],
-  exports: [PasswordVault],
+  providers: [PowerService],
 })
 export class PowerModule {}

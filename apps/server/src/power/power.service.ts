@@ -6,8 +6,8 @@ import { ChangesService } from '../changes/changes.service.ts';
 import { SnapshotService } from '../changes/snapshot.service.ts';
 import { invalidField, Problem } from '../http/problem.ts';
 import { bmcOf, findMachine, type MachineRow, macsOf } from '../machines/machine-row.ts';
+import { Vault } from '../secrets/vault.ts';
 import { Settings } from '../settings.ts';
-import { PasswordVault } from './password-vault.ts';
 import { RedfishHttp } from './redfish-http.ts';
 import { RedfishSystem } from './redfish-system.ts';
 import { wake, wakeRoutes } from './wake-on-lan.ts';
@@ -18,7 +18,7 @@ export class PowerService {
     private readonly prisma: PrismaClient,
     private readonly snapshot: SnapshotService,
     private readonly settings: Settings,
-    private readonly vault: PasswordVault,
+    private readonly vault: Vault,
     private readonly changes: ChangesService,
   ) {}
 

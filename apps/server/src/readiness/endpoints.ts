@@ -1,13 +1,14 @@
 import { emptySnapshot, IndexedSnapshot, type PolicyNetwork } from '@bootline/policy';
 import { dhcpEndpoints, type Endpoint, fileEndpoints, syslogEndpoints, type WorkerConfig } from '@bootline/workers';
 import type { Settings } from '../settings.ts';
+import { forcedModeOf } from '../workers/worker-config.ts';
 
 /** The network with this run's flags applied. */
-export function inEffect<Network extends PolicyNetwork>(network: Network, { mode, disabled }: Settings): Network {
-  const off = Object.fromEntries(disabled.map((service) => [service, false]));
+export function inEffect<Network extends PolicyNetwork>(network: Network, settings: Settings): Network {
+  const off = Object.fromEntries(settings.disabled.map((service) => [service, false]));
   return {
     ...network,
-    mode: mode === 'off' || mode === 'watch' ? mode : network.mode,
+    mode: forcedModeOf(settings) ?? network.mode,
     services: { ...network.services, ...off },
   };
 }

@@ -1,6 +1,5 @@
 import { Module } from '@nestjs/common';
 import { ChangesModule } from '../changes/changes.module.ts';
-import { PowerModule } from '../power/power.module.ts';
 import { WorkersModule } from '../workers/workers.module.ts';
 import { BootLog } from './logs/boot-log.ts';
 import { MetricsService } from './metrics/metrics.service.ts';
@@ -12,7 +11,7 @@ import { WebhooksController } from './webhooks/webhooks.controller.ts';
 import { WebhooksService } from './webhooks/webhooks.service.ts';
 
 @Module({
-  imports: [ChangesModule, PowerModule, WorkersModule],
+  imports: [ChangesModule, WorkersModule],
   controllers: [SignalsController, WebhooksController],
   providers: [Signals, BootLog, MetricsService, BootTraces, Outbox, WebhooksService],
   exports: [Signals],

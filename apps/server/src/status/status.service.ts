@@ -20,15 +20,13 @@ export class StatusService {
   ) {}
 
   status(): Status {
-    const { version, databaseUrl, loopbackOnly, links, ports } = this.settings;
+    const { version, databaseUrl, loopbackOnly, ports } = this.settings;
     return {
       version,
       startedAt: this.startedAt.toISOString(),
       database: databaseUrl ? 'postgres' : 'embedded',
       loopbackOnly,
-      interfaces: links.flatMap(({ name, addresses }) =>
-        addresses.map(({ address, cidr }) => ({ name, address, cidr, mode: this.workers.modeOf(cidr) })),
-      ),
+      interfaces: this.workers.interfaces,
       workers: this.workers.plane.status.map(({ shaky, ...worker }) => ({
         ...worker,
         port: ports[worker.name],

@@ -1,18 +1,15 @@
+import type { Status } from '@bootline/contract';
 import { DatabaseLink, PrismaClient } from '@bootline/database';
 import type { Lease } from '@bootline/dhcp';
 import type { NetworkMode } from '@bootline/policy';
-import type { Selection } from '@bootline/timeline';
 import {
   DataPlane,
   Launcher,
-  MAX_SELECTIONS,
   type Memories,
   modeOf,
   OfferListener,
-  type Reach,
   type ServerSighting,
   type Unbound,
-  type WorkerConfig,
   type WorkerName,
 } from '@bootline/workers';
 import { Injectable } from '@nestjs/common';
@@ -20,13 +17,14 @@ import { packetStore } from '../boots/packet-store.ts';
 import { SnapshotService } from '../changes/snapshot.service.ts';
 import { Announcements } from '../common/announcements.ts';
 import { log, logFault } from '../common/log.ts';
+import { throttled } from '../common/throttle.ts';
 import { DataFolder } from '../data-folder.ts';
 import { commitLeases, readAllLeases, saveLeases, saveRenewals } from '../leases/lease-sql.ts';
-import { throttled } from '../leases/throttle.ts';
 import { saveOtherServer } from '../networks/other-servers.ts';
 import { Standby } from '../outage/standby.ts';
 import { Settings } from '../settings.ts';
-import { storedClaims } from './stored-claims.ts';
+import { storedClaims, storedSelections } from './stored-memories.ts';
+import { forcedModeOf, reachOf, workerConfigOf } from './worker-config.ts';
 
 const ANNOUNCE_EVERY_MS = 1000;
 
@@ -79,7 +77,7 @@ export class WorkersService {
     // Only the disk knows what was spent by boots whose events are still in the spool.
     const own = saved?.grantKey.equals(this.snapshot.grantKey) ? saved : undefined;
     await this.launch({
-      selections: [...(await this.storedSelections()), ...(own?.selections ?? [])],
+      selections: [...(await storedSelections(this.prisma)), ...(own?.selections ?? [])],
       claims: [...(await storedClaims(this.prisma)), ...(own?.claims ?? [])],
       leases: await readAllLeases(this.prisma),
     });
@@ -99,7 +97,7 @@ export class WorkersService {
 
   /** Gives the workers the leases and choices that were stored while this node could not look. */
   async catchUp(): Promise<void> {
-    this.plane.adoptSelections(await this.storedSelections());
+    this.plane.adoptSelections(await storedSelections(this.prisma));
     await this.plane.adoptLeases(await readAllLeases(this.prisma));
   }
 
@@ -109,10 +107,11 @@ export class WorkersService {
 
   private async launch({ selections, claims, leases }: Memories, { databaseAway = false } = {}): Promise<void> {
     const { grantKey } = this.snapshot;
+    const config = workerConfigOf(this.settings, this.folder, grantKey);
     this.link.expectedKey = grantKey;
     const plane = new DataPlane({
       launcher: this.launcher,
-      config: this.config(),
+      config,
       snapshot: this.snapshot.current,
       selections,
       storePackets: packetStore(this.prisma),
@@ -142,7 +141,7 @@ export class WorkersService {
       this.unboundBy.set(sender, message.endpoints);
       this.announcements.emit('change', 'status');
     });
-    const offers = new OfferListener({ config: this.config(), snapshot: this.snapshot.current }, (sighting) =>
+    const offers = new OfferListener({ config, snapshot: this.snapshot.current }, (sighting) =>
       this.noteServer(sighting),
     );
     this.snapshot.follow(async (change) => {
@@ -162,7 +161,8 @@ export class WorkersService {
   /** For when `settings.links` has been replaced. Resolves once the sockets have moved. */
   async followLinks(): Promise<void> {
     const { links } = this.settings;
-    await Promise.all([this.started?.setLinks(links, this.reach), this.offers?.setLinks(links, this.reach)]);
+    const reach = reachOf(this.settings);
+    await Promise.all([this.started?.setLinks(links, reach), this.offers?.setLinks(links, reach)]);
   }
 
   async stop(): Promise<void> {
@@ -181,7 +181,14 @@ export class WorkersService {
   }
 
   modeOf(cidr: string): NetworkMode {
-    return modeOf(cidr, this.snapshot.current, { forcedMode: this.forcedMode });
+    return modeOf(cidr, this.snapshot.current, { forcedMode: forcedModeOf(this.settings) });
+  }
+
+  /** Each served address, with the mode that is in force there. */
+  get interfaces(): Status['interfaces'] {
+    return this.settings.links.flatMap(({ name, addresses }) =>
+      addresses.map(({ address, cidr }) => ({ name, address, cidr, mode: this.modeOf(cidr) })),
+    );
   }
 
   private followAddresses(plane: DataPlane): void {
@@ -196,47 +203,5 @@ export class WorkersService {
     saveOtherServer(this.prisma, sighting).then(this.announceNetworks, (error: unknown) =>
       logFault('Noting another server', error),
     );
-  }
-
-  /** Asking for less is always obeyed, whatever is stored. */
-  private get forcedMode(): NetworkMode | undefined {
-    const { mode } = this.settings;
-    return mode === 'off' || mode === 'watch' ? mode : undefined;
-  }
-
-  forgetOutsideAnswers(): void {
-    this.plane?.forgetOutsideAnswers();
-  }
-
-  private get reach(): Reach {
-    const { loopbackOnly, ports, interfacesFixed } = this.settings;
-    // What was named in the console can be given up only there, so the console has to start.
-    return { loopbackOnly, ports, waitsForPorts: !loopbackOnly && !interfacesFixed };
-  }
-
-  private config(): WorkerConfig {
-    const { links, stallAfterMs, tftp, netboot, disabled, databaseUrl } = this.settings;
-    const { nodeId, path, spoolDir } = this.folder;
-    return {
-      ...this.reach,
-      ...{ links, stallAfterMs, tftp, netboot, nodeId, spoolDir },
-      disabled,
-      graceMs: this.settings.graceMs,
-      leaseStore: databaseUrl ? 'database' : 'spool',
-      dataDir: path,
-      hasStore: this.settings.store !== undefined,
-      advertise: this.settings.advertise,
-      matchbox: this.settings.matchbox,
-      outside: this.settings.outside,
-      grantKey: this.snapshot.grantKey.toString('hex'),
-      forcedMode: this.forcedMode,
-    };
-  }
-
-  private async storedSelections(): Promise<Selection[]> {
-    const rows = await this.prisma.selection.findMany({ orderBy: { at: 'desc' }, take: MAX_SELECTIONS });
-    return rows
-      .reverse()
-      .map((row) => ({ ...row, bsdpId: row.bsdpId === null ? null : Number(row.bsdpId), at: row.at.getTime() }));
   }
 }

@@ -5,8 +5,8 @@ import { Injectable } from '@nestjs/common';
 import { Announcements } from '../../common/announcements.ts';
 import { LastingFault, log } from '../../common/log.ts';
 import { Coalesced } from '../../common/serial.ts';
-import { throttled } from '../../leases/throttle.ts';
-import { PasswordVault } from '../../power/password-vault.ts';
+import { throttled } from '../../common/throttle.ts';
+import { Vault } from '../../secrets/vault.ts';
 import { Tally } from '../metrics/tally.ts';
 import { takeDue, type Taken, trim } from './outbox-sql.ts';
 import { type Attempt, ATTEMPT_SECONDS, postMessage } from './post-message.ts';
@@ -39,7 +39,7 @@ export class Outbox {
 
   constructor(
     private readonly prisma: PrismaClient,
-    private readonly vault: PasswordVault,
+    private readonly vault: Vault,
     private readonly announcements: Announcements,
   ) {
     setMaxListeners(0, this.stopping.signal);

@@ -17,7 +17,7 @@ import type { Actor } from '../../auth/caller.ts';
 import { ChangesService } from '../../changes/changes.service.ts';
 import { readCursor, toPage } from '../../http/paging.ts';
 import { invalidField, Problem } from '../../http/problem.ts';
-import { PasswordVault } from '../../power/password-vault.ts';
+import { Vault } from '../../secrets/vault.ts';
 import { trim } from './outbox-sql.ts';
 import { Outbox, sealedFor } from './outbox.ts';
 import { faultOfUrl, newSecret } from './post-message.ts';
@@ -34,7 +34,7 @@ export class WebhooksService {
   constructor(
     private readonly prisma: PrismaClient,
     private readonly changes: ChangesService,
-    private readonly vault: PasswordVault,
+    private readonly vault: Vault,
     private readonly outbox: Outbox,
   ) {}
 

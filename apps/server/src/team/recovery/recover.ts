@@ -11,10 +11,10 @@ import { lockInstallation } from '../../changes/installation-lock.ts';
 import { ANSWER, post, REQUEST } from '../../common/mailbox.ts';
 import { checkMarkerIn, lockFileIn } from '../../data-folder.ts';
 import { checkOwner } from '../../folder-owner.ts';
+import { consoleOrigin, type ConsolePlace } from '../../http/console-origin.ts';
 import type { Settings } from '../../settings.ts';
 import { StartupError } from '../../startup-error.ts';
 import { linkUrl } from '../links.ts';
-import { consoleOrigin, type ConsolePlace } from './console-origin.ts';
 import { happeningOf, type Recovery, type RecoveryRequest, storeRecoveryLink } from './recovery-link.ts';
 import { ANSWER_WITHIN_MS, mailboxIn, RecoveryAnswer } from './recovery-mailbox.ts';
 

@@ -7,9 +7,9 @@ import { Chore } from '../../common/chore.ts';
 import { log } from '../../common/log.ts';
 import { ANSWER, post, REQUEST } from '../../common/mailbox.ts';
 import { DataFolder } from '../../data-folder.ts';
+import { consoleOrigin } from '../../http/console-origin.ts';
 import { Settings } from '../../settings.ts';
 import { StartupError } from '../../startup-error.ts';
-import { consoleOrigin } from './console-origin.ts';
 import { happeningOf, RecoveryRequest, storeRecoveryLink } from './recovery-link.ts';
 import { ANSWER_WITHIN_MS, mailboxIn, type RecoveryAnswer } from './recovery-mailbox.ts';
 

@@ -1,4 +1,4 @@
-import type { Settings } from '../../settings.ts';
+import type { Settings } from '../settings.ts';
 
 export type ConsolePlace = Pick<Settings, 'listen' | 'publicUrl'> & Partial<Pick<Settings, 'tls'>>;
 

@@ -1,6 +1,6 @@
-import type { PrismaClient } from '@bootline/database';
-import type { Client } from '@bootline/timeline';
-import { type Claim, MAX_CLAIMS } from '@bootline/workers';
+import { PrismaClient } from '@bootline/database';
+import type { Client, Selection } from '@bootline/timeline';
+import { type Claim, MAX_CLAIMS, MAX_SELECTIONS } from '@bootline/workers';
 import { readBootedMacs } from '../machines/first-boots.ts';
 
 type Row = Omit<Client, 'watched'> & { id: string; at: number; address: string; settled: boolean };
@@ -23,4 +23,11 @@ export async function storedClaims(prisma: PrismaClient): Promise<Claim[]> {
   }));
   const booted = await readBootedMacs(prisma);
   return booted.length > 0 ? [{ bootId: '', address: '', at: 0, booted }, ...claims] : claims;
+}
+
+export async function storedSelections(prisma: PrismaClient): Promise<Selection[]> {
+  const rows = await prisma.selection.findMany({ orderBy: { at: 'desc' }, take: MAX_SELECTIONS });
+  return rows
+    .reverse()
+    .map((row) => ({ ...row, bsdpId: row.bsdpId === null ? null : Number(row.bsdpId), at: row.at.getTime() }));
 }

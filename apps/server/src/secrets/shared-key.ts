@@ -6,9 +6,7 @@ import { writeDurably } from '@bootline/os';
 import type { DataFolder } from '../data-folder.ts';
 import type { Settings } from '../settings.ts';
 import { StartupError } from '../startup-error.ts';
-import { printOf } from './key-print.ts';
-
-const KEY_BYTES = 32;
+import { KEY_BYTES, printOf } from './secret-key.ts';
 
 /** Under the installation's lock. Refuses a node that could not read what the others encrypt, nor they what it does. */
 export async function agreeOnKey(db: Transaction, folder: DataFolder, settings: Settings): Promise<void> {

@@ -4,37 +4,37 @@ import { writeDurably } from '@bootline/os';
 import { Injectable } from '@nestjs/common';
 import { DataFolder } from '../data-folder.ts';
 import { Problem } from '../http/problem.ts';
+import { KEY_BYTES } from './secret-key.ts';
 
 const CIPHER = 'aes-256-gcm';
-const KEY_BYTES = 32;
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 
-/** Keeps controllers' passwords unreadable to whoever has only the database. Each opens only for the URL that it was given for. */
+/** Keeps secrets unreadable to whoever has only the database. Each opens only for the `purpose` that it was sealed for. */
 @Injectable()
-export class PasswordVault {
+export class Vault {
   constructor(private readonly folder: DataFolder) {}
 
-  seal(password: string, url: string): string {
+  seal(secret: string, purpose: string): string {
     if (!existsSync(this.file)) writeDurably(this.file, randomBytes(KEY_BYTES));
     const nonce = randomBytes(NONCE_BYTES);
-    const cipher = createCipheriv(CIPHER, this.readKey(), nonce).setAAD(Buffer.from(url));
-    const encrypted = Buffer.concat([cipher.update(password, 'utf8'), cipher.final()]);
+    const cipher = createCipheriv(CIPHER, this.readKey(), nonce).setAAD(Buffer.from(purpose));
+    const encrypted = Buffer.concat([cipher.update(secret, 'utf8'), cipher.final()]);
     return Buffer.concat([nonce, cipher.getAuthTag(), encrypted]).toString('base64');
   }
 
-  open(sealed: string, url: string): string {
+  open(sealed: string, purpose: string): string {
     const key = this.readKey();
     const bytes = Buffer.from(sealed, 'base64');
     try {
       const decipher = createDecipheriv(CIPHER, key, bytes.subarray(0, NONCE_BYTES), { authTagLength: TAG_BYTES });
-      decipher.setAAD(Buffer.from(url)).setAuthTag(bytes.subarray(NONCE_BYTES, NONCE_BYTES + TAG_BYTES));
+      decipher.setAAD(Buffer.from(purpose)).setAuthTag(bytes.subarray(NONCE_BYTES, NONCE_BYTES + TAG_BYTES));
       return Buffer.concat([decipher.update(bytes.subarray(NONCE_BYTES + TAG_BYTES)), decipher.final()]).toString();
     } catch {
       throw new Problem(
         409,
-        `The controller's password was not encrypted for ${url} with the key that is now in ${this.file}. ` +
-          'Restore the earlier key, or enter the password again.',
+        `The stored secret was not encrypted for ${purpose} with the key that is now in ${this.file}. ` +
+          'Restore the earlier key, or enter the secret again.',
       );
     }
   }
@@ -54,8 +54,8 @@ export class PasswordVault {
     }
     throw new Problem(
       409,
-      `${this.file}, the key to the controllers' passwords, ${fault}. ` +
-        'Restore it from a backup; or see that it is gone, and enter each password again.',
+      `${this.file}, the key to the stored secrets, ${fault}. ` +
+        'Restore it from a backup; or see that it is gone, and enter each password and secret again.',
     );
   }
 }
