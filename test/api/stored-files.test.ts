@@ -1,3 +1,4 @@
+import 'reflect-metadata';
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
@@ -5,7 +6,10 @@ import { type IncomingMessage, request } from 'node:http';
 import { join } from 'node:path';
 import { MAX_FILE_BYTES, type StoredFile } from '@bootline/contract';
 import { beforeAll, expect, test } from 'vitest';
+import type { DataFolder } from '../../apps/server/src/data-folder.ts';
+import { FileHolds } from '../../apps/server/src/files/file-holds.ts';
 import { ADMIN_TOKEN, eventually, startServer, type TestServer } from '../support/server.ts';
+import { withDatabase } from '../support/with-database.ts';
 
 let server: TestServer;
 beforeAll(async () => void (server = await startServer()));
@@ -108,4 +112,23 @@ test('what a crash left half-received is swept at the next start, and stored fil
   expect(incoming()).toEqual([]);
   expect(await named('kept')).toEqual([kept]);
   expect(existsSync(pathOf(kept))).toBe(true);
+});
+
+test("one node's import holds its file against every other, until it ends or that node dies", async () => {
+  const { id } = await upload('held', 'held bytes');
+  await server.stop();
+  await withDatabase(server, async (prisma) => {
+    await prisma.node.create({ data: { id: 'east', name: 'east', startedAt: new Date() } });
+    const holdsOf = (nodeId: string) => new FileHolds(prisma, { nodeId } as DataFolder);
+    const seenByWest = () => holdsOf('west').heldIds(prisma);
+    const setStopped = (stopped: boolean) => prisma.node.update({ where: { id: 'east' }, data: { stopped } });
+
+    await holdsOf('east').during([id, 'no-such-file'], async () => {
+      expect(await seenByWest()).toEqual([id]);
+      await setStopped(true);
+      expect(await seenByWest()).toEqual([]);
+      await setStopped(false);
+    });
+    expect(await seenByWest()).toEqual([]);
+  });
 });

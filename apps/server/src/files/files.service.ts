@@ -10,7 +10,8 @@ import { uploadedBytes } from '../http/deadline.ts';
 import { readCursor, toPage } from '../http/paging.ts';
 import { found, Problem } from '../http/problem.ts';
 import { abandonObjects } from '../store/loose-objects.ts';
-import { findFile, findFiles, toStoredFile } from './file-row.ts';
+import { FileHolds } from './file-holds.ts';
+import { findFile, toStoredFile } from './file-row.ts';
 import { FileStore, type Incoming } from './file-store.ts';
 import { UNUSED, usersOf } from './file-users.ts';
 
@@ -26,12 +27,12 @@ const BATCH = 200;
 export class FilesService {
   /** Keeps a removal from taking away the bytes that an upload of the same file has just relied on. */
   private readonly serial = new Serial();
-  private readonly holds = new Set<string[]>();
 
   constructor(
     private readonly prisma: PrismaClient,
     private readonly changes: ChangesService,
     private readonly store: FileStore,
+    private readonly holds: FileHolds,
   ) {}
 
   async list({ q, limit, cursor }: SearchQuery): Promise<Page<StoredFile>> {
@@ -95,28 +96,12 @@ export class FilesService {
     });
   }
 
-  /** Nothing removes these files until `use` has ended. Ids that name no file are left out of what it is given. */
-  async holding<Result>(ids: string[], use: (rows: Map<string, FileRow>) => Promise<Result>): Promise<Result> {
-    const hold: string[] = [];
-    this.holds.add(hold);
-    try {
-      const rows = await this.serial.run(async () => {
-        const held = await findFiles(this.prisma, ids);
-        for (const { id } of held.values()) hold.push(id);
-        return held;
-      });
-      return await use(rows);
-    } finally {
-      this.holds.delete(hold);
-    }
-  }
-
   remove(actor: Actor, id: string): Promise<void> {
     return this.serial.run(async () => {
       const { sha256 } = await this.changes.commit(actor, async ({ db, record }) => {
         const file = toStoredFile(found(await findFile(db, id), 'file', id));
         const users = await usersOf(db, file.id);
-        if (this.heldIds().includes(file.id)) users.push('an import that is running');
+        if ((await this.holds.heldIds(db)).includes(file.id)) users.push('an import that is running');
         if (users.length > 0) {
           throw new Problem(409, `"${file.name}" is used by ${users.join(', ')}. Change or remove what uses it first.`);
         }
@@ -136,7 +121,7 @@ export class FilesService {
 
   private async removeBatch(actor: Actor, time: Date): Promise<number> {
     const removed = await this.changes.commit(actor, async ({ db, record }) => {
-      const where = { ...UNUSED, usedAt: { lte: time }, id: { notIn: this.heldIds() } };
+      const where = { ...UNUSED, usedAt: { lte: time }, id: { notIn: await this.holds.heldIds(db) } };
       const rows = await db.file.findMany({ where, take: BATCH });
       await db.file.deleteMany({ where: { id: { in: rows.map(({ id }) => id) } } });
       await this.abandon(db, rows);
@@ -160,10 +145,6 @@ export class FilesService {
         db,
         files.map(({ sha256 }) => sha256),
       );
-  }
-
-  private heldIds(): string[] {
-    return [...this.holds].flat();
   }
 
   private async enter({ db, record }: Change, arrival: Arrival, id?: string): Promise<FileRow> {

@@ -7,6 +7,7 @@ import { Chore } from '../common/chore.ts';
 import { HOUR_MS } from '../common/time.ts';
 import { Jobs } from '../nodes/jobs.ts';
 import { UploadStore } from '../uploads/upload-store.ts';
+import { FileHolds } from './file-holds.ts';
 import { FileStore } from './file-store.ts';
 import { UNUSED } from './file-users.ts';
 import { FilesService } from './files.service.ts';
@@ -23,6 +24,7 @@ export class StorageService {
     private readonly files: FilesService,
     private readonly store: FileStore,
     private readonly uploads: UploadStore,
+    private readonly holds: FileHolds,
     private readonly jobs: Jobs,
   ) {}
 
@@ -55,6 +57,7 @@ export class StorageService {
   }
 
   private async tidy(): Promise<void> {
+    await this.holds.renew();
     await this.uploads.tidy();
     if (!(await this.jobs.claim('file-collection'))) return;
     await this.prisma.file.updateMany({ where: { NOT: UNUSED }, data: { usedAt: new Date() } });

@@ -3,6 +3,7 @@ import { type File as FileRow, PrismaClient, type Transaction } from '@bootline/
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '../../auth/caller.ts';
 import type { Change } from '../../changes/changes.service.ts';
+import { FileHolds } from '../../files/file-holds.ts';
 import { FileStore } from '../../files/file-store.ts';
 import { type Arrival, FilesService } from '../../files/files.service.ts';
 import { invalidField } from '../../http/problem.ts';
@@ -38,6 +39,7 @@ export class ImportsService {
   constructor(
     private readonly prisma: PrismaClient,
     private readonly files: FilesService,
+    private readonly holds: FileHolds,
     private readonly store: FileStore,
     private readonly settings: Settings,
   ) {}
@@ -99,7 +101,7 @@ export class ImportsService {
           return save(change, { db: change.db, store: this.store, stored }, staged);
         });
       });
-    return this.files.holding([...fileIdsIn(origin), ...named.filter((id) => id !== undefined)], (rows) => {
+    return this.holds.during([...fileIdsIn(origin), ...named.filter((id) => id !== undefined)], (rows) => {
       const read = [...fileIdsIn(origin), patch.kernel, patch.file].flatMap((id) => rows.get(id ?? '') ?? []);
       return this.store.withAll(read, () => importFrom(rows));
     });
