@@ -129,6 +129,10 @@ test('tables over their limits lose strangers from the middle, and nothing of a 
     expect((await server.api('GET /boots', { query: { mac: booted.mac } })).items).toMatchObject([{ stage: 'root' }]);
     expect((await server.api('GET /boots', { query: { limit: 100 } })).items.length).toBeGreaterThanOrEqual(63);
   });
+  // A machine is still known by its boot after it has been merged into a blank one.
+  const blank = await server.api('POST /machines', { body: { macs: [randomMac()] } });
+  const [other] = (await server.api('GET /machines', { query: { mac: booted.mac } })).items;
+  await server.api('POST /machines/:id/merge', { params: blank, body: { otherId: other!.id } });
   await server.stop();
 
   await withDatabase(server, async (prisma) => {

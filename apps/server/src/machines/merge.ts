@@ -93,6 +93,8 @@ function combine(kept: MachineRow, other: MachineRow): Prisma.MachineUncheckedUp
     // If either was installed, the machine was, and must not be offered an installer again.
     installedAt: later(kept.installedAt, other.installedAt),
     bootOnceSpentAt: later(kept.bootOnceSpentAt, other.bootOnceSpentAt),
+    // Without it the machine is a stranger again, and the first to go in a flood.
+    firstBootedAt: kept.firstBootedAt ?? other.firstBootedAt,
     firmware: recent.firmware ?? earlier.firmware,
     networkId: recent.networkId ?? earlier.networkId,
   };
