@@ -5,7 +5,7 @@ import { createServer, type RequestListener } from 'node:http';
 import { type AddressInfo, connect, createServer as createRelay, type Server, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { createClient } from '@bootline/contract/client';
-import { linuxKernel } from '@bootline/media/testing';
+import { isoBytes, linuxKernel } from '@bootline/media/testing';
 import { URI } from 'otpauth';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { BOOTLINE, bootline, cleanEnvironment } from '../support/command.ts';
@@ -197,6 +197,17 @@ test('an upload that is killed carries on where it stood, and a kernel may come 
     files: expect.arrayContaining([expect.objectContaining({ size: 4_000_000 })]),
   });
   expect(await json('images', 'disable', 'linux')).toMatchObject({ enabled: false });
+});
+
+test('an operator may add an upload, as in the API, but not open it', async () => {
+  const { token } = await server.api('POST /tokens', { body: { name: 'uploads', role: 'operator' } });
+  const iso = join(scratchFolder(), 'tools.iso');
+  const menu = 'default tools\nlabel tools\n kernel /vmlinuz\n append initrd=/initrd\n';
+  writeFileSync(iso, isoBytes({ 'isolinux/isolinux.cfg': menu, vmlinuz: linuxKernel(), initrd: 'tools' }));
+  expect((await cli('images', 'add', iso, '--open', '--token', token)).stderr).toContain('needs the role admin');
+  const image = await json('images', 'add', iso, '--token', token);
+  expect(image).toMatchObject({ access: 'restricted' });
+  await server.api('DELETE /images/:id', { params: image });
 });
 
 describe('boot-once --wait', () => {

@@ -33,8 +33,12 @@ export async function add(context: Context<AddFlags>, source: string | undefined
   // A mistyped path, or too weak a role, should show before gigabytes have been sent.
   const origins = [first, ...initrd].map((origin) => (isUrl(origin) ? origin : localFile(origin, connection.url)));
   const { user } = await api('GET /auth/session');
-  if (user && user.role !== 'admin')
-    throw new Failure(`Adding an image needs the role admin, and yours is ${user.role}.`);
+  const isPlainUpload = !kernel && !isUrl(first) && (cmdline ?? installer ?? flags.open) === undefined;
+  if (user && user.role !== 'admin' && !(user.role === 'operator' && isPlainUpload)) {
+    throw new Failure(
+      `Adding this image needs the role ${isPlainUpload ? 'operator' : 'admin'}, and yours is ${user.role}.`,
+    );
+  }
 
   const ids: string[] = [];
   for (const origin of origins) ids.push(await store(context, origin));
