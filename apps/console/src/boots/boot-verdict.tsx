@@ -1,18 +1,17 @@
-import { type BootWithEvents, causeTitle } from '@bootline/contract/client';
+import type { BootWithEvents } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
 import { networkPath } from '../navigation/paths.ts';
 import { ButtonLink } from '../ui/button.tsx';
 import { Callout } from '../ui/callout.tsx';
-import { STATES } from './vocabulary.ts';
+import { bootsPath } from './boots-path.ts';
+import { CauseCallout } from './cause-callout.tsx';
 
 /** What a reader came for: why it failed and what to do, or what watch mode held back. */
 export function BootVerdict({ boot }: { boot: BootWithEvents }): ReactNode {
   const { cause, state, networkId } = boot;
-  const watched = state === 'observed';
-  const sameCause = cause && `/boots?${new URLSearchParams({ cause: cause.code })}`;
   return (
     <>
-      {watched && (
+      {state === 'observed' && (
         <Callout
           tone="accent"
           title="What Bootline would have answered"
@@ -23,19 +22,8 @@ export function BootVerdict({ boot }: { boot: BootWithEvents }): ReactNode {
           ))}
         </Callout>
       )}
-      {cause && sameCause && (
-        <Callout
-          tone={watched ? 'warn' : STATES[state].tone}
-          title={watched ? `It would have failed: ${causeTitle(cause.code)}` : causeTitle(cause.code)}
-          action={<ButtonLink href={sameCause}>Boots with this cause</ButtonLink>}
-        >
-          <dl className="grid grid-cols-[auto_minmax(0,1fr)] gap-x-3 gap-y-1">
-            <dt className="text-muted">Evidence</dt>
-            <dd>{cause.message}</dd>
-            <dt className="text-muted">Fix</dt>
-            <dd className="font-medium">{cause.fix}</dd>
-          </dl>
-        </Callout>
+      {cause && (
+        <CauseCallout boot={boot} more={{ label: 'Boots with this cause', href: bootsPath({ cause: cause.code }) }} />
       )}
     </>
   );

@@ -8,6 +8,7 @@ import { useForget } from '../api/use-forget.ts';
 import { ChangesCard } from '../audit/changes-card.tsx';
 import { useHasRole } from '../auth/session.ts';
 import { BootHistory } from '../boots/boot-history.tsx';
+import { LastFailure } from '../boots/last-failure.tsx';
 import { CHAINS } from '../firmware/vocabulary.ts';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { Tags } from '../ui/badge.tsx';
@@ -51,6 +52,7 @@ export function MachinePage(): ReactNode {
               }
             />
             <MachineNotices machine={machine} />
+            <LastFailure machineId={machine.id} />
             <Columns
               aside={
                 <>
@@ -65,7 +67,7 @@ export function MachinePage(): ReactNode {
               {mac && <NextBoot machine={machine} mac={mac} />}
               <BootHistory
                 of={{ machineId: machine.id }}
-                empty="None yet. Start it from the network, and its boot appears here."
+                empty="None yet. If it has tried, its request never arrived: check its MAC address, its boot order and, on another subnet, the relay."
               />
               <ChangesCard resource="machines" id={machine.id} />
             </Columns>

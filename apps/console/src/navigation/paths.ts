@@ -10,6 +10,7 @@ export const networkPath = (id: string): string => view('networks', id);
 export const userPath = (id: string): string => view('team', id);
 export const GUIDE_PATH = '/start';
 export const RULES_PATH = '/entitlements/rules';
+export const ruleEditorPath = (id: string): string => `${RULES_PATH}?dialog=edit-${encodeURIComponent(id)}`;
 
 export function signInPath(returnTo: string): string {
   return returnTo === '/' ? '/sign-in' : `/sign-in?next=${encodeURIComponent(returnTo)}`;
