@@ -67,6 +67,18 @@ test('a relayed pool: never heard, no router, full, and a rival', async () => {
   await expectCheck(id, 'dhcp-servers', 'warning', /10\.1\.0\.2/);
 });
 
+test('a relay that is in no network, until its subnet is added', async () => {
+  const params = { id: (await server.api('GET /networks')).items.find(({ link }) => link)!.id };
+  const client = await loopbackClient(server, { giaddr: '10.9.0.1' });
+  client.tell(MessageType.Request, { 50: ip('10.9.0.99'), 54: ip('10.9.0.2') });
+  await expectCheck(params.id, 'relay', 'warning', /10\.9\.0\.1 is in no network/);
+  // The server that was chosen behind that relay is no rival on this network.
+  const heard = { unknownRelays: [{ address: '10.9.0.1' }], otherServers: [] };
+  expect(await server.api('GET /networks/:id', { params })).toMatchObject(heard);
+  await add({ cidr: '10.9.0.0/24' });
+  expect(await server.api('GET /networks/:id', { params })).toMatchObject({ unknownRelays: [] });
+});
+
 test('a proxy with no DHCP server beside it, no loader and no files', async () => {
   const id = await add({ cidr: '10.2.0.0/24', chain: 'secure-boot', services: { tftp: false, http: false } });
   await (

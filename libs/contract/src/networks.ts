@@ -38,6 +38,8 @@ const NetworkSettings = DhcpOptions.extend({
   advertise: Advertise,
 });
 
+const HeardHost = z.object({ address: z.string(), lastHeardAt: Timestamp });
+
 export const Network = z.object({
   id: z.string(),
   ...NetworkSettings.shape,
@@ -47,7 +49,9 @@ export const Network = z.object({
   effectiveMode: NetworkMode,
   activeLeases: z.int(),
   /** Other DHCP servers that its clients were heard to choose. */
-  otherServers: z.array(z.object({ address: z.string(), lastHeardAt: Timestamp })),
+  otherServers: z.array(HeardHost),
+  /** Relays that sent requests to its interface in the last week, from a subnet that is in no network. */
+  unknownRelays: z.array(HeardHost),
   /** For example, that it hands out addresses where another server has been heard. */
   warnings: z.array(z.string()),
 });

@@ -3,7 +3,7 @@ import { useState, type ReactNode } from 'react';
 import { editing } from '../editing/editing.tsx';
 import { Callout } from '../ui/callout.tsx';
 import { DialogForm } from '../ui/dialog.tsx';
-import { BoxedChoice, Choice, FieldGroup } from '../ui/field.tsx';
+import { BoxedChoice, Choice, Field, FieldGroup, Input, textIn } from '../ui/field.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
 import { handsOutAddresses, MODE_IDS, MODES } from './modes.ts';
 import { PoolFields, poolIn } from './pool-fields.tsx';
@@ -23,7 +23,9 @@ function ModeFormBody({ network }: { network: Network }): ReactNode {
     <DialogForm
       submitLabel={starting ? 'Hand out addresses' : 'Save'}
       variant={contested ? 'danger' : 'primary'}
-      onSubmit={(form) => save.mutateAsync({ mode, pool: mode === 'pool' ? poolIn(form) : undefined })}
+      onSubmit={(form) =>
+        save.mutateAsync({ mode, pool: mode === 'pool' ? poolIn(form) : undefined, router: textIn(form, 'router') })
+      }
     >
       <FieldGroup label="Mode" name="mode">
         {MODE_IDS.map((id) => (
@@ -39,6 +41,7 @@ function ModeFormBody({ network }: { network: Network }): ReactNode {
         ))}
       </FieldGroup>
       {mode === 'pool' && <PoolFields network={network} required />}
+      {starting && network.router === null && <RouterField network={network} />}
       {starting && <StartWarning network={network} mode={mode} />}
       {contested && <Choice type="checkbox" required label="I have checked that they will not clash" />}
       {stopping && (
@@ -47,6 +50,17 @@ function ModeFormBody({ network }: { network: Network }): ReactNode {
         </Callout>
       )}
     </DialogForm>
+  );
+}
+
+function RouterField({ network: { link } }: { network: Network }): ReactNode {
+  const hint = link
+    ? 'Without one, machines reach nothing beyond this subnet.'
+    : "Usually the relay's own address. Without one, machines cannot reach Bootline for their files.";
+  return (
+    <Field label="Router" name="router" hint={hint} optional>
+      <Input name="router" />
+    </Field>
   );
 }
 

@@ -22,6 +22,7 @@ import { describeLink, ModeBadge } from './network-status.tsx';
 import { OptionsCard } from './options-card.tsx';
 import { useNetwork } from './queries.ts';
 import { ReadinessCard } from './readiness-card.tsx';
+import { RelayCard } from './relay-card.tsx';
 import { ServicesCard } from './services-card.tsx';
 import { SnippetsCard } from './snippets-card.tsx';
 import { WatchCard } from './watch-card.tsx';
@@ -54,6 +55,7 @@ export function NetworkPage(): ReactNode {
           >
             <ReadinessCard network={network} enabled={!going} />
             <ModeCard network={network} />
+            {!network.link && network.effectiveMode !== 'off' && <RelayCard network={network} />}
             {network.effectiveMode === 'watch' && <WatchCard network={network} />}
             {network.effectiveMode === 'off' && <SnippetsCard network={network} enabled={!going} />}
             <ServicesCard network={network} />

@@ -11,16 +11,16 @@ import { useStatus } from '../overview/queries.ts';
 import { Button } from '../ui/button.tsx';
 import { Callout } from '../ui/callout.tsx';
 import { Card } from '../ui/card.tsx';
-import { Dialog } from '../ui/dialog.tsx';
 import { EmptyState } from '../ui/empty-state.tsx';
 import { PageHeader } from '../ui/page.tsx';
 import { Pager } from '../ui/pager.tsx';
 import { Stacked, Table, type Column } from '../ui/table.tsx';
 import { TextLink } from '../ui/text-link.tsx';
-import { AddNetworkForm } from './network-form.tsx';
+import { AddNetworkDialog } from './network-form.tsx';
 import { ModeBadge, PoolUse } from './network-status.tsx';
 import { useNetworks } from './queries.ts';
 import { ReadinessSummary } from './readiness-card.tsx';
+import { UnknownRelays } from './unknown-relays.tsx';
 
 const COLUMNS: Column<Network>[] = [
   {
@@ -76,13 +76,19 @@ export function NetworksPage(): ReactNode {
       The subnet of each interface that is served appears here.
     </EmptyState>
   );
+  const add = (
+    <Button variant="primary" icon={Plus}>
+      Add a relayed network
+    </Button>
+  );
   return (
     <>
       <PageHeader
         title="Networks"
         description="Where Bootline answers, and whether it hands out addresses there."
-        actions={isAdmin && <AddNetwork />}
+        actions={isAdmin && <AddNetworkDialog trigger={add} />}
       />
+      <UnknownRelays networks={networks.data?.items ?? []} />
       <Card>
         <Table
           label="Networks"
@@ -100,21 +106,5 @@ export function NetworksPage(): ReactNode {
         </Callout>
       )}
     </>
-  );
-}
-
-function AddNetwork(): ReactNode {
-  return (
-    <Dialog
-      title="Add a relayed network"
-      description="For a subnet whose router relays DHCP to this server, as with “ip helper-address”. It starts in proxy mode, which hands out no addresses."
-      trigger={
-        <Button variant="primary" icon={Plus}>
-          Add a relayed network
-        </Button>
-      }
-    >
-      <AddNetworkForm />
-    </Dialog>
   );
 }

@@ -9,6 +9,11 @@ import { WorkersService } from '../workers/workers.service.ts';
 import { subnetsOf } from './link-networks.ts';
 import type { StoredNetwork } from './network-row.ts';
 import { recentSince, warningsOf } from './network-warnings.ts';
+import { readUnknownRelays, type Sighted } from './other-servers.ts';
+
+function toHeardHost({ address, lastHeardAt }: Sighted): Network['otherServers'][number] {
+  return { address, lastHeardAt: lastHeardAt.toISOString() };
+}
 
 /** Adds what is going on in a network to what is stored of it. */
 @Injectable()
@@ -28,7 +33,8 @@ export class NetworkViews {
   async viewer(networks: StoredNetwork[]): Promise<(network: StoredNetwork) => Network> {
     await this.workers.ingestLeases();
     const now = new Date();
-    const where = { networkId: { in: networks.map(({ id }) => id) } };
+    const ids = networks.map(({ id }) => id);
+    const where = { networkId: { in: ids } };
     const counts = await this.prisma.lease.groupBy({
       by: 'networkId',
       where: { ...where, ...inForceAt(now) },
@@ -38,6 +44,7 @@ export class NetworkViews {
       where: { ...where, kind: 'dhcp' },
       orderBy: { lastHeardAt: 'desc' },
     });
+    const relays = await readUnknownRelays(this.prisma, ids);
     const subnets = subnetsOf(this.settings.links);
     const elsewhere = this.settings.databaseUrl ? await subnetsOfSiblings(this.prisma, this.folder.nodeId) : [];
 
@@ -60,7 +67,8 @@ export class NetworkViews {
             : null,
         effectiveMode: this.workers.modeOf(network.cidr),
         activeLeases: counts.find(({ networkId }) => networkId === network.id)?._count ?? 0,
-        otherServers: others.map(({ address, lastHeardAt }) => ({ address, lastHeardAt: lastHeardAt.toISOString() })),
+        otherServers: others.map(toHeardHost),
+        unknownRelays: relays.filter(({ networkId }) => networkId === network.id).map(toHeardHost),
         warnings: warnings.map(({ message, fix }) => `${message} ${fix}`),
       };
     };

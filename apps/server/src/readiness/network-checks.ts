@@ -198,3 +198,12 @@ export function checkRelay({ mode, cidr }: PolicyNetwork, everHeard: boolean, ow
     },
   ];
 }
+
+export function unknownRelayFinding(address: string): Finding {
+  return {
+    code: 'relay',
+    level: 'warning',
+    message: `The relay at ${address} is in no network. Its machines are counted under this one, and get no addresses from Bootline.`,
+    fix: 'Add its subnet on the Networks page.',
+  };
+}

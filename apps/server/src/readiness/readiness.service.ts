@@ -15,6 +15,7 @@ import { readLoaderRows, toLoader } from '../loaders/loader-row.ts';
 import { subnetsOf } from '../networks/link-networks.ts';
 import { type StoredNetwork, toStoredNetwork } from '../networks/network-row.ts';
 import { warningsOf } from '../networks/network-warnings.ts';
+import { readUnknownRelays } from '../networks/other-servers.ts';
 import { subnetsOfSiblings } from '../nodes/node-rows.ts';
 import { NodesService } from '../nodes/nodes.service.ts';
 import { Settings } from '../settings.ts';
@@ -35,6 +36,7 @@ import {
   checkRouter,
   checkServices,
   NOTHING_HEARD,
+  unknownRelayFinding,
 } from './network-checks.ts';
 import { checkNodes } from './node-checks.ts';
 import { bindFinding, checkPortNumbers, checkPorts, takenAhead } from './port-checks.ts';
@@ -89,6 +91,7 @@ export class ReadinessService {
       new Date(Date.now() - Math.min(ADDRESS_WAIT_MS, settings.stallAfterMs)),
     );
     const everHeard = await readEverHeard(prisma, ids);
+    const relays = await readUnknownRelays(prisma, ids);
     const pools = await readPoolUse(prisma, networks, ownAddresses);
     const loaderRows = await readLoaderRows(prisma);
     const loaders = LOADERS.map((slot) => toLoader(slot, loaderRows));
@@ -112,6 +115,9 @@ export class ReadinessService {
         ...(pool ? [checkPool(pool)] : []),
         ...checkRouter(network, !attached),
         ...(attached ? [] : checkRelay(network, everHeard.has(network.id), ownAddresses[0] ?? 'this server')),
+        ...relays
+          .filter(({ networkId }) => networkId === network.id)
+          .map(({ address }) => unknownRelayFinding(address)),
       ];
       checks.push(...toChecks(findings, network));
     }

@@ -56,7 +56,7 @@ export function causeOfNoAddress(events: readonly BootEvent[], client: Client): 
   return {
     code: 'no-address',
     message: `${asked}, and never came back with one. Probably no DHCP server answered it.`,
-    fix: "Check this network's DHCP server and its free addresses. If there is none, set the network to mode pool.",
+    fix: "Check this network's DHCP server and its free addresses. If there is none, set the network to mode pool. Behind a relay, first add its subnet as a network.",
   };
 }
 

@@ -23,7 +23,7 @@ import { type CommitHooks, CommitQueue, MAX_WAITING_WRITES } from './commit-queu
 import { CommittedLeases } from './committed-leases.ts';
 import { ConflictCheck, MAX_PROBES_PER_WINDOW, type Probe } from './conflict-check.ts';
 import { LeaseLog, leaseLogDir } from './lease-log.ts';
-import { chosenServer, SightingFilter } from './other-servers.ts';
+import { chosenServer, SightingFilter, unknownRelay } from './other-servers.ts';
 import { poolStartOf } from './pool-share.ts';
 import { RemoteCommits } from './remote-commits.ts';
 import { renewalLogDir } from './renewal-drain.ts';
@@ -123,7 +123,7 @@ export class AddressService {
 
   /** Notes the other servers that clients choose. */
   overhear(packet: DhcpPacket, network: PolicyNetwork, ourIds: string[]): void {
-    const server = chosenServer(packet);
+    const server = unknownRelay(packet, network.cidr) ?? chosenServer(packet);
     if (!server || ourIds.includes(server.address) || this.ownAddresses.includes(server.address)) return;
     if (this.context.snapshot.siblingAddresses.includes(server.address)) return;
     if (this.sightings.admit(network.id, server))

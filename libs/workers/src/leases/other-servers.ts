@@ -1,5 +1,6 @@
 import { readBsdpRequest } from '@bootline/bsdp';
 import {
+  cidrContains,
   type DhcpPacket,
   MessageType,
   messageTypeOf,
@@ -13,8 +14,8 @@ import {
 export const MAX_OTHER_SERVERS = 16;
 const REPORT_EVERY_MS = 60_000;
 
-/** `boot-file` is a DHCP server whose leases name something to boot. */
-export type ServerKind = 'dhcp' | 'boot-file' | 'proxy-dhcp' | 'bsdp';
+/** `boot-file` is a DHCP server whose leases name something to boot. `relay` is a relay that is in no network. */
+export type ServerKind = 'dhcp' | 'boot-file' | 'proxy-dhcp' | 'bsdp' | 'relay';
 
 export interface HeardServer {
   kind: ServerKind;
@@ -36,6 +37,11 @@ export function chosenServer(packet: DhcpPacket): HeardServer | undefined {
   }
   const address = type === MessageType.Request && optionAddress(packet, Option.ServerIdentifier);
   return address ? { kind: 'dhcp', address } : undefined;
+}
+
+/** A relay outside `cidr`, the network that its request fell back on. What happens behind it says nothing of that network. */
+export function unknownRelay({ giaddr }: DhcpPacket, cidr: string): HeardServer | undefined {
+  return giaddr === NO_ADDRESS || cidrContains(cidr, giaddr) ? undefined : { kind: 'relay', address: giaddr };
 }
 
 /** What an OFFER or an ACK shows its sender to be. Sending machines to one of `ours` makes it no rival boot server. */
