@@ -78,6 +78,12 @@ export function expectText(locator: Locator, text: RegExp): Promise<void> {
   return eventually(async () => expect((await locator.allInnerTexts()).join('\n')).toMatch(text));
 }
 
+/** The browser logs every refused request as an error. This waits for just one, and takes it off the list. */
+export async function expectOneRefusal(faults: string[]): Promise<void> {
+  await eventually(() => expect(faults).toEqual([expect.stringMatching(/status of 40[09]/)]));
+  faults.pop();
+}
+
 /** Goes there by the navigation, without loading a page. */
 export async function openSection(page: Page, section: string): Promise<void> {
   await page.getByRole('navigation', { name: 'Sections' }).getByRole('link', { name: section }).click();

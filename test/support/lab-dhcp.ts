@@ -24,7 +24,7 @@ request subnet-mask, routers, domain-name-servers, domain-name, domain-search, h
 const UDHCPC_ASKS = ['search', 'mtu', 'ntpsrv'].flatMap((name) => ['-O', name]);
 
 /** Runs a real client on the host's `lan0`. */
-export function startDhcpClient(host: Host, program: 'dhclient' | 'udhcpc') {
+export function startDhcpClient(host: Host, program: 'dhclient' | 'udhcpc', flags: string[] = []) {
   const id = randomUUID();
   const [script, log, conf, leases, pid] = ['sh', 'log', 'conf', 'leases', 'pid'].map((end) =>
     join(host.folder, `${id}.${end}`),
@@ -35,7 +35,7 @@ export function startDhcpClient(host: Host, program: 'dhclient' | 'udhcpc') {
     program === 'dhclient'
       ? ['dhclient', '-4', '-d', '-sf', script, '-cf', conf, '-lf', leases, '-pf', pid, 'lan0']
       : ['busybox', 'udhcpc', '-f', '-i', 'lan0', '-s', script, '-t', '20', '-T', '2', '-n', ...UDHCPC_ASKS];
-  const { child, stop } = host.spawn(command, { stdio: 'ignore' });
+  const { child, stop } = host.spawn([...command, ...flags], { stdio: 'ignore' });
 
   const events = (): Record<string, string>[] =>
     (existsSync(log) ? readFileSync(log, 'utf8') : '')

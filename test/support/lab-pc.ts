@@ -1,5 +1,5 @@
 // Virtual PCs with real firmware, and the Linux that they boot.
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { type Host, succeed } from './lab-host.ts';
@@ -10,6 +10,8 @@ import { scratchFolder } from './scratch.ts';
 export const NETBOOT_TREE = '/usr/lib/debian-installer/images/12/amd64/text';
 export const KERNEL = join(NETBOOT_TREE, 'debian-installer/amd64/linux');
 export const SERIAL_CONSOLE = 'console=ttyS0 quiet panic=-1';
+/** Also leaves out the kernel's checks of itself, which are slow to emulate. */
+export const LAB_CMDLINE = `${SERIAL_CONSOLE} cryptomgr.notests mitigations=off rodata=off`;
 
 const BOOT_SECONDS = 240;
 /** For a test that boots one machine. */
@@ -23,30 +25,39 @@ echo LAB-OK-both-initrds
 /bin/busybox poweroff -f
 `;
 
-/** Two initrds with the same file name. Together they print the kernel's command line. */
-export async function makeInitrds(lab: Lab): Promise<string[]> {
-  const [first, second] = [scratchFolder(), scratchFolder()];
-  await lab.call(['lab_initrd', join(first, 'initrd.img')]);
-  mkdirSync(join(second, 'root'));
-  writeFileSync(join(second, 'root/init'), SECOND_INIT, { mode: 0o755 });
-  const pack = 'set -o pipefail; echo init | busybox cpio -o -H newc | gzip >../initrd.img';
-  await succeed(['bash', '-c', pack], { cwd: join(second, 'root') });
-  return [first, second].map((folder) => join(folder, 'initrd.img'));
+/** Two initrds with the same file name, which print the kernel's command line. The second holds `init` and all of `root`. */
+export async function makeInitrds(lab: Lab, init = SECOND_INIT, root = scratchFolder()): Promise<string[]> {
+  const [first, second] = [join(scratchFolder(), 'initrd.img'), join(scratchFolder(), 'initrd.img')];
+  await lab.call(['lab_initrd', first]);
+  writeFileSync(join(root, 'init'), init, { mode: 0o755 });
+  await succeed(['bash', '-c', 'set -o pipefail; find . | busybox cpio -o -H newc | gzip >"$0"', second], {
+    cwd: root,
+  });
+  return [first, second];
 }
 
 export interface Pc {
   kind: 'bios' | 'uefi' | 'uefi-http' | 'uefi-secure' | 'uefi-pxe6';
   mac: string;
   model?: string;
+  /** A raw image, second in its boot order. A PC that has one may restart. */
+  disk?: string;
 }
 
 /** Starts a PC, and gives its serial console up to `marker`. Rejects with the console if that never comes. */
-export async function runPc(lab: Lab, { kind, mac, model = 'Plain' }: Pc, marker: string): Promise<string> {
+export async function runPc(lab: Lab, { kind, mac, model = 'Plain', disk }: Pc, marker: string): Promise<string> {
   const smbios = `type=1,manufacturer=Acme,product=${model},serial=S-${mac.slice(-2)}`;
   const uuid = `00112233-4455-6677-8899-${mac.replaceAll(':', '')}`;
+  const drive = [
+    '-drive',
+    `file=${disk},format=raw,if=none,id=disk`,
+    '-device',
+    'virtio-blk-pci,drive=disk,bootindex=2',
+  ];
+  const hardware = ['-smbios', smbios, '-uuid', uuid, ...(disk ? [...drive, '-action', 'reboot=reset'] : [])];
   const screen = (): string => stripVTControlCharacters(readFileSync(join(lab.folder, 'serial.log'), 'latin1'));
   try {
-    await lab.call(['lab_boot', kind, marker, `${BOOT_SECONDS}`, '-smbios', smbios, '-uuid', uuid], {
+    await lab.call(['lab_boot', kind, marker, `${BOOT_SECONDS}`, ...hardware], {
       env: { LAB_MAC: mac },
       timeout: (BOOT_SECONDS + 30) * 1000,
     });
@@ -71,12 +82,16 @@ export function startSiteDhcp(host: Host, config = ''): ReturnType<Host['start']
   return host.start(['dnsmasq', '--no-daemon', `--conf-file=${file}`], /DHCP, IP range/);
 }
 
-/** A router that sets the "managed" flag, without which iPXE does not try DHCPv6, but itself answers no DHCPv6. */
-export async function startIpv6Router(lab: Lab): ReturnType<Host['start']> {
-  const router = await lab.addHost('router');
-  await router.ip('addr add fd77::2/64 dev lan0 nodad');
+/**
+ * An IPv6 router that itself answers no DHCPv6. With none, iPXE waits for one for 14 s, and keeps a core busy meanwhile.
+ * `managed` sets the flag without which iPXE does not try DHCPv6.
+ */
+export async function startIpv6Router(router: Host, { managed = false } = {}): ReturnType<Host['start']> {
+  await router.ip('addr replace fd77::2/64 dev lan0 nodad');
   const options = ['--conf-file=/dev/null', '--port=0', '--leasefile-ro', '--interface=lan0'];
-  const advertise = ['--enable-ra', '--dhcp-range=fd77::,static', '--dhcp-ignore=tag:!known'];
+  const advertise = managed
+    ? ['--enable-ra', '--dhcp-range=fd77::,static', '--dhcp-ignore=tag:!known']
+    : ['--dhcp-range=fd77::,ra-only'];
   return router.start(['dnsmasq', '--no-daemon', ...options, ...advertise], /router advertisement/);
 }
 

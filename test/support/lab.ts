@@ -22,6 +22,8 @@ export class Lab {
 
   async up() {
     await this.call(['lab_up', this.name]);
+    // A router that a test starts for its PCs must not give the server an address.
+    await this.srv.succeed(['busybox', 'sysctl', '-w', 'net.ipv6.conf.br0.accept_ra=0']);
   }
 
   /** Calls a function of the lab script, such as `lab_boot`, in this lab. Rejects if it fails. */

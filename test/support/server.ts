@@ -56,6 +56,8 @@ export interface ServerOptions {
   args?: string[];
   env?: NodeJS.ProcessEnv;
   library?: string;
+  /** One that has been filled beforehand. */
+  dataDir?: string;
   /** Makes it a node of this database. */
   databaseUrl?: string;
 }
@@ -64,7 +66,7 @@ export interface ServerOptions {
 export async function startServer(options: ServerOptions = {}) {
   const postgres = inject('postgresUrl');
   const place = {
-    dataDir: postgres ? scratchFolder() : await newDataFolder(),
+    dataDir: options.dataDir ?? (postgres ? scratchFolder() : await newDataFolder()),
     library: options.library ?? scratchFolder(),
     ports: { console: await freePort(), dhcp: await freePort(), tftp: await freePort(), http: await freePort() },
     databaseUrl: options.databaseUrl ?? (postgres && (await createDatabase(postgres))),

@@ -1,21 +1,22 @@
 // SeaBIOS, OVMF, iPXE, shim, GRUB and PXELINUX against the built server. A machine takes a whole core, so most are
 // in this one file, where they run one after another.
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { NetworkPatch } from '@bootline/contract';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { BOOTLINE } from '../support/command.ts';
+import type { Host } from '../support/lab-host.ts';
 import {
   blockIpv4,
   BOOT_TEST,
   bootLinux,
   FROM_THE_SITE,
   KERNEL,
+  LAB_CMDLINE,
   makeInitrds,
   NETBOOT_TREE,
   type Pc,
   runPc,
-  SERIAL_CONSOLE,
   startIpv6Router,
   startSiteDhcp,
 } from '../support/lab-pc.ts';
@@ -23,12 +24,14 @@ import { type LabServer, serveIn, startLab } from '../support/lab-server.ts';
 import type { Lab } from '../support/lab.ts';
 import { importFolder, writeFolder } from '../support/matchbox-folder.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { bootAsWorkstation, HOSTILE_LABEL, MODEL, WORKSTATION_CMDLINE } from '../support/workstation.ts';
+import { addWorkstationImages, bootFromMenu, MODEL, uploadFile } from '../support/workstation.ts';
 
 const FROM_OUR_POOL = /^10\.77\.0\.1\d\d$/;
 
 let lab: Lab;
 let initrdFiles: string[];
+let router: Host;
+let advertising: { stop: () => Promise<unknown> } | undefined;
 let machines = 0;
 
 const nextMac = (): string => `52:54:00:77:01:${String(++machines).padStart(2, '0')}`;
@@ -38,8 +41,15 @@ async function besideSiteDhcp(config?: string): Promise<void> {
   onTestFinished(async () => void (await stop()));
 }
 
+async function advertise(flags = {}): Promise<void> {
+  await advertising?.stop();
+  advertising = await startIpv6Router(router, flags);
+}
+
 beforeAll(async () => {
   lab = await startLab();
+  router = await lab.addHost('router');
+  await advertise();
   initrdFiles = await makeInitrds(lab);
 });
 
@@ -47,45 +57,12 @@ describe('bootline serve', () => {
   let server: LabServer;
   let networkId: string;
 
-  async function upload(path: string, bytes: Buffer = readFileSync(path)): Promise<string> {
-    const file = await server.api('POST /files', {
-      query: { name: basename(path) },
-      upload: new Blob([new Uint8Array(bytes)]),
-    });
-    return file.id;
-  }
-
   async function setNetwork(body: NetworkPatch): Promise<void> {
     await server.api('PATCH /networks/:id', { params: { id: networkId }, body: { chain: 'ipxe', ...body } });
   }
 
-  /** Two restricted images for one model, so that only a machine that reports it gets a menu, and then the second. */
-  async function addLinuxImages(): Promise<void> {
-    const kernel = await upload(KERNEL);
-    const initrds = await Promise.all(initrdFiles.map((path) => upload(path)));
-    const add = async (name: string, cmdline: string): Promise<string> =>
-      (await server.api('POST /images', { body: { kind: 'linux', name, kernel, initrds, cmdline } })).id;
-    const other = await add("A rescue ; exit || it's ${mac}", `${SERIAL_CONSOLE} wrong-image`);
-    const wanted = await add('Workstation', WORKSTATION_CMDLINE);
-    await server.api('POST /entitlements', {
-      body: {
-        name: 'By model',
-        effect: 'allow',
-        match: { models: [MODEL] },
-        imageIds: [other, wanted],
-        defaultImageId: wanted,
-      },
-    });
-  }
-
-  /** Boots a new machine through the menu, checks what the kernel got and that the history has just one boot, and gives its screen. */
-  async function bootWorkstation(kind: Pc['kind'], address: RegExp): Promise<string> {
-    const mac = nextMac();
-    await server.api('POST /machines', { body: { macs: [mac], labels: [HOSTILE_LABEL] } });
-    const screen = await bootAsWorkstation(lab, server, { kind, mac }, address);
-    expect(screen).toContain('Boot from disk');
-    return screen;
-  }
+  const bootWorkstation = (kind: Pc['kind'], address: RegExp) =>
+    bootFromMenu(lab, server, { kind, mac: nextMac() }, address);
 
   beforeAll(async () => {
     server = await serveIn(lab, {
@@ -95,21 +72,12 @@ describe('bootline serve', () => {
     const { items } = await server.api('GET /networks');
     networkId = items.find(({ link }) => link?.name === 'br0')!.id;
     await setNetwork({ menuSeconds: 1 });
-    await addLinuxImages();
+    await addWorkstationImages(server, initrdFiles);
     return () => server.stop();
   });
 
   describe('with its own pool', () => {
-    it('boots a BIOS', BOOT_TEST, async () => {
-      await setNetwork({ mode: 'pool' });
-      await bootWorkstation('bios', FROM_OUR_POOL);
-    });
-
-    it('boots UEFI', BOOT_TEST, async () => {
-      await setNetwork({ mode: 'pool' });
-      expect(await bootWorkstation('uefi', FROM_OUR_POOL)).toContain('NBP filename is snponly.efi');
-    });
-
+    // In jobs/, a BIOS boots from a pool behind a relay.
     it('boots UEFI over HTTP', BOOT_TEST, async () => {
       await setNetwork({ mode: 'pool' });
       expect(await bootWorkstation('uefi-http', FROM_OUR_POOL)).toMatch(/URI: http:\S+\/snponly\.efi/);
@@ -123,8 +91,8 @@ describe('bootline serve', () => {
     it('boots UEFI over IPv6', BOOT_TEST, async () => {
       await setNetwork({ mode: 'pool', services: { dhcpv6: true } });
       onTestFinished(await blockIpv4(lab));
-      const router = await startIpv6Router(lab);
-      onTestFinished(async () => void (await router.stop()));
+      await advertise({ managed: true });
+      onTestFinished(() => advertise());
       expect(await bootWorkstation('uefi-pxe6', /^fd77::/)).toContain('Start PXE over IPv6');
     });
   });
@@ -138,10 +106,10 @@ describe('bootline serve', () => {
       // SeaBIOS copies the screen to the serial port too, and the end of its copy can land inside a sentence.
       const config = Buffer.from(`SERIAL 0\nCONSOLE 0\n${'SAY the tree was found\n'.repeat(10)}PROMPT 1\n`);
       const tree = [
-        { path: 'ldlinux.c32', fileId: await upload(join(NETBOOT_TREE, 'ldlinux.c32')) },
-        { path: 'pxelinux.cfg/default', fileId: await upload('default', config) },
+        { path: 'ldlinux.c32', fileId: await uploadFile(server, join(NETBOOT_TREE, 'ldlinux.c32')) },
+        { path: 'pxelinux.cfg/default', fileId: await uploadFile(server, 'default', config) },
       ];
-      const file = await upload(join(NETBOOT_TREE, 'pxelinux.0'));
+      const file = await uploadFile(server, join(NETBOOT_TREE, 'pxelinux.0'));
       const { id } = await server.api('POST /images', { body: { kind: 'file', name: 'PXELINUX', file, tree } });
       await server.api('POST /entitlements', {
         body: { name: 'By MAC', effect: 'allow', match: { macs: [mac] }, imageIds: [id] },
@@ -165,7 +133,7 @@ it('boots a BIOS from an imported Matchbox folder, sent to /boot.ipxe by dnsmasq
   const boot = (stage: string) => ({
     kernel: '/assets/linux',
     initrd: ['/assets/first.img', '--name main /assets/second.img'],
-    args: [SERIAL_CONSOLE, stage, 'config=http://old.example:8080/generic?uuid=${uuid}&mac=${mac:hexhyp}'],
+    args: [LAB_CMDLINE, stage, 'config=http://old.example:8080/generic?uuid=${uuid}&mac=${mac:hexhyp}'],
   });
   const folder = writeFolder({
     'groups/default.json': { profile: 'other' },
@@ -186,14 +154,14 @@ it('boots a BIOS from an imported Matchbox folder, sent to /boot.ipxe by dnsmasq
   const { cmdline } = await bootLinux(lab, { kind: 'bios', mac, model: MODEL });
   const uuid = `00112233-4455-6677-8899-${mac.replaceAll(':', '')}`;
   const url = `http://10.77.0.1/generic?uuid=${uuid}&mac=${mac.replaceAll(':', '-')}`;
-  expect(cmdline).toContain(`${SERIAL_CONSOLE} right-profile config=${url}`);
+  expect(cmdline).toContain(`${LAB_CMDLINE} right-profile config=${url}`);
   await server.expectBoots(mac, { state: 'served', imageName: 'node', firmware: 'bios', model: MODEL, uuid });
   expect(await lab.cli.succeed(['busybox', 'wget', '-qO-', url])).toBe('install to sdb');
 });
 
 it('bootline boot starts a kernel beside dnsmasq, with no set-up', BOOT_TEST, async () => {
   await besideSiteDhcp();
-  const cmdline = `${SERIAL_CONSOLE} a="b c" extra={{ ID "${KERNEL}" }}`;
+  const cmdline = `${LAB_CMDLINE} a="b c" extra={{ ID "${KERNEL}" }}`;
   const command = [...BOOTLINE, 'boot', KERNEL, ...initrdFiles, '--cmdline', cmdline, '--interface', 'br0'];
   const { stop } = await lab.srv.start(command, /br0/);
   onTestFinished(async () => void (await stop()));
@@ -209,11 +177,11 @@ it('bootline boot --api starts what an outside Pixiecore API names', BOOT_TEST, 
   mkdirSync(join(site, 'v1/boot'), { recursive: true });
   copyFileSync(KERNEL, join(site, 'vmlinuz'));
   const initrd = initrdFiles.map((path) => `file://${path}`);
-  const cmdline = `${SERIAL_CONSOLE} a="b c" extra={{ URL "/vmlinuz" }}`;
+  const cmdline = `${LAB_CMDLINE} a="b c" extra={{ URL "/vmlinuz" }}`;
   writeFileSync(join(site, 'v1/boot', mac), JSON.stringify({ kernel: '/vmlinuz', initrd, cmdline }));
   // On the server's loopback, where the machine cannot reach it: every file has to come through us.
   const web = lab.srv.spawn(['busybox', 'httpd', '-f', '-p', '127.0.0.1:4242', '-h', site]);
-  const folders = initrdFiles.flatMap((path) => ['--api-files', dirname(path)]);
+  const folders = initrdFiles.flatMap((path) => ['--outside-files', dirname(path)]);
   const command = [...BOOTLINE, 'boot', '--api', 'http://127.0.0.1:4242', ...folders, '--interface', 'br0'];
   const server = await lab.srv.start(command, /br0/);
   onTestFinished(async () => void (await Promise.all([server.stop(), web.stop()])));

@@ -9,13 +9,27 @@ import { BOOTLINE } from '../../support/command.ts';
 import { newDataFolder } from '../../support/data-folder.ts';
 import { startDhcpClient } from '../../support/lab-dhcp.ts';
 import { type Host, succeed } from '../../support/lab-host.ts';
-import { BOOT_TEST, FROM_THE_SITE, KERNEL, makeInitrds, runPc, startSiteDhcp } from '../../support/lab-pc.ts';
+import {
+  BOOT_TEST,
+  FROM_THE_SITE,
+  KERNEL,
+  makeInitrds,
+  runPc,
+  startIpv6Router,
+  startSiteDhcp,
+} from '../../support/lab-pc.ts';
 import { type LabServer, serveIn, startLab } from '../../support/lab-server.ts';
 import { countSent, listeningOn } from '../../support/lab-wire.ts';
 import { CLIENT, type Lab, LAB_SOURCES } from '../../support/lab.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { ADMIN_TOKEN, eventually, launch } from '../../support/server.ts';
-import { bootAsWorkstation, HOSTILE_LABEL, MODEL, WORKSTATION_CMDLINE } from '../../support/workstation.ts';
+import {
+  bootAsWorkstation,
+  bootFromMenu,
+  HOSTILE_LABEL,
+  MODEL,
+  WORKSTATION_CMDLINE,
+} from '../../support/workstation.ts';
 
 const BIOS = { kind: 'bios', mac: '52:54:00:77:11:01', model: MODEL } as const;
 const UEFI = { kind: 'uefi', mac: '52:54:00:77:11:02', model: MODEL } as const;
@@ -80,6 +94,7 @@ async function makeInstallerIso() {
 beforeAll(async () => {
   lab = await startLab();
   laptop = await lab.addHost('laptop');
+  await startIpv6Router(await lab.addHost('router'));
   await startSiteDhcp(lab.cli, 'dhcp-option=option:dns-server,10.77.0.53\ndomain=site.example');
   const dataDir = await newDataFolder();
   server = await serveIn(lab, { library: scratchFolder(), interfaces: [], wrapper: UNPRIVILEGED, dataDir });
@@ -157,8 +172,7 @@ it('boots a BIOS and a UEFI machine into an installer', { timeout: 2 * BOOT_TEST
   await api('POST /entitlements', { body: { effect: 'allow', ...rule } });
   const network = (await api('GET /networks')).items[0]!;
   await api('PATCH /networks/:id', { params: network, body: { menuSeconds: 1 } });
-  await api('POST /machines', { body: { macs: [UEFI.mac], labels: [HOSTILE_LABEL] } });
-  expect(await bootAsWorkstation(lab, server, UEFI, FROM_THE_SITE)).toContain('Boot from disk');
+  await bootFromMenu(lab, server, UEFI, FROM_THE_SITE);
   await expectText(step('Start the machine'), new RegExp(`${UEFI.mac}.*UEFI x64`, 's'));
 
   // The first has that menu too by now, and is not installed twice.
