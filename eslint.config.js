@@ -12,7 +12,7 @@ const INPUT_OUTPUT = ['node:fs', 'node:fs/*', 'node:dgram', 'node:http', 'node:c
 const LAYERS = {
   protocol: [['protocol'], CONTROL_PLANE],
   logic: [['logic'], CONTROL_PLANE],
-  os: [[], CONTROL_PLANE],
+  os: [['protocol'], CONTROL_PLANE],
   media: [['protocol'], CONTROL_PLANE],
   contract: [['protocol'], CONTROL_PLANE],
   importers: [['protocol', 'logic', 'contract'], CONTROL_PLANE],

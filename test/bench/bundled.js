@@ -1,35 +1,26 @@
-// Node 20 cannot run TypeScript, so measurements that use the tests' lab are bundled first.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+// Node 20 cannot run TypeScript, so measurements are bundled first, to a place from which packages are found.
+import { rmSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
-/** These find files of their own beside their code. */
-const UNBUNDLED = Object.fromEntries(
-  ['esbuild', 'playwright-core'].map((name) => [name, fileURLToPath(import.meta.resolve(name))]),
-);
+const urlOf = (path) => new URL(path, import.meta.url);
 
 export async function runBundled(measurements) {
-  const folder = mkdtempSync(join(tmpdir(), 'bootline-bench-'));
-  const outfile = join(folder, 'bench.mjs');
-  const quotedUrl = (path) => JSON.stringify(new URL(path, import.meta.url));
-
+  const outfile = urlOf(`../../node_modules/.cache/bootline-bench-${process.pid}.mjs`);
   try {
     await build({
-      entryPoints: [fileURLToPath(new URL(measurements, import.meta.url))],
-      outfile,
+      entryPoints: [fileURLToPath(urlOf(measurements))],
+      outfile: fileURLToPath(outfile),
       bundle: true,
+      packages: 'external',
       platform: 'node',
       format: 'esm',
-      // The support files find the repository from their own place, and so does `require`.
-      define: { 'import.meta.url': quotedUrl('../support/') },
-      banner: { js: `const require = (await import('node:module')).createRequire(${quotedUrl('.')});` },
-      alias: { ...UNBUNDLED, vitest: fileURLToPath(new URL('without-vitest.ts', import.meta.url)) },
-      external: Object.values(UNBUNDLED),
+      // The support files find the repository from their own place.
+      define: { 'import.meta.url': JSON.stringify(urlOf('../support/')) },
+      alias: { vitest: fileURLToPath(urlOf('without-vitest.ts')) },
     });
-    await import(pathToFileURL(outfile));
+    await import(outfile);
   } finally {
-    rmSync(folder, { recursive: true });
+    rmSync(outfile, { force: true });
   }
 }

@@ -1,4 +1,4 @@
 // How fast a large fleet is decided and previewed. After `npm run build`: node test/bench/decide.js
-import { runInPlace } from './in-place.js';
+import { runBundled } from './bundled.js';
 
-await runInPlace('decide-measurements.ts');
+await runBundled('decide-measurements.ts');

@@ -1,4 +1,4 @@
 // How fast a long history is searched and charted. After `npm run build`: node test/bench/history.js [embedded|postgres]
-import { runInPlace } from './in-place.js';
+import { runBundled } from './bundled.js';
 
-await runInPlace('history-measurements.ts');
+await runBundled('history-measurements.ts');

@@ -1,4 +1,4 @@
 // How an import's time grows with its rows. On Linux, after `npm run build`: node test/bench/import.js [ROWS...]
-import { runInPlace } from './in-place.js';
+import { runBundled } from './bundled.js';
 
-await runInPlace('import-measurements.ts');
+await runBundled('import-measurements.ts');

@@ -1,4 +1,5 @@
 import { decodeDhcp, decodeDhcp6, Option } from '@bootline/dhcp';
+import { Offset } from '@bootline/dhcp/internal';
 import type { PacketService } from './packet.ts';
 import { nestedOptions } from './values.ts';
 
@@ -6,9 +7,6 @@ import { nestedOptions } from './values.ts';
 const SIGNATURE = /(?<=(?:^|[\\/])[\da-v]{31,32})[\da-v]{12}(?![\da-z])/gi;
 /** People write `@` and `/` into a password unescaped, so it is taken to reach the last `@`. */
 const CREDENTIALS = /(?<=:\/\/)(?:(?![\d.]+:\d+\/|\[)[^/:]*:.*|[^/]*)(?=@)/gs;
-
-const SNAME = { start: 44, end: 108 };
-const FILE = { start: 108, end: 236 };
 
 /** A copy with the credentials of URLs and the signatures in paths overwritten by `*`. No length changes. */
 export function maskSecrets(service: PacketService, original: Buffer): Buffer {
@@ -30,8 +28,8 @@ function textsOfDhcp(bytes: Buffer): Buffer[][] | undefined {
     if (nested) texts.push(...nested.map((option) => [option.data]));
     else byCode.set(code, [...(byCode.get(code) ?? []), data]);
   }
-  if (sname) texts.push([bytes.subarray(SNAME.start, SNAME.end)]);
-  if (file) texts.push([bytes.subarray(FILE.start, FILE.end)]);
+  if (sname) texts.push([bytes.subarray(Offset.sname, Offset.file)]);
+  if (file) texts.push([bytes.subarray(Offset.file, Offset.cookie)]);
   return [...texts, ...byCode.values()];
 }
 

@@ -2,6 +2,7 @@
 import { SERVER_PORT } from '@bootline/dhcp';
 import { DHCP6_SERVER_PORT } from '@bootline/dhcp/internal';
 import { BOOT_SERVER_PORT } from '@bootline/pxe';
+import { TFTP_PORT } from '@bootline/tftp/internal';
 import { datagram } from './datagram.ts';
 import { type CapturedPacket, endsOf, type PacketService } from './packet.ts';
 
@@ -19,7 +20,7 @@ const USUAL_PORTS: Record<PacketService, number> = {
   dhcp: SERVER_PORT,
   pxe: BOOT_SERVER_PORT,
   dhcpv6: DHCP6_SERVER_PORT,
-  tftp: 69,
+  tftp: TFTP_PORT,
 };
 
 export function writePcap(packets: readonly CapturedPacket[], comment: string): Buffer {

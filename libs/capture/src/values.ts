@@ -1,5 +1,5 @@
 import { type DhcpOption, formatIpv4, Option } from '@bootline/dhcp';
-import { formatIpv6 } from '@bootline/dhcp/internal';
+import { formatIpv6, readOptions } from '@bootline/dhcp/internal';
 import { firmwareOfArchitecture } from '@bootline/pxe';
 import { readableText } from '@bootline/tftp/internal';
 
@@ -45,16 +45,7 @@ export function visible(text: string): string {
 /** Undefined unless the whole value is a list of options. Unlike a codec, it keeps order and repeats. */
 export function nestedOptions(bytes: Buffer): DhcpOption[] | undefined {
   const options: DhcpOption[] = [];
-  for (let at = 0; at < bytes.length;) {
-    const code = bytes.readUInt8(at++);
-    if (code === Option.End) break;
-    if (code === Option.Pad) continue;
-    const end = at + 1 + (bytes[at] ?? 0);
-    if (end > bytes.length) return undefined;
-    options.push({ code, data: bytes.subarray(at + 1, end) });
-    at = end;
-  }
-  return options;
+  return readOptions(bytes, 0, bytes.length, options) === undefined ? options : undefined;
 }
 
 export const hex = (data: Buffer): string => data.toString('hex').replace(/..(?!$)/g, '$&:');

@@ -1,19 +1,23 @@
 import { formatIpv4 } from './ipv4.ts';
 import { formatHardwareAddress } from './mac.ts';
 import { Option } from './options.ts';
-import { MAGIC_COOKIE, MAX_HLEN, MAX_PACKET_BYTES, Offset, Op, PLAN9_COOKIE } from './packet.ts';
-import type { DhcpOption, DhcpPacket, Rejection } from './packet.ts';
+import {
+  type DhcpOption,
+  type DhcpPacket,
+  MAGIC_COOKIE,
+  MAX_HLEN,
+  MAX_PACKET_BYTES,
+  Offset,
+  Op,
+  OVERLOADABLE_FIELDS,
+  PLAN9_COOKIE,
+  type Rejection,
+} from './packet.ts';
 
 export type DecodeFault = 'truncated' | 'oversized' | 'bad-op' | 'bad-hlen' | 'bad-option' | 'bad-overload';
 export type DecodeResult = { ok: true; packet: DhcpPacket } | ({ ok: false } & Rejection<DecodeFault>);
 
 const reject = (reason: DecodeFault, message: string): DecodeResult => ({ ok: false, reason, message });
-
-/** In the order in which RFC 2131 section 4.1 has them read. */
-const OVERLOADABLE_FIELDS = [
-  { bit: 1, name: 'file', start: Offset.file, end: Offset.cookie },
-  { bit: 2, name: 'sname', start: Offset.sname, end: Offset.file },
-] as const;
 
 /** Reads a UDP payload of 236 to 8192 bytes, and never throws. Option values are views of `bytes`, not copies. */
 export function decodeDhcp(bytes: Buffer): DecodeResult {
@@ -76,7 +80,7 @@ function withOptions(packet: DhcpPacket, bytes: Buffer): DecodeResult {
 }
 
 /** Returns the code of an option that overruns the area. A missing End is tolerated: nothing is lost without it. */
-function readOptions(bytes: Buffer, start: number, end: number, into: DhcpOption[]): number | undefined {
+export function readOptions(bytes: Buffer, start: number, end: number, into: DhcpOption[]): number | undefined {
   let at = start;
   while (at < end) {
     const code = bytes[at++] ?? Option.End;

@@ -1,4 +1,5 @@
 // For the rest of Bootline. This is not packed, and promises nothing.
+export { readOptions } from './decode.ts';
 export { isBroadcastOf, networkOf } from './ipv4.ts';
 export { formatHardwareAddress } from './mac.ts';
 export { Offset } from './packet.ts';

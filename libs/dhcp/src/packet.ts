@@ -58,6 +58,12 @@ export const Offset = {
   options: 240,
 } as const;
 
+/** In the order in which RFC 2131 section 4.1 has them read, and RFC 3396 joins them. */
+export const OVERLOADABLE_FIELDS = [
+  { bit: 1, name: 'file', start: Offset.file, end: Offset.cookie },
+  { bit: 2, name: 'sname', start: Offset.sname, end: Offset.file },
+] as const;
+
 export const MAGIC_COOKIE = 0x63825363;
 export const PLAN9_COOKIE = 'p9  ';
 export const MAX_HLEN = 16;

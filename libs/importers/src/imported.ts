@@ -1,5 +1,6 @@
 // What every reader gives, whichever tool wrote the file.
 import type { AnswerFile, DhcpOptions, Firmware, MachineDhcp, Match } from '@bootline/contract';
+import type { MachineNetboot } from '@bootline/policy';
 
 /** Where in the user's files something was written. `file` is left out for the file that was asked for. */
 export interface Origin {
@@ -11,21 +12,6 @@ export interface Problem extends Origin {
   /** An error stops the import. A warning says what was left out or read differently. */
   severity: 'error' | 'warning';
   message: string;
-}
-
-/** What Smee and Tinkerbell say about a machine's boot. */
-export interface Netboot {
-  allowPxe: boolean;
-  /** The record is switched off: Smee gives it no address either. */
-  disabled?: true;
-  /** Beats `script`. */
-  scriptUrl?: string;
-  script?: string;
-  console?: string;
-  facility?: string;
-  vlan?: string;
-  arch?: string;
-  osie?: { baseUrl?: string; kernel?: string; initrd?: string };
 }
 
 /** Unless `keepDuplicates` is set, a MAC address belongs to one machine, and an address that is given twice has a warning. */
@@ -40,7 +26,7 @@ export interface ImportedMachine extends Origin {
   serial?: string;
   labels?: string[];
   dhcp?: MachineDhcp;
-  netboot?: Netboot;
+  netboot?: MachineNetboot;
 }
 
 export interface ImportedNetwork extends Origin, Partial<DhcpOptions> {

@@ -1,5 +1,3 @@
-import { constants } from 'node:fs';
-import { open } from 'node:fs/promises';
 import { isAbsolute, relative, sep } from 'node:path';
 
 const FAULTS: Record<string, string> = {
@@ -25,22 +23,4 @@ export function describeDiskFault(cause: unknown): string {
 export function isWithin(folder: string, path: string): boolean {
   const route = relative(folder, path);
   return route !== '..' && !route.startsWith(`..${sep}`) && !isAbsolute(route);
-}
-
-/** Reads at most `limit` bytes from the start of a file. */
-export async function readStart(path: string, limit: number): Promise<Buffer> {
-  // Without O_NONBLOCK, a FIFO put in the file's place since it was checked would hold a thread for ever.
-  const file = await open(path, constants.O_RDONLY | constants.O_NONBLOCK);
-  try {
-    const bytes = Buffer.alloc(Math.min((await file.stat()).size, limit));
-    let filled = 0;
-    while (filled < bytes.length) {
-      const { bytesRead } = await file.read(bytes, filled, bytes.length - filled, filled);
-      if (bytesRead === 0) break;
-      filled += bytesRead;
-    }
-    return bytes.subarray(0, filled);
-  } finally {
-    await file.close();
-  }
 }

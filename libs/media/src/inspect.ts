@@ -1,6 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { describeDiskFault, readStart } from './disk.ts';
+import { readStart } from './bounded-file.ts';
+import { describeDiskFault } from './disk.ts';
 import { findClashes } from './library/clashes.ts';
 import { scanLibrary } from './library/scan-library.ts';
 import { readInfoFile } from './nbi/info-file.ts';

@@ -19,7 +19,7 @@ export async function syncFolder(path: string): Promise<void> {
   await folder.sync().finally(() => folder.close());
 }
 
-export function syncFolderNow(path: string): void {
+function syncFolderNow(path: string): void {
   if (!CAN_SYNC_FOLDERS) return;
   const descriptor = openSync(path, 'r');
   try {

@@ -1,3 +1,4 @@
+import type { Link, LinkOptions, PreparedReplies } from '@bootline/tftp';
 import { DeviceSocket } from './device-socket.ts';
 import { checkEndpoint, type Endpoint, familyOf, socketError } from './endpoint.ts';
 import { type Libc, loadLibc } from './libc.ts';
@@ -6,23 +7,9 @@ import { Poller, type Reader } from './poller.ts';
 import { PORT_AT, SOCKADDR, sockaddrOf } from './sockaddr.ts';
 import { socketPlatform } from './socket-platform.ts';
 
-export interface PeerSocketOptions {
+export interface PeerSocketOptions extends LinkOptions {
+  /** May name a device too. */
   local: Endpoint;
-  peer: Endpoint;
-  /** The bytes are overwritten by the next packet. */
-  onPacket(bytes: Buffer): void;
-  /** Gives the answer to a packet from anyone but the peer, if it is to have one. */
-  answerStranger(bytes: Buffer): Buffer | undefined;
-}
-
-/** Replies of `replyBytes` each, which are packets of `packetBytes` that lie back to back in `bytes`. */
-export interface PreparedReplies {
-  readonly bytes: Buffer;
-  readonly packetBytes: number;
-  readonly replyBytes: number;
-  readonly isSpent: boolean;
-  /** Takes a packet of four bytes as a big-endian number, and `performance.now()`. Gives its reply's offset, or -1. */
-  replyTo(word: number, now: number): number;
 }
 
 const IPPROTO_UDP = 17;
@@ -46,7 +33,7 @@ let poller: Poller | undefined;
  * A UDP socket for one conversation, several times cheaper for each packet than `dgram`: it allocates nothing, is read
  * in batches, and hands the kernel a whole window in one call. Only where `hasFastPaths()`.
  */
-export class PeerSocket implements Reader {
+export class PeerSocket implements Link, Reader {
   readonly port: number;
   readonly #libc: Libc;
   readonly #linux: LinuxCalls;

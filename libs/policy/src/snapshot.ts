@@ -32,7 +32,9 @@ export interface Rule {
 /** What a Smee or Tinkerbell record says about a machine's boot. */
 export interface MachineNetboot {
   allowPxe: boolean;
+  /** The record is switched off: Smee gives it no address either. */
   disabled?: true;
+  /** Beats `script`. */
   scriptUrl?: string;
   script?: string;
   console?: string;

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import type { RequestListener } from 'node:http';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { probeMac, type MacProbeOptions, type ProbeResult, type ProbeStep } from './index.ts';
+import { probeMac, type ProbeStep } from './index.ts';
 import { HOST, IMAGES, ROOT_BYTES, contentOf, serveRanges, startSite, type SiteOptions } from './test-support.ts';
+import type { MacProbeOptions, ProbeResult } from './types.ts';
 
 async function play(siteOptions: SiteOptions = {}, options: Partial<MacProbeOptions> = {}) {
   const site = await startSite(siteOptions);

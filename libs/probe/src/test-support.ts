@@ -6,7 +6,7 @@ import type { BsdpRequest } from '@bootline/bsdp';
 import { decodeDhcp } from '@bootline/dhcp';
 import { bindUdp } from '@bootline/os';
 import { ErrorCode, TftpError, TftpServer } from '@bootline/tftp';
-import type { MacProbeOptions } from './index.ts';
+import type { MacProbeOptions } from './types.ts';
 
 export const HOST = '127.0.0.1';
 export const IMAGES = [

@@ -1,7 +1,9 @@
 import {
   addressOption,
+  type BootFields,
   BROADCAST_ADDRESS,
   CLIENT_PORT,
+  type DhcpOption,
   encodeDhcp,
   MAX_FILE_BYTES,
   MessageType,
@@ -10,7 +12,6 @@ import {
   optionData,
   replyTo,
   SERVER_PORT,
-  type DhcpOption,
 } from '@bootline/dhcp';
 import { RASPBERRY_PI_MENU } from './raspberry-pi.ts';
 import type { PxeRequest } from './request.ts';
@@ -21,13 +22,6 @@ export interface BootAnswer {
   tftpAddress: string;
   /** A path or a URL. A Pi knows its own file names, so it may be empty. */
   file: string;
-}
-
-export interface BootFields {
-  siaddr: string;
-  sname: string;
-  file: string;
-  options: DhcpOption[];
 }
 
 export interface ProxyReply {

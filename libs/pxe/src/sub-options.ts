@@ -1,4 +1,5 @@
-import { Option } from '@bootline/dhcp';
+import { type DhcpOption, Option } from '@bootline/dhcp';
+import { readOptions } from '@bootline/dhcp/internal';
 
 export type SubOption = [code: number, data: Buffer];
 
@@ -7,19 +8,9 @@ export const PxeSubOption = { DiscoveryControl: 6, BootMenu: 9, MenuPrompt: 10, 
 
 /** The options nested in option 43 or 175, up to the first that is cut short. */
 export function readSubOptions(bytes: Buffer | undefined): Map<number, Buffer> {
-  const found = new Map<number, Buffer>();
-  if (!bytes) return found;
-  let at = 0;
-  while (at + 1 < bytes.length) {
-    const code = bytes.readUInt8(at++);
-    if (code === Option.End) break;
-    if (code === Option.Pad) continue;
-    const length = bytes.readUInt8(at++);
-    if (at + length > bytes.length) break;
-    found.set(code, bytes.subarray(at, at + length));
-    at += length;
-  }
-  return found;
+  const options: DhcpOption[] = [];
+  if (bytes) readOptions(bytes, 0, bytes.length, options);
+  return new Map(options.map(({ code, data }) => [code, data]));
 }
 
 export function encodeSubOptions(options: SubOption[]): Buffer {

@@ -1,6 +1,7 @@
 import type { Client } from '@bootline/timeline';
 import { expect, test } from 'vitest';
-import { type Claim, Claims, MAX_CLAIMS } from './claims.ts';
+import type { Claim } from './claim.ts';
+import { Claims, MAX_CLAIMS } from './claims.ts';
 
 const mac = '02:00:00:00:00:01';
 const SPENT = { spentArmedAt: 5, installed: true };

@@ -85,9 +85,9 @@ export interface TftpConfig {
     | 'retries'
     | 'giveUpMs'
   >;
-  /** Listen on this IP version alone. */
   /** Keeps to `dgram`, even where a faster way exists. */
   plainSockets?: boolean;
+  /** Listen on this IP version alone. */
   ipVersion?: 4 | 6;
   /** The plain files. With no roots, only the uploads' settings and `silentMissing` matter. */
   folder?: FolderSettings;

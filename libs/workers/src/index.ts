@@ -1,4 +1,5 @@
-export { type Claim, MAX_CLAIMS } from './claims.ts';
+export type { Claim } from './claim.ts';
+export { MAX_CLAIMS } from './claims.ts';
 export type {
   Link,
   NetBootConfig,
@@ -24,7 +25,6 @@ export { plainAddress, ProxyList, type Subnet } from './http/proxy-list.ts';
 export { MAX_PATCH_BYTES } from './smee/loaders.ts';
 export { modeOf } from './network-mode.ts';
 export { MAX_SELECTIONS } from './selections.ts';
-export type { SpoolBatch } from './spool/spool-reader.ts';
 export { subnetOf } from './leases/client-settings.ts';
 export { OfferListener } from './leases/offer-listener.ts';
 export type { ServerKind, ServerSighting } from './leases/other-servers.ts';

@@ -1,8 +1,9 @@
 import { encodeDhcp, MessageType, Option, requestFrom } from '@bootline/dhcp';
 import type { Client } from '@bootline/timeline';
 import { expect, test } from 'vitest';
-import { BOOTS_PER_MAC, type Claim, Claims, MAX_CLAIMS } from './claims.ts';
-import { MAX_WAITING_LISTS } from './dhcp/list-queue.ts';
+import type { Claim } from './claim.ts';
+import { BOOTS_PER_MAC, Claims, MAX_CLAIMS } from './claims.ts';
+import { MAX_WAITING } from './dhcp/sender-queue.ts';
 import { Triage } from './dhcp/triage.ts';
 import { KnownMacs } from './known-macs.ts';
 import { NEW_BOOTS_AT_ONCE } from './runtime/allowance.ts';
@@ -60,7 +61,7 @@ test("a known machine's DISCOVER passes a full queue", () => {
   const triage = new Triage(new Drops(), (turn) => turns.push(turn), knowing(KNOWN));
   const options = [{ code: Option.MessageType, data: Buffer.of(MessageType.Discover) }];
   const send = (mac: string) => triage.take(encodeDhcp(requestFrom(mac, { options })), '', () => answered.push(mac));
-  for (let number = 0; number < MAX_WAITING_LISTS + 100; number++) send(macOf(number));
+  for (let number = 0; number < MAX_WAITING + 100; number++) send(macOf(number));
   send(KNOWN);
   for (const turn of turns.splice(0)) turn();
   expect(answered).toContain(KNOWN);

@@ -2,9 +2,9 @@
 import { giveBackMemoryWhenIdle } from '@bootline/os';
 import { DEFAULT_GRACE_MS, type WorkerName } from './config.ts';
 import type { FromWorker, ToWorker } from './messages.ts';
-import { boundTables } from './runtime/bound-tables.ts';
-import type { Service, WorkerContext } from './runtime/context.ts';
+import type { WorkerContext } from './runtime/context.ts';
 import { ListenError } from './runtime/listeners.ts';
+import { type Service, together } from './runtime/service.ts';
 import { Worker } from './runtime/worker.ts';
 
 const SERVICES: Record<WorkerName, () => Promise<{ createService(context: WorkerContext): Service }>> = {
@@ -14,7 +14,7 @@ const SERVICES: Record<WorkerName, () => Promise<{ createService(context: Worker
   http: async () => {
     const [http, syslog] = await Promise.all([import('./http/service.ts'), import('./syslog/service.ts')]);
     return {
-      createService: (context) => syslog.together([http.createService(context), syslog.createService(context)]),
+      createService: (context) => together([http.createService(context), syslog.createService(context)]),
     };
   },
 };
@@ -33,7 +33,7 @@ function send(message: FromWorker, then?: () => void): void {
 async function handle(message: ToWorker): Promise<void> {
   if (message.type === 'start') {
     const { createService } = await loading;
-    worker = new Worker(message, (context) => createService(boundTables(context)), send);
+    worker = new Worker(message, createService, send);
   }
   await worker?.handle(message);
   if (message.type === 'stop') process.exit(0);

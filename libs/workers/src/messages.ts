@@ -1,7 +1,7 @@
 import type { Lease, LeaseWrite } from '@bootline/dhcp';
 import type { Snapshot, SnapshotChange } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
-import type { Claim } from './claims.ts';
+import type { Claim } from './claim.ts';
 import type { Jump } from './clock.ts';
 import type { Link, Reach, WorkerConfig } from './config.ts';
 import type { Refusal } from './leases/commit-queue.ts';

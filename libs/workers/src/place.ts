@@ -1,5 +1,5 @@
 import { isIPv6 } from 'node:net';
-import { cidrContains, parseIpv4 } from '@bootline/dhcp';
+import { cidrContains, parseCidr, parseIpv4 } from '@bootline/dhcp';
 import {
   DEFAULT_NETWORK_SETTINGS,
   handsOutAddresses,
@@ -52,10 +52,9 @@ function networksOf({ config, snapshot }: Context): Networks {
     const relayed = all
       // An earlier run on loopback leaves its network behind, and no relay leads there.
       .filter(({ cidr }) => !attached.has(cidr) && cidr !== LOOPBACK_SUBNET)
-      .map((network) => {
-        const [base = '', prefixLength] = network.cidr.split('/');
-        const first = parseIpv4(base) ?? 0;
-        return { first, last: first + 2 ** (32 - Number(prefixLength)) - 1, network };
+      .flatMap((network) => {
+        const range = parseCidr(network.cidr);
+        return range ? { ...range, network } : [];
       });
     prepared.set(
       snapshot.networks,

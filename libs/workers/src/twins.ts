@@ -1,6 +1,6 @@
 import { TWIN_WINDOW_MS } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
-import type { Claim } from './claims.ts';
+import type { Claim } from './claim.ts';
 
 /**
  * Pairs the ids that several nodes minted for one boot. So a node that was passed over still sees how far the machine

@@ -13,7 +13,7 @@ import { createDatabase } from '../../support/postgres.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { ADMIN_TOKEN, freePort, launch } from '../../support/server.ts';
 import { withDatabase } from '../../support/with-database.ts';
-import { ruleAt } from '../decide-fleet.ts';
+import { ruleAt, storeRules } from '../decide-fleet.ts';
 
 export interface Size {
   machines: number;
@@ -50,14 +50,10 @@ async function seed(prisma: PrismaClient, { machines, rules, leases, boots }: Si
     FROM generate_series(0, ${leases - 1}) AS n, LATERAL (SELECT ${mac}) AS own(mac)`);
 
   const imageIds = (await prisma.image.findMany()).map(({ id }) => id);
-  const made = Array.from({ length: rules }, (_, index) => ruleAt(index, imageIds));
-  await prisma.entitlement.createMany({
-    data: made.map(({ imageIds, ...rule }) => ({ ...rule, match: rule.match as object })),
-  });
-  await prisma.entitlementImage.createMany({
-    data: made.flatMap(({ id, imageIds }) => imageIds.map((imageId) => ({ entitlementId: id, imageId }))),
-  });
-  await prisma.installation.updateMany({ data: { revision: { increment: 1 } } });
+  await storeRules(
+    prisma,
+    Array.from({ length: rules }, (_, index) => ruleAt(index, imageIds)),
+  );
   await prisma.$executeRawUnsafe('ANALYZE');
 }
 

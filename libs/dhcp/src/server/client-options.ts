@@ -9,7 +9,7 @@ import {
 } from './option-values.ts';
 
 /** What a reply of 1472 bytes has left beside its header and the options of the protocol. */
-export const MAX_SETTINGS_BYTES = 1150;
+const MAX_SETTINGS_BYTES = 1150;
 
 /** Settings of a network or of a machine. Null or an empty list means that the option is not sent. */
 export interface OptionSettings {

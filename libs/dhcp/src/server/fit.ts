@@ -1,13 +1,8 @@
 // Fits options into a size limit: first in the options field, then in `file` and `sname` (RFC 2131 section 4.1).
 import { encodeDhcp, encodedLength } from '../encode.ts';
 import { Option } from '../options.ts';
-import { type DhcpOption, type DhcpPacket, MAX_OPTION_BYTES, Offset } from '../packet.ts';
+import { type DhcpOption, type DhcpPacket, MAX_OPTION_BYTES, OVERLOADABLE_FIELDS } from '../packet.ts';
 
-/** In the order in which RFC 3396 joins the parts of an option. */
-const FIELDS = [
-  { name: 'file', bit: 1, start: Offset.file, end: Offset.cookie },
-  { name: 'sname', bit: 2, start: Offset.sname, end: Offset.file },
-] as const;
 const OVERLOAD_OPTION_BYTES = 3;
 const CLASSLESS_ROUTES = 121;
 
@@ -32,7 +27,8 @@ export function encodeToFit(packet: DhcpPacket, fitting: Fitting): { bytes: Buff
   if (needed + encodedLength(fitting.extra) - encodedLength([]) <= room)
     return { bytes: encodeWith(packet, fitting.wanted.concat(fitting.extra)), leftOut: [] };
 
-  const fields = needed > room && fitting.mayOverload ? FIELDS.filter(({ name }) => packet[name] === '') : [];
+  const fields =
+    needed > room && fitting.mayOverload ? OVERLOADABLE_FIELDS.filter(({ name }) => packet[name] === '') : [];
   const main: Area = { room: room - (fields.length > 0 ? OVERLOAD_OPTION_BYTES : 0), options: [] };
   // Each field keeps a byte for its End.
   const overflow = fields.map((field) => ({

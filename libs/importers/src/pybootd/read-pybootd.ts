@@ -1,5 +1,5 @@
 import type { Match } from '@bootline/contract';
-import { uuidFromSmbios } from '@bootline/pxe';
+import { inOtherByteOrder } from '@bootline/pxe';
 import type { BootChoice } from '../boot-plan.ts';
 import { Code, type GivenOption, networkSettingsOf } from '../dhcp-options.ts';
 import type { ImportedMachine, Origin } from '../imported.ts';
@@ -21,7 +21,7 @@ export function readPybootd(reading: Reading, source: Source): void {
     reading.leaveOut(at, 'buggy_clients', 'Bootline broadcasts to 255.255.255.255 anyway');
   // pybootd prints a UUID's bytes in the order of the packet.
   for (const entry of settings.uuids) {
-    entry.uuid = uuidFromSmbios(Buffer.from(entry.uuid.replaceAll('-', ''), 'hex')) ?? entry.uuid;
+    entry.uuid = inOtherByteOrder(entry.uuid);
     reading.warn(
       entry,
       "The bytes of this UUID's first three fields are reversed, to be as the machine itself shows it.",

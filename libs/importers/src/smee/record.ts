@@ -1,6 +1,7 @@
 // One interface, as both Smee's file and Tinkerbell's Hardware objects describe it.
+import type { MachineNetboot } from '@bootline/policy';
 import { Code, type GivenOption, machineSettingsOf, SEARCH_LIST } from '../dhcp-options.ts';
-import type { ImportedMachine, Netboot, Origin } from '../imported.ts';
+import type { ImportedMachine, Origin } from '../imported.ts';
 import type { Reading } from '../reading.ts';
 import { oneLine, quote } from '../text.ts';
 import { cidrOf, type Fields, isFields, isIpv4, notAMac, notAnAddress, readMac } from '../values.ts';
@@ -66,7 +67,7 @@ export interface HardwareRecord extends Pick<ImportedMachine, 'uuid' | 'labels'>
   ntp?: string[];
   searchList?: string[];
   leaseSeconds?: string;
-  netboot: Netboot;
+  netboot: MachineNetboot;
 }
 
 /** Why the record cannot be used. As in Smee, that costs only its own machine. */

@@ -1,5 +1,5 @@
 import { join, posix } from 'node:path';
-import { readStart } from '../disk.ts';
+import { readStart } from '../bounded-file.ts';
 import { quote, quoteSome, warning } from '../problem.ts';
 import { inspectProgram } from '../program/inspect-program.ts';
 import { applyMenuEntry, applyRecipe, findRecipe, takeFiles } from '../recipes/apply.ts';

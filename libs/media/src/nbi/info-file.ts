@@ -1,4 +1,5 @@
-import { describeDiskFault, readStart } from '../disk.ts';
+import { readStart } from '../bounded-file.ts';
+import { describeDiskFault } from '../disk.ts';
 import { LIMITS } from '../limits.ts';
 import { parsePlist, type Plist } from '../plist/parse-plist.ts';
 import { PlistError } from '../plist/plist-error.ts';

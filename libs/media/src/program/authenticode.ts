@@ -1,6 +1,6 @@
 import { createHash, verify, X509Certificate } from 'node:crypto';
 import { type AsnType, Constructed, fromBER, ObjectIdentifier } from 'asn1js';
-import { type BoundedFile, withFile } from './bounded-file.ts';
+import { type BoundedFile, withFile } from '../bounded-file.ts';
 import { type PeHeaders, readPeHeaders } from './pe.ts';
 
 /** One Authenticode signature, as plain data that can be stored. */

@@ -1,4 +1,4 @@
-import { type BoundedFile, withFile } from './bounded-file.ts';
+import { type BoundedFile, withFile } from '../bounded-file.ts';
 import { type Architecture, HEADER_BYTES, type PeHeaders, readPeHeaders, vendorSectionOf } from './pe.ts';
 
 export interface Program {

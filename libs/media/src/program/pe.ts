@@ -1,4 +1,4 @@
-import type { BoundedFile } from './bounded-file.ts';
+import type { BoundedFile } from '../bounded-file.ts';
 
 export type Architecture = 'ia32' | 'x64' | 'arm' | 'arm64' | 'other';
 

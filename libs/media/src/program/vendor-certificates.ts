@@ -1,5 +1,5 @@
 import { X509Certificate } from 'node:crypto';
-import { withFile } from './bounded-file.ts';
+import { withFile } from '../bounded-file.ts';
 import { readPeHeaders, vendorSectionOf } from './pe.ts';
 
 const MAX_SECTION_BYTES = 1024 * 1024;

@@ -1,7 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { constants, gunzipSync } from 'node:zlib';
-import { readStart } from '../disk.ts';
-import { withFile } from '../program/bounded-file.ts';
+import { readStart, withFile } from '../bounded-file.ts';
 
 export type SourceFormat = 'iso' | 'zip' | 'tar' | 'tar.gz';
 

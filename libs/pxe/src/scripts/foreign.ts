@@ -1,6 +1,5 @@
 // An iPXE script for files that stay where another server had them.
-import { kernelArguments } from './cmdline.ts';
-import { initrdNames, KERNEL_NAME, MAGIC, programSettings, words } from './ipxe.ts';
+import { initrdNames, KERNEL_NAME, linuxCmdline, MAGIC, programSettings } from './ipxe.ts';
 import { encodePath, percentEncode } from './text.ts';
 
 /** Each file is a URL, or a path on the TFTP server. */
@@ -20,9 +19,8 @@ export function foreignScript(boot: ForeignBoot, server: string): string {
     return script(...(URL_START.test(file) ? [] : programSettings(server, relative(file))), `chain ${urlOf(file)}`);
   }
   const names = initrdNames(boot.initrds);
-  const cmdline = words([...names.map((name) => `initrd=${name}`), ...kernelArguments(boot)].join(' '));
   return script(
-    `kernel --name ${KERNEL_NAME} ${urlOf(boot.kernel)} ${cmdline}`.trimEnd(),
+    `kernel --name ${KERNEL_NAME} ${urlOf(boot.kernel)} ${linuxCmdline(boot)}`.trimEnd(),
     ...boot.initrds.map((path, index) => `initrd --name ${names[index]} ${urlOf(path)}`),
     `boot ${KERNEL_NAME}`,
   );

@@ -89,13 +89,16 @@ export function initrdNames(paths: string[]): string[] {
   });
 }
 
+/** Ours go first: whatever follows `--` is for init, and what follows `---` is copied to the installed system. */
+export function linuxCmdline(boot: { cmdline: string; initrds: string[] }): string {
+  return words([...initrdNames(boot.initrds).map((name) => `initrd=${name}`), ...kernelArguments(boot)].join(' '));
+}
+
 function linux(base: string, boot: Extract<BootSpec, { kind: 'linux' }>): string[] {
   const names = initrdNames(boot.initrds);
-  // Ours go first: whatever follows `--` is for init, and what follows `---` is copied to the installed system.
-  const cmdline = words([...names.map((name) => `initrd=${name}`), ...kernelArguments(boot)].join(' '));
   return withRetries(
     [
-      `kernel --name ${KERNEL_NAME} ${urlOf(base, encodePath(boot.kernel))} ${cmdline}`,
+      `kernel --name ${KERNEL_NAME} ${urlOf(base, encodePath(boot.kernel))} ${linuxCmdline(boot)}`,
       ...boot.initrds.map((path, index) => `initrd --name ${names[index]} ${urlOf(base, encodePath(path))}`),
     ],
     [`boot ${KERNEL_NAME} ||`, ...fail(DID_NOT_START)],

@@ -11,7 +11,8 @@ import {
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { macInAddress } from './addresses.ts';
-import { addressFromMac, pxe6Reply, readPxe6Request, serverDuid, type Pxe6Answer } from './index.ts';
+import { addressFromMac, pxe6Reply, readPxe6Request, serverDuid } from '../index.ts';
+import type { Pxe6Answer } from './reply.ts';
 
 const { Solicit, Request, Renew, Rebind, Release, Decline, InformationRequest, Advertise, Reply } = MessageType6;
 const QUICK = { seed: 6, numRuns: 300 };

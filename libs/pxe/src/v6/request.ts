@@ -10,7 +10,7 @@ import {
   type IaNa,
 } from '@bootline/dhcp/internal';
 import { firmwareOfArchitecture, type PxeFirmware } from '../firmware.ts';
-import { uuidFromSmbios } from '../uuid.ts';
+import { inOtherByteOrder, uuidFromSmbios } from '../uuid.ts';
 import { macInAddress } from './addresses.ts';
 import { isBootlineDuid, macCarriedBy } from './server-duid.ts';
 
@@ -130,9 +130,6 @@ function readAssociations({ options }: Dhcp6Packet, step: Pxe6Step): IaNa[] | st
 /** EDK2 sends the UUID as SMBIOS stores it, with the first three fields little-endian. iPXE turns them round. */
 function uuidOf(duid: Buffer, order: 'smbios' | 'network'): string | undefined {
   const sent = uuidInDuid(duid);
-  if (!sent || order === 'smbios') return sent && uuidFromSmbios(sent);
-  const stored = Buffer.from(sent);
-  stored.subarray(0, 4).swap32();
-  stored.subarray(4, 8).swap16();
-  return uuidFromSmbios(stored);
+  const uuid = sent && uuidFromSmbios(sent);
+  return uuid && order === 'network' ? inOtherByteOrder(uuid) : uuid;
 }

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { isIPv6 } from 'node:net';
 import { ErrorCode, TftpError } from '../protocol/errors.ts';
+import { percentDecode } from '../protocol/text.ts';
 import type { RemoteFile } from './types.ts';
 
 export const TFTP_PORT = 69;
@@ -28,11 +29,6 @@ export function parseTftpUrl(url: string | URL): RemoteFile & { port: number } {
   if (mode !== undefined && mode !== 'octet' && mode !== 'netascii') throw refusal('the mode is octet or netascii');
   const escaped = path.replace(MODE, '');
   if (/%(?![\da-f]{2})/i.test(escaped)) throw refusal('write a percent sign in a file name as %25');
-  const file = percentDecoded(escaped);
+  const file = percentDecode(escaped);
   return { host, port, file: isUtf8(file) ? file.toString() : file, ...(mode && { mode }) };
-}
-
-function percentDecoded(text: string): Buffer {
-  const parts = text.split(/%([\da-f]{2})/i);
-  return Buffer.concat(parts.map((part, index) => Buffer.from(part, index % 2 ? 'hex' : 'utf8')));
 }

@@ -56,8 +56,6 @@ export type SenderOptions = (ServerOptions | ClientOptions) & {
   stats?: SenderStats;
 };
 
-export { GIVE_UP_MS, MAX_UNANSWERED_PACKETS } from './retransmit-timer.ts';
-
 const NO_BLOCKS: BlockSupply = { packet: () => undefined, release: () => undefined };
 
 export class Sender {

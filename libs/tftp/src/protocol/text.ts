@@ -20,3 +20,9 @@ function characterLength(bytes: Buffer, at: number): number {
   }
   return 0;
 }
+
+/** Unlike `decodeURIComponent`, this gives bytes, and leaves a bare `%` alone. */
+export function percentDecode(text: string): Buffer {
+  const parts = text.split(/%([\da-f]{2})/i);
+  return Buffer.concat(parts.map((part, index) => Buffer.from(part, index % 2 ? 'hex' : 'utf8')));
+}

@@ -1,4 +1,5 @@
 import { ErrorCode } from '../protocol/errors.ts';
+import { percentDecode } from '../protocol/text.ts';
 import { RelayError } from './errors.ts';
 import type { RelayRequest } from './types.ts';
 
@@ -105,10 +106,4 @@ function encodePath(path: string): string {
 function percentEncode(bytes: Buffer, unsafe: RegExp): string {
   const escape = (byte: string): string => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
   return bytes.toString('latin1').replace(unsafe, escape);
-}
-
-/** Unlike `decodeURIComponent`, this leaves a bare `%` in a password alone. */
-function percentDecode(text: string): Buffer {
-  const unescape = (_: string, hex: string): string => String.fromCharCode(parseInt(hex, 16));
-  return Buffer.from(text.replace(/%([0-9a-f]{2})/gi, unescape), 'latin1');
 }

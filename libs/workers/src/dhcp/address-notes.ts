@@ -1,8 +1,9 @@
 import { handsOutAddresses } from '@bootline/policy';
 import type { AddressDetail } from '@bootline/timeline';
+import { programOf } from '../claim.ts';
 import type { Place } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { type BootTracker, programOf } from './boot-tracker.ts';
+import type { BootTracker } from './boot-tracker.ts';
 
 /** An installer may ask for an address again long after its firmware did, and still needs its files. */
 const FOLLOW_MS = 24 * 60 * 60 * 1000;

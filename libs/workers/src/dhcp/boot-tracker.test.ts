@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { type Claim, Claims } from '../claims.ts';
+import type { Claim } from '../claim.ts';
+import { Claims } from '../claims.ts';
 import { NEW_BOOTS_AT_ONCE } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { Drops } from '../runtime/drops.ts';

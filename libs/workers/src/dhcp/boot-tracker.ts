@@ -1,6 +1,6 @@
 import type { Client } from '@bootline/timeline';
 import { mintBootId, startOfBoot } from '../boot-id.ts';
-import { type Claim, hasStarted } from '../claims.ts';
+import { type Claim, hasStarted, programOf } from '../claim.ts';
 import { clock } from '../clock.ts';
 import { Allowance } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
@@ -208,11 +208,6 @@ function isSameMachine(first: Client, { client, step }: Sign): boolean {
   const otherUuid = first.uuid !== null && client.uuid !== null && first.uuid !== client.uuid;
   const otherSender = first.test !== client.test && (client.test || (step !== 'loader' && step !== 'follow-up'));
   return first.model === client.model && !otherUuid && !otherSender;
-}
-
-/** The boot file that this boot has received, if its image is one. */
-export function programOf(claim: Claim | undefined): string | undefined {
-  return Object.entries(claim?.received ?? {}).find(([, part]) => part === 'program')?.[0];
 }
 
 /** After a boot file has arrived, a new round is either the machine starting again, or that file being iPXE. */

@@ -1,9 +1,9 @@
 import { decideShared, type Decision, type Facts } from '@bootline/policy';
 import type { Assignment, Client, EventDetail } from '@bootline/timeline';
-import { givenOf } from '../claims.ts';
+import { givenOf } from '../claim.ts';
 import type { Place } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { asFinalFor, decisionEvent, decisionKey, withBootOnce } from '../runtime/decision-event.ts';
+import { asFinalFor, decisionEvent, decisionKey, withBootOnce, withLatest } from '../runtime/decisions.ts';
 import { MAX_EVENTS_PER_BOOT } from '../runtime/journal.ts';
 import type { BootTracker, Sign, Step, TrackedBoot } from './boot-tracker.ts';
 
@@ -49,15 +49,9 @@ export class Exchange {
       test,
       watched: mode === 'watch',
     };
-    const overLimit = context.claims.isOverLimit(context.snapshot, now);
-    const lately = context.claims.factsOf(facts, context.snapshot.revision, now);
-    // Adding to a spread copy would give each request's facts a shape of their own, which slows all that reads them.
-    const decision = decideShared(
-      Object.assign({}, facts, { networkId: id, overLimit }, lately),
-      context.snapshot,
-      now,
-    );
-    this.decision = asFinalFor(firmware, decision);
+    const latest = withLatest(context, facts, now);
+    latest.networkId = id;
+    this.decision = asFinalFor(firmware, decideShared(latest, context.snapshot, now));
     const refused =
       this.decision.verdict.kind === 'refusal' && this.decision.prospects.length === 0 && !question.unasked;
     const { verdict, defaultImage, armedAt, machine } = this.decision;

@@ -3,7 +3,7 @@ import { PROBE_USER_CLASS } from '@bootline/bsdp/internal';
 import { NO_ADDRESS } from '@bootline/dhcp';
 import { describeStep, describeVerdict, macFirmwareOf, type NbiImage, type OutsideWord } from '@bootline/policy';
 import { type Assignment, type EventDetail, type SelectFailure, selectionIn } from '@bootline/timeline';
-import { stampOf } from '../files/grants.ts';
+import { grantedVersionOf } from '../files/bundle-files.ts';
 import type { Asker } from '../outside/outside-api.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { Selections } from '../selections.ts';
@@ -121,8 +121,7 @@ export class NetBoot {
   private handOut(exchange: Exchange, arrival: Arrival, image: NbiImage, encode: typeof selectReply): Handout {
     const { client, boot } = exchange;
     const { request, place } = arrival;
-    const { root } = image.nbi;
-    const version = 'files' in image.location ? image.version : root.kind === 'file' ? stampOf(root) : 0;
+    const version = grantedVersionOf(image);
     const { target, assignment } = bootTargetFor(
       {
         image,

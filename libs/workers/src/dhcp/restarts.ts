@@ -1,7 +1,7 @@
-import type { Claim } from '../claims.ts';
+import type { Claim } from '../claim.ts';
 
 /** The start that makes a loop. People restart a machine a few times; more often still, when its files do arrive. */
-export const LOOP_STARTS = 5;
+const LOOP_STARTS = 5;
 export const SERVED_LOOP_STARTS = 10;
 /** Longer than a server's self-test. */
 export const LOOP_GAP_MS = 15 * 60 * 1000;

@@ -1,7 +1,7 @@
 import { encodeDhcp, MessageType, Option, requestFrom } from '@bootline/dhcp';
 import { expect, test } from 'vitest';
 import { Drops } from '../runtime/drops.ts';
-import { MAX_WAITING_LISTS } from './list-queue.ts';
+import { MAX_WAITING } from './sender-queue.ts';
 import { Triage } from './triage.ts';
 
 function server() {
@@ -40,8 +40,8 @@ test("in a rush a REQUEST overtakes others' DISCOVERs but not its own, and all a
 
 test('DISCOVERs beyond the limit are dropped and counted', () => {
   const { send, settle, answered, drops } = server();
-  for (let client = 0; client < MAX_WAITING_LISTS + 20; client++) send('Discover', client);
+  for (let client = 0; client < MAX_WAITING + 20; client++) send('Discover', client);
   settle();
-  expect(answered).toHaveLength(MAX_WAITING_LISTS + 16);
+  expect(answered).toHaveLength(MAX_WAITING + 16);
   expect(drops.take()).toMatchObject([{ reason: 'discover-flood', count: 4 }]);
 });

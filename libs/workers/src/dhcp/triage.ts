@@ -1,7 +1,7 @@
 import type { KnownMacs } from '../known-macs.ts';
 import type { Drops } from '../runtime/drops.ts';
 import { glanceAtMac, glanceAtSender, looksLikeDiscover, looksLikeList } from './glance.ts';
-import { ListQueue, MAX_WAITING_LISTS } from './list-queue.ts';
+import { SenderQueue, MAX_WAITING } from './sender-queue.ts';
 
 /** This many packets in one turn of the event loop mean that they come faster than they are answered. */
 const BUSY_SIGN = 16;
@@ -13,10 +13,10 @@ const LONG_QUEUE = 256;
  * server would wait behind every DISCOVER, and nobody would get an address in time. One sender's packets keep their order.
  */
 export class Triage {
-  private readonly lists: ListQueue;
-  private readonly discovers: ListQueue;
+  private readonly lists: SenderQueue;
+  private readonly discovers: SenderQueue;
   /** Known machines' LISTs and DISCOVERs, which no flood of strangers delays or crowds out. */
-  private readonly ahead: ListQueue;
+  private readonly ahead: SenderQueue;
   private readThisTurn = 0;
 
   constructor(
@@ -24,9 +24,9 @@ export class Triage {
     private readonly defer: (turn: () => void) => void = setImmediate,
     private readonly known?: Pick<KnownMacs, 'has'>,
   ) {
-    this.ahead = new ListQueue(defer);
-    this.lists = new ListQueue(defer);
-    this.discovers = new ListQueue(defer);
+    this.ahead = new SenderQueue(defer);
+    this.lists = new SenderQueue(defer);
+    this.discovers = new SenderQueue(defer);
   }
 
   take(bytes: Buffer, from: string, answer: () => void): void {
@@ -36,13 +36,13 @@ export class Triage {
     if (looksLikeList(bytes)) {
       discovers.flush(sender);
       if (!this.queueFor(bytes, lists).add(sender, answer))
-        drops.add('list-flood', `${from} sent a LIST while ${MAX_WAITING_LISTS} others were waiting.`);
+        drops.add('list-flood', `${from} sent a LIST while ${MAX_WAITING} others were waiting.`);
       return;
     }
     lists.flush(sender);
     if ((this.readThisTurn > BUSY_SIGN || !discovers.empty) && looksLikeDiscover(bytes)) {
       if (!this.queueFor(bytes, discovers).add(sender, answer))
-        drops.add('discover-flood', `${from} sent a DISCOVER while ${MAX_WAITING_LISTS} others were waiting.`);
+        drops.add('discover-flood', `${from} sent a DISCOVER while ${MAX_WAITING} others were waiting.`);
       return;
     }
     discovers.flush(sender);
@@ -56,7 +56,7 @@ export class Triage {
     this.ahead.clear();
   }
 
-  private queueFor(bytes: Buffer, usual: ListQueue): ListQueue {
+  private queueFor(bytes: Buffer, usual: SenderQueue): SenderQueue {
     const isKnown = usual.length > LONG_QUEUE && this.known?.has(glanceAtMac(bytes));
     return isKnown ? this.ahead : usual;
   }

@@ -43,6 +43,12 @@ export function inUploadedBundle(
   };
 }
 
+/** The version that a grant names. A library's bundle has none, so the stamp of its root image stands in. */
+export function grantedVersionOf(image: NbiImage): number {
+  if (!isInLibrary(image)) return image.version;
+  return image.nbi.root.kind === 'file' ? stampOf(image.nbi.root) : 0;
+}
+
 export function inGrantedBundle(image: LibraryImage, segments: string[], { bootId, imageVersion }: Grant): Location {
   const location = inBundle(image, segments, bootId);
   if (location.part !== 'root') return location;

@@ -1,6 +1,6 @@
 import { loaderAt } from '@bootline/pxe';
 import { segmentsOf } from '@bootline/tftp/internal';
-import type { Claim } from '../claims.ts';
+import type { Claim } from '../claim.ts';
 import { locateScript } from '../pxe/scripts.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { patched, smeeLoaderAt } from '../smee/loaders.ts';

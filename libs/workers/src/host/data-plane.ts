@@ -4,13 +4,14 @@ import type { Lease, LeaseWrite } from '@bootline/dhcp';
 import type { IndexedSnapshot, SnapshotChange } from '@bootline/policy';
 import type { Selection } from '@bootline/timeline';
 import { PacketDrain, type PacketStore } from '../capture/packet-drain.ts';
-import { type Claim, Claims } from '../claims.ts';
+import type { Claim } from '../claim.ts';
+import { Claims } from '../claims.ts';
 import { clock } from '../clock.ts';
 import { type Link, type Reach, WORKER_NAMES, type WorkerConfig, type WorkerName } from '../config.ts';
 import { type LeaseDatabase, LeaseKeeper } from '../leases/lease-keeper.ts';
 import type { ServerSighting } from '../leases/other-servers.ts';
 import { RenewalDrain } from '../leases/renewal-drain.ts';
-import type { FileFetched, FromWorker } from '../messages.ts';
+import type { FileFetched, FromWorker, ToWorker } from '../messages.ts';
 import { type LentImage, LentImages } from '../outside/lent-images.ts';
 import { Selections } from '../selections.ts';
 import { SpoolReader } from '../spool/spool-reader.ts';
@@ -131,7 +132,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   /** Resolves once the next packet will obey the change. */
   async publish(change: SnapshotChange): Promise<void> {
     if (change.edits.networks?.remove.length) this.leases.forgetAllBut(this.networkIds);
-    for (const worker of this.workers) worker.send({ type: 'change', change });
+    this.tellAll({ type: 'change', change });
     // After a restore the revision may go back, and then does not show who has obeyed.
     if (change.revision <= this.published) await Promise.all(this.workers.map((worker) => worker.caughtUp()));
     this.published = change.revision;
@@ -141,15 +142,13 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   /** The workers move their sockets to suit, and name the new addresses from their next answer on. */
   async setLinks(links: Link[], reach?: Reach): Promise<void> {
     Object.assign(this.options.config, { links }, reach);
-    for (const worker of this.workers) worker.send({ type: 'links', links, reach });
+    this.tellAll({ type: 'links', links, reach });
     await Promise.all(this.workers.map((worker) => worker.caughtUp()));
   }
 
   /** The DHCP worker made these itself, but may have been restarted since. */
   remember(selections: Selection[]): void {
-    for (const selection of selections) this.selections.add(selection);
-    this.dhcp?.send({ type: 'selections', selections });
-    this.emit('remembered', { selections });
+    this.shareSelections(selections);
   }
 
   memories(): Memories {
@@ -165,10 +164,7 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   /** These boots have started their images, and the snapshot shows whatever follows from that. */
   markRecorded(bootIds: string[]): void {
     const claims = bootIds.flatMap((bootId) => this.claims.recordedClaim(bootId) ?? []);
-    if (claims.length === 0) return;
-    for (const claim of claims) this.claims.add(claim);
-    for (const worker of this.workers) worker.send({ type: 'claims', claims });
-    this.emit('remembered', { claims });
+    if (claims.length > 0) this.shareClaims(claims);
   }
 
   /** Passes on those of these stored leases that the DHCP worker has not heard of. */
@@ -185,29 +181,25 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
   }
 
   tellFetched(message: FileFetched): void {
-    for (const worker of this.workers) worker.send(message);
+    this.tellAll(message);
   }
 
   adoptSelections(selections: Selection[]): void {
-    for (const selection of selections) this.selections.add(selection);
-    this.dhcp?.send({ type: 'selections', selections });
-    this.emit('remembered', { selections }, 'adopted');
+    this.shareSelections(selections, 'adopted');
   }
 
   adoptClaims(claims: Claim[]): void {
-    for (const claim of claims) this.claims.add(claim);
-    for (const worker of this.workers) worker.send({ type: 'claims', claims });
-    this.emit('remembered', { claims }, 'adopted');
+    this.shareClaims(claims, { how: 'adopted' });
   }
 
   adoptLent(lent: LentImage): void {
     this.lent.add(lent);
-    for (const worker of this.workers) worker.send({ type: 'lent', lent });
+    this.tellAll({ type: 'lent', lent });
   }
 
   /** The outside APIs are asked afresh about every machine. */
   forgetOutsideAnswers(): void {
-    for (const worker of this.workers) worker.send({ type: 'forget-outside' });
+    this.tellAll({ type: 'forget-outside' });
   }
 
   /** Brings the database up to date with the leases that have been acknowledged. Never call it in a transaction. */
@@ -251,23 +243,45 @@ export class DataPlane extends EventEmitter<DataPlaneEvents> {
     if (this.dhcp?.stream === asker) this.dhcp?.send({ type: 'leases-committed', batch, result });
   }
 
+  private tellAll(message: ToWorker, except?: WorkerName): void {
+    for (const worker of this.workers) if (worker.name !== except) worker.send(message);
+  }
+
+  private shareSelections(selections: Selection[], how?: 'adopted'): void {
+    for (const selection of selections) this.selections.add(selection);
+    this.dhcp?.send({ type: 'selections', selections });
+    this.emit('remembered', { selections }, how);
+  }
+
+  private shareClaims(claims: Claim[], { sender, how }: { sender?: WorkerName; how?: 'adopted' } = {}): void {
+    for (const claim of claims) this.claims.add(claim);
+    this.tellAll({ type: 'claims', claims }, sender);
+    this.emit('remembered', { claims }, how);
+  }
+
   private receive(sender: WorkerName, message: FromWorker): void {
     this.emit('message', sender, message);
-    if (message.type === 'spooled') {
-      this.packets.giveWay();
-      this.emit('spooled');
+    switch (message.type) {
+      case 'spooled':
+        this.packets.giveWay();
+        return void this.emit('spooled');
+      case 'chosen':
+        this.selections.add(message.selection);
+        return void this.emit('remembered', { selections: [message.selection] });
+      case 'other-server':
+        return void this.emit('otherServer', message.sighting);
+      case 'commit-leases':
+        return void this.commitLeases(message.batch, message.writes);
+      case 'claims':
+        return this.shareClaims(message.claims, { sender });
+      case 'syslog-addresses':
+        this.syslogAddresses = message.addresses;
+        return this.tellAll(message, sender);
+      case 'lent':
+        this.lent.add(message.lent);
+        return this.tellAll(message, sender);
+      default:
+      // The rest is for the worker's own `WorkerProcess`, or for those who listen to `message`.
     }
-    if (message.type === 'chosen') {
-      this.selections.add(message.selection);
-      this.emit('remembered', { selections: [message.selection] });
-    }
-    if (message.type === 'other-server') this.emit('otherServer', message.sighting);
-    if (message.type === 'commit-leases') void this.commitLeases(message.batch, message.writes);
-    if (message.type === 'syslog-addresses') this.syslogAddresses = message.addresses;
-    else if (message.type === 'lent') this.lent.add(message.lent);
-    else if (message.type === 'claims') for (const claim of message.claims) this.claims.add(claim);
-    else return;
-    if (message.type === 'claims') this.emit('remembered', { claims: message.claims });
-    for (const worker of this.workers) if (worker.name !== sender) worker.send(message);
   }
 }

@@ -1,9 +1,10 @@
 import { createServer } from 'node:http';
 import { affordableConnections, ConnectionLimit, listenTcp } from '@bootline/os';
 import { isWatched } from '../files/published-file.ts';
-import type { Service, WorkerContext } from '../runtime/context.ts';
+import type { WorkerContext } from '../runtime/context.ts';
 import { type Endpoint, fileEndpoints } from '../runtime/endpoints.ts';
 import { type CloseListener, Listeners } from '../runtime/listeners.ts';
+import type { Service } from '../runtime/service.ts';
 import { respond } from './file-responder.ts';
 
 const MAX_CONNECTIONS = 10_000;

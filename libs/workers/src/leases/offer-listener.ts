@@ -4,6 +4,7 @@ import { bindUdp } from '@bootline/os';
 import type { Link, Reach } from '../config.ts';
 import { ownAddressesOf } from '../own-addresses.ts';
 import { networkOfLink, placeOf } from '../place.ts';
+import { Rate } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { answeringServer, type ServerSighting, SightingFilter } from './other-servers.ts';
 
@@ -19,8 +20,7 @@ export class OfferListener {
   private readonly sightings = new SightingFilter();
   private last: Promise<void> = Promise.resolve();
   private closed = false;
-  private second = 0;
-  private read = 0;
+  private readonly rate = new Rate(MAX_READ_PER_SECOND);
 
   constructor(
     private readonly context: Pick<WorkerContext, 'config' | 'snapshot'>,
@@ -80,9 +80,7 @@ export class OfferListener {
     const own = ownAddressesOf(config);
     if (!link || own.includes(sender)) return;
     const at = Date.now();
-    const second = Math.floor(at / 1000);
-    if (second !== this.second) [this.second, this.read] = [second, 0];
-    if (++this.read > MAX_READ_PER_SECOND) return;
+    if (!this.rate.admits(at)) return;
     const decoded = decodeDhcp(bytes);
     if (!decoded.ok) return;
     const { network, serverId, tftpAddress } = placeOf(this.context, link, sender);

@@ -1,9 +1,9 @@
 import { type Decision, describeVerdict, type StoredImage } from '@bootline/policy';
-import { bootScript, diskScript } from '@bootline/pxe';
+import { bootScript } from '@bootline/pxe';
 import { FileRefusal } from '@bootline/tftp/internal';
 import type { Requester } from '../files/location.ts';
 import { imageScript } from '../pxe/image-script.ts';
-import { type Answer, decideForLoader, imageAnswer, recordAnswer } from '../pxe/script-answer.ts';
+import { type Answer, decideForLoader, diskAnswer, imageAnswer, recordAnswer } from '../pxe/script-answer.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { type Asker, claimedFacts, loaderAsking } from './asker.ts';
 import type { Labels } from './labels.ts';
@@ -58,10 +58,7 @@ async function answer(
   requester: Requester,
 ): Promise<Answer> {
   const { defaultImage: image, verdict } = decision;
-  if (!image || image.kind === 'nbi') {
-    const result = { kind: 'disk', chosen: false, isDefault: verdict.kind === 'disk' } as const;
-    return { result, text: diskScript(loader, describeVerdict(verdict)) };
-  }
+  if (!image || image.kind === 'nbi') return diskAnswer(loader, verdict);
   const boot = { ...asker, client: { ...asker.client, firmware: claimedFacts(asker).firmware } };
   return imageAnswer(loader, image, decision, () =>
     loader === 'grub'

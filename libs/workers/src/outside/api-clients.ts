@@ -1,5 +1,5 @@
 import { cidrContains } from '@bootline/dhcp';
-import { decide, type Decision, type Facts } from '@bootline/policy';
+import { decide, type Decision } from '@bootline/policy';
 import { FileRefusal } from '@bootline/tftp/internal';
 import type { Client } from '@bootline/timeline';
 import { LRUCache } from 'lru-cache';
@@ -8,15 +8,14 @@ import { clock } from '../clock.ts';
 import { contentOfText } from '../files/content.ts';
 import type { Location, Requester } from '../files/location.ts';
 import { factsOfClient } from '../pxe/client-facts.ts';
-import { Allowance, NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND } from '../runtime/allowance.ts';
+import { NEW_BOOTS_PER_SECOND, NewBootLimit } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { asFinalFor } from '../runtime/decision-event.ts';
+import { asFinalFor, withLatest } from '../runtime/decisions.ts';
 import { smeeWord } from '../smee/word.ts';
 
 const MAX_TRACKED_MACS = 20_000;
 
-const newBoots = new Allowance(NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND);
-const knownBoots = new Allowance(NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND);
+const newBoots = new NewBootLimit();
 const latestBoots = new LRUCache<string, string>({ max: MAX_TRACKED_MACS });
 
 /** Such a caller speaks for any machine that it likes, so it has to be named. */
@@ -43,7 +42,7 @@ export function reportedBoot({ claims, config, drops }: WorkerContext, mac: stri
   const latest = latestBoots.get(mac);
   if (latest && clock.since(startOfBoot(latest), now) < config.stallAfterMs && !claims.of(latest)?.pastFirmware)
     return latest;
-  if (!(claims.known.has(mac) && knownBoots.take(now)) && !newBoots.take(now)) {
+  if (!newBoots.admits(claims.known.has(mac), now)) {
     drops.add('boot-flood', `Another server asked about ${mac}, while new boots came too fast.`);
     throw new FileRefusal('failed', `over ${NEW_BOOTS_PER_SECOND} machines a second are starting to boot.`, 429);
   }
@@ -54,10 +53,8 @@ export function reportedBoot({ claims, config, drops }: WorkerContext, mac: stri
 
 /** No outside API is asked, since it may be the caller. A Smee record that forbids still counts. */
 export function decideForReported(context: WorkerContext, client: Client, now: number): Decision {
-  const { claims, snapshot } = context;
   const word = smeeWord(context, { ...client, model: undefined });
   const outside = word?.kind === 'refused' || word?.closed ? word : undefined;
-  const facts: Facts = { ...factsOfClient(client), outside, overLimit: claims.isOverLimit(snapshot, now) };
-  const decision = decide({ ...facts, ...claims.factsOf(facts, snapshot.revision, now) }, snapshot, now);
-  return asFinalFor(client.firmware, decision);
+  const facts = withLatest(context, { ...factsOfClient(client), outside }, now);
+  return asFinalFor(client.firmware, decide(facts, context.snapshot, now));
 }

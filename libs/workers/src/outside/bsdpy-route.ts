@@ -4,16 +4,15 @@ import { NO_ADDRESS, parseMac } from '@bootline/dhcp';
 import type { NbiImage, PolicyImage } from '@bootline/policy';
 import { FileRefusal, segmentsOf } from '@bootline/tftp/internal';
 import type { Assignment } from '@bootline/timeline';
-import { givenOf } from '../claims.ts';
-import { inBundle, inUploadedBundle, isInLibrary } from '../files/bundle-files.ts';
+import { givenOf } from '../claim.ts';
+import { grantedVersionOf, inBundle, inUploadedBundle, isInLibrary } from '../files/bundle-files.ts';
 import { locateGranted } from '../files/granted-files.ts';
-import { stampOf } from '../files/grants.ts';
 import { GRANT_LIFE_MS, whyNotHolder } from '../files/holder-check.ts';
 import { type Location, refused, type Requester } from '../files/location.ts';
 import type { BootRoute } from '../http/routes.ts';
 import { placeOf } from '../place.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { decisionEvent, withBootOnce } from '../runtime/decision-event.ts';
+import { decisionEvent, withBootOnce } from '../runtime/decisions.ts';
 import { decideForReported, isApiClient, jsonAnswer, notAClient, reportedBoot, reportedClient } from './api-clients.ts';
 
 /** BSDPy sends no list at all when its entries, of 5 bytes and a name each, take more than this. */
@@ -85,7 +84,7 @@ function list(context: WorkerContext, queryText: string, requester: Requester): 
   if (address) context.claim({ bootId, address, at: now, client });
 
   return listed.map((image) => {
-    const version = isInLibrary(image) ? stampOf(image.nbi.root) : image.version;
+    const version = grantedVersionOf(image);
     const grant = grants.issue(bootId, { serial: image.serial, version }, address);
     return entryOf(
       image,

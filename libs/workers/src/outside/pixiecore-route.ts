@@ -4,13 +4,13 @@ import { type Decision, describeVerdict, type Firmware, type StoredImage } from 
 import { kernelArguments, readPlainScript, startScript } from '@bootline/pxe';
 import { FileRefusal } from '@bootline/tftp/internal';
 import type { Client } from '@bootline/timeline';
-import { givenOf } from '../claims.ts';
+import { givenOf } from '../claim.ts';
 import type { Requester } from '../files/location.ts';
 import type { BootRoute } from '../http/routes.ts';
 import { assignmentOf, folderOf } from '../pxe/handout.ts';
 import { fillIn } from '../pxe/templates.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { decisionEvent, withBootOnce } from '../runtime/decision-event.ts';
+import { decisionEvent, withBootOnce } from '../runtime/decisions.ts';
 import { ipxeLogServer } from '../syslog/advertise.ts';
 import { decideForReported, isApiClient, jsonAnswer, notAClient, reportedBoot, reportedClient } from './api-clients.ts';
 

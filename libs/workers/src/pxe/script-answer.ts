@@ -1,11 +1,11 @@
 // The steps that every answer to a loader shares, whichever URL it asked.
-import { decide, type Decision, type Facts, type StoredImage } from '@bootline/policy';
+import { decide, type Decision, describeVerdict, type Facts, type StoredImage, type Verdict } from '@bootline/policy';
 import { diskScript, type ScriptLoader } from '@bootline/pxe';
 import type { ScriptResult } from '@bootline/timeline';
-import { givenOf } from '../claims.ts';
+import { givenOf } from '../claim.ts';
 import type { Requester } from '../files/location.ts';
 import type { WorkerContext } from '../runtime/context.ts';
-import { decisionEvent, decisionKey, withBootOnce } from '../runtime/decision-event.ts';
+import { decisionEvent, decisionKey, withBootOnce, withLatest } from '../runtime/decisions.ts';
 import { factsOfClient } from './client-facts.ts';
 import { assignmentOf } from './handout.ts';
 import type { ScriptBoot } from './script-boot.ts';
@@ -13,15 +13,21 @@ import type { ScriptBoot } from './script-boot.ts';
 export type Answer = { result: ScriptResult; text: string };
 
 export function decideForLoader(
-  { snapshot, claims }: WorkerContext,
+  context: WorkerContext,
   { bootId, client }: ScriptBoot,
   more: Partial<Facts>,
   now: number,
 ): Decision {
-  const facts = { ...factsOfClient(client), ...more, overLimit: claims.isOverLimit(snapshot, now) };
-  const decision = decide({ ...facts, ...claims.factsOf(facts, snapshot.revision, now, bootId) }, snapshot, now);
+  const facts = withLatest(context, { ...factsOfClient(client), ...more }, now, bootId);
+  const decision = decide(facts, context.snapshot, now);
   // The loader has said all that it can, so what still waits for a fact is not coming.
   return { ...decision, prospects: [] };
+}
+
+/** For a machine that has no image to start, and did not choose so itself. */
+export function diskAnswer(loader: ScriptLoader, verdict: Verdict): Answer {
+  const result = { kind: 'disk', chosen: false, isDefault: verdict.kind === 'disk' } as const;
+  return { result, text: diskScript(loader, describeVerdict(verdict)) };
 }
 
 export async function imageAnswer(

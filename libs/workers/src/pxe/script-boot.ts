@@ -4,12 +4,10 @@ import { type Client, withLater } from '@bootline/timeline';
 import { mintBootId } from '../boot-id.ts';
 import { PASS_LIFE_MS, whyNotHolder } from '../files/holder-check.ts';
 import type { Requester } from '../files/location.ts';
-import { Allowance, NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND } from '../runtime/allowance.ts';
+import { NEW_BOOTS_PER_SECOND, NewBootLimit } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 
-const bootsOnTrust = new Allowance(NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND);
-/** Their own, so that strangers cannot use it up. */
-const knownBootsOnTrust = new Allowance(NEW_BOOTS_AT_ONCE, NEW_BOOTS_PER_SECOND);
+const bootsOnTrust = new NewBootLimit();
 
 export interface ScriptBoot {
   bootId: string;
@@ -82,8 +80,7 @@ function byAddress(
     return { bootId: claim.bootId, mac: claimed };
   }
   if (takesItsWord && mac) {
-    if ((claims.known.has(mac) && knownBootsOnTrust.take(now)) || bootsOnTrust.take(now))
-      return { bootId: mintBootId(now), mac };
+    if (bootsOnTrust.admits(claims.known.has(mac), now)) return { bootId: mintBootId(now), mac };
     drops.add('boot-flood', `${address} asked for a script as ${mac}, while new boots came too fast.`);
     throw new FileRefusal('forbidden', `over ${NEW_BOOTS_PER_SECOND} unknown machines a second are starting to boot.`);
   }

@@ -1,11 +1,11 @@
-import { type Decision, describeVerdict } from '@bootline/policy';
+import type { Decision } from '@bootline/policy';
 import { diskScript, menuScript, readScriptRequest, type ScriptRequest, startScript } from '@bootline/pxe';
 import { contentOfText } from '../files/content.ts';
 import type { Location, Requester } from '../files/location.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { ipxeLogServer } from '../syslog/advertise.ts';
 import { imageScript } from './image-script.ts';
-import { type Answer, decideForLoader, imageAnswer, recordAnswer } from './script-answer.ts';
+import { type Answer, decideForLoader, diskAnswer, imageAnswer, recordAnswer } from './script-answer.ts';
 import { bootOfLoader, type ScriptBoot } from './script-boot.ts';
 
 /** No image has this key, which makes the disk a menu's default. */
@@ -68,10 +68,7 @@ async function answer(
   const offers = decision.offers.filter((image) => image.kind !== 'nbi');
   if (choice === 'disk')
     return { result: { kind: 'disk', chosen: true }, text: diskScript(loader, 'Booting from disk.') };
-  if (offers.length === 0) {
-    const result = { kind: 'disk', chosen: false, isDefault: verdict.kind === 'disk' } as const;
-    return { result, text: diskScript(loader, describeVerdict(verdict)) };
-  }
+  if (offers.length === 0) return diskAnswer(loader, verdict);
 
   // An entry that was withdrawn while the menu was up brings the menu back: never some other image unasked.
   const unasked = offers.length === 1 || armedAt !== undefined ? defaultImage?.serial : undefined;

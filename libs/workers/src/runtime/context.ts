@@ -1,6 +1,7 @@
 import type { IndexedSnapshot } from '@bootline/policy';
 import type { PacketLog } from '../capture/packet-log.ts';
-import type { Claim, Claims } from '../claims.ts';
+import type { Claim } from '../claim.ts';
+import type { Claims } from '../claims.ts';
 import type { WorkerConfig } from '../config.ts';
 import type { FileSupply } from '../files/file-supply.ts';
 import type { Grants } from '../files/grants.ts';
@@ -33,10 +34,4 @@ export interface WorkerContext {
   /** Takes effect here at once, and in the other workers a moment later. */
   claim(claim: Claim): void;
   tell(message: FromWorker): void;
-}
-
-export interface Service {
-  /** Opens and closes sockets to suit the networks' modes. Called at the start and after every change. */
-  adjust(): Promise<void>;
-  close(graceMs: number): Promise<void>;
 }

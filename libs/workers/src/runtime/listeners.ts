@@ -1,6 +1,7 @@
 import { describeBindError } from '@bootline/os';
-import type { Service, WorkerContext } from './context.ts';
+import type { WorkerContext } from './context.ts';
 import type { Endpoint } from './endpoints.ts';
+import type { Service } from './service.ts';
 
 export type CloseListener = (graceMs: number) => Promise<void>;
 

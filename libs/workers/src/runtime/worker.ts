@@ -2,7 +2,8 @@ import type { SpooledPacket } from '@bootline/capture';
 import { IndexedSnapshot } from '@bootline/policy';
 import { packetSpoolDir } from '../capture/packet-drain.ts';
 import { PacketLog } from '../capture/packet-log.ts';
-import { type Claim, Claims } from '../claims.ts';
+import type { Claim } from '../claim.ts';
+import { Claims } from '../claims.ts';
 import { clock } from '../clock.ts';
 import type { Link } from '../config.ts';
 import { FileSupply } from '../files/file-supply.ts';
@@ -13,10 +14,11 @@ import { LentImages } from '../outside/lent-images.ts';
 import { Outside } from '../outside/outside.ts';
 import { Selections } from '../selections.ts';
 import { SpoolWriter } from '../spool/spool-writer.ts';
-import type { Service, WorkerContext } from './context.ts';
+import type { WorkerContext } from './context.ts';
 import { Drops } from './drops.ts';
 import { Journal } from './journal.ts';
 import { JournalFlusher } from './journal-flusher.ts';
+import type { Service } from './service.ts';
 
 type Start = Extract<ToWorker, { type: 'start' }>;
 
@@ -77,6 +79,10 @@ export class Worker {
       claim: (claim) => this.claim(claim),
       tell: send,
     };
+    // What the bounded tables need to know of each other, to choose what to forget.
+    this.claims.known.isConfigured = (mac) => this.context.snapshot.machinesLike(mac).length > 0;
+    this.claims.onOver = (bootId) => journal.forget(bootId);
+    this.context.selections.known = this.claims.known;
     setInterval(() => send({ type: 'heartbeat', drops: drops.take() }), HEARTBEAT_MS);
   }
 

@@ -1,9 +1,9 @@
 import { type Decision, describeVerdict, type Firmware, type OutsideWord } from '@bootline/policy';
-import { bootScript, diskScript, startScript } from '@bootline/pxe';
+import { bootScript, startScript } from '@bootline/pxe';
 import { FileRefusal } from '@bootline/tftp/internal';
 import type { Requester } from '../files/location.ts';
 import { imageScript } from '../pxe/image-script.ts';
-import { decideForLoader, imageAnswer, recordAnswer } from '../pxe/script-answer.ts';
+import { decideForLoader, diskAnswer, imageAnswer, recordAnswer } from '../pxe/script-answer.ts';
 import { bootOfLoader } from '../pxe/script-boot.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { ipxeLogServer } from '../syslog/advertise.ts';
@@ -44,16 +44,12 @@ export async function autoScript(
     return startScript('ipxe', { base, pass, syslog: ipxeLogServer(context, place) });
   }
   const { defaultImage: image, verdict } = decision;
-  const why = describeVerdict(verdict);
   const { result, text } =
     image && image.kind !== 'nbi'
       ? await imageAnswer('ipxe', image, decision, () => imageScript(context, 'ipxe', image, boot, requester))
-      : {
-          result: { kind: 'disk', chosen: false, isDefault: verdict.kind === 'disk' } as const,
-          text: diskScript('ipxe', why),
-        };
+      : diskAnswer('ipxe', verdict);
   recordAnswer(context, boot, { loader: 'ipxe', decision, result, outside }, requester);
-  if (verdict.kind === 'refusal') throw new FileRefusal('missing', why);
+  if (verdict.kind === 'refusal') throw new FileRefusal('missing', describeVerdict(verdict));
   return text;
 }
 

@@ -11,7 +11,7 @@ const NAMES = new Map([
 ]);
 
 /** Two comment lines that Tinkerbell's builds keep in their embedded script, as room for a patch. */
-export const PATCH_MARKER =
+const PATCH_MARKER =
   '#a8b7e61f1075c37a793f2f92cee89f7bba00c4a8d7842ce3d40b5889032d8881\n' +
   '#ddd16a4fc4926ecefdfb6941e33c44ed3647133638f5e84021ea44d3152e7f97';
 export const MAX_PATCH_BYTES = PATCH_MARKER.length;
@@ -25,7 +25,7 @@ export function smeeLoaderAt(segments: string[]): LoaderSlot | undefined {
 }
 
 /** Undefined for a loader without the marker. The length stays, so nothing in the program moves. */
-export function withPatch(loader: Buffer, patch: string): Buffer | undefined {
+function withPatch(loader: Buffer, patch: string): Buffer | undefined {
   const at = loader.indexOf(PATCH_MARKER);
   if (at < 0) return undefined;
   const patched = Buffer.from(loader).fill(' ', at, at + MAX_PATCH_BYTES);

@@ -3,6 +3,7 @@ import { startOfBoot } from '../boot-id.ts';
 import { clock } from '../clock.ts';
 import type { Link } from '../config.ts';
 import { placeOf } from '../place.ts';
+import { Rate } from '../runtime/allowance.ts';
 import type { WorkerContext } from '../runtime/context.ts';
 import { BootLog } from './boot-log.ts';
 import { parseSyslog } from './parse.ts';
@@ -14,20 +15,6 @@ export const LINES_PER_SECOND = 2000;
 const ALL_LINES_PER_SECOND = 20_000;
 
 type Context = Pick<WorkerContext, 'config' | 'snapshot' | 'claims' | 'journal' | 'drops'>;
-
-/** Counts up to a limit, afresh each second. */
-class Rate {
-  private second = 0;
-  private count = 0;
-
-  constructor(private readonly limit: number) {}
-
-  admits(now: number): boolean {
-    const second = Math.floor(now / 1000);
-    if (second !== this.second) [this.second, this.count] = [second, 0];
-    return ++this.count <= this.limit;
-  }
-}
 
 /** Gives each message to the boot that holds its sender's address. */
 export class SyslogReceiver {

@@ -1,8 +1,9 @@
 import { createServer, type Socket } from 'node:net';
 import { affordableConnections, bindUdp, listenTcp } from '@bootline/os';
-import type { Service, WorkerContext } from '../runtime/context.ts';
+import type { WorkerContext } from '../runtime/context.ts';
 import { type Endpoint, syslogEndpoints } from '../runtime/endpoints.ts';
 import { type CloseListener, Listeners } from '../runtime/listeners.ts';
+import { type Service, together } from '../runtime/service.ts';
 import { Frames } from './frames.ts';
 import { MAX_LOGGING_BOOTS, SyslogReceiver } from './receiver.ts';
 
@@ -37,13 +38,6 @@ export function createService(context: WorkerContext): Service {
       ),
   );
   return together(listeners);
-}
-
-export function together(services: Service[]): Service {
-  return {
-    adjust: async () => void (await Promise.all(services.map((service) => service.adjust()))),
-    close: async (graceMs) => void (await Promise.all(services.map((service) => service.close(graceMs)))),
-  };
 }
 
 async function overUdp({ drops }: WorkerContext, receiver: SyslogReceiver, endpoint: Endpoint): Promise<CloseListener> {

@@ -11,9 +11,10 @@ import { FileRefusal, printable, requestedName, tftpErrorOf, unchanging } from '
 import { TftpTap } from '../capture/tftp-tap.ts';
 import { isWatched, openPublished } from '../files/published-file.ts';
 import type { TransferRecord } from '../files/transfer-record.ts';
-import type { Service, WorkerContext } from '../runtime/context.ts';
+import type { WorkerContext } from '../runtime/context.ts';
 import { type Endpoint, fileEndpoints } from '../runtime/endpoints.ts';
 import { type CloseListener, Listeners } from '../runtime/listeners.ts';
+import type { Service } from '../runtime/service.ts';
 import { PlainRoot } from './plain-root.ts';
 
 const SAMPLE_MS = 200;

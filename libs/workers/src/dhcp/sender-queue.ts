@@ -1,16 +1,16 @@
-export const MAX_WAITING_LISTS = 8192;
-/** A Mac that has this many LISTs waiting has only its latest ones answered. */
+export const MAX_WAITING = 8192;
+/** A sender that has this many packets waiting has only its latest ones answered. */
 const MAX_PER_SENDER = 4;
-const LISTS_PER_TURN = 8;
+const ANSWERS_PER_TURN = 8;
 /** Node reads up to 32 datagrams between two of our turns. Nearly that many means that more wait in the kernel. */
 const BACKLOG_SIGN = 24;
 const BUSY_TURNS_PER_ANSWER = 32;
 
 /**
- * Holds LISTs back, undecoded, so that a flood of them cannot delay a SELECT, or fill the kernel's buffer and get it
- * dropped. Senders are served in turn, so one that repeats itself delays nobody else. Another such queue holds DISCOVERs.
+ * Holds LISTs or DISCOVERs back, undecoded, so that a flood of them cannot delay a SELECT or a REQUEST, or fill
+ * the kernel's buffer and get it dropped. Senders are served in turn, so one that repeats itself delays nobody else.
  */
-export class ListQueue {
+export class SenderQueue {
   private readonly waiting = new Map<number, (() => void)[]>();
   private size = 0;
   private scheduled = false;
@@ -32,7 +32,7 @@ export class ListQueue {
     this.arrived++;
     const own = this.waiting.get(sender) ?? [];
     if (own.length === MAX_PER_SENDER) own.shift();
-    else if (this.size < MAX_WAITING_LISTS) this.size++;
+    else if (this.size < MAX_WAITING) this.size++;
     else return false;
     own.push(answer);
     this.waiting.set(sender, own);
@@ -40,7 +40,7 @@ export class ListQueue {
     return true;
   }
 
-  /** Answers this sender's LISTs now, so that its SELECT does not overtake them. */
+  /** Answers this sender's packets now, so that its next one does not overtake them. */
   flush(sender: number): number {
     const own = this.waiting.get(sender);
     if (!own) return 0;
@@ -61,9 +61,9 @@ export class ListQueue {
     this.defer(() => {
       this.scheduled = false;
       // Reading comes first then: a SELECT may be among them, and a full buffer would drop it.
-      // A few LISTs are still answered, or a flood that never ends would hide every menu.
+      // A few are still answered, or a flood that never ends would hide every menu.
       this.busyTurns = this.arrived >= BACKLOG_SIGN ? this.busyTurns + 1 : 0;
-      let quota = this.busyTurns % BUSY_TURNS_PER_ANSWER === 0 ? LISTS_PER_TURN : 0;
+      let quota = this.busyTurns % BUSY_TURNS_PER_ANSWER === 0 ? ANSWERS_PER_TURN : 0;
       this.arrived = 0;
       for (const sender of this.waiting.keys()) {
         if (quota <= 0) break;

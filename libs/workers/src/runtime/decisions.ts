@@ -1,8 +1,28 @@
-import { type Decision, type Firmware, isOffered, LOADER_FIRMWARE, type OutsideWord } from '@bootline/policy';
+import {
+  type Decision,
+  type Facts,
+  type Firmware,
+  isOffered,
+  LOADER_FIRMWARE,
+  type OutsideWord,
+} from '@bootline/policy';
 import type { Assignment, Client, EventDetail } from '@bootline/timeline';
+import type { WorkerContext } from './context.ts';
 
 /** The trace is stored with every boot, so a large library keeps only this much of it, offers first. */
 const MAX_STORED_STEPS = 100;
+
+/** The request's facts, and what the workers have seen that the snapshot may not say yet. Every answer starts from these. */
+export function withLatest(
+  { claims, snapshot }: Pick<WorkerContext, 'claims' | 'snapshot'>,
+  facts: Facts,
+  now: number,
+  bootId?: string,
+): Facts {
+  const overLimit = claims.isOverLimit(snapshot, now);
+  // Adding to a spread copy would give each request's facts a shape of their own, which slows all that reads them.
+  return Object.assign({}, facts, { overLimit }, claims.factsOf(facts, snapshot.revision, now, bootId));
+}
 
 /** A Mac or a BOOTP device has said all that it ever will, so a refusal must not wait for more. */
 export function asFinalFor(firmware: Firmware, decision: Decision): Decision {

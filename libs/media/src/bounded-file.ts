@@ -28,3 +28,6 @@ export async function withFile<Result>(path: string, use: (file: BoundedFile) =>
     await handle.close();
   }
 }
+
+export const readStart = (path: string, limit: number): Promise<Buffer> =>
+  withFile(path, (file) => file.read(0, limit));

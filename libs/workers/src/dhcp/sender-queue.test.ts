@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { ListQueue, MAX_WAITING_LISTS } from './list-queue.ts';
+import { SenderQueue, MAX_WAITING } from './sender-queue.ts';
 
 function queueWithTurns() {
   const turns: (() => void)[] = [];
   const answered: number[] = [];
-  const queue = new ListQueue((turn) => turns.push(turn));
+  const queue = new SenderQueue((turn) => turns.push(turn));
   const add = (sender: number, list = sender) => queue.add(sender, () => answered.push(list));
   return { queue, answered, add, turn: () => turns.shift()?.(), idle: () => turns.length === 0 };
 }
@@ -12,14 +12,14 @@ const upTo = (length: number) => Array.from({ length }, (_, number) => number);
 
 test('LISTs are answered a few at a time, in order, after a burst has been read, and only so many wait', () => {
   const { answered, add, turn, idle } = queueWithTurns();
-  expect(upTo(MAX_WAITING_LISTS).every((sender) => add(sender))).toBe(true);
+  expect(upTo(MAX_WAITING).every((sender) => add(sender))).toBe(true);
   expect(add(-1)).toBe(false);
   turn();
   expect(answered).toEqual([]);
   turn();
   expect(answered).toEqual(upTo(8));
   while (!idle()) turn();
-  expect(answered).toEqual(upTo(MAX_WAITING_LISTS));
+  expect(answered).toEqual(upTo(MAX_WAITING));
 });
 
 test('a sender that floods has only its latest LISTs answered, and all of them before its SELECT', () => {
