@@ -3,7 +3,7 @@ import { Agent, get as httpGet } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import type { Image } from '@bootline/contract';
-import { ipxeLoader, linuxKernel, writeBundle } from '@bootline/media/testing';
+import { efiProgram, ipxeLoader, linuxKernel, writeBundle } from '@bootline/media/testing';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { bootline } from '../support/command.ts';
 import { chain, get } from '../support/ipxe-steps.ts';
@@ -265,6 +265,21 @@ describe('an installed PC', () => {
     await allow(installer, ports);
     await install(ports[0]!, uuidOption(7), { serial: 'Two ports', uuid: uuidText(7) });
     expect((await start(ports[1]!, uuidOption(7), { serial: 'Two ports', uuid: uuidText(7) })).script).toMatch(DISK);
+  });
+
+  test('is not handed a lone installer program on its other port, before a loader has read its serial', async () => {
+    const [first, second, stranger] = [randomMac(), randomMac(), randomMac()];
+    const smbios = { serial: 'Two more ports', uuid: uuidText(6) };
+    await allow(installer, [first]);
+    await install(first, uuidOption(6), smbios);
+    const file = await server.api('POST /files', { query: { name: 'setup.efi' }, upload: new Blob([efiProgram()]) });
+    const body = { name: 'Setup', kind: 'file', file: file.id, installer: true } as const;
+    await allow(await server.api('POST /images', { body }), [second, stranger]);
+    const fileFor = async (mac: string, uuid: number) =>
+      (await dhcp.ask(mac, { ...DISCOVER, ...UEFI, ...uuidOption(uuid) })).file;
+    expect(await fileFor(stranger, 5)).toMatch(/setup\.efi$/);
+    expect(await fileFor(second, 6)).toBe('snponly.efi');
+    expect((await start(second, uuidOption(6), smbios)).script).toMatch(DISK);
   });
 
   test('is not installed again when its request could also be from another', async () => {

@@ -4,6 +4,7 @@ import type { Facts } from './facts.ts';
 import { foresee } from './foresight.ts';
 import type { PolicyImage } from './image.ts';
 import { describeStep, describeVerdict } from './sentences.ts';
+import { decideShared } from './shared-decisions.ts';
 import type { KnownMachine, Snapshot } from './snapshot.ts';
 import { image, MAC, machine, rule, snapshotOf, stored } from './testing/builders.ts';
 
@@ -174,6 +175,21 @@ describe('installers', () => {
     expect(decision).toMatchObject({ offers: [{ id: 'B' }], defaultImage: undefined });
     expect(describeVerdict(decision.verdict)).toBe('Its default is its disk, because it has been installed.');
     expect(reasons(withMachine({ installed: true }, { images: [image('A', { installer: true })] }))).toEqual(['open']);
+  });
+
+  test("an installer waits for the serial of a port that has an installed PC's UUID", () => {
+    const board = { macs: ['02:00:00:00:00:02'], uuid: 'u1', serial: 'S1', installed: true };
+    const snapshot = snapshotOf(withMachine(board, { images: [stored('A', { installer: true, access: 'open' })] }));
+    const ask = (facts: Partial<Facts>) => decideShared({ mac: MAC, ...PC, ...facts }, snapshot, NOW);
+    expect(ask({ uuid: 'u2' })).toMatchObject({ defaultImage: { id: 'A' }, settled: true });
+    expect(ask({ uuid: 'U1' }).settled).toBe(false);
+    expect(ask({ uuid: 'U1', serial: 'S1' }).verdict.kind).toBe('disk');
+    expect(ask({ uuid: 'U1', serial: 'S2' })).toMatchObject({ defaultImage: { id: 'A' }, settled: true });
+    snapshot.apply({
+      revision: 1,
+      edits: { machines: { put: [machine({ ...board, installed: false })], remove: [] } },
+    });
+    expect(ask({ uuid: 'U1' }).settled).toBe(true);
   });
 
   test('the brake holds even a boot-once, and is named as the cause', () => {

@@ -44,7 +44,7 @@ export interface Decision {
   armedAt: number | undefined;
   /** The images that it may yet be offered, once the missing facts are in. */
   prospects: PolicyImage[];
-  /** No rule is waiting for a missing fact, so more facts would change nothing. */
+  /** More facts would change nothing, so its default may start without a loader that reports them. */
   settled: boolean;
 }
 
@@ -82,7 +82,7 @@ function circumstancesOf(facts: Facts, snapshot: IndexedSnapshot, now: number): 
 function judge(
   facts: JudgedFacts,
   snapshot: IndexedSnapshot,
-  { machine, ambiguous, subject, once, installed, spent }: Situation,
+  { machine, ambiguous, subject, once, installed, mayBeInstalled, spent }: Situation,
   matches: readonly RuleMatch[],
   withReasons: boolean,
 ): Decision {
@@ -157,7 +157,8 @@ function judge(
   else choice = chooseDefault(offers, matches, refusal);
 
   const { defaultImage, verdict } = choice;
-  const settled = !ambiguous && matches.every(({ certain }) => certain);
+  const mayReinstall = mayBeInstalled && !armed && defaultImage?.installer === true;
+  const settled = !ambiguous && !mayReinstall && matches.every(({ certain }) => certain);
   return { offers, defaultImage, verdict, trace, machine, armedAt: armed && once?.armedAt, prospects, settled };
 }
 

@@ -128,6 +128,11 @@ export class IndexedSnapshot {
     return this.machines.hasInstalledBoard(identity);
   }
 
+  /** DHCP shows a UUID and no serial, so only a loader can tell whether it is that board. */
+  mayBeInstalledBoard({ uuid, serial }: Identity): boolean {
+    return !serial && !!uuid && this.machines.hasInstalledBoardWith(uuid);
+  }
+
   isSharedAdapter(mac: string): boolean {
     return this.adaptersById.has(mac);
   }

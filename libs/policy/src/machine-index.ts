@@ -11,11 +11,19 @@ export class MachineIndex {
     private readonly byAddress = new Map<string, KnownMachine>(),
     private readonly byMac: Lists = new Map(),
     private readonly installedByBoard: Lists = new Map(),
+    /** How many of those have each UUID. */
+    private readonly boardsByUuid = new Map<string, number>(),
   ) {}
 
   copy(): MachineIndex {
-    const { byId, byAddress, byMac, installedByBoard } = this;
-    return new MachineIndex(new Map(byId), new Map(byAddress), new Map(byMac), new Map(installedByBoard));
+    const { byId, byAddress, byMac, installedByBoard, boardsByUuid } = this;
+    return new MachineIndex(
+      new Map(byId),
+      new Map(byAddress),
+      new Map(byMac),
+      new Map(installedByBoard),
+      new Map(boardsByUuid),
+    );
   }
 
   all(): KnownMachine[] {
@@ -38,12 +46,17 @@ export class MachineIndex {
     return this.installedByBoard.size > 0 && this.installedByBoard.has(boardOf(identity) ?? '');
   }
 
+  hasInstalledBoardWith(uuid: string): boolean {
+    return this.boardsByUuid.size > 0 && this.boardsByUuid.has(uuid.toLowerCase());
+  }
+
   put(machine: KnownMachine): void {
     this.forget(machine.id);
     this.byId.set(machine.id, machine);
     if (machine.address) this.byAddress.set(machine.address, machine);
     const board = machine.installed ? boardOf(machine) : undefined;
     if (board) enlist(this.installedByBoard, board, machine);
+    this.countBoard(machine, 1);
     for (const mac of machine.macs) enlist(this.byMac, mac, machine);
   }
 
@@ -54,7 +67,16 @@ export class MachineIndex {
     // Within one change, another machine may already have taken the address over.
     if (machine.address && this.byAddress.get(machine.address) === machine) this.byAddress.delete(machine.address);
     delist(this.installedByBoard, boardOf(machine) ?? '', machine);
+    this.countBoard(machine, -1);
     for (const mac of machine.macs) delist(this.byMac, mac, machine);
+  }
+
+  private countBoard({ installed, uuid, serial }: KnownMachine, change: 1 | -1): void {
+    if (!installed || !uuid || !serial) return;
+    const key = uuid.toLowerCase();
+    const count = (this.boardsByUuid.get(key) ?? 0) + change;
+    if (count > 0) this.boardsByUuid.set(key, count);
+    else this.boardsByUuid.delete(key);
   }
 }
 

@@ -61,6 +61,7 @@ class SharedDecisions {
       overLimit: facts.overLimit ? 'o' : '',
       ambiguous: situation.ambiguous ? 'a' : '',
       installed: situation.installed ? 'i' : '',
+      mayBeInstalled: situation.mayBeInstalled ? 'm' : '',
       spent: situation.spent ? 's' : '',
     };
     return Object.values(parts).join('|');

@@ -11,6 +11,8 @@ export interface Situation {
   subject: Subject;
   once: { imageId: string; armedAt: number } | undefined;
   installed: boolean;
+  /** It has the UUID of an installed PC, and has not given its serial. */
+  mayBeInstalled: boolean;
   spent: boolean;
 }
 
@@ -44,6 +46,7 @@ export function situationOf(facts: Facts, snapshot: IndexedSnapshot, now: number
       !isMac &&
       !running &&
       (candidates.some(({ installed }) => installed) || snapshot.isInstalledBoard(facts) || lately?.installed === true),
+    mayBeInstalled: !isMac && snapshot.mayBeInstalledBoard(facts),
     spent: !isMac && (machine?.spentBootOnce === true || lately?.spentArmedAt !== undefined),
   };
 }
