@@ -138,6 +138,18 @@ describe('netboot archives', () => {
     });
   });
 
+  it.each([
+    ['ks=http://192.0.2.5/ks.cfg', true],
+    ['quiet', false],
+  ])('judges a PXELINUX tree by the command line that it starts: %s', async (append, installer) => {
+    const files = {
+      'pxelinux.0': 'p',
+      vmlinuz: 'k',
+      'pxelinux.cfg/default': `label os\nkernel vmlinuz\nappend ${append}`,
+    };
+    expect(await recogniseBytes(zipBytes(files))).toMatchObject({ kind: 'file', installer });
+  });
+
   it('finds a lone kernel by its contents', async () => {
     const found = await recogniseBytes(zipBytes({ 'os/my system': linuxKernel(), 'os/initrd.gz': 'i', README: 'x' }));
     expect(found).toMatchObject({ kernel: { path: 'my_system' }, initrds: [{ path: 'initrd.gz' }], cmdline: '' });

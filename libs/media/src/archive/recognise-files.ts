@@ -6,6 +6,7 @@ import { applyMenuEntry, applyRecipe, findRecipe, takeFiles } from '../recipes/a
 import { DISC_RECIPES } from '../recipes/disc-recipes.ts';
 import { findMenuEntry } from '../recipes/find-menu-entry.ts';
 import { findPath, findPaths } from '../recipes/glob.ts';
+import { looksLikeInstaller } from '../recipes/looks-like-installer.ts';
 import { NETBOOT_RECIPES } from '../recipes/netboot-recipes.ts';
 import { SourceError } from '../source/source-error.ts';
 import type { Contents, Finding, SourceFile } from '../source/types.ts';
@@ -38,7 +39,8 @@ export async function recogniseFiles(all: Map<string, string>, place: Place): Pr
     return applyMenuEntry(entry, contents, "Ubuntu's network installer, which fetches its ISO from the Internet");
   }
   const [pxelinux] = findPaths(paths, '**/*pxelinux.0').sort((a, b) => a.length - b.length);
-  if (pxelinux) return pxelinuxTree(pxelinux, files, place, /install/i.test(`${entry?.label} ${entry?.kernel}`));
+  const words = entry ? [entry.label, entry.kernel, ...entry.args] : [];
+  if (pxelinux) return pxelinuxTree(pxelinux, files, place, looksLikeInstaller(words));
 
   const disc = findRecipe(DISC_RECIPES, { ...contents, paths: [...all.keys()] });
   if (disc?.cmdline.includes('{{') || disc?.boot[0]?.kernel === null) {
