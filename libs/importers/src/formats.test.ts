@@ -1,3 +1,4 @@
+import type { Firmware } from '@bootline/policy';
 import { describe, expect, it } from 'vitest';
 import type { ReadOptions } from './imported.ts';
 import { readPybootdSettings } from './pybootd/settings.ts';
@@ -124,6 +125,19 @@ it('reads Kea’s shared networks, classes and reservations', async () => {
     'pxelinux.0 192.0.2.0/24 bios uefi-ia32 uefi-arm64',
     'grubx64.efi 192.0.2.0/24 uefi-x64',
   ]);
+});
+
+// What Kea 2.2 sent to x64 firmware with these two configurations.
+it.each([
+  ['boot-file-name', (file: string) => ({ 'boot-file-name': file }), 'class.efi'],
+  ['option 67', (file: string) => ({ 'option-data': [{ code: 67, data: file }] }), 'subnet.0'],
+])('settles a class against a subnet as Kea does: %s', async (_how, naming, winner) => {
+  const efi = { name: 'efi', test: 'option[93].hex == 0x0007', ...naming('class.efi') };
+  const subnet = { subnet: LAB.cidr, ...naming('subnet.0') };
+  const { rules = [] } = await read(JSON.stringify({ Dhcp4: { 'client-classes': [efi], subnet4: [subnet] } }));
+  const fileFor = (firmware: Firmware) =>
+    rules.find(({ match }) => match.firmware?.includes(firmware) ?? true)?.defaultImage;
+  expect([fileFor('uefi-x64'), fileFor('bios')]).toEqual([winner, 'subnet.0']);
 });
 
 it('fills a bootptab entry from its templates, but never overrides it', async () => {

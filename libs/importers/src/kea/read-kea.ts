@@ -21,6 +21,8 @@ const MOST_INHERITED = 500;
 interface Scope {
   options: GivenOption[];
   boot: BootChoice[];
+  /** A class's `boot-file-name` beats a subnet's, although its option 67 does not. */
+  classFiles?: BootChoice[];
   server?: string;
   leaseSeconds?: number;
 }
@@ -74,7 +76,7 @@ function scopeOf(reading: Reading, block: Block, outer: Scope, when: When = ALWA
   const server = block.take('next-server')?.text;
   if (server && server !== '0.0.0.0') scope.server = server;
   const file = block.take('boot-file-name');
-  if (file?.text) scope.boot.push({ file: file.text, when, at: file.at });
+  if (file?.text) scope.boot.push({ file: file.text, when, at: file.at }, ...(outer.classFiles ?? []));
   for (const item of block.list('option-data')) {
     const { fields, at } = item;
     const [name = '', number, data = '', space] = ['name', 'code', 'data', 'space'].map((key) => fields.get(key)?.text);
@@ -118,7 +120,9 @@ function readLevel(reading: Reading, block: Block, outer: Scope, shared = false)
     if (!when || onRequest) reading.leaveOut(item.at, `class ${name}`, UNKNOWN_CONDITION);
     else {
       const { boot, server } = scopeOf(reading, inner, NOTHING, when);
-      for (const choice of boot) scope.boot.push({ ...choice, ...(server && { server }) });
+      const choices = boot.map((choice) => ({ ...choice, ...(server && { server }) }));
+      scope.boot.push(...choices);
+      if (item.fields.get('boot-file-name')?.text) (scope.classFiles ??= []).push(...choices.slice(0, 1));
       inner.reportRest(reading);
     }
   }
@@ -181,7 +185,8 @@ function readReservation(reading: Reading, value: Value, outer: Scope): void {
   if (given && address && !isIpv4(address)) return reading.error(given.at, notAnAddress(address));
   const name = block.take('hostname')?.text.replace(/\.$/, '') || null;
   const labels = block.list('client-classes').map(({ text }) => text);
-  const scope = scopeOf(reading, block, outer);
+  // A reservation's own file beats them all.
+  const scope = scopeOf(reading, block, { ...outer, classFiles: [] });
   const dhcp = machineSettingsOf(reading, name, scope.options);
   const macs = reading.addMachine({
     name,
