@@ -115,17 +115,18 @@ export class BootRecorder {
     };
     // A change waits for every worker, so only a boot that alters what its machine boots next is held back for one.
     tell(false);
+    // First, because an installed PC's other ports are known only by the UUID and serial that this stores.
+    if (learned.size > 0) {
+      await this.changes
+        .commit(SYSTEM, (change) => saveLearned(change, learned))
+        .catch((error: unknown) => logFault('Noting what a machine is', error));
+    }
     if (starts.length > 0) await this.changes.commit(SYSTEM, (change) => settleStarts(change, starts));
     // Another node settled it, or the answer to our own commit was lost. The snapshot may still have the machine armed.
     else if (settledBefore && this.settings.databaseUrl) await this.snapshot.catchUp();
     this.workers.plane.markRecorded(started);
     tell(true);
     if (installing) await this.brake.tripIfOverLimit();
-    if (learned.size > 0) {
-      await this.changes
-        .commit(SYSTEM, (change) => saveLearned(change, learned))
-        .catch((error: unknown) => logFault('Noting what a machine is', error));
-    }
     if (boots.some(({ earlierState }) => earlierState === undefined)) this.announcements.emit('change', 'machines');
   }
 }
