@@ -184,6 +184,24 @@ it('tries a new image version on two machines, rolls it out, and rolls it back',
   await button('Apply the change').click();
   await expectText(version(1), /Current/);
   expect(await bootBenches()).toEqual([OLD, OLD, OLD]);
+  await expectText(card('Changes'), /version 2 to 1.*version 1 to 2.*changed who tries version 2.*added version 2/s);
+});
+
+it('saves an edit as a version that nobody boots yet', async () => {
+  await page.getByRole('link', { name: 'Edit', exact: true }).click();
+  await page.getByRole('checkbox', { name: 'Try it on a few machines first' }).check();
+  await field('Command line').fill('boot=live nomodeset');
+  await field('Name').fill('renamed');
+  await button('Save').click();
+  await expectText(page.getByRole('alert'), /hold for every version/);
+  await field('Name').fill('workshop');
+  await button('Save').click();
+  await expectText(version(3), /Try on machines/);
+  expect(await imageNamed(server, 'workshop')).toMatchObject({ version: 1, cmdline: expect.stringContaining('fetch=') });
+  await button('Remove version 3').click();
+  await button('Remove version').click();
+  await page.getByRole('dialog').waitFor({ state: 'hidden' });
+  await version(3).waitFor({ state: 'detached' });
 });
 
 it('names the rule that keeps an image from being deleted', async () => {
@@ -339,11 +357,6 @@ it('backs up and restores, and retires old machines and images to free the disk'
   expect(bytesOnDisk()).toBeLessThan(stored - 12_000_000);
   await expectText(card('Disk use'), /^Disk use\s+12\.\d MB in/);
 
-  await page.goto(`/images/view?id=${(await imageNamed(server, 'workshop')).id}`);
-  await button('Remove version 2').click();
-  await button('Remove version').click();
-  await page.getByRole('dialog').waitFor({ state: 'hidden' });
-  await version(2).waitFor({ state: 'detached' });
   // The deleted images had the same kernel.
   expect(await bootBench(BENCHES[0]!)).toBe('workshop.iso');
 });

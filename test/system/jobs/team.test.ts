@@ -64,7 +64,7 @@ async function makeToken(page: Page, name: string, role: string, rolesOffered: n
 it('adds a colleague with fewer rights and a token for a script, and later finds who changed a rule', async () => {
   const { id: imageId } = await imageNamed(server, 'Lab');
   await server.api('PATCH /images/:id', { params: { id: imageId }, body: { access: 'restricted' } });
-  const machine = await server.api('POST /machines', { body: { name: 'Front desk', macs: [mac.mac], labels: ['a'] } });
+  const machine = await server.api('POST /machines', { body: { name: 'Front desk', macs: [mac.mac], model: 'iMac14,2', labels: ['a'] } });
   const rule = await server.api('POST /entitlements', {
     body: { name: 'Lab Macs', effect: 'allow', match: { labels: ['lab'] }, imageIds: [imageId] },
   });
@@ -84,7 +84,8 @@ it('adds a colleague with fewer rights and a token for a script, and later finds
   await fill(grace, 'Username', 'grace');
   await fill(grace, 'Password', PASSWORD);
   await press(grace, 'Sign in');
-  await expectText(card(admin, 'People'), /grace\s+Password\s+Operator[^]*Active/);
+  await expectText(card(admin, 'People'), /grace\s+Password\s+Operator\s+(just now|.* ago)\s+Active/);
+  expect(await card(admin, 'People').getByRole('figure').count()).toBe(0);
   await grace.getByRole('link', { name: 'Account of grace' }).click();
   const nightly = await makeToken(grace, 'Nightly', 'Operator', 2);
 
@@ -114,6 +115,7 @@ it('adds a colleague with fewer rights and a token for a script, and later finds
   await admin.getByRole('link', { name: 'grace', exact: true }).click();
   await admin.getByRole('link', { name: 'All that they did' }).click();
   await expectText(entries(), /^grace \(token Nightly\) was refused[^]*changed the machine Front desk \(labels\)/);
+  await expectText(entries(), /grace accepted their invitation/);
   expect(await entries().innerText()).not.toContain('changed the rule');
 });
 

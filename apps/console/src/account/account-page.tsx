@@ -3,7 +3,7 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
-import { ROLE_NAMES } from '../auth/session.ts';
+import { ROLE_NAMES, useUser } from '../auth/session.ts';
 import { TotpCard } from '../auth/totp-card.tsx';
 import { TokensCard } from '../team/tokens-card.tsx';
 import { Loaded } from '../ui/loaded.tsx';
@@ -17,11 +17,12 @@ export function AccountPage(): ReactNode {
     queryKey: ['users', 'account'],
     queryFn: ({ signal }) => api('GET /account', { signal }),
   });
+  const me = useUser();
   return (
-    <Loaded query={account} skeleton={<SkeletonLines lines={6} />}>
-      {(user) => (
-        <>
-          <PageHeader title="Account" description={`${user.username} · ${ROLE_NAMES[user.role]}`} />
+    <>
+      <PageHeader title="Account" description={me && `${me.username} · ${ROLE_NAMES[me.role]}`} />
+      <Loaded query={account} skeleton={<SkeletonLines lines={6} />}>
+        {(user) => (
           <Columns
             aside={
               <>
@@ -33,8 +34,8 @@ export function AccountPage(): ReactNode {
             <SignInsCard />
             <TokensCard owner="me" />
           </Columns>
-        </>
-      )}
-    </Loaded>
+        )}
+      </Loaded>
+    </>
   );
 }

@@ -6,6 +6,7 @@ import { useHasRole } from '../auth/session.ts';
 import { Button } from '../ui/button.tsx';
 import { Card, CardNote } from '../ui/card.tsx';
 import { ErrorState } from '../ui/empty-state.tsx';
+import { TryAgain } from '../ui/loaded.tsx';
 import { SkeletonLines } from '../ui/skeleton.tsx';
 import { TextLink } from '../ui/text-link.tsx';
 import { auditPath } from './audit-paths.ts';
@@ -40,7 +41,7 @@ export function ChangesCard({ resource, id }: { resource: OpenResource | 'users'
     >
       {!entries && !changes.error && <SkeletonLines />}
       {!entries && changes.error && (
-        <ErrorState error={changes.error} action={<Button onClick={() => void changes.refetch()}>Try again</Button>} />
+        <ErrorState error={changes.error} action={<TryAgain />} />
       )}
       {entries?.length === 0 && <CardNote>No changes yet. Each one will be listed here, with who made it.</CardNote>}
       {entries && <EntryList entries={entries} />}

@@ -71,8 +71,8 @@ export function EntryDetails({ entry }: { entry: Entry }): ReactNode {
         {path && <TextLink href={path}>Go to the {NOUNS[resource] ?? 'boot'}</TextLink>}
         {useHasRole('admin') && (
           <>
-            {resourceId && <TextLink href={auditPath({ resource, resourceId })}>All about it</TextLink>}
-            <TextLink href={auditPath({ actor })}>All by this actor</TextLink>
+            {resourceId && <TextLink href={auditPath({ resource, resourceId })}>Its whole history</TextLink>}
+            <TextLink href={auditPath({ actor })}>More by the same actor</TextLink>
             <TextLink href={entryPath(id)}>Entry {id}</TextLink>
           </>
         )}

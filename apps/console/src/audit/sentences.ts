@@ -59,6 +59,9 @@ const POWER: Record<string, string | undefined> = {
   none: 'set the next boot of',
 };
 
+/** Fields that only change along with others, or that a sentence tells in its own way. */
+const NOT_LISTED = ['modelName', 'version', 'previousVersion', 'files', 'bytes'];
+
 export const actorName = (actor: string): string => ACTORS.get(actor) ?? actor;
 
 /** What follows the actor. `name` is the object's, and belongs between `verb` and `rest`. */
@@ -133,12 +136,23 @@ function sentenceOfOne(entry: ChangeEntry): Sentence {
   }
 }
 
-function updateOf({ fields, after, names }: ChangeEntry, about: (verb: string, rest?: string) => Sentence): Sentence {
+function updateOf(entry: ChangeEntry, about: (verb: string, rest?: string) => Sentence): Sentence {
+  const { resource, fields, before, after, names } = entry;
   if (fields.includes('bootOnce') || fields.includes('bootOnceArmedAt')) {
     const image = typeof after?.bootOnce === 'string' ? (names[after.bootOnce] ?? 'an image') : undefined;
     return image ? about('set', `to boot ${image} once`) : about('cleared the boot-once of');
   }
-  const labels = fields.map((field) => fieldLabel(field).replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase()));
+  if (resource === 'users' && before?.invited && !after?.invited) return { verb: 'accepted their invitation' };
+  // A change to one of an image's versions is recorded under a field such as "version 2".
+  const version = fields.find((field) => /^version \d+$/.test(field));
+  if (version) {
+    if (before?.[version] && after?.[version]) return about(`changed who tries ${version} of`);
+    return about(`${after?.[version] ? 'added' : 'removed'} ${version} of`);
+  }
+  const labels = fields
+    .filter((field) => !NOT_LISTED.includes(field))
+    .map((field) => fieldLabel(field).replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase()));
+  if (fields.includes('version')) labels.unshift(`version ${String(before?.version)} to ${String(after?.version)}`);
   return about('changed', labels.length > 0 ? `(${formatList(labels, 'and')})` : undefined);
 }
 

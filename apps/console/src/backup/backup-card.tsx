@@ -5,7 +5,6 @@ import { useStorage } from '../images/queries.ts';
 import { formatBytes } from '../text/format.ts';
 import { DownloadLink } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
-import { Code } from '../ui/code.tsx';
 import { Fact, Facts } from '../ui/facts.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
 
@@ -36,15 +35,15 @@ export function BackupCard(): ReactNode {
       <div className="border-t">
         <Facts>
           <Fact label="Schedule">
-            <Code>bootline backup FILE --data DIR</Code>
+            <code>bootline backup FILE --data DIR</code>
           </Fact>
           <Fact label="Check">
-            <Code>bootline restore FILE --check</Code>
+            <code>bootline restore FILE --check</code>
           </Fact>
           <Fact label="Restore">
-            <Code>bootline restore FILE --data DIR</Code>
+            <code>bootline restore FILE --data DIR</code>
             <p className="mt-1 text-muted">
-              Stop the server first. Installers stay paused afterwards, until you resume them.
+              Stop the server first. Add <code>--replace</code> unless the folder is empty. Installers stay paused afterwards, until you resume them.
             </p>
           </Fact>
         </Facts>

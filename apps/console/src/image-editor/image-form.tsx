@@ -1,8 +1,8 @@
-import type { Image, ImagePatch } from '@bootline/contract/client';
+import type { Image, ImagePatch, NewVersion } from '@bootline/contract/client';
 import { Check } from 'lucide-react';
 import { useRouter } from 'next/navigation';
 import { useState, type ReactNode } from 'react';
-import { api } from '../api/client.ts';
+import { api, refusal } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
 import { editing, useEdit } from '../editing/editing.tsx';
 import { EDITABLE_KINDS, KINDS, type EditableKind } from '../images/kinds.ts';
@@ -12,7 +12,7 @@ import { imagePath } from '../navigation/paths.ts';
 import { Button, ButtonLink } from '../ui/button.tsx';
 import { Callout } from '../ui/callout.tsx';
 import { Card } from '../ui/card.tsx';
-import { BoxedChoice, Field, FieldGroup, Input, textIn } from '../ui/field.tsx';
+import { BoxedChoice, Choice, Field, FieldGroup, Input, textIn } from '../ui/field.tsx';
 import { FormErrors } from '../ui/form-errors.tsx';
 import { Columns } from '../ui/page.tsx';
 import { useSubmit } from '../ui/use-submit.ts';
@@ -20,6 +20,8 @@ import { ContentFields } from './content-fields.tsx';
 import { LimitFields, limitsIn } from './limit-fields.tsx';
 import { storedContents, templatesOf, useContents } from './use-contents.ts';
 import { VariablesCard } from './variables-card.tsx';
+
+const SETTINGS_ARE_SHARED = 'The name and "How it boots" hold for every version, so they cannot be tried. Put them back, and change them in another edit.';
 
 /** Edits the image, or adds one if none is given. */
 export const ImageForm = editing('images', 'image', ImageFormBody);
@@ -38,10 +40,25 @@ function ImageFormBody({ image }: { image?: Image }): ReactNode {
         : api('POST /images', { body: { ...body, kind } }),
     done: ({ name }) => `${image ? 'Saved' : 'Added'} ${name}`,
   });
+  const addVersion = useChange({
+    resource: 'images',
+    send: ({ id, body }: { id: string; body: NewVersion }) =>
+      api('POST /images/:id/versions', { params: { id }, ...edit.request(body) }),
+    done: ({ number }) => `Added version ${number}. Nobody boots it yet`,
+  });
   const gate = useImpactGate();
   const submit = useSubmit(async (form) => {
-    const name = textIn(form, 'name') ?? '';
-    const body = { name, ...limitsIn(form), ...(await storedContents(kind, contents)) };
+    const settings = { name: textIn(form, 'name') ?? '', ...limitsIn(form) };
+    const stored = await storedContents(kind, contents);
+    if (image && form.has('forTrial')) {
+      const edited = (fields: object): boolean => Object.keys(edit.request(fields).body).length > 0;
+      if (edited(settings)) throw refusal(SETTINGS_ARE_SHARED);
+      if (!edited(stored)) throw refusal('Nothing under Contents has changed, so there is no new version to try.');
+      await addVersion.mutateAsync({ id: image.id, body: stored });
+      router.push(imagePath(image.id));
+      return true;
+    }
+    const body = { ...settings, ...stored };
     const request = image && { params: { id: image.id }, ...edit.request(body) };
     if (request && !(await gate.confirm(() => api.preview('PATCH /images/:id', request)))) return false;
     router.push(imagePath((await save.mutateAsync(body)).id));
@@ -74,7 +91,11 @@ function ImageFormBody({ image }: { image?: Image }): ReactNode {
               <LimitFields image={image} />
             </div>
           </Card>
-          {!image && (
+          {image ? (
+            <Card className="p-4">
+              <Choice type="checkbox" name="forTrial" label="Try it on a few machines first" hint={`Everybody keeps version ${image.version} until you promote the new one, on the next page.`} />
+            </Card>
+          ) : (
             <Callout tone="accent" title="It starts restricted">
               No machine boots it until you assign it to some, or open it to all, on the next page.
             </Callout>

@@ -22,6 +22,8 @@ const OF_THE_MACHINE: [variable: string, meaning: string][] = [
   ['syslog_host', 'Where an installer sends its log'],
   ['syslog_port', 'The port for that log'],
   ['answers_url', 'Folder of the answer files'],
+  ['tree_url', "Folder of an ISO's files"],
+  ['done_url', 'Fetched to report that it is up'],
 ];
 
 export function VariablesCard({ contents }: { contents: Contents }): ReactNode {

@@ -59,7 +59,7 @@ const COLUMNS: Column<Image>[] = [
   { heading: 'Access', width: 'w-28', from: 'wide', cell: (image) => <AccessLabel image={image} /> },
   {
     heading: 'Fits',
-    width: 'w-56',
+    width: 'w-62',
     from: 'wide',
     cell: (image) => <span className="text-muted">{describeFit(image) || <Absent />}</span>,
   },

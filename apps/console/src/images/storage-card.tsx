@@ -35,7 +35,7 @@ export function StorageCard(): ReactNode {
               <Meter label="Disk use" share={share} tone={share > NEARLY_FULL ? 'warn' : 'accent'} />
               <p className="text-muted">
                 {unusedFiles > 0
-                  ? `Nothing uses ${plural(unusedFiles, 'file')} (${formatBytes(unusedBytes)}).`
+                  ? `${formatBytes(unusedBytes)} of that is in unused files, which go by themselves after a day.`
                   : 'Each file is stored once. Library folders are not counted.'}
                 {uploadingBytes > 0 && ` Unfinished uploads take ${formatBytes(uploadingBytes)} more.`}
               </p>
@@ -64,7 +64,7 @@ function CollectDialog({ storage }: { storage: Storage }): ReactNode {
     <Dialog
       name={COLLECT}
       title={`Free ${formatBytes(storage.unusedBytes)} now?`}
-      description={`No image or loader uses ${plural(storage.unusedFiles, 'stored file')}. Such files go by themselves after a day. Any that belong to a form or a folder upload that is still open would have to be uploaded again.`}
+      description={`This removes ${plural(storage.unusedFiles, 'file')} that no image or loader uses. If somebody is in the middle of adding an image, its files would have to be uploaded again.`}
       trigger={
         <Button variant="quiet" className="-mr-2">
           Remove unused files

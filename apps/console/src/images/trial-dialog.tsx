@@ -10,6 +10,8 @@ import { Button } from '../ui/button.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
 import { Choice, Field, FieldGroup, Input } from '../ui/field.tsx';
 
+const ARM_THEM = ' A PC that is already installed starts from its disk, so also arm it with Boot once.';
+
 type Candidate = ImageVersion['trial'][number] & { model?: string | null };
 
 interface TrialProps {
@@ -21,7 +23,7 @@ export function TrialDialog({ image, version }: TrialProps): ReactNode {
   return (
     <Dialog
       title={`Try version ${version.number}`}
-      description={`Where these machines may boot ${image.name}, they get this version. All others keep version ${image.version}.`}
+      description={`Where these machines may boot ${image.name}, they get this version. All others keep version ${image.version}.${image.installer ? ARM_THEM : ''}`}
       trigger={<Button>{version.trial.length > 0 ? 'Change trial' : 'Try on machines'}</Button>}
     >
       <TrialForm image={image} version={version} />

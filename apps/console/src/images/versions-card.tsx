@@ -45,7 +45,7 @@ export function VersionsCard({ image }: { image: Image }): ReactNode {
         {(items) => (
           <ul className="divide-y">
             {items.map((version) => (
-              <VersionRow key={version.number} imageId={id} version={version}>
+              <VersionRow key={version.number} image={image} version={version}>
                 {canChange && !version.current && (
                   <div className="flex gap-2">
                     <TrialDialog image={image} version={version} />
@@ -67,12 +67,12 @@ export function VersionsCard({ image }: { image: Image }): ReactNode {
 }
 
 interface VersionRowProps {
-  imageId: string;
+  image: Image;
   version: ImageVersion;
   children: ReactNode;
 }
 
-function VersionRow({ imageId, version, children }: VersionRowProps): ReactNode {
+function VersionRow({ image, version, children }: VersionRowProps): ReactNode {
   const { number, current, trial, bytes, createdAt, verdict, problems } = version;
   return (
     <li aria-label={`Version ${number}`} className="flex flex-col gap-2 px-4 py-3">
@@ -87,11 +87,11 @@ function VersionRow({ imageId, version, children }: VersionRowProps): ReactNode 
               <RelativeTime at={createdAt} />
             </span>
           </p>
-          {verdict && !current && <p className="text-muted">{verdict}</p>}
+          {verdict && verdict !== image.verdict && <p className="text-muted">{verdict}</p>}
         </div>
         {children}
       </div>
-      <TrialResults imageId={imageId} version={version} />
+      <TrialResults imageId={image.id} version={version} />
       {!current && <Problems problems={problems} />}
     </li>
   );

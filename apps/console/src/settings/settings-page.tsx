@@ -25,8 +25,8 @@ export function SettingsPage(): ReactNode {
           </>
         }
       >
-        {isAdmin && <Webhooks />}
         {isAdmin && <BackupCard />}
+        {isAdmin && <Webhooks />}
         <MetricsCard />
       </Columns>
     </>

@@ -78,6 +78,7 @@ function Team(): ReactNode {
     placeholderData: keepPreviousData,
   });
   const [link, setLink] = useState<NamedLink>();
+  const accepted = users.data?.items.some(({ username, invited }) => username === link?.username && !invited);
   return (
     <>
       <PageHeader
@@ -89,7 +90,7 @@ function Team(): ReactNode {
         <SearchBox label="Search people and tokens" placeholder="A person or a token" />
       </div>
       <Card title="People">
-        {link && <ShownLink link={link} onDone={() => setLink(undefined)} />}
+        {link && !accepted && <ShownLink link={link} onDone={() => setLink(undefined)} />}
         <Table
           label="People"
           query={users}

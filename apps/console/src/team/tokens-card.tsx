@@ -26,7 +26,7 @@ const MAKER: Column<Token> = {
   cell: ({ username }) =>
     username ?? (
       <span title="BOOTLINE_ADMIN_TOKEN" className="text-muted">
-        Set-up token
+        The admin token
       </span>
     ),
 };
@@ -43,7 +43,8 @@ const COLUMNS: Column<Token>[] = [
   MAKER,
   {
     heading: 'Last used',
-    width: 'w-24 @xl:w-32',
+    width: 'w-32',
+    from: 'medium',
     cell: ({ lastUsedAt, lastUsedAddress }) => (
       <Stacked below={lastUsedAddress}>{lastUsedAt ? <RelativeTime at={lastUsedAt} /> : NEVER}</Stacked>
     ),
