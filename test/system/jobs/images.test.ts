@@ -197,7 +197,10 @@ it('saves an edit as a version that nobody boots yet', async () => {
   await field('Name').fill('workshop');
   await button('Save').click();
   await expectText(version(3), /Try on machines/);
-  expect(await imageNamed(server, 'workshop')).toMatchObject({ version: 1, cmdline: expect.stringContaining('fetch=') });
+  expect(await imageNamed(server, 'workshop')).toMatchObject({
+    version: 1,
+    cmdline: expect.stringContaining('fetch='),
+  });
   await button('Remove version 3').click();
   await button('Remove version').click();
   await page.getByRole('dialog').waitFor({ state: 'hidden' });

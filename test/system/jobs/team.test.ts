@@ -64,7 +64,9 @@ async function makeToken(page: Page, name: string, role: string, rolesOffered: n
 it('adds a colleague with fewer rights and a token for a script, and later finds who changed a rule', async () => {
   const { id: imageId } = await imageNamed(server, 'Lab');
   await server.api('PATCH /images/:id', { params: { id: imageId }, body: { access: 'restricted' } });
-  const machine = await server.api('POST /machines', { body: { name: 'Front desk', macs: [mac.mac], model: 'iMac14,2', labels: ['a'] } });
+  const machine = await server.api('POST /machines', {
+    body: { name: 'Front desk', macs: [mac.mac], model: 'iMac14,2', labels: ['a'] },
+  });
   const rule = await server.api('POST /entitlements', {
     body: { name: 'Lab Macs', effect: 'allow', match: { labels: ['lab'] }, imageIds: [imageId] },
   });

@@ -40,9 +40,7 @@ export function ChangesCard({ resource, id }: { resource: OpenResource | 'users'
       action={admin && <TextLink href={auditPath({ resource, resourceId: id })}>Open in Audit</TextLink>}
     >
       {!entries && !changes.error && <SkeletonLines />}
-      {!entries && changes.error && (
-        <ErrorState error={changes.error} action={<TryAgain />} />
-      )}
+      {!entries && changes.error && <ErrorState error={changes.error} action={<TryAgain />} />}
       {entries?.length === 0 && <CardNote>No changes yet. Each one will be listed here, with who made it.</CardNote>}
       {entries && <EntryList entries={entries} />}
       {changes.hasNextPage && (

@@ -21,7 +21,8 @@ import { LimitFields, limitsIn } from './limit-fields.tsx';
 import { storedContents, templatesOf, useContents } from './use-contents.ts';
 import { VariablesCard } from './variables-card.tsx';
 
-const SETTINGS_ARE_SHARED = 'The name and "How it boots" hold for every version, so they cannot be tried. Put them back, and change them in another edit.';
+const SETTINGS_ARE_SHARED =
+  'The name and "How it boots" hold for every version, so they cannot be tried. Put them back, and change them in another edit.';
 
 /** Edits the image, or adds one if none is given. */
 export const ImageForm = editing('images', 'image', ImageFormBody);
@@ -93,7 +94,12 @@ function ImageFormBody({ image }: { image?: Image }): ReactNode {
           </Card>
           {image ? (
             <Card className="p-4">
-              <Choice type="checkbox" name="forTrial" label="Try it on a few machines first" hint={`Everybody keeps version ${image.version} until you promote the new one, on the next page.`} />
+              <Choice
+                type="checkbox"
+                name="forTrial"
+                label="Try it on a few machines first"
+                hint={`Everybody keeps version ${image.version} until you promote the new one, on the next page.`}
+              />
             </Card>
           ) : (
             <Callout tone="accent" title="It starts restricted">
