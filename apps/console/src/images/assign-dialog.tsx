@@ -6,7 +6,7 @@ import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
 import { InstallerWarning } from '../entitlements/installer-warning.tsx';
 import { useImpactGate, type ImpactGate } from '../impact/use-impact-gate.tsx';
-import { useModelSuggestions } from '../machines/queries.ts';
+import { useLabelSuggestions, useModelSuggestions } from '../machines/queries.ts';
 import { formatList } from '../text/format.ts';
 import { Button } from '../ui/button.tsx';
 import { Callout } from '../ui/callout.tsx';
@@ -67,7 +67,8 @@ function AssignForm({ image }: { image: Image }): ReactNode {
   const bundleModels = image.nbi?.models ?? [];
   const known = useModelSuggestions();
   const listedOnly = bundleModels.filter((model) => !known.some(({ value }) => value === model));
-  const suggestions = [...known, ...listedOnly.map((value) => ({ value, note: 'listed in the bundle' }))];
+  const models = [...known, ...listedOnly.map((value) => ({ value, note: 'listed in the bundle' }))];
+  const suggestions = { models, labels: useLabelSuggestions(), macs: [] };
   const excluded = by === 'models' ? excludedByBundle(values, bundleModels) : [];
   const warning = excluded.length > 0 && `The bundle does not list ${formatList(excluded, 'or')}`;
 
@@ -100,7 +101,7 @@ function AssignForm({ image }: { image: Image }): ReactNode {
           <ListInput
             values={values}
             onChange={setValues}
-            suggestions={by === 'models' ? suggestions : []}
+            suggestions={suggestions[by]}
             placeholder={`Such as ${CRITERIA[by].example}`}
             required
           />

@@ -51,10 +51,7 @@ export function EnabledSwitch({ image }: { image: Image }): ReactNode {
         disabled={!useHasRole('admin')}
         onChange={setEnabled}
       />
-      {/* React passes a dialog's clicks up to the table row, which would open the image. */}
-      <span className="contents" onClick={(event) => event.stopPropagation()}>
-        {change.dialog}
-      </span>
+      {change.dialog}
     </>
   );
 }

@@ -6,8 +6,10 @@ import type { ReactNode } from 'react';
 import { useHasRole } from '../auth/session.ts';
 import { BrakeCard } from '../brake/brake-card.tsx';
 import { FIRMWARE_NAMES } from '../firmware/vocabulary.ts';
+import { Chooser } from '../navigation/filter-controls.tsx';
 import { imagePath } from '../navigation/paths.ts';
-import { useUrlParameter } from '../navigation/use-url-state.ts';
+import { spanOptions, useSpan } from '../navigation/span-filter.ts';
+import { setFilters, useUrlParameter } from '../navigation/use-url-state.ts';
 import { formatBytes, formatList } from '../text/format.ts';
 import { Badge } from '../ui/badge.tsx';
 import { ButtonLink } from '../ui/button.tsx';
@@ -17,6 +19,7 @@ import { Absent } from '../ui/facts.tsx';
 import { PageHeader } from '../ui/page.tsx';
 import { Pager } from '../ui/pager.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
+import { SearchBox } from '../ui/search-box.tsx';
 import { useSelection } from '../ui/selection.tsx';
 import { Stacked, Table, type Column } from '../ui/table.tsx';
 import { TextLink } from '../ui/text-link.tsx';
@@ -24,7 +27,6 @@ import { DownloadsCard } from '../uploads/downloads-card.tsx';
 import { DropZone } from '../uploads/drop-zone.tsx';
 import { BulkBar } from './bulk-bar.tsx';
 import { HowToAddImages } from './how-to-add-images.tsx';
-import { clearImageFilter, ImageFilters, useImageFilter } from './image-filters.tsx';
 import { AccessLabel, EnabledSwitch, firstError, VerdictBadge } from './image-status.tsx';
 import { KINDS } from './kinds.ts';
 import { useImages } from './queries.ts';
@@ -83,7 +85,7 @@ const COLUMNS: Column<Image>[] = [
 ];
 
 export function ImagesPage(): ReactNode {
-  const filter = useImageFilter();
+  const filter = { q: useUrlParameter('q'), notUsedFor: useSpan('notUsedFor') };
   const images = useImages({ ...filter, cursor: useUrlParameter('cursor') });
   const canChange = useHasRole('admin');
   const { selected, column, clear } = useSelection(images.data?.items ?? [], ({ name }) => name);
@@ -99,7 +101,7 @@ export function ImagesPage(): ReactNode {
   );
 
   const empty = Object.values(filter).some(Boolean) ? (
-    <NoMatches things="images" onClear={clearImageFilter} />
+    <NoMatches things="images" onClear={() => setFilters({ q: undefined, notUsedFor: undefined })} />
   ) : (
     <EmptyState icon={Disc3} title="No images yet">
       <HowToAddImages />
@@ -111,7 +113,10 @@ export function ImagesPage(): ReactNode {
       <PageHeader title="Images" description="What machines can start from." actions={actions} />
       {useHasRole('operator') && <DropZone />}
       <DownloadsCard />
-      <ImageFilters filter={filter} />
+      <div role="search" className="flex flex-wrap gap-2">
+<SearchBox label="Search images" placeholder="Name or folder" />
+<Chooser filter={filter} name="notUsedFor" label="Not used for" any="Used or not" options={spanOptions('Not used for')} />
+</div>
       <Card>
         <Table
           label="Images"

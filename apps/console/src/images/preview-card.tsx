@@ -1,17 +1,16 @@
 import { ApiError, type Image, type Preview, type PreviewRequest } from '@bootline/contract/client';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
-import { useId, useState, type ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import { api, describeError } from '../api/client.ts';
 import { FirmwareSelect } from '../firmware/selects.tsx';
 import { asFirmware } from '../firmware/vocabulary.ts';
-import { machineTitle } from '../machines/machine-title.ts';
-import { useMachines } from '../machines/queries.ts';
+import { MachineInput } from '../machines/machine-input.tsx';
 import { Button } from '../ui/button.tsx';
 import { Callout } from '../ui/callout.tsx';
 import { Card } from '../ui/card.tsx';
 import { CodeBlock } from '../ui/code-block.tsx';
 import { wordingOf } from '../ui/field-errors.ts';
-import { Field, Input, textIn } from '../ui/field.tsx';
+import { Field, textIn } from '../ui/field.tsx';
 
 /** An image's templates as one machine would get them. With a `draft`, those in place of the stored ones. */
 export function PreviewCard({ image, draft }: { image: Image; draft?: PreviewRequest['draft'] }): ReactNode {
@@ -35,7 +34,7 @@ export function PreviewCard({ image, draft }: { image: Image; draft?: PreviewReq
         }}
       >
         <Field label="Machine">
-          <MachineInput />
+          <MachineInput placeholder="A MAC address, or empty for an example" />
         </Field>
         <Field label="Firmware">
           <FirmwareSelect blank="Any that it fits" among={image.fits} />
@@ -88,29 +87,6 @@ function Texts({ preview: { cmdline, script, answerFiles } }: { preview: Preview
         <CodeBlock key={name} title={name} text={text} />
       ))}
       <p className="text-xs text-faint">In a URL, a run of x stands for the key that each boot is given.</p>
-    </>
-  );
-}
-
-/** A form's `mac`. Typing a name suggests the addresses of the machines that match. */
-function MachineInput(): ReactNode {
-  const listId = useId();
-  const [typed, setTyped] = useState('');
-  const machines = useMachines({ q: typed.trim() || undefined }).data?.items ?? [];
-  return (
-    <>
-      <Input
-        name="mac"
-        list={listId}
-        maxLength={64}
-        onChange={(event) => setTyped(event.target.value)}
-        placeholder="A MAC address, or empty for an example"
-      />
-      <datalist id={listId}>
-        {machines.map((machine) => (
-          <option key={machine.id} value={machine.macs[0]} label={machineTitle(machine)} />
-        ))}
-      </datalist>
     </>
   );
 }

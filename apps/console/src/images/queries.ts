@@ -1,23 +1,14 @@
 import type { Image, Page, Storage } from '@bootline/contract/client';
 import { keepPreviousData, skipToken, useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { api, PAGE_SIZE, readAll } from '../api/client.ts';
-import { TIME_UNITS } from '../text/format.ts';
+import { startOfSpan } from '../navigation/span-filter.ts';
 
-export interface ImageFilter {
-  q?: string;
-  /** In days, so that a bookmark means the same next month. */
-  notUsedFor?: number;
-}
-
-export function useImages(filter: ImageFilter & { cursor?: string }): UseQueryResult<Page<Image>> {
-  const { notUsedFor, ...query } = filter;
+/** `notUsedFor` is in days. */
+export function useImages(filter: { q?: string; notUsedFor?: string; cursor?: string }): UseQueryResult<Page<Image>> {
+  const { notUsedFor, ...rest } = filter;
   return useQuery({
     queryKey: ['images', 'list', filter],
-    queryFn: ({ signal }) => {
-      const notUsedSince = notUsedFor ? new Date(Date.now() - notUsedFor * TIME_UNITS.day * 1000) : undefined;
-      const since = { notUsedSince: notUsedSince?.toISOString() };
-      return api('GET /images', { query: { ...query, ...since, limit: PAGE_SIZE }, signal });
-    },
+    queryFn: ({ signal }) => api('GET /images', { query: { ...rest, notUsedSince: startOfSpan(notUsedFor), limit: PAGE_SIZE }, signal }),
     placeholderData: keepPreviousData,
   });
 }

@@ -76,7 +76,7 @@ function VersionRow({ image, version, children }: VersionRowProps): ReactNode {
   const { number, current, trial, bytes, createdAt, verdict, problems } = version;
   return (
     <li aria-label={`Version ${number}`} className="flex flex-col gap-2 px-4 py-3">
-      <div className="flex flex-wrap items-start gap-x-4 gap-y-2">
+      <div className="flex flex-wrap items-center gap-x-4 gap-y-2">
         <div className="min-w-0 flex-1 basis-64 space-y-0.5 wrap-anywhere">
           <p className="flex flex-wrap items-center gap-x-2">
             <span className="font-medium">Version {number}</span>

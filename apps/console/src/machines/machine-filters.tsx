@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { Chip, Chooser, type Option } from '../navigation/filter-controls.tsx';
+import { spanOptions, useSpan } from '../navigation/span-filter.ts';
 import { setFilters, useUrlParameter } from '../navigation/use-url-state.ts';
 import type { Suggestion } from '../ui/list-input.tsx';
 import { SearchBox } from '../ui/search-box.tsx';
@@ -12,23 +13,15 @@ const STATES: [NonNullable<MachineFilter['only']>, string][] = [
   ['clashing', 'With a clash'],
 ];
 
-const ABSENCES: Option[] = [
-  ['30', 'Not seen for a month'],
-  ['90', 'Not seen for 3 months'],
-  ['180', 'Not seen for 6 months'],
-  ['365', 'Not seen for a year'],
-];
-
 export function useMachineFilter(): MachineFilter {
   const only = useUrlParameter('only');
-  const notSeenFor = useUrlParameter('notSeenFor');
   return {
     q: useUrlParameter('q'),
     model: useUrlParameter('model'),
     label: useUrlParameter('label'),
     source: useUrlParameter('source'),
     only: STATES.find(([value]) => value === only)?.[0],
-    notSeenFor: ABSENCES.find(([days]) => days === notSeenFor)?.[0],
+    notSeenFor: useSpan('notSeenFor'),
   };
 }
 
@@ -45,7 +38,7 @@ export function MachineFilters({ filter }: { filter: MachineFilter }): ReactNode
       <Chooser filter={filter} name="label" label="Label" options={asOptions(useLabelSuggestions())} />
       <Chooser filter={filter} name="model" label="Model" options={asOptions(useModelSuggestions())} />
       <Chooser filter={filter} name="only" label="State" any="In any state" options={STATES} />
-      <Chooser filter={filter} name="notSeenFor" label="Not seen for" any="Seen or not" options={ABSENCES} />
+      <Chooser filter={filter} name="notSeenFor" label="Not seen for" any="Seen or not" options={spanOptions('Not seen for')} />
       {filter.source && <Chip name="source">{`From ${filter.source}`}</Chip>}
     </div>
   );

@@ -1,7 +1,8 @@
 import type { Machine, MachineQuery, ModelCount, NextBoot, Page } from '@bootline/contract/client';
 import { keepPreviousData, skipToken, useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { api, LARGEST_PAGE, PAGE_SIZE } from '../api/client.ts';
-import { plural, TIME_UNITS } from '../text/format.ts';
+import { startOfSpan } from '../navigation/span-filter.ts';
+import { plural } from '../text/format.ts';
 import type { Suggestion } from '../ui/list-input.tsx';
 
 export interface MachineFilter extends Pick<MachineQuery, 'q' | 'model' | 'label' | 'source' | 'only'> {
@@ -16,8 +17,7 @@ export function readMachines(
   limit: number,
   signal: AbortSignal,
 ): Promise<Page<Machine>> {
-  const notSeenSince = notSeenFor && new Date(Date.now() - Number(notSeenFor) * TIME_UNITS.day * 1000).toISOString();
-  return api('GET /machines', { query: { ...rest, notSeenSince, limit }, signal });
+  return api('GET /machines', { query: { ...rest, notSeenSince: startOfSpan(notSeenFor), limit }, signal });
 }
 
 export function useMachines(filter: Listing): UseQueryResult<Page<Machine>> {
