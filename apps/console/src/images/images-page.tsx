@@ -114,9 +114,15 @@ export function ImagesPage(): ReactNode {
       {useHasRole('operator') && <DropZone />}
       <DownloadsCard />
       <div role="search" className="flex flex-wrap gap-2">
-<SearchBox label="Search images" placeholder="Name or folder" />
-<Chooser filter={filter} name="notUsedFor" label="Not used for" any="Used or not" options={spanOptions('Not used for')} />
-</div>
+        <SearchBox label="Search images" placeholder="Name or folder" />
+        <Chooser
+          filter={filter}
+          name="notUsedFor"
+          label="Not used for"
+          any="Used or not"
+          options={spanOptions('Not used for')}
+        />
+      </div>
       <Card>
         <Table
           label="Images"

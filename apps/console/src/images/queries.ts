@@ -8,7 +8,8 @@ export function useImages(filter: { q?: string; notUsedFor?: string; cursor?: st
   const { notUsedFor, ...rest } = filter;
   return useQuery({
     queryKey: ['images', 'list', filter],
-    queryFn: ({ signal }) => api('GET /images', { query: { ...rest, notUsedSince: startOfSpan(notUsedFor), limit: PAGE_SIZE }, signal }),
+    queryFn: ({ signal }) =>
+      api('GET /images', { query: { ...rest, notUsedSince: startOfSpan(notUsedFor), limit: PAGE_SIZE }, signal }),
     placeholderData: keepPreviousData,
   });
 }

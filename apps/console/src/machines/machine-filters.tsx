@@ -38,7 +38,13 @@ export function MachineFilters({ filter }: { filter: MachineFilter }): ReactNode
       <Chooser filter={filter} name="label" label="Label" options={asOptions(useLabelSuggestions())} />
       <Chooser filter={filter} name="model" label="Model" options={asOptions(useModelSuggestions())} />
       <Chooser filter={filter} name="only" label="State" any="In any state" options={STATES} />
-      <Chooser filter={filter} name="notSeenFor" label="Not seen for" any="Seen or not" options={spanOptions('Not seen for')} />
+      <Chooser
+        filter={filter}
+        name="notSeenFor"
+        label="Not seen for"
+        any="Seen or not"
+        options={spanOptions('Not seen for')}
+      />
       {filter.source && <Chip name="source">{`From ${filter.source}`}</Chip>}
     </div>
   );
