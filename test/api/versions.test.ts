@@ -109,7 +109,7 @@ test('mistakes are named, and a library bundle has no versions to choose', async
 test('many images are switched or removed at once, all or none', async () => {
   const [free, armed, bundle] = [await add('Free'), await add('Armed'), await imageNamed(server, 'Rescue')];
   await server.api('PATCH /machines/:id', { params: await addMachine('waiting'), body: { bootOnce: armed.id } });
-  const bulk = (body: ImageBulkEdit) => server.api('POST /images/bulk', { body });
+  const bulk = (body: ImageBulkEdit) => server.api('POST /images/bulk-edit', { body });
   const ids = [free.id, armed.id, bundle.id];
   await expect(bulk({ ids, remove: true })).rejects.toMatchObject({
     status: 409,

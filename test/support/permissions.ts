@@ -105,7 +105,7 @@ export const PERMISSIONS: Record<Who, string[]> = {
   ],
   admin: [
     // What machines are offered, and how.
-    'POST /images/bulk',
+    'POST /images/bulk-edit',
     'PATCH /images/{id}',
     'DELETE /images/{id}',
     'POST /images/{id}/versions',

@@ -142,7 +142,7 @@ it('tells who changed what, live and by name, from the log, an object and a boot
   await expectText(entries(), /^grace \(token Nightly\) changed the machine Front desk[^]{0,50}$/);
   // Everybody can be chosen, though nothing of theirs is on this page.
   await expectText(admin.getByLabel('Actor', { exact: true }), /admin\s+grace/);
-  const [download] = await Promise.all([admin.waitForEvent('download'), press(admin, 'CSV')]);
+  const [download] = await Promise.all([admin.waitForEvent('download'), press(admin, 'Export CSV')]);
   expect((await readFile(await download.path(), 'utf8')).trim().split('\r\n')).toHaveLength(2);
 
   await press(admin, /Front desk/);

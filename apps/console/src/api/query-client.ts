@@ -13,8 +13,15 @@ export function createQueryClient(): QueryClient {
     if (!hasStatus(error, 401)) return;
     client.setQueryData(sessionQuery.queryKey, (session) => session && { ...session, user: null });
   };
-  const client = new QueryClient({
-    queryCache: new QueryCache({ onError }),
+  const client: QueryClient = new QueryClient({
+    queryCache: new QueryCache({
+      onError: (error, { queryKey, state }) => {
+        onError(error);
+        // What was loaded stays on screen with no error, so nobody would know to ask again.
+        if (hasStatus(error, 503) && state.data !== undefined)
+          setTimeout(() => void client.invalidateQueries({ queryKey, exact: true }), ASK_EVERY_MS);
+      },
+    }),
     mutationCache: new MutationCache({ onError }),
     defaultOptions: {
       // A browser with no route to the internet calls itself offline, yet can still reach this server.

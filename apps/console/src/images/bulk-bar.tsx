@@ -25,7 +25,7 @@ export function BulkBar({ images, onClear }: { images: Image[]; onClear: () => v
         icon={enabled ? Power : PowerOff}
         disabled={others.length === 0}
         busy={change.busy}
-        onClick={() => change.attempt('POST /images/bulk', { body }, `Switched ${titleOf(others)} ${word}`)}
+        onClick={() => change.attempt('POST /images/bulk-edit', { body }, `Switched ${titleOf(others)} ${word}`)}
       >
         Switch {word}
       </Button>
@@ -58,7 +58,7 @@ function DeleteForm({ images }: { images: Image[] }): ReactNode {
     if (ids.length === 0) return true;
     try {
       const deleted = await change.apply(
-        'POST /images/bulk',
+        'POST /images/bulk-edit',
         { body: { ids, remove: true } },
         `Deleted ${titleOf(going)}`,
       );

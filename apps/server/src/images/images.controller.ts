@@ -23,8 +23,8 @@ export class ImagesController {
     return this.images.create(caller, body);
   }
 
-  @Route('POST /images/bulk')
-  editMany({ caller, body }: Call<'POST /images/bulk'>): Answer<'POST /images/bulk'> {
+  @Route('POST /images/bulk-edit')
+  editMany({ caller, body }: Call<'POST /images/bulk-edit'>): Answer<'POST /images/bulk-edit'> {
     return this.images.editMany(caller, body);
   }
 

@@ -27,7 +27,7 @@ export const imageRoutes = {
     response: Image,
     creates: true,
   },
-  'POST /images/bulk': {
+  'POST /images/bulk-edit': {
     previews: true,
     summary: 'Switch many images on or off, or remove them',
     role: 'admin',
