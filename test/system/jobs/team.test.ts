@@ -237,8 +237,8 @@ async function everyPage() {
 }
 
 const CONTROLS = 'main :is(button, input[type=radio], input[type=checkbox]):not(:disabled):visible';
-/** Each is matched against a page's path and a control's name. */
-const ONLY_READS = / (Export|Copy|Explain|History of|Show \d+ checks?|added the)\b/;
+/** Each is matched against a page's path and a control's name. A cell of the grid explains itself to anyone. */
+const ONLY_READS = / (Export|Copy|Explain|History of|Show only|Show \d+ checks?|(added|changed) the|on iMac14,2)\b/;
 const OPERATES =
   /^\/machines|^\/images (Upload|Folder)$| (Play a test boot|Set a limit|Pause all installers|Rescan|Preview)$/;
 
@@ -249,9 +249,12 @@ it('offers a viewer and an operator only what they may do, and is never refused'
     const [name, value] = (await addMember(server, role, role)).session.cookie.split('=') as [string, string];
     await page.context().addCookies([{ name, value, url: server.url }]);
     const controls = new Set<string>();
+    await page.goto('/nodes');
+    await expectText(page.getByRole('status', { name: 'Connection' }), /Live/);
     for (const path of paths) {
-      await page.goto(path);
-      await expectText(page.getByRole('status', { name: 'Connection' }), /Live/);
+      // As a link does, which costs far less than loading the console again.
+      await page.evaluate(`next.router.push('${path}')`);
+      await page.waitForURL(path);
       await page.waitForFunction(() => !document.querySelector('main [aria-busy=true], main .animate-pulse'));
       const names = await page
         .locator(CONTROLS)

@@ -170,12 +170,13 @@ export class SignInService {
 }
 
 async function enter(
-  { db, note }: Change,
+  { db, note, touch }: Change,
   user: User,
   request: Request,
   details: { method: Method; secondStep?: string },
 ): Promise<NewSession> {
   const session = await openSession(db, user, request);
+  touch('sessions', [session.id]);
   note({ action: 'sign-in', resource: 'users', resourceId: user.id, name: user.username, details });
   return session;
 }
