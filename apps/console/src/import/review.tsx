@@ -50,7 +50,8 @@ export function Review({ chosen: { id, name, bytes }, onClose }: ReviewProps): R
   });
   const { data: result, error, isFetching } = preview;
   const choose = (more: Choices): void => setChoices({ ...choices, ...more });
-  const detected = result && !choices.format && !preview.isPlaceholderData && result.format !== 'unknown';
+  const [detected, setDetected] = useState('unknown');
+  if (result && !choices.format && !preview.isPlaceholderData && result.format !== detected) setDetected(result.format);
 
   return (
     <>
@@ -70,7 +71,9 @@ export function Review({ chosen: { id, name, bytes }, onClose }: ReviewProps): R
               choose({ format: target.value || undefined });
             }}
           >
-            <option value="">{detected ? `${formatName(result.format)} (detected)` : 'Detect the format'}</option>
+            <option value="">
+              {detected === 'unknown' ? 'Detect the format' : `${formatName(detected)} (detected)`}
+            </option>
             {Object.entries(FORMATS).map(([value, text]) => (
               <option key={value} value={value}>
                 {text}

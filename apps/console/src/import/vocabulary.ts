@@ -33,8 +33,8 @@ export const FIELDS = {
 };
 
 export const STATUSES: Record<ImportStatus, { tab: string; badge: string; tone: Tone }> = {
-  add: { tab: 'Added', badge: 'Add', tone: 'good' },
-  change: { tab: 'Changed', badge: 'Change', tone: 'accent' },
+  add: { tab: 'To add', badge: 'Add', tone: 'good' },
+  change: { tab: 'To change', badge: 'Change', tone: 'accent' },
   unchanged: { tab: 'Unchanged', badge: 'Same', tone: 'neutral' },
   duplicate: { tab: 'Duplicates', badge: 'Duplicate', tone: 'warn' },
   error: { tab: 'Errors', badge: 'Error', tone: 'bad' },

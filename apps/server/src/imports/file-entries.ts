@@ -10,6 +10,7 @@ import { Entry } from './machine-state.ts';
 
 /** Each is compared with all the others. */
 const MOST_SHARING_A_MAC = 200;
+const VALUES_CONTRASTED = 5;
 
 const FIELDS = Entry.keyof().options;
 
@@ -59,7 +60,8 @@ export async function withoutDuplicates(
       if (!twin) continue;
       const place = placeOf(twin.subject);
       if (isDeepStrictEqual(twin.entry, entry)) return findings.add('duplicate', subject, `It repeats ${place}.`);
-      return findings.conflict(subject, `${mac} is also on ${place}, with other values${outcome('this is left out')}`);
+      const clash = `${mac} is also on ${place}, with other values (${contrast(twin.entry, entry)})`;
+      return findings.conflict(subject, clash + outcome('this is left out'));
     }
     for (const mac of entry.macs) if (!byMac.get(mac)?.push(item)) byMac.set(mac, [item]);
 
@@ -73,6 +75,19 @@ export async function withoutDuplicates(
     kept.push(holder ? { entry: withoutAddress(entry), subject } : item);
   });
   return choice === 'last' ? kept.reverse() : kept;
+}
+
+/** Enough of how two entries differ to choose between them without opening the file. */
+function contrast(there: Entry, here: Entry): string {
+  const shown = (value: unknown): string =>
+    value === undefined ? 'none' : [value].flat().slice(0, VALUES_CONTRASTED).join(' and ');
+  return FIELDS.filter((field) => !isDeepStrictEqual(there[field], here[field]))
+    .map((field) => {
+      if (field === 'dhcp') return 'DHCP options';
+      if (field === 'netboot') return 'boot settings';
+      return `${field === 'macs' ? 'MAC addresses' : field}: ${shown(there[field])} there, ${shown(here[field])} here`;
+    })
+    .join('; ');
 }
 
 const withoutAddress = ({ address: _address, ...rest }: Entry): Entry => rest;

@@ -81,6 +81,24 @@ describe('an import', () => {
     expect(Object.fromEntries(result.map(({ name, address }) => [name, address]))).toEqual(expected);
   });
 
+  it('says how two lines for one machine differ', async () => {
+    const { messages } = await run(
+      [],
+      [
+        entry(1, { name: 'a', address: at(1), vendor: 'Acme' }),
+        entry(1, { name: 'b', vendor: 'Acme', dhcp: { mtu: 9000 } }),
+      ],
+    );
+    expect(messages).toEqual([
+      `duplicate 2: ${mac(1)} is also on line 1, with other values (name: a there, b here; address: ${at(1)} there, none here; DHCP options).`,
+    ]);
+  });
+
+  it('calls a known machine by its name, though the file gives none', async () => {
+    const { findings } = await run([stored(1, { name: 'desk' })], [entry(1, { address: at(1) })]);
+    expect(findings.lines).toMatchObject([{ status: 'change', name: 'desk' }]);
+  });
+
   it('lets two machines swap addresses', async () => {
     const { result, messages } = await run(
       [stored(1, { address: at(1) }), stored(2, { address: at(2) })],

@@ -60,8 +60,9 @@ export async function planMachines(
 
   const listed: Edit[] = [];
   await inTurns(entries, (item) => {
-    const { entry, subject } = item;
+    const { entry } = item;
     const before = rows.get(item);
+    const subject = { ...item.subject, name: entry.name ?? before?.name ?? item.subject.name };
     const start = before ?? blankMachine(timeOrderedId());
     const after =
       source === undefined
