@@ -244,6 +244,14 @@ test('SIGUSR1 has the API asked again', async () => {
   });
 });
 
+test('a list of next boots leaves the API alone, and says that it decides', async () => {
+  const mac = await macWith(macImages());
+  const { id } = await server.api('POST /machines', { body: { macs: [mac.mac], model: 'iMac14,2' } });
+  const { items } = await server.api('POST /explain/machines', { body: { ids: [id] } });
+  expect(items).toMatchObject([{ machineId: id, outside: true, offers: [] }]);
+  expect(callsFor(mac.mac)).toEqual([]);
+});
+
 test('explain asks the API; a deny rule and the brake beat its answer, there and on the wire', async () => {
   const mac = await macWith(macImages());
   const explain = () =>

@@ -119,7 +119,7 @@ export const MachineQuery = SearchQuery.extend({
   source: line(4096).optional(),
   only: z.enum(['armed', 'clashing', 'installed', 'unnamed']).optional(),
   notSeenSince: Moment.optional().describe(
-    'Only machines that last asked before this. One that has never asked counts from when it was added.',
+    'Only machines that were added before this, and have since neither asked to boot nor renewed a lease.',
   ),
 });
 export type MachineQuery = z.infer<typeof MachineQuery>;

@@ -32,9 +32,7 @@ function requestIn(address: Pick<URLSearchParams, 'get'>): Partial<ExplainReques
 export function ExplainCard(): ReactNode {
   const { mac, ...facts } = requestIn(useSearchParams());
   const [labels, setLabels] = useState(facts.labels ?? []);
-  const [startsOpen] = useState(
-    [facts.vendor, facts.serial, facts.uuid, facts.networkId, facts.labels, facts.at].some(Boolean),
-  );
+  const [startsOpen] = useState(Object.values(facts).some(Boolean));
   const networks = useAllNetworks().data;
 
   const explain = (event: SubmitEvent<HTMLFormElement>): void => {
@@ -50,18 +48,19 @@ export function ExplainCard(): ReactNode {
   return (
     <Card title="What would this machine boot, and why?">
       <form id="explain" className="flex scroll-mt-40 flex-col gap-3 border-b p-4 last:border-b-0" onSubmit={explain}>
-        <Field label="MAC address" hint="Whatever you leave empty is taken from the known machine.">
+        <Field label="MAC address">
           <MachineInput defaultValue={mac} placeholder="Or type a name to look it up" required />
         </Field>
-        <Field label="Model" optional>
-          <ModelInput defaultValue={facts.model} />
-        </Field>
-        <Field label="Firmware">
-          <FirmwareSelect blank="Work it out" defaultValue={facts.firmware} />
-        </Field>
         <details open={startsOpen}>
-          <summary className="rounded-sm text-muted hover:text-ink">More facts, labels or another time</summary>
+          <summary className="rounded-sm text-muted hover:text-ink">Imagine another model, labels or time</summary>
           <div className="mt-3 flex flex-col gap-3">
+            <p className="text-xs text-muted">Whatever you leave empty is taken from the known machine.</p>
+            <Field label="Model">
+              <ModelInput defaultValue={facts.model} />
+            </Field>
+            <Field label="Firmware">
+              <FirmwareSelect blank="Work it out" defaultValue={facts.firmware} />
+            </Field>
             <div className="grid grid-cols-2 gap-3">
               <Field label="Vendor">
                 <Input name="vendor" defaultValue={facts.vendor} />

@@ -14,7 +14,7 @@ const MOVES: Record<string, [rows: number, columns: number]> = {
   ArrowRight: [0, 1],
 };
 const MODEL_COLUMN =
-  'sticky left-0 w-36 max-w-36 min-w-36 border-r px-3 text-left sm:w-64 sm:max-w-64 sm:min-w-64 sm:px-4';
+  'sticky left-0 w-36 max-w-36 min-w-36 border-r px-3 text-left sm:w-64 sm:max-w-64 sm:min-w-64 sm:px-4 xl:w-80 xl:max-w-80 xl:min-w-80';
 
 interface GridTableProps {
   rows: GridRow[];
@@ -39,7 +39,7 @@ export function GridTable({ rows, images, canChange }: GridTableProps): ReactNod
   };
 
   return (
-    <div className="max-h-[max(20rem,100dvh-19rem)] scroll-pt-20 scroll-pl-36 overflow-auto sm:scroll-pl-64">
+    <div className="max-h-[max(20rem,100dvh-19rem)] scroll-pt-20 scroll-pl-36 overflow-auto sm:scroll-pl-64 xl:scroll-pl-80">
       <table
         role="grid"
         aria-label="Images by model"

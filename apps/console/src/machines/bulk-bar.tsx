@@ -18,10 +18,14 @@ import { usePower } from './use-power.ts';
 
 /** What can be done to the selected machines. */
 export function BulkBar({ selection }: { selection: MachineSelection }): ReactNode {
-  const { selected: machines, clear, selectMatches, busy } = selection;
+  const { selected: machines, clear, selectMatches, busy, cutShort } = selection;
   const title = machinesTitle(machines);
   const armed = machines.filter(({ bootOnce }) => bootOnce);
   const watched = machines.filter(({ source }) => source !== null).length;
+  const notes = [
+    cutShort && 'the most at a time; older ones match too',
+    watched > 0 && `${formatCount(watched)} read-only`,
+  ];
   const change = useGatedChange('machines');
   const power = usePower();
   const forget = useChange({
@@ -36,7 +40,7 @@ export function BulkBar({ selection }: { selection: MachineSelection }): ReactNo
   };
 
   return (
-    <SelectionBar count={machines.length} note={watched > 0 && `${formatCount(watched)} read-only`} onClear={clear}>
+    <SelectionBar count={machines.length} note={notes.filter(Boolean).join('; ')} onClear={clear}>
       {selectMatches && (
         <Button variant="quiet" icon={ListChecks} busy={busy} onClick={selectMatches}>
           Select all that match

@@ -1,10 +1,12 @@
 import type { Machine, NextBoot } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
+import { describeError } from '../api/client.ts';
 import { useHasRole } from '../auth/session.ts';
 import { machinePath } from '../navigation/paths.ts';
 import { setFilters } from '../navigation/use-url-state.ts';
 import { TIME_UNITS } from '../text/format.ts';
 import { Badge } from '../ui/badge.tsx';
+import { Button } from '../ui/button.tsx';
 import { Absent } from '../ui/facts.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
 import { Skeleton } from '../ui/skeleton.tsx';
@@ -24,8 +26,13 @@ export function useMachineColumns(machines: Machine[], readAt: number): Column<M
     name === null && lastSeenAt !== null && readAt - Date.parse(createdAt) < NEW_FOR_MS;
   const nextBootOf = (machine: Machine): ReactNode => {
     const next = nextBoots.data?.items.find(({ machineId }) => machineId === machine.id);
-    if (next) return <NextBootCell next={next} />;
-    return nextBoots.error ? <span className="text-faint">Not known</span> : <Skeleton className="h-3 w-2/3" />;
+    if (next) return <NextBootCell machine={machine} next={next} />;
+    if (!nextBoots.error) return <Skeleton className="h-3 w-2/3" />;
+    return (
+      <Button variant="quiet" title={describeError(nextBoots.error)} onClick={() => void nextBoots.refetch()}>
+        Try again
+      </Button>
+    );
   };
 
   return [
@@ -104,16 +111,15 @@ function LabelsCell({ labels }: { labels: string[] }): ReactNode {
   );
 }
 
-function NextBootCell({
-  next: { offers, defaultImageId, entitlementName, outside, summary },
-}: {
-  next: NextBoot;
-}): ReactNode {
+function NextBootCell({ machine, next }: { machine: Machine; next: NextBoot }): ReactNode {
+  const { offers, defaultImageId, entitlementName, outside, summary } = next;
   const image = offers.find(({ imageId }) => imageId === defaultImageId);
   const otherwise = offers.length > 0 ? 'Its disk' : 'No image';
+  // Nothing says yet whether it is a Mac or a PC.
+  const guessed = !outside && machine.firmware === null && machine.model === null;
   return (
     <div title={summary}>
-      <Stacked below={entitlementName && `Rule: ${entitlementName}`}>
+      <Stacked below={entitlementName ? `Rule: ${entitlementName}` : guessed && 'A guess, until it asks'}>
         {image ? (
           <span className="truncate">{image.name}</span>
         ) : (

@@ -47,7 +47,7 @@ export function MachinesPage(): ReactNode {
     <>
       <PageHeader
         title="Machines"
-        description="Everything that has asked to boot or was added, newest first."
+        description="All that asked to boot or were added, newest first."
         actions={
           canEdit && (
             <>

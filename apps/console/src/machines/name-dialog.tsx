@@ -20,7 +20,9 @@ export function NameDialog({ machine }: { machine: Machine }): ReactNode {
       description={[vendor, model, serial, macs[0]].filter(Boolean).join(' · ')}
       trigger={
         name === null ? (
-          <Button className="-outline-offset-2 @max-xl:px-2">Name it</Button>
+          <Button icon={Pencil} className="@max-xl:px-2">
+            <span className="@max-xl:sr-only">Name it</span>
+          </Button>
         ) : (
           <Button variant="quiet" icon={Pencil} aria-label={`Edit ${name}`} className={UNTIL_POINTED_AT} />
         )

@@ -20,10 +20,10 @@ export function NextBoot({ machine, mac }: { machine: Machine; mac: string }): R
   const select = (
     <FirmwareSelect
       aria-label="Firmware"
-      blank={lastUsed ? `${FIRMWARE_NAMES[lastUsed]}, as last time` : 'Likeliest firmware'}
+      blank={lastUsed ? `${FIRMWARE_NAMES[lastUsed]}, as last time` : 'Likely firmware'}
       value={chosen ?? ''}
       onChange={(event) => setUrlParameters({ firmware: event.target.value })}
-      className="-mr-2.5 shrink-0 max-sm:w-36"
+      className="-mr-2.5 shrink-0 max-sm:w-40"
     />
   );
   return (

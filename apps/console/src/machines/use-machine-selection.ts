@@ -3,7 +3,6 @@ import { queryOptions, useMutation, useQuery, useQueryClient } from '@tanstack/r
 import { useState } from 'react';
 import { toast } from 'sonner';
 import { describeError, LARGEST_PAGE } from '../api/client.ts';
-import { formatCount } from '../text/format.ts';
 import { useSelection } from '../ui/selection.tsx';
 import type { Column } from '../ui/table.tsx';
 import { machineTitle } from './machine-title.ts';
@@ -16,6 +15,8 @@ export interface MachineSelection {
   /** Present while just this page is ticked, and there are others. */
   selectMatches?: () => void;
   busy: boolean;
+  /** More match than can be selected at once. */
+  cutShort: boolean;
 }
 
 /** Ticks that can reach past the page. They name machines, so one that comes to match later is not swept in. */
@@ -28,19 +29,25 @@ export function useMachineSelection(shown: Machine[], filter: MachineFilter, pag
   });
   const [widenedFor, setWidenedFor] = useState<string>();
   const wide = widenedFor === JSON.stringify(filter);
-  const matches = useQuery({ ...matching, enabled: wide }).data?.items;
-  const { selected, column, select, clear } = useSelection(shown, machineTitle, wide ? matches : []);
+  const matches = useQuery({ ...matching, enabled: wide }).data;
+  const { selected, column, select, clear } = useSelection(shown, machineTitle, wide ? matches?.items : []);
   if (widenedFor && selected.length === 0) setWidenedFor(undefined);
 
   const widen = useMutation({
     mutationFn: () => client.fetchQuery({ ...matching, staleTime: 0 }),
-    onSuccess: ({ items, next }) => {
+    onSuccess: ({ items }) => {
       select(items);
       setWidenedFor(JSON.stringify(filter));
-      if (next) toast.warning(`More match. The newest ${formatCount(items.length)} are selected, the most at a time.`);
     },
     onError: (error) => toast.error(describeError(error)),
   });
   const canWiden = paged && !wide && selected.length === shown.length;
-  return { selected, column, clear, selectMatches: canWiden ? () => widen.mutate() : undefined, busy: widen.isPending };
+  return {
+    selected,
+    column,
+    clear,
+    selectMatches: canWiden ? () => widen.mutate() : undefined,
+    busy: widen.isPending,
+    cutShort: wide && Boolean(matches?.next),
+  };
 }

@@ -55,7 +55,7 @@ export function Table<Row extends { id: string }>({
   const frame = (rows: ReactNode): ReactNode => (
     <div className="@container">
       <table aria-label={label} aria-busy={query.isPending} className="w-full table-fixed">
-        <thead className="border-b bg-subtle text-left text-xs text-muted">
+        <thead className="sticky top-0 z-1 bg-subtle text-left text-xs text-muted shadow-[0_1px_var(--color-line)]">
           <tr>
             {columns.map((column) => (
               <th key={column.heading} scope="col" className={clsx('h-8 font-medium', cellClass(column), column.width)}>
@@ -64,7 +64,7 @@ export function Table<Row extends { id: string }>({
             ))}
           </tr>
         </thead>
-        <tbody className="divide-y" onKeyDown={moveBetweenRows}>
+        <tbody className="divide-y [&_:is(a,button,input)]:scroll-mt-12" onKeyDown={moveBetweenRows}>
           {rows}
         </tbody>
       </table>

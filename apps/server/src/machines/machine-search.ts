@@ -21,9 +21,7 @@ export async function searchMachines(db: Transaction, query: MachineQuery): Prom
   if (label) conditions.push(sql`${label} = ANY(m.labels)`);
   if (source) conditions.push(sql`m.source = ${source}`);
   if (only) conditions.push(being(only));
-  if (notSeenSince) {
-    conditions.push(sql`COALESCE(m.last_seen_at, m.created_at) < ${new Date(notSeenSince).toISOString()}::timestamptz`);
-  }
+  if (notSeenSince) conditions.push(silentSince(new Date(notSeenSince)));
   const matches = await db.$queryRaw<{ id: string }[]>`
     SELECT m.id FROM machines m WHERE ${join(conditions, ' AND ')} ORDER BY m.id DESC LIMIT ${limit + 1}::int`;
   const where = { id: { in: matches.map(({ id }) => id) } };
@@ -62,4 +60,11 @@ function being(only: NonNullable<MachineQuery['only']>): Prisma.Sql {
     case 'unnamed':
       return sql`m.name IS NULL`;
   }
+}
+
+/** One that starts from its disk every day shows only in its lease, and would lose its reservation if it were retired. */
+function silentSince(moment: Date): Prisma.Sql {
+  const since = sql`${moment.toISOString()}::timestamptz`;
+  const renewing = owning(sql`mac IN (SELECT mac FROM leases WHERE updated_at >= ${since})`);
+  return sql`COALESCE(m.last_seen_at, m.created_at) < ${since} AND NOT ${renewing}`;
 }
