@@ -47,6 +47,17 @@ describe('dhcpd', () => {
     expect(result.problems.map(({ line }) => line)).toEqual([10, 12]);
   });
 
+  it.each([
+    `${SUBNET} { deny unknown-clients; filename "wipe.0"; }`,
+    `ignore unknown-clients; filename "wipe.0"; ${SUBNET} { }`,
+    'deny unknown-clients; filename "wipe.0";',
+    'deny booting; filename "wipe.0";',
+  ])('offers strangers nothing where dhcpd would not: %s', async (text) => {
+    const result = await read(text, { format: 'dhcpd' });
+    expect(rulesOf(result)).toEqual([]);
+    expect(result.problems).toMatchObject([{ message: expect.stringContaining('is not carried over') }]);
+  });
+
   it('gives a class its firmware, and a condition that it cannot read nothing, not even the else', async () => {
     const result = await read(`${SUBNET} { }
       class "efi" { match if substring (option vendor-class-identifier, 15, 5) = "00007"; filename "a.efi"; }

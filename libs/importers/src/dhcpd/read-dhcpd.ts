@@ -1,4 +1,5 @@
 // ISC dhcpd.conf and dhcpd.leases.
+import type { Match } from '@bootline/contract';
 import { cidrContains } from '@bootline/dhcp';
 import { type GivenOption, machineSettingsOf, networkSettingsOf } from '../dhcp-options.ts';
 import { Refusal } from '../problems.ts';
@@ -64,7 +65,7 @@ class DhcpdReader {
     const declarations = kind === 'subnet' || kind === 'shared-network' ? this.takeRanges(rest, scope, ranges) : rest;
     if (kind === 'subnet' && head) this.subnet(head, scope, ranges, outer.ranges);
     if (kind === 'top' && !this.subnets && !rest.some(({ body }) => body)) {
-      reading.addBoot({}, withServer(scope));
+      this.bootForAll({}, scope);
       for (const { at, name } of scope.options)
         reading.leaveOut(at, name, 'the file has no subnet or host to give it to');
     }
@@ -133,11 +134,21 @@ class DhcpdReader {
     if (!cidr) return reading.error(at, 'Write a subnet as "subnet 192.0.2.0 netmask 255.255.255.0".');
     const mine = shared.filter(({ first }) => cidrContains(cidr, first));
     if (mine.length > 0) shared.splice(0, shared.length, ...shared.filter(({ first }) => !cidrContains(cidr, first)));
-    const { leaseSeconds, options, noBooting } = scope;
+    const { leaseSeconds, options } = scope;
     const settings = { ...networkSettingsOf(reading, options), ...(leaseSeconds !== undefined && { leaseSeconds }) };
     reading.addNetwork({ cidr, mode: 'reserved', ...settings, ...at }, [...ranges, ...mine]);
-    if (!noBooting) reading.addBoot({ networks: [cidr] }, withServer(scope));
-    else reading.leaveOut(noBooting, 'deny booting', 'for a whole network. Its boot files are left out instead');
+    this.bootForAll({ networks: [cidr] }, scope);
+  }
+
+  /** Such a rule reaches strangers too, so it is made only where dhcpd would have answered them. */
+  private bootForAll(match: Match, scope: Scope): void {
+    const { reading } = this;
+    if (scope.noBooting)
+      reading.leaveOut(scope.noBooting, 'deny booting', 'for a whole network. Its boot files are left out instead');
+    else if (!scope.knownOnly) reading.addBoot(match, withServer(scope));
+    else
+      for (const { at, file } of scope.boot)
+        reading.leaveOut(at, file, 'it is for known clients only. Name it in a group with their hosts');
   }
 
   private host(head: Statement, statements: Statement[], scope: Scope, own: Scope): void {
