@@ -1,4 +1,5 @@
 import type { Entitlement, Image, Page } from '@bootline/contract/client';
+import clsx from 'clsx';
 import { ArrowDown, ArrowUp, Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { toast } from 'sonner';
@@ -41,32 +42,34 @@ export function RuleList({ page: { items: rules, next }, images, numbered }: Rul
         <li key={rule.id} className="flex flex-wrap items-start gap-x-3 py-3 pr-2 pl-4">
           {numbered && <span className="min-w-4 text-faint tabular-nums">{index + 1}</span>}
           <RuleSummary rule={rule} images={images} />
-          <ChangesDialog resource="entitlements" id={rule.id} name={rule.name} />
-          {canChange && (
-            <div className="flex justify-end self-center max-sm:-mb-1 max-sm:basis-full">
-              <IconButton
-                icon={ArrowUp}
-                label={`Move ${rule.name} up`}
-                disabled={index === 0}
-                onClick={() => swapWithNext(index - 1)}
-              />
-              <IconButton
-                icon={ArrowDown}
-                label={`Move ${rule.name} down`}
-                disabled={index === rules.length - 1 && next === null}
-                onClick={() => swapWithNext(index)}
-              />
-              <Dialog
-                name={`edit-${rule.id}`}
-                title="Edit rule"
-                description="A machine must match every condition that you fill in."
-                trigger={<IconButton icon={Pencil} label={`Edit ${rule.name}`} />}
-              >
-                <RuleForm rule={rule} />
-              </Dialog>
-              <DeleteRule rule={rule} />
-            </div>
-          )}
+          <div className={clsx('flex justify-end self-center', canChange && 'max-sm:-mb-1 max-sm:basis-full')}>
+            <ChangesDialog resource="entitlements" id={rule.id} name={rule.name} />
+            {canChange && (
+              <>
+                <IconButton
+                  icon={ArrowUp}
+                  label={`Move ${rule.name} up`}
+                  disabled={index === 0}
+                  onClick={() => swapWithNext(index - 1)}
+                />
+                <IconButton
+                  icon={ArrowDown}
+                  label={`Move ${rule.name} down`}
+                  disabled={index === rules.length - 1 && next === null}
+                  onClick={() => swapWithNext(index)}
+                />
+                <Dialog
+                  name={`edit-${rule.id}`}
+                  title="Edit rule"
+                  description="A machine must match every condition that you fill in."
+                  trigger={<IconButton icon={Pencil} label={`Edit ${rule.name}`} />}
+                >
+                  <RuleForm rule={rule} />
+                </Dialog>
+                <DeleteRule rule={rule} />
+              </>
+            )}
+          </div>
         </li>
       ))}
       {change.dialog}
