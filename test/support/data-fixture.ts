@@ -1,10 +1,11 @@
 // The data that earlier releases wrote, in test/fixtures/format-N, and what a server must make of it.
 import { createHash } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { brotliDecompressSync } from 'node:zlib';
+import { writeBundle } from '@bootline/media/testing';
 import { extract } from 'tar-stream';
 import { expect } from 'vitest';
 import { appCode, stepNow } from './rfc6238.ts';
@@ -47,9 +48,17 @@ export async function dataFolderOf(format: string) {
   return folder;
 }
 
+/** The site's library. It is no part of a data folder or a backup, so each server is given an equal one. */
+export async function siteLibrary() {
+  const library = scratchFolder();
+  const { directory, files } = await writeBundle(join(library, 'Studio.nbi'), { plist: { Index: 8 } });
+  for (const path of Object.keys(files)) utimesSync(join(directory, path), 1e9, 1e9);
+  return library;
+}
+
 /** A later flag beats the one that `startServer` gives. */
 export async function serverOn(dataDir: string, env: NodeJS.ProcessEnv = {}): Promise<TestServer> {
-  return { ...(await startServer({ args: ['--data', dataDir], env })), dataDir };
+  return { ...(await startServer({ args: ['--data', dataDir], library: await siteLibrary(), env })), dataDir };
 }
 
 export async function expectContentOf(format: string, server: TestServer) {
@@ -60,6 +69,9 @@ export async function expectContentOf(format: string, server: TestServer) {
     expect(json, path).toMatchObject(body);
     if (etag) expect(headers.get('etag'), path).toBe(etag);
   }
+  const upload = new Blob([readFileSync(join(FIXTURES, format, 'configuration.yaml'))]);
+  const query = { dryRun: 'true', prune: 'true' } as const;
+  expect((await server.api('POST /configuration/apply', { upload, query })).changes).toEqual([]);
   expect(await server.api('GET /audit/verify', { query: { head: expected.auditHead } })).toMatchObject({
     intact: true,
   });
