@@ -1,5 +1,5 @@
 -- CreateTable
-CREATE TABLE "audit" (
+CREATE TABLE "audit_entries" (
     "id" INTEGER NOT NULL,
     "at" TIMESTAMPTZ(3) NOT NULL,
     "actor" TEXT NOT NULL,
@@ -17,7 +17,7 @@ CREATE TABLE "audit" (
     "names" JSONB NOT NULL,
     "hash" TEXT NOT NULL,
 
-    CONSTRAINT "audit_pkey" PRIMARY KEY ("id")
+    CONSTRAINT "audit_entries_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -47,6 +47,8 @@ CREATE TABLE "boots" (
     "started_at" TIMESTAMPTZ(3) NOT NULL,
     "last_event_at" TIMESTAMPTZ(3) NOT NULL,
     "served_at" TIMESTAMPTZ(3),
+    "node_id" TEXT,
+    "node_name" TEXT,
 
     CONSTRAINT "boots_pkey" PRIMARY KEY ("id")
 );
@@ -70,6 +72,7 @@ CREATE TABLE "entitlements" (
     "name" TEXT NOT NULL,
     "effect" TEXT NOT NULL,
     "match" JSONB NOT NULL,
+    "variables" JSONB NOT NULL DEFAULT '{}',
     "position" INTEGER NOT NULL,
     "default_image_id" TEXT,
     "row_version" INTEGER NOT NULL DEFAULT 1,
@@ -158,6 +161,7 @@ CREATE TABLE "images" (
     "real_path" TEXT,
     "problems" JSONB NOT NULL DEFAULT '[]',
     "declared" JSONB,
+    "last_used_at" TIMESTAMPTZ(3),
     "row_version" INTEGER NOT NULL DEFAULT 1,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
     "current_version_id" TEXT,
@@ -240,18 +244,11 @@ CREATE TABLE "version_files" (
 CREATE TABLE "installation" (
     "id" INTEGER NOT NULL DEFAULT 1,
     "revision" INTEGER NOT NULL DEFAULT 0,
+    "stamp" TEXT NOT NULL DEFAULT '',
+    "secret_key_print" TEXT,
     "grant_key" BYTEA NOT NULL,
 
     CONSTRAINT "installation_pkey" PRIMARY KEY ("id")
-);
-
--- CreateTable
-CREATE TABLE "nodes" (
-    "id" TEXT NOT NULL,
-    "name" TEXT NOT NULL,
-    "started_at" TIMESTAMPTZ(3) NOT NULL,
-
-    CONSTRAINT "nodes_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -274,7 +271,11 @@ CREATE TABLE "machines" (
     "bmc" JSONB,
     "chain" TEXT,
     "dhcp" JSONB NOT NULL DEFAULT '{}',
+    "netboot" JSONB,
+    "source" TEXT,
+    "source_entry" JSONB,
     "last_seen_at" TIMESTAMPTZ(3),
+    "first_booted_at" TIMESTAMPTZ(3),
     "row_version" INTEGER NOT NULL DEFAULT 1,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
@@ -290,10 +291,10 @@ CREATE TABLE "machine_macs" (
 );
 
 -- CreateTable
-CREATE TABLE "adapters" (
+CREATE TABLE "shared_adapters" (
     "id" TEXT NOT NULL,
 
-    CONSTRAINT "adapters_pkey" PRIMARY KEY ("id")
+    CONSTRAINT "shared_adapters_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -304,6 +305,15 @@ CREATE TABLE "selections" (
     "at" TIMESTAMPTZ(3) NOT NULL,
 
     CONSTRAINT "selections_pkey" PRIMARY KEY ("mac")
+);
+
+-- CreateTable
+CREATE TABLE "source_gaps" (
+    "id" TEXT NOT NULL,
+    "fault" TEXT,
+    "rejected" TEXT[],
+
+    CONSTRAINT "source_gaps_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -346,6 +356,72 @@ CREATE TABLE "other_servers" (
 );
 
 -- CreateTable
+CREATE TABLE "nodes" (
+    "id" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "started_at" TIMESTAMPTZ(3) NOT NULL,
+    "last_seen_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "stopped" BOOLEAN NOT NULL DEFAULT false,
+    "revision" INTEGER NOT NULL DEFAULT 0,
+    "addresses" TEXT[] DEFAULT ARRAY[]::TEXT[],
+    "sources" TEXT[] DEFAULT ARRAY[]::TEXT[],
+    "held_files" TEXT[] DEFAULT ARRAY[]::TEXT[],
+    "report" JSONB NOT NULL DEFAULT '{}',
+    "setup_token_hash" TEXT,
+
+    CONSTRAINT "nodes_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "jobs" (
+    "name" TEXT NOT NULL,
+    "node_id" TEXT NOT NULL,
+
+    CONSTRAINT "jobs_pkey" PRIMARY KEY ("name")
+);
+
+-- CreateTable
+CREATE TABLE "bundle_copies" (
+    "image_id" TEXT NOT NULL,
+    "node_id" TEXT NOT NULL,
+    "library_root" TEXT NOT NULL,
+    "library_path" TEXT NOT NULL,
+    "real_path" TEXT NOT NULL,
+    "spec" JSONB NOT NULL,
+    "problems" JSONB NOT NULL,
+
+    CONSTRAINT "bundle_copies_pkey" PRIMARY KEY ("image_id","node_id")
+);
+
+-- CreateTable
+CREATE TABLE "revisions" (
+    "revision" INTEGER NOT NULL,
+    "follows" TEXT NOT NULL,
+    "touched" JSONB,
+    "at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "revisions_pkey" PRIMARY KEY ("revision")
+);
+
+-- CreateTable
+CREATE TABLE "boot_aliases" (
+    "id" TEXT NOT NULL,
+    "boot_id" TEXT NOT NULL,
+    "node_id" TEXT NOT NULL,
+
+    CONSTRAINT "boot_aliases_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "socket_io_attachments" (
+    "id" BIGSERIAL NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "payload" BYTEA NOT NULL,
+
+    CONSTRAINT "socket_io_attachments_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
 CREATE TABLE "boot_packets" (
     "boot_id" TEXT NOT NULL,
     "id" TEXT NOT NULL,
@@ -365,6 +441,15 @@ CREATE TABLE "settings" (
     "row_version" INTEGER NOT NULL DEFAULT 1,
 
     CONSTRAINT "settings_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "loose_objects" (
+    "id" TEXT NOT NULL,
+    "sha256" TEXT NOT NULL,
+    "keep_until" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "loose_objects_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -394,6 +479,7 @@ CREATE TABLE "sessions" (
     "user_id" TEXT NOT NULL,
     "address" TEXT,
     "user_agent" TEXT,
+    "totp_offer" TEXT,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
     "last_seen_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
     "expires_at" TIMESTAMPTZ(3) NOT NULL,
@@ -464,19 +550,19 @@ CREATE TABLE "webhook_deliveries" (
 );
 
 -- CreateIndex
-CREATE INDEX "audit_resource_id_id_idx" ON "audit"("resource_id", "id");
+CREATE INDEX "audit_entries_resource_id_id_idx" ON "audit_entries"("resource_id", "id");
 
 -- CreateIndex
-CREATE INDEX "audit_resource_id_idx" ON "audit"("resource", "id");
+CREATE INDEX "audit_entries_resource_id_idx" ON "audit_entries"("resource", "id");
 
 -- CreateIndex
-CREATE INDEX "audit_action_id_idx" ON "audit"("action", "id");
+CREATE INDEX "audit_entries_action_id_idx" ON "audit_entries"("action", "id");
 
 -- CreateIndex
-CREATE INDEX "audit_actor_id_idx" ON "audit"("actor", "id");
+CREATE INDEX "audit_entries_actor_id_idx" ON "audit_entries"("actor", "id");
 
 -- CreateIndex
-CREATE INDEX "audit_at_idx" ON "audit"("at");
+CREATE INDEX "audit_entries_at_idx" ON "audit_entries"("at");
 
 -- CreateIndex
 CREATE INDEX "boots_started_at_id_idx" ON "boots"("started_at", "id");
@@ -560,6 +646,9 @@ CREATE INDEX "machines_uuid_idx" ON "machines"("uuid");
 CREATE INDEX "machines_model_idx" ON "machines"("model");
 
 -- CreateIndex
+CREATE INDEX "machines_source_idx" ON "machines"("source");
+
+-- CreateIndex
 CREATE INDEX "machine_macs_mac_idx" ON "machine_macs"("mac");
 
 -- CreateIndex
@@ -572,7 +661,16 @@ CREATE INDEX "leases_network_id_address_idx" ON "leases"("network_id", "address"
 CREATE INDEX "leases_mac_idx" ON "leases"("mac");
 
 -- CreateIndex
+CREATE INDEX "bundle_copies_node_id_idx" ON "bundle_copies"("node_id");
+
+-- CreateIndex
+CREATE INDEX "boot_aliases_boot_id_idx" ON "boot_aliases"("boot_id");
+
+-- CreateIndex
 CREATE INDEX "boot_packets_at_idx" ON "boot_packets"("at");
+
+-- CreateIndex
+CREATE INDEX "loose_objects_sha256_idx" ON "loose_objects"("sha256");
 
 -- CreateIndex
 CREATE UNIQUE INDEX "users_username_key" ON "users"("username");
@@ -654,6 +752,18 @@ ALTER TABLE "leases" ADD CONSTRAINT "leases_network_id_fkey" FOREIGN KEY ("netwo
 
 -- AddForeignKey
 ALTER TABLE "other_servers" ADD CONSTRAINT "other_servers_network_id_fkey" FOREIGN KEY ("network_id") REFERENCES "networks"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "jobs" ADD CONSTRAINT "jobs_node_id_fkey" FOREIGN KEY ("node_id") REFERENCES "nodes"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "bundle_copies" ADD CONSTRAINT "bundle_copies_image_id_fkey" FOREIGN KEY ("image_id") REFERENCES "images"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "bundle_copies" ADD CONSTRAINT "bundle_copies_node_id_fkey" FOREIGN KEY ("node_id") REFERENCES "nodes"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "boot_aliases" ADD CONSTRAINT "boot_aliases_boot_id_fkey" FOREIGN KEY ("boot_id") REFERENCES "boots"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "sessions" ADD CONSTRAINT "sessions_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;

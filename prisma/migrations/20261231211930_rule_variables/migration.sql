@@ -1,2 +1,0 @@
--- AlterTable
-ALTER TABLE "entitlements" ADD COLUMN     "variables" JSONB NOT NULL DEFAULT '{}';

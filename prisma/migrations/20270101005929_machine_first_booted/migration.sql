@@ -1,2 +1,0 @@
--- AlterTable
-ALTER TABLE "machines" ADD COLUMN     "first_booted_at" TIMESTAMPTZ(3);

@@ -1,2 +1,0 @@
--- AlterTable
-ALTER TABLE "images" ADD COLUMN     "last_used_at" TIMESTAMPTZ(3);
