@@ -6,7 +6,7 @@ import { RunState } from '../common/run-state.ts';
 import { trustConnectionOf } from '../http/connections.ts';
 import { Problem } from '../http/problem.ts';
 import { type CalledRequest, REQUIRED_ROLE } from '../http/route.ts';
-import { outageProblem } from '../outage/outage-problem.ts';
+import { outageProblem, startOrStopProblem } from '../outage/outage-problem.ts';
 import { Settings } from '../settings.ts';
 import { AuthService } from './auth.service.ts';
 import { holdsRole } from './caller.ts';
@@ -58,8 +58,8 @@ export class AuthGuard implements CanActivate {
     }
     trustConnectionOf(request);
     if (!holdsRole(request.caller, role)) throw new Problem(403, `This needs the role ${role}. Ask an administrator.`);
-    if (this.runState.phase === 'starting' || this.runState.phase === 'stopping')
-      throw new Problem(503, `The server is ${this.runState.phase}. Try again shortly.`);
+    const notServing = startOrStopProblem(this.runState);
+if (notServing) throw notServing;
     return true;
   }
 }

@@ -13,7 +13,7 @@ import { RunState } from '../common/run-state.ts';
 import { Problem } from '../http/problem.ts';
 import { clientAddress } from '../http/proxies.ts';
 import { NO_CONSOLE } from '../nodes/workers-only.ts';
-import { outageProblem } from '../outage/outage-problem.ts';
+import { outageProblem, startOrStopProblem } from '../outage/outage-problem.ts';
 import { refuseHandshakes } from '../outage/refuse-handshakes.ts';
 import { Settings } from '../settings.ts';
 import { audienceOf, type LiveEvent } from './audience.ts';
@@ -52,9 +52,7 @@ export class LiveGateway implements OnGatewayInit, OnModuleInit, OnModuleDestroy
   ) {}
 
   afterInit(server: LiveServer): void {
-    refuseHandshakes(server.engine, () =>
-      this.settings.node.workersOnly ? new Problem(404, NO_CONSOLE) : outageProblem(this.link, this.runState),
-    );
+    refuseHandshakes(server.engine, () => this.whyNotNow());
     // Nobody's access can be checked now. Closed like this, a client keeps trying, and reads afresh once it is let in.
     this.link.on('down', () => server.sockets.sockets.forEach((socket) => socket.conn.close()));
     limitSockets(server);
@@ -103,7 +101,13 @@ export class LiveGateway implements OnGatewayInit, OnModuleInit, OnModuleDestroy
     await this.relay.close();
   }
 
-  private enqueue(step: () => Promise<void> | void): void {
+  /** A console reads everything afresh when its socket opens, so that must wait until the API would answer. */
+private whyNotNow(): Problem | undefined {
+if (this.settings.node.workersOnly) return new Problem(404, NO_CONSOLE);
+return outageProblem(this.link, this.runState) ?? startOrStopProblem(this.runState);
+}
+
+private enqueue(step: () => Promise<void> | void): void {
     this.queue = this.queue.then(step).catch((error: unknown) => logFault('Serving the sockets', error));
   }
 

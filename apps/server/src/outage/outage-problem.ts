@@ -20,3 +20,8 @@ export class OutageProblem extends Problem {
 export function outageProblem({ outage }: DatabaseLink, { phase }: RunState): OutageProblem | undefined {
   return outage || phase === 'catching up' ? new OutageProblem(outage) : undefined;
 }
+
+export function startOrStopProblem({ phase }: RunState): Problem | undefined {
+  const between = phase === 'starting' || phase === 'stopping';
+  return between ? new Problem(503, `The server is ${phase}. Try again shortly.`) : undefined;
+}
