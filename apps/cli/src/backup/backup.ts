@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import { syncFolder } from '@bootline/os';
 import { type BackupReport, loadBackups } from '@bootline/server';
 import { Failure, UsageError } from '../errors.ts';
+import { localActor } from '../local-actor.ts';
 import { printJson, printLines, printNotes } from '../output.ts';
 import { asFailure } from '../server-failure.ts';
 import { pathOf } from '../values.ts';
@@ -20,6 +21,7 @@ export async function backup(file: string, flags: BackupFlags): Promise<void> {
   const write: Write = (output) =>
     backUp(
       settingsOf(flags),
+localActor('backup'),
       async (bytes) => {
         signal.throwIfAborted();
         await output(bytes);

@@ -1,6 +1,7 @@
 import { NewUser } from '@bootline/contract';
 import { recoveryLink } from '@bootline/server';
 import { UsageError } from '../errors.ts';
+import { localActor } from '../local-actor.ts';
 import { printJson, printLines } from '../output.ts';
 import { PROGRAM } from '../package.ts';
 import { asFailure } from '../server-failure.ts';
@@ -10,16 +11,14 @@ import type { RecoverFlags } from './command.ts';
 export async function recover(given: string | undefined, flags: RecoverFlags): Promise<void> {
   const name = NewUser.shape.username.optional().safeParse(given);
   if (!name.success) throw new UsageError(`USERNAME ${name.error.issues[0]?.message}.`);
-  const { DATABASE_URL, SUDO_USER, USER } = process.env;
   const settings = {
     dataDir: pathOf('--data', flags.data),
-    databaseUrl: DATABASE_URL || undefined,
+    databaseUrl: process.env.DATABASE_URL || undefined,
     listen: flags.listen,
     publicUrl: flags.publicUrl,
     program: PROGRAM,
   };
-  const login = SUDO_USER ?? USER;
-  const actor = login ? `bootline recover (${login})` : 'bootline recover';
+  const actor = localActor('recover');
   const link = await recoveryLink(settings, { username: name.data, actor }).catch(asFailure);
 
   if (flags.json) return printJson(link);

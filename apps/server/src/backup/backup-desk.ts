@@ -3,37 +3,49 @@ import { readdir, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { PrismaClient } from '@bootline/database';
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import { ChangesService } from '../changes/changes.service.ts';
 import { Chore } from '../common/chore.ts';
 import { ANSWER, post, REQUEST } from '../common/mailbox.ts';
+import { RunState } from '../common/run-state.ts';
 import { DataFolder } from '../data-folder.ts';
 import { Settings } from '../settings.ts';
 import { copyDatabase } from './database-copy.ts';
 import { BackupError, serverIsStopping } from './format.ts';
+import { takeReceipts } from './receipts.ts';
 import { Workplace, workplaceIn } from './workplace.ts';
 
 const LOOK_EVERY_MS = 500;
+const AUDIT_EVERY_MS = 2000;
 
-/** Copies the embedded database for `bootline backup`, while this server holds it. */
+/** The server's side of `bootline backup`: copies the embedded database for it, and audits what it made. */
 @Injectable()
 export class BackupDesk implements OnModuleInit, OnModuleDestroy {
   private readonly stopping = new AbortController();
   private readonly serving = new Chore('Answering bootline backup', () => this.serve());
+private readonly auditing = new Chore('Auditing a backup', () => this.audit());
 
   constructor(
     private readonly prisma: PrismaClient,
     private readonly folder: DataFolder,
     private readonly settings: Settings,
+private readonly changes: ChangesService,
+private readonly runState: RunState,
   ) {}
 
   /** Not a step of `Lifecycle`: it needs none of them, and a slow start should not keep the command waiting. */
   onModuleInit(): void {
     this.serving.repeat(LOOK_EVERY_MS, () => existsSync(workplaceIn(this.folder.path)));
+this.auditing.repeat(AUDIT_EVERY_MS, () => this.runState.phase === 'ready');
   }
 
-  onModuleDestroy(): Promise<void> {
-    this.stopping.abort(serverIsStopping());
-    return this.serving.stop();
-  }
+  async onModuleDestroy(): Promise<void> {
+this.stopping.abort(serverIsStopping());
+await Promise.all([this.serving.stop(), this.auditing.stop()]);
+}
+
+private audit(): Promise<void> {
+return takeReceipts(this.folder.path, ({ actor, madeAt }) => this.changes.note({ name: actor }, { action: 'backup', resource: 'api', details: { madeAt } }));
+}
 
   private async serve(): Promise<void> {
     // What a killed backup left behind can be as large as the database.

@@ -9,15 +9,21 @@ import type { Output } from './archive-writer.ts';
 import { borrowDatabase } from './database-copy.ts';
 import { BackupError, type BackupReport } from './format.ts';
 import { readBackup } from './read-backup.ts';
+import { leaveReceipt } from './receipts.ts';
 import { restoreBackup, type RestoreOptions, type RestoreReport } from './restore.ts';
 import { type BackupSettings, writeBackup } from './write-backup.ts';
 
-/** Whether or not a server is running. */
-export function backUp(settings: BackupSettings, output: Output, signal: AbortSignal): Promise<BackupReport> {
+/** Whether or not a server is running. `actor` is who ran the command, for the audit log. */
+export function backUp(settings: BackupSettings, actor: string, output: Output, signal: AbortSignal): Promise<BackupReport> {
   return explained(() => {
     checkOwner(settings.dataDir, 'backup');
     checkMarkerIn(settings.dataDir);
-    return writeBackup(settings, (place) => borrowDatabase(settings.dataDir, place, signal), output);
+    let receipt: Promise<void> | undefined;
+const audited: Output = async (bytes) => {
+await (receipt ??= leaveReceipt(settings.dataDir, actor));
+await output(bytes);
+};
+return writeBackup(settings, (place) => borrowDatabase(settings.dataDir, place, signal), audited);
   });
 }
 
