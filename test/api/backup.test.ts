@@ -32,14 +32,14 @@ describe.each(FORMATS)('of %s', (format) => {
     writeFileSync(join(dataDir, 'restore.unfinished'), '');
     expect(await bootline(['serve', '--data', dataDir])).toMatchObject(failure('Run bootline restore again'));
     rmSync(join(dataDir, 'secret.key'));
-// A start during an outage would serve the replaced installation from it.
-writeFileSync(join(dataDir, 'standby.ndjson'), '');
+    // A start during an outage would serve the replaced installation from it.
+    writeFileSync(join(dataDir, 'standby.ndjson'), '');
     expect(await restore('--replace', '--no-brake')).toMatchObject({
       status: 0,
       stdout: expect.stringMatching(/^Restored \d+ rows/),
     });
     expect(existsSync(join(dataDir, 'files', sha256.slice(0, 2), sha256))).toBe(false);
-expect(readdirSync(dataDir)).not.toContain('standby.ndjson');
+    expect(readdirSync(dataDir)).not.toContain('standby.ndjson');
     server = await serverOn(dataDir);
     await expectContentOf(format, server);
   });
@@ -92,16 +92,20 @@ describe('while the server runs', () => {
     writeFileSync(join(server.dataDir, pathOf(rotten.sha256)), '3');
     const file = join(scratchFolder(), 'backup.tar');
     mkdirSync(join(server.dataDir, 'spool/renewals'), { recursive: true });
-writeFileSync(join(server.dataDir, 'spool/renewals/1.ndjson'), '{}\n');
-const made = await bootline(['backup', file, '--data', server.dataDir, '--json'], { env: { SUDO_USER: 'ada' } });
+    writeFileSync(join(server.dataDir, 'spool/renewals/1.ndjson'), '{}\n');
+    const made = await bootline(['backup', file, '--data', server.dataDir, '--json'], { env: { SUDO_USER: 'ada' } });
     expect(made).toMatchObject(failure('usable, but lacks 2 stored files'));
     expect(JSON.parse(made.stdout).lostFiles).toMatchObject([
       { name: 'gone', fault: 'missing' },
       { name: 'rotten', fault: 'damaged' },
     ]);
     expect(statSync(file).mode & 0o777).toBe(0o600);
-expect((await entriesOf(readFileSync(file))).get('spool/renewals/1.ndjson')?.toString()).toBe('{}\n');
-await eventually(async () => expect((await server.api('GET /audit', { query: { actor: 'bootline backup (ada)' } })).items).toMatchObject([{ action: 'backup' }]));
+    expect((await entriesOf(readFileSync(file))).get('spool/renewals/1.ndjson')?.toString()).toBe('{}\n');
+    await eventually(async () =>
+      expect((await server.api('GET /audit', { query: { actor: 'bootline backup (ada)' } })).items).toMatchObject([
+        { action: 'backup' },
+      ]),
+    );
     expect(JSON.parse((await bootline(['restore', file, '--check', '--json'])).stdout)).toMatchObject(
       JSON.parse(made.stdout),
     );

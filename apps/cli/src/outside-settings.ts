@@ -27,7 +27,7 @@ export function outsideSettingsFrom(flags: OutsideFlags, pixiecoreFlag = '--pixi
 
 /** The message leaves the text out, since it may hold a password. */
 export function apiUrl(flag: string, text: string): string {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const url = URL.parse(text);
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:')
     throw new UsageError(`${flag}: give an http:// or https:// URL, such as http://192.0.2.5:4242.`);
   url.hash = '';

@@ -6,7 +6,7 @@ export const ROLES = ['viewer', 'operator', 'admin'] as const;
 export const Role = z.enum(ROLES);
 export type Role = z.infer<typeof Role>;
 
-export const Username = line(100).toLowerCase();
+const Username = line(100).toLowerCase();
 /** The audit log's names for the server itself, and for a stranger. */
 const RESERVED_NAMES = ['system', 'unknown'];
 export const NewUsername = Username.refine(

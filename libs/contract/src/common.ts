@@ -1,7 +1,7 @@
 import { parseMac } from '@bootline/dhcp';
 import { z } from 'zod';
 
-export const MAX_PAGE_SIZE = 1000;
+const MAX_PAGE_SIZE = 1000;
 
 /** Text that PostgreSQL can store and that stays on one line of a log. */
 export const line = (maxLength: number): z.ZodString =>
@@ -29,6 +29,12 @@ export const MacInput = z
     context.addIssue({ code: 'custom', message: `"${text}" is not a MAC address; write it as aa:bb:cc:dd:ee:ff` });
     return z.NEVER;
   });
+
+export const Checksum = z
+  .string()
+  .trim()
+  .toLowerCase()
+  .regex(/^[0-9a-f]{64}$/, 'must be 64 hexadecimal digits');
 
 export const Ipv4 = z.ipv4('must be an IPv4 address, such as 192.0.2.10');
 

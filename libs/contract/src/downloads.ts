@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Id, line, Name, Timestamp } from './common.ts';
+import { Checksum, Id, line, Name, Timestamp } from './common.ts';
 
 /** An import from a URL, as a background job. */
 export const Download = z.object({
@@ -19,12 +19,7 @@ export type Download = z.infer<typeof Download>;
 
 export const NewDownload = z.strictObject({
   url: line(2000),
-  sha256: z
-    .string()
-    .trim()
-    .toLowerCase()
-    .regex(/^[0-9a-f]{64}$/, 'must be 64 hexadecimal digits')
-    .optional(),
+  sha256: Checksum.optional(),
   name: Name.optional(),
   /** What to make of it: a new image (the default), a new version of `imageId`, or just a stored file. */
   as: z.enum(['image', 'version', 'file']).default('image'),

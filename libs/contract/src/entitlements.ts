@@ -76,7 +76,7 @@ const MatchInput = z
   })
   .partial();
 
-export const VARIABLE_LIMITS = { characters: 256 * 1024, depth: 16 } as const;
+const VARIABLE_LIMITS = { characters: 256 * 1024, depth: 16 } as const;
 
 function isStorable(value: unknown, depth: number): boolean {
   if (typeof value === 'string') return !/[\0\p{Cs}]/u.test(value);

@@ -1,9 +1,7 @@
 import { z } from 'zod';
+import { Explanation } from './explain.ts';
 
-const Outcome = z.object({
-  offers: z.array(z.object({ imageId: z.string(), name: z.string(), version: z.int() })),
-  defaultImageId: z.string().nullable(),
-});
+const Outcome = Explanation.pick({ offers: true, defaultImageId: true });
 
 /** What `?dryRun=true` answers, with status 200, in place of making the change. */
 export const Impact = z.object({

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Chain, Firmware, Id, line, Problem } from './common.ts';
+import { Chain, Checksum, Firmware, Id, line, Problem } from './common.ts';
 
 /** A place for one boot loader, filled or not. */
 export const Loader = z.object({
@@ -25,11 +25,7 @@ export const LoaderSource = z
   .strictObject({
     fileId: Id,
     url: line(2000),
-    sha256: z
-      .string()
-      .trim()
-      .toLowerCase()
-      .regex(/^[0-9a-f]{64}$/, 'must be 64 hexadecimal digits'),
+    sha256: Checksum,
   })
   .partial();
 export type LoaderSource = z.infer<typeof LoaderSource>;

@@ -21,7 +21,7 @@ export async function backup(file: string, flags: BackupFlags): Promise<void> {
   const write: Write = (output) =>
     backUp(
       settingsOf(flags),
-localActor('backup'),
+      localActor('backup'),
       async (bytes) => {
         signal.throwIfAborted();
         await output(bytes);

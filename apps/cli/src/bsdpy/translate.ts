@@ -63,7 +63,7 @@ export function translate(given: BsdpyFlags, environment: NodeJS.ProcessEnv): { 
 
 function rootsUrl(text: string | undefined): URL | undefined {
   if (text === undefined) return undefined;
-  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const url = URL.parse(text);
   if (url?.hostname && /^(https?|nfs):$/.test(url.protocol) && !url.search && !url.hash) return url;
   throw new UsageError(
     'BSDPY_NBI_URL: give a URL with no query, such as http://192.0.2.10/nbi or nfs://192.0.2.10/nbi.',

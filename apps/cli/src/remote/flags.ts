@@ -13,7 +13,7 @@ export interface RemoteFlags {
 }
 
 export function serverUrl(text: string): string {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const url = URL.parse(text);
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password || url.search || url.hash)
     throw new InvalidArgumentError(`Give the console's address, such as ${DEFAULT_URL}.`);
   return url.href.replace(/\/+(api\/v1\/*)?$/, '');

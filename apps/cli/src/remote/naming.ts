@@ -47,7 +47,7 @@ export function pick<Item extends Named>(
 
 export const allImages = (api: Client): Promise<Image[]> => everyPage((query) => api('GET /images', { query }));
 export const allNetworks = (api: Client): Promise<Named[]> => everyPage((query) => api('GET /networks', { query }));
-export const allEntitlements = (api: Client): Promise<Tagged<Entitlement>[]> =>
+const allEntitlements = (api: Client): Promise<Tagged<Entitlement>[]> =>
   everyPage((query) => api('GET /entitlements', { query }));
 
 export const pickImage = (images: Image[], text: string): Image =>

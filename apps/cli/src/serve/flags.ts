@@ -43,7 +43,7 @@ export interface ServeFlags
 const MAX_SHADOW_URL_BYTES = 253;
 
 function rootUrl(text: string): URL {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const url = URL.parse(text);
   if (url?.protocol === 'http:' && !url.search && !url.hash) return url;
   throw new InvalidArgumentError(
     "Give an http:// URL with no query, such as http://192.0.2.10/nbi. A Mac's kernel refuses https.",

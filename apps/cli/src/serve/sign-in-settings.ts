@@ -22,7 +22,7 @@ export function signInSettingsFrom(flags: SignInFlags, environment: NodeJS.Proce
 }
 
 function originOf(text: string): string {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const url = URL.parse(text);
   if (url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/`) return url.origin;
   throw new UsageError('--public-url: give http:// or https:// and a host, with no path: https://boot.example.org.');
 }
@@ -38,7 +38,7 @@ function tlsOf({ tlsCert, tlsKey }: SignInFlags): Settings['tls'] {
 function oidcOf(flags: SignInFlags, environment: NodeJS.ProcessEnv): Settings['oidc'] {
   if (flags.oidcIssuer === undefined) return refuseStrays(flags, 'oidc', '--oidc-issuer');
   const issuer = flags.oidcIssuer.trim().replace(/\/\.well-known\/openid-configuration$/, '');
-  const url = URL.canParse(issuer) ? new URL(issuer) : undefined;
+  const url = URL.parse(issuer);
   if (url?.protocol !== 'https:' && !(url?.protocol === 'http:' && isLoopbackHost(url.hostname))) {
     throw new UsageError('--oidc-issuer: give an https:// URL. Plain http:// is accepted only on loopback.');
   }

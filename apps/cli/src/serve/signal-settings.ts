@@ -33,7 +33,7 @@ function tracesUrl(source: string, text: string): string {
 }
 
 function httpUrl(source: string, text: string): URL {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const url = URL.parse(text);
   if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
   throw new UsageError(`${source} is not an http:// or https:// URL. Give one such as http://127.0.0.1:4318.`);
 }

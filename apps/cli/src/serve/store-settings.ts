@@ -21,7 +21,7 @@ export function storeSettingsFrom(flags: StoreFlags, environment: NodeJS.Process
 
 /** The text is not repeated in an error, since it may hold a secret. */
 function placeOf(text: string): { endpoint: string; bucket: string; prefix: string } {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const url = URL.parse(text);
   if (url?.username || url?.password)
     throw new UsageError('--store: leave the key out of the URL, and give --store-access-key and its secret.');
   const [bucket, ...folders] = url?.pathname.split('/').filter(Boolean) ?? [];

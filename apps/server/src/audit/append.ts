@@ -2,12 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import type { AuditEntry } from '@bootline/contract';
 import type { Transaction } from '@bootline/database';
 import { lockInstallation } from '../changes/installation-lock.ts';
-import { mapInTurns } from '../common/in-turns.ts';
+import { batchesOf, mapInTurns } from '../common/in-turns.ts';
+import { storableText } from '../common/storable.ts';
 import { hashOf } from './chain.ts';
 import type { Author, Draft } from './happening.ts';
 import { idsIn, nameIn, readNames } from './names.ts';
 import { redact, redactText } from './redact.ts';
-import { type State, storable, toState } from './state.ts';
+import { type State, toState } from './state.ts';
 
 const ENTRIES_PER_STATEMENT = 1000;
 
@@ -22,15 +23,15 @@ export async function appendEntries(db: Transaction, author: Author, drafts: Dra
   const head = await db.auditEntry.findFirst({ orderBy: { id: 'desc' }, select: { id: true, hash: true } });
   const shared = {
     at: new Date().toISOString(),
-    actor: storable(author.name),
+    actor: storableText(author.name),
     userId: author.userId ?? null,
     tokenId: author.token?.id ?? null,
     tokenName: author.token?.name ?? null,
-    address: author.address ? storable(author.address) : null,
+    address: author.address ? storableText(author.address) : null,
   };
   let { id, hash } = head ?? { id: 0, hash: '' };
-  for (let start = 0; start < contents.length; start += ENTRIES_PER_STATEMENT) {
-    const entries = await mapInTurns(contents.slice(start, start + ENTRIES_PER_STATEMENT), (content) => {
+  for (const batch of batchesOf(contents, ENTRIES_PER_STATEMENT)) {
+    const entries = await mapInTurns(batch, (content) => {
       const entry = { id: String(++id), ...shared, ...content };
       hash = hashOf(hash, entry);
       return { ...entry, hash };
@@ -44,8 +45,8 @@ function toContent({ action, resource, resourceId, name, ...draft }: Draft): Con
   const { before, after } = redact(was, is);
   return {
     ...{ action, resource, before, after },
-    resourceId: resourceId ? storable(resourceId) : null,
-    name: name ? storable(redactText(name)) : (nameIn(draft.details ? null : (after ?? before)) ?? null),
+    resourceId: resourceId ? storableText(resourceId) : null,
+    name: name ? storableText(redactText(name)) : (nameIn(draft.details ? null : (after ?? before)) ?? null),
     fields: was && is ? changedFields(was, is) : [],
   };
 }

@@ -1,8 +1,9 @@
 import type { Boot, ChangeEntry } from '@bootline/contract';
 import type { Transaction } from '@bootline/database';
 import type { Grounds } from '@bootline/timeline';
+import { isFields } from '../common/fields.ts';
 import { toChangeEntry } from './entry-row.ts';
-import { isState, type State } from './state.ts';
+import type { State } from './state.ts';
 
 const ROWS_PER_READ = 50;
 
@@ -34,7 +35,7 @@ export async function changeBehind(db: Transaction, boot: Boot, grounds: Grounds
 function imageChange(newest: Newest, id: string, boot: Boot, open: boolean): ReturnType<Newest> {
   const version = `version ${boot.imageVersion}`;
   const onTrial = (state: State | null): boolean =>
-    listAt(state?.[version], 'trial').some((machine) => isState(machine) && machine.id === boot.machineId);
+    listAt(state?.[version], 'trial').some((machine) => isFields(machine) && machine.id === boot.machineId);
   const deciding = ['enabled', 'firmware', 'gone', ...(open ? ['access'] : [])];
   return newest('images', id, [...deciding, 'version', version], ({ action, fields, before, after }) => {
     if (action === 'create' || fields.some((field) => deciding.includes(field))) return true;
@@ -67,7 +68,7 @@ async function labelChange(newest: Newest, machineId: string, rule: ChangeEntry 
 }
 
 function listAt(state: unknown, field: string): unknown[] {
-  const value = isState(state) ? state[field] : undefined;
+  const value = isFields(state) ? state[field] : undefined;
   return Array.isArray(value) ? value : [];
 }
 

@@ -1,5 +1,6 @@
 import type { Transaction } from '@bootline/database';
-import { isState, type State } from './state.ts';
+import { isFields } from '../common/fields.ts';
+import type { State } from './state.ts';
 
 const HOLDS_IDS = /Ids?$|^(?:bootOnce|kernel|initrds|file|networks|mergedFrom)$/;
 
@@ -7,7 +8,7 @@ const HOLDS_IDS = /Ids?$|^(?:bootOnce|kernel|initrds|file|networks|mergedFrom)$/
 export function idsIn(value: unknown, field = ''): string[] {
   if (typeof value === 'string') return HOLDS_IDS.test(field) ? [value] : [];
   if (Array.isArray(value)) return value.flatMap((item) => idsIn(item, field));
-  return isState(value) ? Object.entries(value).flatMap(([key, item]) => idsIn(item, key)) : [];
+  return isFields(value) ? Object.entries(value).flatMap(([key, item]) => idsIn(item, key)) : [];
 }
 
 /** What an object is called, if its state says. */

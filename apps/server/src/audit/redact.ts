@@ -1,6 +1,7 @@
 // Secrets are replaced, never hashed: a hash of a password can be guessed at. A change is shown by comparing the two sides.
 import { isDeepStrictEqual } from 'node:util';
-import { isState, type State } from './state.ts';
+import { isFields } from '../common/fields.ts';
+import type { State } from './state.ts';
 
 const HIDDEN = '[hidden]';
 const CHANGED = '[hidden, changed]';
@@ -32,7 +33,7 @@ function redactState(state: State, earlier: unknown): State {
   const isOption = 'code' in state && (state.type === 'text' || state.type === 'hex');
   return Object.fromEntries(
     Object.entries(state).map(([field, value]) => {
-      const was = isState(earlier) ? earlier[field] : undefined;
+      const was = isFields(earlier) ? earlier[field] : undefined;
       const secret = (SECRET_FIELD.test(field) && !ABOUT_A_SECRET.test(field)) || (isOption && field === 'value');
       if (secret && value !== null && typeof value !== 'boolean') {
         return [field, isDeepStrictEqual(value, was) ? HIDDEN : CHANGED];
@@ -45,7 +46,7 @@ function redactState(state: State, earlier: unknown): State {
 
 function redactValue(value: unknown, earlier: unknown): unknown {
   if (typeof value === 'string') return redactText(value, value === earlier ? HIDDEN : CHANGED);
-  if (isState(value)) return redactState(value, earlier);
+  if (isFields(value)) return redactState(value, earlier);
   if (!Array.isArray(value)) return value;
   const items: unknown[] = Array.isArray(earlier) ? earlier : [];
   const byIdentity = new Map(items.map((item, index) => [identityOf(item) ?? index, item]));
@@ -54,7 +55,7 @@ function redactValue(value: unknown, earlier: unknown): unknown {
 
 /** Follows an answer file or an option to its earlier place in a list. */
 function identityOf(item: unknown): string | undefined {
-  const identity = isState(item) ? (item.name ?? item.code) : item;
+  const identity = isFields(item) ? (item.name ?? item.code) : item;
   return identity === undefined ? undefined : JSON.stringify(identity);
 }
 

@@ -59,7 +59,7 @@ export class AuthGuard implements CanActivate {
     trustConnectionOf(request);
     if (!holdsRole(request.caller, role)) throw new Problem(403, `This needs the role ${role}. Ask an administrator.`);
     const notServing = startOrStopProblem(this.runState);
-if (notServing) throw notServing;
+    if (notServing) throw notServing;
     return true;
   }
 }

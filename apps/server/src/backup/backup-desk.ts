@@ -22,30 +22,32 @@ const AUDIT_EVERY_MS = 2000;
 export class BackupDesk implements OnModuleInit, OnModuleDestroy {
   private readonly stopping = new AbortController();
   private readonly serving = new Chore('Answering bootline backup', () => this.serve());
-private readonly auditing = new Chore('Auditing a backup', () => this.audit());
+  private readonly auditing = new Chore('Auditing a backup', () => this.audit());
 
   constructor(
     private readonly prisma: PrismaClient,
     private readonly folder: DataFolder,
     private readonly settings: Settings,
-private readonly changes: ChangesService,
-private readonly runState: RunState,
+    private readonly changes: ChangesService,
+    private readonly runState: RunState,
   ) {}
 
   /** Not a step of `Lifecycle`: it needs none of them, and a slow start should not keep the command waiting. */
   onModuleInit(): void {
     this.serving.repeat(LOOK_EVERY_MS, () => existsSync(workplaceIn(this.folder.path)));
-this.auditing.repeat(AUDIT_EVERY_MS, () => this.runState.phase === 'ready');
+    this.auditing.repeat(AUDIT_EVERY_MS, () => this.runState.phase === 'ready');
   }
 
   async onModuleDestroy(): Promise<void> {
-this.stopping.abort(serverIsStopping());
-await Promise.all([this.serving.stop(), this.auditing.stop()]);
-}
+    this.stopping.abort(serverIsStopping());
+    await Promise.all([this.serving.stop(), this.auditing.stop()]);
+  }
 
-private audit(): Promise<void> {
-return takeReceipts(this.folder.path, ({ actor, madeAt }) => this.changes.note({ name: actor }, { action: 'backup', resource: 'api', details: { madeAt } }));
-}
+  private audit(): Promise<void> {
+    return takeReceipts(this.folder.path, ({ actor, madeAt }) =>
+      this.changes.note({ name: actor }, { action: 'backup', resource: 'api', details: { madeAt } }),
+    );
+  }
 
   private async serve(): Promise<void> {
     // What a killed backup left behind can be as large as the database.

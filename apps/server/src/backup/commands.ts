@@ -14,16 +14,21 @@ import { restoreBackup, type RestoreOptions, type RestoreReport } from './restor
 import { type BackupSettings, writeBackup } from './write-backup.ts';
 
 /** Whether or not a server is running. `actor` is who ran the command, for the audit log. */
-export function backUp(settings: BackupSettings, actor: string, output: Output, signal: AbortSignal): Promise<BackupReport> {
+export function backUp(
+  settings: BackupSettings,
+  actor: string,
+  output: Output,
+  signal: AbortSignal,
+): Promise<BackupReport> {
   return explained(() => {
     checkOwner(settings.dataDir, 'backup');
     checkMarkerIn(settings.dataDir);
     let receipt: Promise<void> | undefined;
-const audited: Output = async (bytes) => {
-await (receipt ??= leaveReceipt(settings.dataDir, actor));
-await output(bytes);
-};
-return writeBackup(settings, (place) => borrowDatabase(settings.dataDir, place, signal), audited);
+    const audited: Output = async (bytes) => {
+      await (receipt ??= leaveReceipt(settings.dataDir, actor));
+      await output(bytes);
+    };
+    return writeBackup(settings, (place) => borrowDatabase(settings.dataDir, place, signal), audited);
   });
 }
 

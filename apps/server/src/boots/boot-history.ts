@@ -4,6 +4,7 @@ import { asServed, type BootEvent, foldBoot, type Selection, selectionIn } from 
 import { Injectable } from '@nestjs/common';
 import { lockInstallation } from '../changes/installation-lock.ts';
 import { SnapshotService } from '../changes/snapshot.service.ts';
+import { batchesOf } from '../common/in-turns.ts';
 import { DataFolder } from '../data-folder.ts';
 import { noteImageUse } from '../images/last-use.ts';
 import { noteFirstBoots } from '../machines/first-boots.ts';
@@ -44,10 +45,8 @@ export class BootHistory {
   ) {}
 
   async *add(events: BootEvent[]): AsyncGenerator<HistoryUpdate> {
-    const groups = [...groupByBoot(events)];
-    while (groups.length > 0) {
-      const chunk = new Map(groups.splice(0, BOOTS_PER_TRANSACTION));
-      const chunkEvents = [...chunk.values()].flat();
+    for (const boots of batchesOf([...groupByBoot(events).values()], BOOTS_PER_TRANSACTION)) {
+      const chunkEvents = boots.flat();
       const selections = chunkEvents.flatMap((event) => selectionIn(event) ?? []);
       yield await this.prisma.$transaction(async (db) => {
         const stored = this.hasSiblings ? await underStoredIds(db, chunkEvents) : chunkEvents;

@@ -6,7 +6,7 @@ import type { Resource, Touched } from './resources.ts';
 
 export const REVISION_CHANNEL = 'bootline_revisions';
 /** A node that is further behind, or a change that touched more, costs a reading of every table. */
-export const KEPT_REVISIONS = 1000;
+const KEPT_REVISIONS = 1000;
 const MAX_LOGGED_IDS = 10_000;
 
 export async function advanceHead(db: Transaction, { revision }: Head): Promise<Head> {

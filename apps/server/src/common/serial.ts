@@ -2,7 +2,7 @@
 export class Serial {
   private last: Promise<unknown> = Promise.resolve();
 
-  run<Result>(task: () => Promise<Result>): Promise<Result> {
+  run<Result>(task: () => Promise<Result> | Result): Promise<Result> {
     const result = this.last.then(task);
     this.last = result.catch(() => undefined);
     return result;

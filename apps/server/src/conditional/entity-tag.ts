@@ -1,15 +1,12 @@
 import { createHash } from 'node:crypto';
 import { type Editable, editableShownAs } from '@bootline/contract';
 import { z } from 'zod';
-
-type Fields = Record<string, unknown>;
+import { type Fields, isFields } from '../common/fields.ts';
 
 /** JSON with its keys in order, since neither PostgreSQL nor a client keeps them as they came. */
 export function digestOf(value: unknown): string {
   const text = JSON.stringify(value, (_key, item: unknown) =>
-    item && typeof item === 'object' && !Array.isArray(item)
-      ? Object.fromEntries(Object.entries(item).sort(([one], [other]) => (one < other ? -1 : 1)))
-      : item,
+    isFields(item) ? Object.fromEntries(Object.entries(item).sort(([one], [other]) => (one < other ? -1 : 1))) : item,
   );
   return createHash('sha256').update(text).digest('hex');
 }
@@ -18,7 +15,7 @@ export function digestOf(value: unknown): string {
  * Made from the object as it is shown, so a tag can never be newer than the content that came with it.
  * The part after the dot covers the fields that drift.
  */
-export function tagOf({ fields, drifting = [] }: Editable, shown: object): string {
+function tagOf({ fields, drifting = [] }: Editable, shown: object): string {
   const digest = (names: readonly string[]): string => digestOf(names.map((name) => (shown as Fields)[name]));
   const settled = digest(fields.filter((name) => !drifting.includes(name))).slice(0, 20);
   return drifting.length > 0 ? `"${settled}.${digest(drifting).slice(0, 12)}"` : `"${settled}"`;

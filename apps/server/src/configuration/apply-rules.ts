@@ -1,6 +1,7 @@
 import type { Entitlement, EntitlementEntry } from '@bootline/contract';
 import { v7 as timeOrderedId } from 'uuid';
 import type { Change } from '../changes/changes.service.ts';
+import { someOf } from '../common/words.ts';
 import { ruleFaults } from '../entitlements/rule-checks.ts';
 import { MAX_RULES } from '../entitlements/rule-writes.ts';
 import { byText, imageEntries, type Keys, keysOf, REMOVED_NETWORK, type Rule, ruleEntry } from './entries.ts';
@@ -79,9 +80,8 @@ function reportKept({ report }: Run, kept: Entitlement[]): void {
   );
   const allowing = kept.filter(({ effect }) => effect === 'allow').map(({ name }) => `"${name}"`);
   if (allowing.length === 0) return;
-  const more = allowing.length > MOST_NAMED ? ` and ${allowing.length - MOST_NAMED} more` : '';
   report.warnings.push(
-    `These allow rules are not in the file, and still hand out images: ${allowing.slice(0, MOST_NAMED).join(', ')}${more}. ` +
+    `These allow rules are not in the file, and still hand out images: ${someOf(allowing, MOST_NAMED)}. ` +
       'Pruning removes them.',
   );
 }

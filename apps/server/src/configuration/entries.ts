@@ -10,11 +10,11 @@ import {
   type PinnedFile,
 } from '@bootline/contract';
 import { z } from 'zod';
+import { isFields } from '../common/fields.ts';
 import { type ImageRow, storedSpecOf } from '../images/image-row.ts';
 import type { StoredSpec } from '../images/stored-spec.ts';
 import { blankNetwork } from '../networks/network-draft.ts';
 import type { StoredNetwork } from '../networks/network-row.ts';
-import { isFields } from './read-file.ts';
 import type { StoredMachine } from './stored.ts';
 import { unwrapped } from './yaml-values.ts';
 

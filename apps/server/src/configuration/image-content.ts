@@ -2,6 +2,7 @@ import type { ImageContent, ImageEntry, PinnedFile } from '@bootline/contract';
 import type { Transaction } from '@bootline/database';
 import { ISO_PATH } from '@bootline/media';
 import type { StoredImage } from '@bootline/policy';
+import { someOf } from '../common/words.ts';
 import type { FileStore } from '../files/file-store.ts';
 import { invalidField, invalidFields } from '../http/problem.ts';
 import { basisOf, buildSpec } from '../images/build-spec.ts';
@@ -110,11 +111,9 @@ export function whatToUpload({ kind, name, bundle }: ImageEntry, lacks: Lack[]):
     const place = bundle ? `Put ${bundle} in a library folder` : 'Put it in a library folder';
     return `Its bundle is not on this server, so it is not offered. ${place}; or upload it as an image named "${name}", and ${again}`;
   }
-  const more = lacks.length > MOST_NAMED ? ` and ${lacks.length - MOST_NAMED} more` : '';
-  const named =
-    lacks
-      .slice(0, MOST_NAMED)
-      .map(({ what }) => what)
-      .join(', ') + more;
+  const named = someOf(
+    lacks.map(({ what }) => what),
+    MOST_NAMED,
+  );
   return `It is not offered, because this server lacks ${named}. Upload the files, or add its ISO or archive as an image named "${name}"; ${again}`;
 }

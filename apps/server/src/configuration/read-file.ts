@@ -1,5 +1,6 @@
 import { CONFIGURATION_SECTIONS, CONFIGURATION_VERSION, type ConfigurationSection } from '@bootline/contract';
 import { z } from 'zod';
+import { isFields } from '../common/fields.ts';
 import { MAX_RULES } from '../entitlements/rule-writes.ts';
 import { MAX_NETWORKS } from '../networks/network-draft.ts';
 import { type Faults, type Path, refusalAt } from './faults.ts';
@@ -102,8 +103,4 @@ function explain(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code === 'invalid_value') return `must be one of ${issue.values.join(', ')}`;
   const expected = issue.code === 'invalid_type' && EXPECTED[issue.expected];
   return expected ? `${issue.input === null ? 'is empty, and ' : ''}must be ${expected}` : undefined;
-}
-
-export function isFields(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

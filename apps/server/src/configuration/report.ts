@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ConfigurationChange, ConfigurationResult, ConfigurationSection } from '@bootline/contract';
 import type { Change } from '../changes/changes.service.ts';
+import { isFields } from '../common/fields.ts';
 import type { Faults, Path } from './faults.ts';
-import { type ConfigurationFile, isFields } from './read-file.ts';
+import type { ConfigurationFile } from './read-file.ts';
 import type { Stored } from './stored.ts';
 
 const MOST_KEPT_NAMES = 100;

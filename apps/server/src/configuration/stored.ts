@@ -1,6 +1,7 @@
 import type { Entitlement, MachineEntry } from '@bootline/contract';
-import type { Transaction } from '@bootline/database';
+import { Prisma, type Transaction } from '@bootline/database';
 import { parseCidr } from '@bootline/dhcp';
+import { jsonRows } from '../common/json-rows.ts';
 import { toEntitlement, WITH_IMAGES } from '../entitlements/entitlement-row.ts';
 import { type ImageRow, WITH_VERSION } from '../images/image-row.ts';
 import { type StoredNetwork, toStoredNetwork } from '../networks/network-row.ts';
@@ -41,15 +42,15 @@ export function readImages(db: Transaction): Promise<ImageRow[]> {
   return db.image.findMany({ include: WITH_VERSION, orderBy: { serial: 'asc' } });
 }
 
-/** As one text, which costs far less than Prisma's decoding of each row. */
-async function readMachines(db: Transaction): Promise<StoredMachine[]> {
-  const [row] = await db.$queryRaw<{ items: string | null }[]>`
-    SELECT json_agg(machine ORDER BY id)::text AS items FROM (
+function readMachines(db: Transaction): Promise<StoredMachine[]> {
+  return jsonRows<StoredMachine>(
+    db,
+    Prisma.sql`
       SELECT id, name, address, labels, vendor, model, serial, uuid, chain, dhcp, netboot, source,
         ARRAY(SELECT mac FROM machine_macs WHERE machine_id = machines.id ORDER BY mac COLLATE "C") AS macs
-      FROM machines
-    ) machine`;
-  return JSON.parse(row?.items ?? '[]') as StoredMachine[];
+      FROM machines`,
+    Prisma.sql`id`,
+  );
 }
 
 /** The order depends on no id, collation or locale, so two servers that hold the same give the same. */

@@ -2,7 +2,7 @@ import { FetchError, refusalOfAddress } from '@bootline/tftp/internal';
 
 /** The URL to ask, as given or as a redirect from `previous` names it. */
 export function fetchableUrl(text: string, previous?: URL): URL {
-  const url = URL.canParse(text, previous?.href) ? new URL(text, previous) : undefined;
+  const url = URL.parse(text, previous?.href);
   if (previous && url?.protocol !== previous.protocol) {
     throw new FetchError(
       `it redirects from ${previous.protocol} to ${url?.protocol ?? 'something that is no URL'}, which is not followed; give the final URL`,

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, open, rename, rm, stat } from 'node:fs/promises';
+import { mkdir, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { MAX_FILE_BYTES } from '@bootline/contract';
 import { PrismaClient } from '@bootline/database';
+import { syncFolder } from '@bootline/os';
 import { Injectable } from '@nestjs/common';
 import { DataFolder } from '../data-folder.ts';
 import { Settings } from '../settings.ts';
@@ -123,11 +124,4 @@ export class FileStore {
     if (this.shared?.cache.has(sha256)) await this.shared.cache.drop(sha256);
     else await rm(this.pathOf(sha256), { force: true });
   }
-}
-
-/** Makes a rename survive a power cut. Windows cannot open a folder for this. */
-async function syncFolder(path: string): Promise<void> {
-  if (process.platform === 'win32') return;
-  const folder = await open(path, 'r');
-  await folder.sync().finally(() => folder.close());
 }

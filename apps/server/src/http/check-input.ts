@@ -1,7 +1,7 @@
 import type { z } from 'zod';
+import { isStorable } from '../common/storable.ts';
 import { type FieldError, invalidFields } from './problem.ts';
 
-const UNSTORABLE = /[\0\p{Cs}]/u;
 const MAX_DEPTH = 32;
 
 /** Checks part of a request against its schema, and refuses it with the name of each field at fault. */
@@ -27,11 +27,9 @@ function errorsOf(issue: z.core.$ZodIssue): FieldError[] {
 function unstorableIn(value: unknown, path: string[]): FieldError[] {
   const fault = (message: string): FieldError[] => [{ field: nameOf(path), message }];
   if (typeof value === 'string') {
-    return UNSTORABLE.test(value) ? fault('must not hold a NUL byte or half of a surrogate pair') : [];
+    return isStorable(value) ? [] : fault('must not hold a NUL byte or half of a surrogate pair');
   }
   if (value === null || typeof value !== 'object') return [];
   if (path.length > MAX_DEPTH) return fault(`is nested more than ${MAX_DEPTH} deep`);
-  return Object.entries(value).flatMap(([key, item]) =>
-    UNSTORABLE.test(key) ? unstorableIn(key, [...path, key]) : unstorableIn(item, [...path, key]),
-  );
+  return Object.entries(value).flatMap(([key, item]) => unstorableIn(isStorable(key) ? item : key, [...path, key]));
 }

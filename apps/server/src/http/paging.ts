@@ -37,3 +37,13 @@ export function pageById<Item extends { id: string }>(items: Item[], { limit, cu
     (item) => item,
   );
 }
+
+/** For a short list that is in memory, and keeps its own order. `after` is what `readCursor` gave. */
+export function pageAfter<Item>(
+  items: Item[],
+  after: string | undefined,
+  limit: number,
+  keyOf: (item: Item) => string,
+): Page<Item> {
+  return toPage(items.slice(items.findIndex((item) => keyOf(item) === after) + 1), limit, keyOf, (item) => item);
+}

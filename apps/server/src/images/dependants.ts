@@ -1,4 +1,5 @@
 import type { Prisma, Transaction } from '@bootline/database';
+import { someOf } from '../common/words.ts';
 import { namingImage } from '../entitlements/entitlement-row.ts';
 import type { ImageRow } from './image-row.ts';
 
@@ -47,6 +48,6 @@ export async function nameMachines(db: Transaction, where: Prisma.MachineWhereIn
   return listOf(names, await db.machine.count({ where }));
 }
 
-export function listOf(names: string[], total: number): string {
-  return names.slice(0, MAX_NAMED).join(', ') + (total > MAX_NAMED ? ` and ${total - MAX_NAMED} more` : '');
+export function listOf(names: string[], total = names.length): string {
+  return someOf(names, MAX_NAMED, total);
 }

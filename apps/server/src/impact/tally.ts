@@ -1,6 +1,7 @@
 import type { Impact } from '@bootline/contract';
 import type { Facts } from '@bootline/policy';
 import { showOutcome } from '../explain/shown-outcome.ts';
+import { counted } from '../readiness/finding.ts';
 import type { Comparison } from './comparison.ts';
 import type { Effect } from './difference.ts';
 import type { FleetMachine } from './fleet.ts';
@@ -13,9 +14,6 @@ export interface ChangedMachine {
 }
 
 const MAX_LISTED = 1000;
-
-const knownMachines = (count: number): string =>
-  `${count.toLocaleString('en-US')} known machine${count === 1 ? '' : 's'}`;
 
 /** Counts every changed machine, and keeps only those that can be listed. */
 export class Tally {
@@ -37,9 +35,10 @@ export class Tally {
   summary(comparison: Comparison): Omit<Impact, 'dryRun' | 'known'> {
     const warnings = [...this.byInstaller].map(
       ([name, count]) =>
-        `The installer "${name}" would become the default of ${knownMachines(count)}. It can erase a disk at the next network boot.`,
+        `The installer "${name}" would become the default of ${counted(count, 'known machine')}. It can erase a disk at the next network boot.`,
     );
-    if (this.leftWithNothing > 0) warnings.push(`${knownMachines(this.leftWithNothing)} would be offered nothing.`);
+    if (this.leftWithNothing > 0)
+      warnings.push(`${counted(this.leftWithNothing, 'known machine')} would be offered nothing.`);
     return {
       changed: this.changed,
       installerDefaults: [...this.byInstaller.values()].reduce((sum, count) => sum + count, 0),

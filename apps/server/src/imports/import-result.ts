@@ -3,14 +3,12 @@ import type { Impact, ImportQuery, ImportResult } from '@bootline/contract';
 import type { Imported } from '@bootline/importers';
 import { inTurns } from '../common/in-turns.ts';
 import { Problem } from '../http/problem.ts';
+import { counted } from '../readiness/finding.ts';
 import { wantsSite } from './apply-site.ts';
 import { Findings, placeOf } from './findings.ts';
 
 const USUAL_LIMIT = 1000;
 const MOST_IN_DETAIL = 3;
-
-const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
 /** Starts from what the reader found, and from what the file holds that was not asked for. */
 export function findingsOf(imported: Imported, query: ImportQuery): Findings {

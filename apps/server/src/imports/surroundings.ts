@@ -1,5 +1,6 @@
-import type { Transaction } from '@bootline/database';
+import { Prisma, type Transaction } from '@bootline/database';
 import type { Link } from '@bootline/workers';
+import { jsonRows } from '../common/json-rows.ts';
 import { readNetworks } from '../configuration/stored.ts';
 import { inForceAt } from '../leases/lease-row.ts';
 import type { MachineState } from './machine-state.ts';
@@ -24,18 +25,18 @@ export async function readSurroundings(db: Transaction, links: Link[]): Promise<
   };
 }
 
-/** As one text, which costs far less than Prisma's decoding of each row. */
 async function pageAfter(db: Transaction, id: string): Promise<MachineState[]> {
-  const [row] = await db.$queryRaw<{ items: string | null }[]>`
-    SELECT json_agg(machine ORDER BY id)::text AS items FROM (
+  const machines = await jsonRows<MachineState>(
+    db,
+    Prisma.sql`
       SELECT id, name, address, labels, vendor, model, serial, uuid, chain, dhcp, netboot, firmware, source,
         source_entry AS "sourceEntry", network_id AS "networkId",
         ARRAY(SELECT mac FROM machine_macs WHERE machine_id = m.id) AS macs,
         num_nonnulls(installed_at, boot_once_id, boot_once_spent_at, bmc) > 0
           OR id IN (SELECT machine_id FROM trials) AS irreplaceable
-      FROM (SELECT * FROM machines WHERE id > ${id} ORDER BY id LIMIT ${PAGE_SIZE}::int) m
-    ) machine`;
-  const machines = JSON.parse(row?.items ?? '[]') as MachineState[];
+      FROM (SELECT * FROM machines WHERE id > ${id} ORDER BY id LIMIT ${PAGE_SIZE}::int) m`,
+    Prisma.sql`id`,
+  );
   // Here, since the database would set up a sort for each machine.
   for (const { macs } of machines) macs.sort();
   return machines;

@@ -10,6 +10,7 @@ import { isSameOrigin } from '../auth/same-origin.ts';
 import { Announcements } from '../common/announcements.ts';
 import { logFault } from '../common/log.ts';
 import { RunState } from '../common/run-state.ts';
+import { Serial } from '../common/serial.ts';
 import { Problem } from '../http/problem.ts';
 import { clientAddress } from '../http/proxies.ts';
 import { NO_CONSOLE } from '../nodes/workers-only.ts';
@@ -37,7 +38,7 @@ const CHANGES_OF_ACCESS: ChangedResource[] = ['users', 'tokens', 'sessions'];
 @WebSocketGateway({ serveClient: false, maxHttpBufferSize: MAX_MESSAGE_BYTES, connectTimeout: 10_000 })
 export class LiveGateway implements OnGatewayInit, OnModuleInit, OnModuleDestroy {
   /** Events queue behind reviews, so that nothing that follows a revocation reaches the revoked. */
-  private queue = Promise.resolve();
+  private readonly queue = new Serial();
   private reviews: NodeJS.Timeout | undefined;
   private attaching: Promise<void> | undefined;
 
@@ -102,13 +103,13 @@ export class LiveGateway implements OnGatewayInit, OnModuleInit, OnModuleDestroy
   }
 
   /** A console reads everything afresh when its socket opens, so that must wait until the API would answer. */
-private whyNotNow(): Problem | undefined {
-if (this.settings.node.workersOnly) return new Problem(404, NO_CONSOLE);
-return outageProblem(this.link, this.runState) ?? startOrStopProblem(this.runState);
-}
+  private whyNotNow(): Problem | undefined {
+    if (this.settings.node.workersOnly) return new Problem(404, NO_CONSOLE);
+    return outageProblem(this.link, this.runState) ?? startOrStopProblem(this.runState);
+  }
 
-private enqueue(step: () => Promise<void> | void): void {
-    this.queue = this.queue.then(step).catch((error: unknown) => logFault('Serving the sockets', error));
+  private enqueue(step: () => Promise<void> | void): void {
+    this.queue.run(step).catch((error: unknown) => logFault('Serving the sockets', error));
   }
 
   private async admit(socket: LiveSocket): Promise<boolean> {

@@ -10,7 +10,7 @@ import { fetchBytes, type FetchLimits } from '../files/fetch-bytes.ts';
 import { findFile, lostFile, unknownFile } from '../files/file-row.ts';
 import { FileStore } from '../files/file-store.ts';
 import { FilesService } from '../files/files.service.ts';
-import { readCursor, toPage } from '../http/paging.ts';
+import { pageAfter, readCursor } from '../http/paging.ts';
 import { invalidField, Problem } from '../http/problem.ts';
 import { detailsOf, type LoaderDetails, readDetails, readLoaderRows, toLoader, writeLoaderRow } from './loader-row.ts';
 
@@ -28,13 +28,8 @@ export class LoadersService {
   async list({ limit, cursor }: PageQuery): Promise<Page<Loader>> {
     const after = readCursor(cursor, Id);
     const rows = await readLoaderRows(this.prisma);
-    const slots = LOADERS.slice(LOADERS.findIndex(({ id }) => id === after) + 1);
-    return toPage(
-      slots,
-      limit,
-      ({ id }) => id,
-      (slot) => toLoader(slot, rows),
-    );
+    const loaders = LOADERS.map((slot) => toLoader(slot, rows));
+    return pageAfter(loaders, after, limit, ({ id }) => id);
   }
 
   async get(id: string): Promise<Loader> {

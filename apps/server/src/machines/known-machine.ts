@@ -1,6 +1,7 @@
 import { Prisma, type Transaction } from '@bootline/database';
 import type { KnownMachine } from '@bootline/policy';
 import { batchesOf } from '../common/in-turns.ts';
+import { jsonRows } from '../common/json-rows.ts';
 import { withIds } from './machine-json.ts';
 
 const IDS_PER_STATEMENT = 10_000;
@@ -19,10 +20,11 @@ export async function readKnownMachines(db: Transaction, ids?: string[]): Promis
   return pages.flat();
 }
 
-/** As one text that is already in the snapshot's shape: an import can change 100,000 at once. */
+/** Already in the snapshot's shape: an import can change 100,000 at once. */
 async function read(db: Transaction, which: Prisma.Sql): Promise<KnownMachine[]> {
-  const [answer] = await db.$queryRaw<{ items: string | null }[]>`
-    SELECT json_agg(machine)::text AS items FROM (
+  const machines = await jsonRows<KnownMachine>(
+    db,
+    Prisma.sql`
       SELECT id, name, model, uuid, serial, labels, address, chain, dhcp, netboot,
         ARRAY(SELECT mac FROM machine_macs WHERE machine_id = m.id) AS macs,
         CASE WHEN num_nulls(boot_once_id, boot_once_armed_at, boot_once_expires_at) = 0 THEN json_build_object(
@@ -35,9 +37,8 @@ async function read(db: Transaction, which: Prisma.Sql): Promise<KnownMachine[]>
       FROM machines m
       LEFT JOIN (SELECT machine_id, json_object_agg(image_id, version) AS versions FROM trials GROUP BY machine_id) tried
         ON tried.machine_id = m.id
-      WHERE ${which}
-    ) machine`;
-  const machines = JSON.parse(answer?.items ?? '[]') as KnownMachine[];
+      WHERE ${which}`,
+  );
   for (const machine of machines) {
     machine.macs.sort();
     machine.netboot ??= undefined;

@@ -1,5 +1,6 @@
 // Machines by the thousand, to and from the database as one text. Prisma's work on each value costs many times more.
 import { Prisma, type Transaction } from '@bootline/database';
+import { jsonRows } from '../common/json-rows.ts';
 import { type AuditedMachine, toAudited } from './machine-row.ts';
 
 export type WholeMachine = Prisma.MachineGetPayload<{ include: { macs: true; trials: true } }>;
@@ -13,17 +14,17 @@ export const withIds = (ids: string[]): Prisma.Sql => Prisma.sql`m.id = ANY(${id
 
 /** As Prisma would give them. `which` is a condition on the machine `m`. */
 export async function readWholeMachines(db: Transaction, which: Prisma.Sql): Promise<WholeMachine[]> {
-  const [answer] = await db.$queryRaw<{ items: string | null }[]>`
-    SELECT json_agg(machine)::text AS items FROM (
+  const rows = await jsonRows<Record<string, unknown>>(
+    db,
+    Prisma.sql`
       SELECT ${AS_FIELDS},
         ARRAY(SELECT mac FROM machine_macs WHERE machine_id = m.id ORDER BY mac) AS macs,
         ARRAY(
           SELECT json_build_object('imageId', image_id, 'machineId', machine_id, 'version', version)
           FROM trials WHERE machine_id = m.id
         ) AS trials
-      FROM machines m WHERE ${which}
-    ) machine`;
-  const rows = JSON.parse(answer?.items ?? '[]') as Record<string, unknown>[];
+      FROM machines m WHERE ${which}`,
+  );
   for (const row of rows) {
     for (const field of TIMES) row[field] &&= new Date(row[field] as string);
     row.macs = (row.macs as string[]).map((mac) => ({ machineId: row.id, mac }));

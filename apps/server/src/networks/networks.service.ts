@@ -16,7 +16,7 @@ import { type Actor, SYSTEM } from '../auth/caller.ts';
 import { type Change, ChangesService } from '../changes/changes.service.ts';
 import { log } from '../common/log.ts';
 import { DataFolder } from '../data-folder.ts';
-import { readCursor, toPage } from '../http/paging.ts';
+import { pageAfter, readCursor, toPage } from '../http/paging.ts';
 import { found, Problem } from '../http/problem.ts';
 import { nameOf } from '../leases/reservation-checks.ts';
 import { subnetsOfSiblings } from '../nodes/node-rows.ts';
@@ -143,13 +143,7 @@ export class NetworksService {
     const httpUrl = advertise.httpUrl?.replace(/\/+$/, '') ?? (served ? ownUrl : undefined);
     const all = snippetsFor({ cidr, chain, httpUrl, tftpAddress: advertise.tftpAddress ?? address });
     const after = readCursor(cursor, DhcpSnippet.shape.server);
-    const rest = all.slice(all.findIndex(({ server }) => server === after) + 1);
-    return toPage(
-      rest,
-      limit,
-      ({ server }) => server,
-      (snippet) => snippet,
-    );
+    return pageAfter(all, after, limit, ({ server }) => server);
   }
 
   private get subnets(): LinkSubnet[] {

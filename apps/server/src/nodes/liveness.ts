@@ -1,7 +1,7 @@
 import { Prisma, type Transaction } from '@bootline/database';
 
 export const HEARTBEAT_MS = 2000;
-export const SILENT_AFTER_SECONDS = 10;
+const SILENT_AFTER_SECONDS = 10;
 
 /** Of a row of `nodes`. Only the database's clock counts, so that nodes need not agree on the time. */
 export const IS_ALIVE = Prisma.raw(

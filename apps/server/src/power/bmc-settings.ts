@@ -28,7 +28,7 @@ export function toStoredBmc(
 
 /** No message repeats the text, which may hold a password. */
 function checkedUrl(text: string): URL {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const url = URL.parse(text);
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
     throw invalidField('bmc.url', 'must begin with https:// or http://, as in https://bmc.example.org/redfish/v1');
   }

@@ -73,7 +73,7 @@ export class RedfishHttp {
   }
 
   async send(method: 'GET' | 'POST' | 'PATCH', link: string, sending: Sending = {}): Promise<RedfishReply> {
-    const url = URL.canParse(link, this.base.href) ? new URL(link, this.base) : undefined;
+    const url = URL.parse(link, this.base.href);
     if (url?.origin !== this.base.origin) {
       throw this.fault(
         `links to ${this.quote(link)}, another server, which is not given the password. Use that server's URL if you trust it.`,

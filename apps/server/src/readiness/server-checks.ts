@@ -49,7 +49,7 @@ export function checkImages({ images, rules }: IndexedSnapshot): Finding {
       };
 }
 
-export const NO_IMAGES: Finding = {
+const NO_IMAGES: Finding = {
   code: 'images',
   level: 'warning',
   message: 'There are no images yet, so nothing can boot.',

@@ -10,7 +10,7 @@ import { Announcements } from '../common/announcements.ts';
 import { log, logFault } from '../common/log.ts';
 import { Coalesced } from '../common/serial.ts';
 import { DataFolder } from '../data-folder.ts';
-import { readCursor, toPage } from '../http/paging.ts';
+import { pageAfter, readCursor } from '../http/paging.ts';
 import { placeOf } from '../imports/findings.ts';
 import { IMPORT_LIMITS } from '../imports/write-machines.ts';
 import { Jobs } from '../nodes/jobs.ts';
@@ -98,17 +98,12 @@ export class SourcesService {
 
   async list({ limit, cursor }: PageQuery): Promise<Page<Source>> {
     const after = readCursor(cursor, line(4096));
-    const rest = this.watches.slice(this.watches.findIndex(({ source }) => source.id === after) + 1);
     // The states first, so that no count is older than the state beside it.
-    const statuses = rest.map(({ status }) => status);
+    const statuses = this.watches.map(({ status }) => status);
     const groups = await this.prisma.machine.groupBy({ by: 'source', where: { source: { not: null } }, _count: true });
     const counts = new Map(groups.map(({ source, _count }) => [source, _count]));
-    return toPage(
-      statuses,
-      limit,
-      ({ id }) => id,
-      (status) => ({ ...status, machines: counts.get(status.id) ?? 0 }),
-    );
+    const sources = statuses.map((status) => ({ ...status, machines: counts.get(status.id) ?? 0 }));
+    return pageAfter(sources, after, limit, ({ id }) => id);
   }
 
   private retryLater(watch: Watch): void {

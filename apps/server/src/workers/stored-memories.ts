@@ -1,20 +1,22 @@
-import { PrismaClient } from '@bootline/database';
+import { Prisma, PrismaClient } from '@bootline/database';
 import type { Client, Selection } from '@bootline/timeline';
 import { type Claim, MAX_CLAIMS, MAX_SELECTIONS } from '@bootline/workers';
+import { jsonRows } from '../common/json-rows.ts';
 import { readBootedMacs } from '../machines/first-boots.ts';
 
 type Row = Omit<Client, 'watched'> & { id: string; at: number; address: string; settled: boolean };
 
 /** What the last run knew of its boots, oldest first, so that grants and answer files outlive a restart. */
 export async function storedClaims(prisma: PrismaClient): Promise<Claim[]> {
-  // As one text, since Prisma's work on each value would hold up the start by a second.
-  const [answer] = await prisma.$queryRaw<{ items: string | null }[]>`
-    SELECT json_agg(latest ORDER BY at)::text AS items FROM (
+  const rows = await jsonRows<Row>(
+    prisma,
+    Prisma.sql`
       SELECT id, (extract(epoch FROM started_at) * 1000)::float8 AS at, mac, model, vendor, serial, uuid, firmware,
         address, network_id AS "networkId", test, settled
-      FROM boots WHERE address IS NOT NULL ORDER BY started_at DESC LIMIT ${MAX_CLAIMS}
-    ) AS latest`;
-  const claims = (JSON.parse(answer?.items ?? '[]') as Row[]).map(({ id, at, settled, ...client }) => ({
+      FROM boots WHERE address IS NOT NULL ORDER BY started_at DESC LIMIT ${MAX_CLAIMS}`,
+    Prisma.sql`at`,
+  );
+  const claims = rows.map(({ id, at, settled, ...client }) => ({
     bootId: id,
     address: client.address,
     at,

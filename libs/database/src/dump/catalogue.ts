@@ -16,7 +16,7 @@ export interface Outline {
 /** Each column's value in PostgreSQL's text form, which every version reads. */
 export type Row = (string | null)[];
 
-export const HISTORY_TABLE = '_prisma_migrations';
+const HISTORY_TABLE = '_prisma_migrations';
 
 /** Every table but the migrations' own, with the columns that can be written and their types. */
 export function readTables(session: Session): Promise<(Table & { types: string[] })[]> {

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { LogLevel } from '@bootline/contract';
 
 export type LogDestination =
@@ -23,4 +24,4 @@ export function describeDestination(destination: LogDestination): string {
 }
 
 /** For a reader that is behind. It does not keep the process alive. */
-export const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, 10).unref());
+export const pause = (): Promise<void> => sleep(10, undefined, { ref: false });

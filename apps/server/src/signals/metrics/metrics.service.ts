@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { PrismaClient } from '@bootline/database';
 import { parseIpv4 } from '@bootline/dhcp';
 import { Injectable, StreamableFile } from '@nestjs/common';
@@ -50,7 +51,7 @@ export class MetricsService {
     // The rest matters most just when the database is away.
     const stored = await Promise.race([
       this.storedFamilies().catch(() => undefined),
-      new Promise<undefined>((resolve) => setTimeout(() => resolve(undefined), DATABASE_WAIT_MS).unref()),
+      sleep(DATABASE_WAIT_MS, undefined, { ref: false }),
     ]);
     const own = AggregatorRegistry.aggregate([
       [

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Boot, SignalStatus } from '@bootline/contract';
 import { DatabaseAwayError, PrismaClient } from '@bootline/database';
 import { Injectable } from '@nestjs/common';
@@ -53,7 +54,7 @@ export class BootTraces {
     if (!this.ticker) return;
     clearInterval(this.ticker);
     this.settleMs = 0;
-    await Promise.race([this.sending.run(), new Promise((resolve) => setTimeout(resolve, STOP_MS).unref())]);
+    await Promise.race([this.sending.run(), sleep(STOP_MS, undefined, { ref: false })]);
   }
 
   private note(boot: Boot, earlierState = 'active'): void {

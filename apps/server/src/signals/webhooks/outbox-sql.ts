@@ -1,6 +1,6 @@
 import type { PrismaClient, WebhookDelivery } from '@bootline/database';
 
-export const MAX_PENDING = 10_000;
+const MAX_PENDING = 10_000;
 const MAX_KEPT = 1000;
 
 export type Taken = Pick<WebhookDelivery, 'id' | 'body' | 'attempts'>;

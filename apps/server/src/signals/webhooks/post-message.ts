@@ -17,7 +17,7 @@ export const newSecret = (): string => SECRET_PREFIX + randomBytes(32).toString(
 
 /** Why nothing may be sent there, as it would follow the field's name. */
 export function faultOfUrl(text: string): string | undefined {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const url = URL.parse(text);
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:') return 'must begin with http:// or https:// and a host';
   if (url.username || url.password)
     return 'must not hold a user name or password; let the receiver check the signature instead';
