@@ -10,6 +10,7 @@ import { markAudited } from './request-scope.ts';
 /** Written apart from the contract, so that excusing a route from the audit takes two edits. */
 const CHANGE_NOTHING = [
   'POST /explain',
+  'POST /explain/machines',
   'POST /images/:id/preview',
   'POST /auth/oidc/start',
   'POST /auth/link/inspect',

@@ -33,8 +33,8 @@ export class Vault {
     } catch {
       throw new Problem(
         409,
-        `The stored secret was not encrypted for ${purpose} with the key that is now in ${this.file}. ` +
-          'Restore the earlier key, or enter the secret again.',
+        `The stored password was not encrypted for ${purpose} with the key that is now in ${this.file}. ` +
+          'Restore the earlier key, or enter the password again.',
       );
     }
   }
