@@ -23,7 +23,12 @@ interface DialogProps {
 export function Dialog({ name, ...rest }: DialogProps): ReactNode {
   const [open, setOpen] = useState(false);
   const asked = useUrlParameter('dialog') === name && name !== undefined;
-  if (asked && !open) setOpen(true);
+  // Only once for each asking: on a busy page the cleared address is heard of late, after a quick Escape.
+  const [wasAsked, setWasAsked] = useState(false);
+  if (asked !== wasAsked) {
+    setWasAsked(asked);
+    if (asked) setOpen(true);
+  }
   useEffect(() => {
     if (asked) setUrlParameters({ dialog: undefined });
   }, [asked]);
