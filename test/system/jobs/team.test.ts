@@ -236,9 +236,10 @@ async function everyPage() {
   ];
 }
 
-const CONTROLS = 'main :is(button, input[type=radio], input[type=checkbox]):not(:disabled):visible';
-/** Each is matched against a page's path and a control's name. A cell of the grid explains itself to anyone. */
-const ONLY_READS = / (Export|Copy|Explain|History of|Show only|Show \d+ checks?|(added|changed) the|on iMac14,2)\b/;
+const CONTROLS =
+  'main :is(button, input[type=radio], input[type=checkbox]):not(:disabled, [aria-disabled=true]):visible';
+/** Each is matched against a page's path and a control's name. */
+const ONLY_READS = / (Export|Copy|Explain|History of|Show only|Show \d+ checks?|(added|changed) the)\b/;
 const OPERATES =
   /^\/machines|^\/images (Upload|Folder)$| (Play a test boot|Set a limit|Pause all installers|Rescan|Preview)$/;
 
