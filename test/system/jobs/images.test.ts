@@ -140,7 +140,7 @@ it('goes on with an upload after a reload, and gives the verdict', async () => {
   expect(await uploadingBytes()).toBe(0);
 
   await card('Uploads').getByRole('link').click();
-  await button('Dismiss workshop.iso').click();
+  await card('Uploads').waitFor({ state: 'detached' });
   await expectText(page.getByRole('main'), /Debian live system.*No machine boots this image yet/s);
 });
 

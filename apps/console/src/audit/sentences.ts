@@ -35,7 +35,7 @@ export const NOUNS: Record<string, string | undefined> = {
   files: 'file',
   downloads: 'download',
   leases: 'lease',
-  adapters: 'shared adapter',
+  'shared-adapters': 'shared adapter',
   users: 'user',
   tokens: 'token',
   sessions: 'sign-in',
@@ -79,7 +79,7 @@ export function sentenceOf(entry: ChangeEntry): Sentence {
 
 function sentenceOfOne(entry: ChangeEntry): Sentence {
   const { resource, after, action } = entry;
-  const name = entry.name ?? (resource === 'adapters' ? (entry.resourceId ?? undefined) : undefined);
+  const name = entry.name ?? (resource === 'shared-adapters' ? (entry.resourceId ?? undefined) : undefined);
   const noun = NOUNS[resource] ?? resource;
   const only = resource === 'brake' || resource === 'settings';
   const about = (verb: string, rest?: string): Sentence => ({

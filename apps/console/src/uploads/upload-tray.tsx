@@ -60,7 +60,11 @@ function JobRow({ job }: { job: Job }): ReactNode {
       return (
         <TransferRow name={name} tone={state.problem ? 'bad' : 'good'} actions={remove('Dismiss')}>
           {state.verdict} {state.problem}
-          <TextLink href={imagePath(state.imageId)} className="block w-fit font-medium normal-nums">
+          <TextLink
+            href={imagePath(state.imageId)}
+            onClick={() => removeJob(job)}
+            className="block w-fit font-medium normal-nums"
+          >
             Open {state.link}
           </TextLink>
         </TransferRow>
