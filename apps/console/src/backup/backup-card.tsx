@@ -43,8 +43,8 @@ export function BackupCard(): ReactNode {
           <Fact label="Restore">
             <code>bootline restore FILE --data DIR</code>
             <p className="mt-1 text-muted">
-              Stop the server first. Add <code>--replace</code> unless the folder is empty. Installers stay paused
-              afterwards, until you resume them.
+              Stop the server first. Add <code className="whitespace-nowrap">--replace</code> unless the folder is
+              empty. Installers stay paused afterwards, until you resume them.
             </p>
           </Fact>
         </Facts>

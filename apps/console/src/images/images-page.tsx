@@ -113,7 +113,7 @@ export function ImagesPage(): ReactNode {
       <PageHeader title="Images" description="What machines can start from." actions={actions} />
       {useHasRole('operator') && <DropZone />}
       <DownloadsCard />
-      <div role="search" className="flex flex-wrap gap-2">
+      <div role="search" className="flex flex-wrap gap-2 max-sm:*:first:basis-full">
         <SearchBox label="Search images" placeholder="Name or folder" />
         <Chooser
           filter={filter}
