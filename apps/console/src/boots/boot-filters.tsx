@@ -1,6 +1,8 @@
 import { CAUSE_CODES, causeTitle, type Boot, type BootFilter } from '@bootline/contract/client';
+import clsx from 'clsx';
+import { ListFilter } from 'lucide-react';
 import { useSearchParams } from 'next/navigation';
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import { useAllImages } from '../images/queries.ts';
 import { useModelSuggestions } from '../machines/queries.ts';
 import { Chip, Chooser, Moment, type Option } from '../navigation/filter-controls.tsx';
@@ -30,23 +32,36 @@ export function BootFilters({ filter, sample }: { filter: BootFilter; sample: Bo
   const models = useModelSuggestions().map(({ value }): Option => [value, value]);
   const images = useAllImages().data?.map(named) ?? [];
   const networks = useAllNetworks().data?.map(named) ?? [];
+  // On a phone they would fill half the screen. One that is in force is never out of sight.
+  const [opened, setOpened] = useState(false);
+  const folded = !opened && !NAMES.some((name) => name !== 'q' && filter[name]);
   return (
     <div role="search" className="flex flex-col gap-2">
-      <div className="flex flex-wrap gap-2 *:first:min-w-64 max-sm:*:first:basis-full">
+      <div
+        className={clsx(
+          'flex flex-wrap gap-2 *:first:min-w-64',
+          folded ? 'max-sm:*:first:flex-1' : 'max-sm:*:first:basis-full',
+        )}
+      >
         <SearchBox label="Search boots" placeholder="Name, model, MAC or image" />
-        <Chooser filter={filter} name="state" label="State" options={states} />
-        <Chooser filter={filter} name="cause" label="Cause" options={causes} />
-        <Chooser filter={filter} name="model" label="Model" options={models} />
-        <Chooser
-          filter={filter}
-          name="imageId"
-          label="Image"
-          options={images}
-          other={sample?.imageName ?? 'One image'}
-        />
-        <Chooser filter={filter} name="networkId" label="Network" options={networks} other="One network" />
+        {folded && (
+          <Button icon={ListFilter} aria-label="More filters" className="sm:hidden" onClick={() => setOpened(true)} />
+        )}
+        <div className={clsx('contents', folded && 'max-sm:hidden')}>
+          <Chooser filter={filter} name="state" label="State" options={states} />
+          <Chooser filter={filter} name="cause" label="Cause" options={causes} />
+          <Chooser filter={filter} name="model" label="Model" options={models} />
+          <Chooser
+            filter={filter}
+            name="imageId"
+            label="Image"
+            options={images}
+            other={sample?.imageName ?? 'One image'}
+          />
+          <Chooser filter={filter} name="networkId" label="Network" options={networks} other="One network" />
+        </div>
       </div>
-      <div className="flex flex-wrap gap-2">
+      <div className={clsx('flex flex-wrap gap-2', folded && 'max-sm:hidden')}>
         <Moment filter={filter} name="since" label="Since" />
         <Moment filter={filter} name="until" label="Before" />
         {filter.machineId && <Chip name="machineId">{sample ? bootTitle(sample) : 'One machine'}</Chip>}

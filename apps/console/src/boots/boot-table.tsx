@@ -37,11 +37,15 @@ const COLUMNS: Column<Boot>[] = [
     heading: 'Firmware',
     width: 'w-46',
     from: 'wide',
-    cell: (boot) => (
-      <Stacked below={boot.modelName && <span title={boot.modelName}>{boot.modelName}</span>}>
-        <span className="text-muted">{firmwareName(boot.firmware)}</span>
-      </Stacked>
-    ),
+    cell: ({ firmware, machineName, model, modelName }) => {
+      // An unnamed machine has its model as its title already.
+      const hardware = modelName ?? (machineName && model);
+      return (
+        <Stacked below={hardware && <span title={hardware}>{hardware}</span>}>
+          <span className="text-muted">{firmwareName(firmware)}</span>
+        </Stacked>
+      );
+    },
   },
   { heading: 'State', width: 'w-24 @xl:w-26', cell: (boot) => <StateBadge boot={boot} /> },
   {
@@ -60,13 +64,13 @@ const COLUMNS: Column<Boot>[] = [
   {
     heading: 'Address',
     width: 'w-32',
-    from: 'wide',
+    from: 'widest',
     cell: (boot) => (boot.address ? <code className="text-muted">{boot.address}</code> : <Absent />),
   },
   {
     heading: 'Sent',
     width: 'w-20',
-    from: 'wide',
+    from: 'widest',
     alignRight: true,
     cell: (boot) =>
       boot.bytes > 0 ? <span className="text-muted tabular-nums">{formatBytes(boot.bytes)}</span> : <Absent />,

@@ -1,25 +1,27 @@
-import { causeTitle, type BootWithEvents } from '@bootline/contract/client';
+import { causeTitle, type Boot } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
 import { ButtonLink } from '../ui/button.tsx';
 import { Callout } from '../ui/callout.tsx';
 import { RelativeTime } from '../ui/relative-time.tsx';
+import { useBoot } from './queries.ts';
 import { remedyFor, type Remedy } from './remedy.ts';
 import { STATES } from './vocabulary.ts';
 
 interface CauseCalloutProps {
-  boot: BootWithEvents;
+  boot: Boot;
   /** Away from the boot's own page, it has to say which boot is meant. */
   asLastBoot?: boolean;
-  more: Remedy;
+  more?: Remedy;
 }
 
 /** Why a boot failed, what to do, and the way to where that is done. */
 export function CauseCallout({ boot, asLastBoot, more }: CauseCalloutProps): ReactNode {
   const { cause, state, startedAt } = boot;
+  const detailed = useBoot(boot.id).data;
   if (!cause) return null;
   const watched = state === 'observed';
   const lead = watched ? 'It would have failed: ' : asLastBoot ? 'Its last boot failed: ' : '';
-  const remedy = remedyFor(boot);
+  const remedy = detailed && remedyFor(detailed);
   const actions = (
     <div className="flex flex-wrap gap-2">
       {remedy && (
@@ -27,7 +29,7 @@ export function CauseCallout({ boot, asLastBoot, more }: CauseCalloutProps): Rea
           {remedy.label}
         </ButtonLink>
       )}
-      <ButtonLink href={more.href}>{more.label}</ButtonLink>
+      {more && <ButtonLink href={more.href}>{more.label}</ButtonLink>}
     </div>
   );
   return (

@@ -21,3 +21,8 @@ export function useBoot(id: string | undefined): UseQueryResult<BootWithEvents> 
     queryFn: id ? ({ signal }) => api('GET /boots/:id', { params: { id }, signal }) : skipToken,
   });
 }
+
+export function useLatestBoot(machineId: string | undefined): Boot | undefined {
+  // The list keeps showing the machine before while it is read.
+  return useBoots({ machineId, limit: 1 }).data?.items.find((boot) => boot.machineId === machineId);
+}

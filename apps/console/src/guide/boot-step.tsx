@@ -1,8 +1,9 @@
 import type { Boot } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
 import { StageProgress, StateBadge } from '../boots/boot-status.tsx';
-import { useBoots } from '../boots/queries.ts';
-import { bootTitle, meaningOf, STATES } from '../boots/vocabulary.ts';
+import { CauseCallout } from '../boots/cause-callout.tsx';
+import { useLatestBoot } from '../boots/queries.ts';
+import { bootTitle, meaningOf } from '../boots/vocabulary.ts';
 import { useMachine } from '../machines/queries.ts';
 import { bootPath } from '../navigation/paths.ts';
 import { ButtonLink } from '../ui/button.tsx';
@@ -20,8 +21,7 @@ export function BootStep({ number, machineId }: { number: number; machineId: str
 
 function Following({ number, machineId }: { number: number; machineId: string }): ReactNode {
   const machine = useMachine(machineId, true).data;
-  // The list keeps showing the machine before while it is read.
-  const latest = useBoots({ machineId, limit: 1 }).data?.items.find((boot) => boot.machineId === machineId);
+  const latest = useLatestBoot(machineId);
   const boot = machine && bootSinceArming(machine, latest);
   return (
     <Step number={number} title={TITLE} done={boot && succeeded(boot)}>
@@ -46,11 +46,7 @@ function Progress({ boot }: { boot: Boot }): ReactNode {
         <span className="text-muted">{meaningOf(boot)}</span>
       </p>
       <StageProgress boot={boot} labelled />
-      {cause && (
-        <Callout tone={STATES[boot.state].tone} title={cause.message}>
-          {cause.fix}
-        </Callout>
-      )}
+      {cause && <CauseCallout boot={boot} />}
       <div className="flex flex-wrap gap-2">
         <ButtonLink variant="primary" href={bootPath(boot.id)}>
           Open this boot

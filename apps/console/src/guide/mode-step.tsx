@@ -1,9 +1,10 @@
-import type { HostInterface, Network } from '@bootline/contract/client';
+import type { HostInterface, Network, ReadinessCheck } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
+import { networkPath } from '../navigation/paths.ts';
 import { ModeForm } from '../networks/mode-form.tsx';
 import { MODES } from '../networks/modes.ts';
 import { useNetworkPatch } from '../networks/queries.ts';
-import { CHECK_TITLES, useNetworkReadiness, worstFirst } from '../networks/readiness.ts';
+import { useNetworkReadiness, worstFirst } from '../networks/readiness.ts';
 import { Button, ButtonLink } from '../ui/button.tsx';
 import { Callout } from '../ui/callout.tsx';
 import { Code } from '../ui/code.tsx';
@@ -68,21 +69,39 @@ function ModeOf({ via, network }: Place): ReactNode {
   );
 }
 
+const toneOf = ({ level }: ReadinessCheck): 'bad' | 'warn' => (level === 'error' ? 'bad' : 'warn');
+
 /** What would stop the boot, with its fix. Images have their own step. */
 function Hindrances({ network }: { network: Network }): ReactNode {
   const checks = useNetworkReadiness(network.id, true).data?.checks ?? [];
+  const faults = worstFirst(checks.filter(({ code, level }) => level !== 'ok' && code !== 'images'));
   // A missing loader is mere information until a PC has asked for it, but here one is about to.
-  const grave = checks.filter(
-    ({ code, level }) => level !== 'ok' && (level !== 'info' || code === 'loaders') && code !== 'images',
+  const loaders = faults.filter(({ code }) => code === 'loaders');
+  const others = faults.filter(({ code, level }) => code !== 'loaders' && level !== 'info');
+  return (
+    <>
+      {loaders[0] && (
+        <Callout
+          tone={toneOf(loaders[0])}
+          title="PCs need a loader"
+          action={<ButtonLink href="/loaders">Go to Loaders</ButtonLink>}
+        >
+          {loaders.map(({ message }) => (
+            <p key={message}>{message}</p>
+          ))}
+          <p className="mt-1 text-muted">{loaders[0].fix}</p>
+        </Callout>
+      )}
+      {others.map((check) => (
+        <Callout
+          key={check.message}
+          tone={toneOf(check)}
+          title={check.message}
+          action={check.network && <ButtonLink href={networkPath(network.id)}>Go to its network</ButtonLink>}
+        >
+          {check.fix}
+        </Callout>
+      ))}
+    </>
   );
-  return worstFirst(grave).map(({ code, level, message, fix }) => (
-    <Callout
-      key={message}
-      tone={level === 'error' ? 'bad' : 'warn'}
-      title={`${CHECK_TITLES[code]}: ${message}`}
-      action={code === 'loaders' && <ButtonLink href="/loaders">Go to Loaders</ButtonLink>}
-    >
-      {fix}
-    </Callout>
-  ));
 }

@@ -2,12 +2,14 @@ import type { HostInterface } from '@bootline/contract/client';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
+import { networkPath } from '../navigation/paths.ts';
 import { handsOutAddresses, MODES } from '../networks/modes.ts';
 import { Badge } from '../ui/badge.tsx';
 import { Button } from '../ui/button.tsx';
 import { Callout } from '../ui/callout.tsx';
 import { CodeBlock } from '../ui/code-block.tsx';
 import { Dialog, DialogForm } from '../ui/dialog.tsx';
+import { TextLink } from '../ui/text-link.tsx';
 
 /** This server's interfaces, each with the button that starts or stops serving it. */
 export function InterfaceList({ interfaces }: { interfaces: HostInterface[] }): ReactNode {
@@ -85,7 +87,7 @@ function Serve({ chosen: { name, networks } }: { chosen: HostInterface }): React
       >
         {answering.map(({ id, cidr, mode }) => (
           <Callout key={id} tone={handsOutAddresses(mode) ? 'warn' : 'neutral'} title={`${cidr}: ${MODES[mode].label}`}>
-            {MODES[mode].meaning}
+            {MODES[mode].meaning} <TextLink href={networkPath(id)}>Change its mode first</TextLink>
           </Callout>
         ))}
       </DialogForm>

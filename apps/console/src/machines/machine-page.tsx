@@ -9,6 +9,7 @@ import { ChangesCard } from '../audit/changes-card.tsx';
 import { useHasRole } from '../auth/session.ts';
 import { BootHistory } from '../boots/boot-history.tsx';
 import { LastFailure } from '../boots/last-failure.tsx';
+import { useLatestBoot } from '../boots/queries.ts';
 import { CHAINS } from '../firmware/vocabulary.ts';
 import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { Tags } from '../ui/badge.tsx';
@@ -33,6 +34,8 @@ export function MachinePage(): ReactNode {
   const id = useUrlParameter('id');
   const { forget, going } = useForget('machines', (request) => api('DELETE /machines/:id', request));
   const query = useMachine(id, !going);
+  // Read beside the machine, so that a failure does not push the page down as it arrives.
+  const latest = useLatestBoot(id);
   const canEdit = useHasRole('operator');
 
   return (
@@ -52,7 +55,7 @@ export function MachinePage(): ReactNode {
               }
             />
             <MachineNotices machine={machine} />
-            <LastFailure machineId={machine.id} />
+            <LastFailure boot={latest} />
             <Columns
               aside={
                 <>

@@ -53,13 +53,15 @@ function ModeFormBody({ network }: { network: Network }): ReactNode {
   );
 }
 
-function RouterField({ network: { link } }: { network: Network }): ReactNode {
+function RouterField({ network: { link, customOptions } }: { network: Network }): ReactNode {
   const hint = link
     ? 'Without one, machines reach nothing beyond this subnet.'
     : "Usually the relay's own address. Without one, machines cannot reach Bootline for their files.";
+  // A custom option may give the routes instead.
+  const required = !link && customOptions.length === 0;
   return (
-    <Field label="Router" name="router" hint={hint} optional>
-      <Input name="router" />
+    <Field label="Router" name="router" hint={hint} optional={!required}>
+      <Input name="router" required={required} />
     </Field>
   );
 }

@@ -55,12 +55,14 @@ export function NetworkPage(): ReactNode {
           >
             <ReadinessCard network={network} enabled={!going} />
             <ModeCard network={network} />
-            {!network.link && network.effectiveMode !== 'off' && <RelayCard network={network} />}
             {network.effectiveMode === 'watch' && <WatchCard network={network} />}
             {network.effectiveMode === 'off' && <SnippetsCard network={network} enabled={!going} />}
-            <ServicesCard network={network} />
             {(handsOutAddresses(network.effectiveMode) || network.activeLeases > 0) && <Leases network={network} />}
-            <ChangesCard resource="networks" id={network.id} />
+            {!network.link && network.effectiveMode !== 'off' && <RelayCard network={network} />}
+            <ServicesCard network={network} />
+            <div className="max-xl:order-last">
+              <ChangesCard resource="networks" id={network.id} />
+            </div>
           </Columns>
         </>
       )}

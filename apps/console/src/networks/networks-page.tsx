@@ -27,7 +27,7 @@ const COLUMNS: Column<Network>[] = [
     heading: 'Network',
     width: '@4xl:w-56',
     cell: ({ id, name, cidr }) => (
-      <Stacked below={<code>{cidr}</code>}>
+      <Stacked below={name !== cidr && <code>{cidr}</code>}>
         <TextLink plain href={networkPath(id)} className="truncate font-medium">
           {name}
         </TextLink>

@@ -7,7 +7,11 @@ import { Loaded } from './loaded.tsx';
 import { Skeleton } from './skeleton.tsx';
 
 /** Measured against the table, not the window, so that one table suits a page, a card and a phone. */
-const SHOWN_FROM = { medium: 'hidden @xl:table-cell', wide: 'hidden @4xl:table-cell' };
+const SHOWN_FROM = {
+  medium: 'hidden @xl:table-cell',
+  wide: 'hidden @4xl:table-cell',
+  widest: 'hidden @min-[70rem]:table-cell',
+};
 
 const ROW = 'focus-within:bg-subtle hover:bg-subtle has-[td:first-child_:checked]:bg-accent-soft/60';
 

@@ -82,14 +82,14 @@ export function checkLoaders(
           fix: loader.howToGet,
         }));
       const count = firmware.get(name);
-      const who = count
-        ? `${counted(count, 'machine')} with ${name} firmware asked here`
-        : `A PC with ${name} firmware could not boot`;
+      const message = count
+        ? `${counted(count, 'machine')} with ${name} firmware asked here, and the loader "${slot.name}" is missing.`
+        : `The loader "${slot.name}" is missing, so such a PC would not boot.`;
       return [
         {
           code: 'loaders',
           level: count ? 'error' : 'info',
-          message: `${who}${count ? ', and' : ':'} the loader "${slot.name}" is missing.`,
+          message,
           fix: loader.howToGet,
         },
       ];
