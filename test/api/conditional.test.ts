@@ -78,7 +78,7 @@ describe('If-Match', () => {
     const loader = (await server.api('GET /loaders')).items[0]!;
     const drop = (tag: string) => send('DELETE', `/loaders/${loader.id}`, undefined, { 'if-match': tag });
     expect((await drop('"other"')).status).toBe(412);
-    expect((await drop(loader.etag)).status).toBe(loader.source === 'found' ? 409 : 204);
+    expect((await drop(loader.etag)).status).toBe(loader.state === 'found' ? 409 : 204);
   });
 
   test('of many edits from one reading, exactly one is saved', async () => {

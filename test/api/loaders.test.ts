@@ -38,7 +38,7 @@ test('every place is listed, page by page, with how to fill it', async () => {
 });
 
 test('loaders are found at the start and at a scan, with no audit entry', async () => {
-  expect(await read('ipxe-x64')).toMatchObject({ source: 'found', origin: join(folder, 'snponly.efi'), problems: [] });
+  expect(await read('ipxe-x64')).toMatchObject({ state: 'found', origin: join(folder, 'snponly.efi'), problems: [] });
   const path = join(folder, 'ipxe-i386.efi');
   writeFileSync(path, ipxeLoader('ia32'));
   await server.api('POST /library/scan');
@@ -54,12 +54,12 @@ test('a supplied loader replaces the found one, also after a restart, until it i
   const { fileId } = await upload('mine.efi', ipxeLoader('x64', 'second'));
   await supply('ipxe-x64', { fileId });
   server = await server.restart();
-  expect(await read('ipxe-x64')).toMatchObject({ source: 'uploaded', origin: 'mine.efi' });
+  expect(await read('ipxe-x64')).toMatchObject({ state: 'uploaded', origin: 'mine.efi' });
   await expect(server.api('DELETE /files/:id', { params: { id: fileId } })).rejects.toThrow(
     'the loader "iPXE for x64 UEFI"',
   );
   await drop('ipxe-x64');
-  expect((await read('ipxe-x64')).source).toBe('found');
+  expect((await read('ipxe-x64')).state).toBe('found');
   expect(await audited()).toHaveLength(3);
   await expect(drop('ipxe-x64')).rejects.toMatchObject({ status: 409 });
 });
@@ -142,6 +142,6 @@ describe('from a URL', () => {
 
   test('the right checksum fills the place, through a redirect', async () => {
     const supplied = await supply('ipxe-arm64', { url: `${origin}/moved/snponly.efi`, sha256: sha256.toUpperCase() });
-    expect(supplied).toMatchObject({ source: 'uploaded', origin: 'snponly.efi' });
+    expect(supplied).toMatchObject({ state: 'uploaded', origin: 'snponly.efi' });
   });
 });

@@ -105,7 +105,7 @@ describe('who is answered', () => {
     await addImage({ kernel: await upload('any', 'not a kernel that we know') });
     // Which ones are missing depends on what this computer has installed.
     const { items } = await server.api('GET /loaders');
-    const missing = items.find(({ source, chain }) => source === 'missing' && chain === 'ipxe')!;
+    const missing = items.find(({ state, chain }) => state === 'missing' && chain === 'ipxe')!;
     const mac = randomMac();
     expect(
       await dhcp.briefly(mac, { ...DISCOVER, ...firmware(missing.firmware === 'uefi-ia32' ? 6 : 11) }),

@@ -89,7 +89,7 @@ test('a proxy with no DHCP server beside it, no loader and no files', async () =
   await expectCheck(id, 'secure-boot', 'warning', /GRUB/);
   const { items } = await server.api('GET /loaders');
   const missing = items.some(
-    (one) => one.firmware === 'uefi-arm64' && one.chain === 'secure-boot' && one.source === 'missing',
+    (one) => one.firmware === 'uefi-arm64' && one.chain === 'secure-boot' && one.state === 'missing',
   );
   if (missing) await expectCheck(id, 'loaders', 'error', /1 machine with uefi-arm64/);
 });

@@ -10,7 +10,7 @@ export const Loader = z.object({
   chain: Chain,
   /** The name under which machines fetch it. */
   publicPath: z.string(),
-  source: z.enum(['missing', 'found', 'uploaded']),
+  state: z.enum(['missing', 'found', 'uploaded']),
   /** Where it was found on disk, or the name of the uploaded file. */
   origin: z.string().nullable(),
   /** The stored file, if one was supplied. */

@@ -18,8 +18,8 @@ export function ReadinessBadge({ readiness }: { readiness: Readiness }): ReactNo
 }
 
 export function LoaderRow({ loader }: { loader: Loader }): ReactNode {
-  const { name, source, origin, howToGet } = loader;
-  const verb = source === 'missing' ? 'Supply' : 'Replace';
+  const { name, state, origin, howToGet } = loader;
+  const verb = state === 'missing' ? 'Supply' : 'Replace';
   return (
     <li aria-label={name} className="flex flex-col gap-2 border-t px-4 py-3">
       <div className="grid grid-cols-[minmax(0,1fr)_auto] items-center gap-x-4 gap-y-0.5">
@@ -28,17 +28,17 @@ export function LoaderRow({ loader }: { loader: Loader }): ReactNode {
           <ReadinessBadge readiness={readinessOf(loader)} />
         </p>
         <p className="col-span-2 row-start-2 wrap-anywhere text-muted sm:col-span-1">
-          {source === 'missing' ? (
+          {state === 'missing' ? (
             howToGet
           ) : (
             <>
-              {source === 'found' ? 'Found at' : 'Supplied as'} <code>{origin}</code>
+              {state === 'found' ? 'Found at' : 'Supplied as'} <code>{origin}</code>
             </>
           )}
         </p>
         {useHasRole('admin') && (
           <div className="flex gap-1 sm:row-span-2">
-            {source === 'uploaded' && <DropLoader loader={loader} />}
+            {state === 'uploaded' && <DropLoader loader={loader} />}
             <Dialog
               title={`${verb} ${name}`}
               description="Machines run it before anything else, so take it from a source that you trust."

@@ -2,8 +2,8 @@ import type { Chain, Firmware, Loader } from '@bootline/contract/client';
 
 export type Readiness = 'ready' | 'missing' | 'broken';
 
-export function readinessOf({ source, problems }: Loader): Readiness {
-  if (source === 'missing') return 'missing';
+export function readinessOf({ state, problems }: Loader): Readiness {
+  if (state === 'missing') return 'missing';
   return problems.some(({ severity }) => severity === 'error') ? 'broken' : 'ready';
 }
 

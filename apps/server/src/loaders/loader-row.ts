@@ -61,7 +61,7 @@ export function toLoader(slot: LoaderSlot, rows: LoaderRows): Loader {
   return {
     ...{ id, name, chain, publicPath, origin },
     firmware: firmware as Loader['firmware'],
-    source: row ? (row.file ? 'uploaded' : 'found') : 'missing',
+    state: row ? (row.file ? 'uploaded' : 'found') : 'missing',
     fileId: row?.fileId ?? null,
     howToGet: howToGet(slot),
     problems: origin === null ? [] : problemsOf(slot, origin, rows),

@@ -57,7 +57,7 @@ export function checkServices({ mode, services, advertise }: PolicyNetwork): Fin
     : fault('error', 'TFTP and HTTP are both off, so no file can be fetched.', 'TFTP');
 }
 
-export type LoaderState = Pick<Loader, 'id' | 'source' | 'howToGet' | 'problems'>;
+export type LoaderState = Pick<Loader, 'id' | 'state' | 'howToGet' | 'problems'>;
 
 export function checkLoaders(
   { chain, services }: PolicyNetwork,
@@ -74,7 +74,7 @@ export function checkLoaders(
     needsOf(name).flatMap((slot): Finding[] => {
       const loader = loaders.find(({ id }) => id === slot.id);
       if (!loader) return [];
-      if (loader.source !== 'missing')
+      if (loader.state !== 'missing')
         return loader.problems.map(({ severity, message }) => ({
           code: 'loaders',
           level: severity,

@@ -118,7 +118,7 @@ async function loadersOf({ loaderDirs, dataDir }: Settings, saved: Snapshot): Pr
   const present = new Set([...(await findLoaders(loaderDirs)), ...supplied].map(({ id }) => id));
   return LOADERS.map((slot) => ({
     id: slot.id,
-    source: present.has(slot.id) ? 'found' : 'missing',
+    state: present.has(slot.id) ? 'found' : 'missing',
     howToGet: howToGet(slot),
     problems: [],
   }));
