@@ -305,7 +305,7 @@ it('backs up and restores, and retires old machines and images to free the disk'
   const downloading = page.waitForEvent('download');
   await card('Backup').getByRole('link', { name: 'Download a backup' }).click();
   const backup = await (await downloading).path();
-  await expectText(card('Backup'), /Last download began.*bootline restore FILE --data DIR/s);
+  await expectText(card('Backup'), /The last one began.*bootline restore FILE --data DIR/s);
   expect(await bootline(['restore', backup, '--check'])).toMatchObject({ status: 0 });
 
   const stored = bytesOnDisk();

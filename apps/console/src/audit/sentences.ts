@@ -127,7 +127,7 @@ function sentenceOfOne(entry: ChangeEntry): Sentence {
     case 'scan':
       return { verb: 'scanned the library' };
     case 'backup':
-      return { verb: 'began to download a backup' };
+      return { verb: after?.madeAt ? 'began a backup on the server' : 'began to download a backup' };
     case 'import':
       if (after?.released) return { verb: 'released the machines of', name };
       return { verb: after?.machines ? 'changed many machines by importing' : 'imported', name: name ?? 'a file' };

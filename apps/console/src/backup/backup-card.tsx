@@ -10,11 +10,13 @@ import { RelativeTime } from '../ui/relative-time.tsx';
 
 export function BackupCard(): ReactNode {
   const storage = useStorage();
-  const downloads = useQuery({
+  const backups = useQuery({
     queryKey: ['audit', 'last-backup'],
     queryFn: ({ signal }) => api('GET /audit', { query: { action: 'backup', limit: 1 }, signal }),
   });
-  const last = downloads.data?.items[0];
+  const last = backups.data?.items[0];
+  // The command's backups are audited afterwards: with the server stopped, only at its next start.
+  const madeAt = String(last?.after?.madeAt);
   return (
     <Card title="Backup">
       <div className="space-y-3 px-4 py-3 text-muted">
@@ -27,7 +29,7 @@ export function BackupCard(): ReactNode {
           <DownloadLink href={api.urlOf('GET /backup')}>Download a backup</DownloadLink>
           {last && (
             <span className="text-faint">
-              Last download began <RelativeTime at={last.at} />
+              The last one began <RelativeTime at={Date.parse(madeAt) ? madeAt : last.at} />
             </span>
           )}
         </div>
