@@ -282,6 +282,24 @@ describe('an installed PC', () => {
     expect((await start(second, uuidOption(6), smbios)).script).toMatch(DISK);
   });
 
+  test('is not forgotten without a warning that covers its other port, even while the brake hides the installer', async () => {
+    const [first, second] = [randomMac(), randomMac()];
+    const smbios = { serial: 'To be forgotten', uuid: uuidText(4) };
+    await allow(installer, [first, second]);
+    await install(first, uuidOption(4), smbios);
+    await server.api('POST /machines', { body: { macs: [second], ...smbios } });
+    const ids = [(await boots(first))[0]!.machineId!];
+    const preview = () => server.api.preview('POST /machines/bulk-edit', { body: { ids, remove: true } });
+    expect.soft(await preview()).toMatchObject({ installerDefaults: 2 });
+
+    await server.api('PATCH /brake', { body: { paused: true } });
+    const paused = await preview().finally(() => server.api('PATCH /brake', { body: { paused: false } }));
+    expect(paused).toMatchObject({
+      installerDefaults: 0,
+      warnings: [expect.stringContaining('1 installed machine would be forgotten')],
+    });
+  });
+
   test('is not installed again when its request could also be from another', async () => {
     const mac = randomMac();
     await allow(installer, [mac]);

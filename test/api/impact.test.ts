@@ -92,9 +92,11 @@ test('every route that previews answers with an impact, and leaves everything as
   const requests: Record<string, object> = {
     'POST /images': { body: { name: 'New', kind: 'linux', kernel, access: 'open' } },
     'PATCH /images/:id': { params: { id: rescue }, body: { enabled: false } },
+    'POST /images/bulk-edit': { body: { ids: [spare.id], remove: true } },
     'DELETE /images/:id': { params: spare },
     'PATCH /images/:id/versions/:number': { params: { id: spare.id, number: 1 }, body: { trialMachineIds: [box.id] } },
     'PATCH /machines/:id': { params: box, body: { bootOnce: installer } },
+    'DELETE /machines/:id': { params: box },
     'POST /machines/bulk-edit': { body: { ids: [box.id], remove: true } },
     'POST /machines/:id/merge': { params: box, body: { otherId: laptop.id } },
     'POST /entitlements': rule({ effect: 'deny', position: 0 }),
@@ -128,7 +130,7 @@ test('a dry run that is not understood is never a real change, and dryRun=false 
   const before = await stateOf();
   for (const query of ['dryRun=1', 'dryRun', 'dryRun=true&dryRun=false', 'dryrun=true'])
     expect((await send('DELETE', `/entitlements/${id}?${query}`)).status, query).toBe(400);
-  expect(await (await send('DELETE', `/machines/${box.id}?dryRun=true`)).json()).toMatchObject({
+  expect(await (await send('DELETE', `/shared-adapters/${box.macs[0]}?dryRun=true`)).json()).toMatchObject({
     status: 400,
     errors: [{ field: 'dryRun' }],
   });

@@ -4,6 +4,7 @@ import {
   type IndexedSnapshot,
   Likeness,
   type Outcome,
+  situationOf,
   type SnapshotEdits,
 } from '@bootline/policy';
 import { type Assumptions, assumptionsFrom } from '../explain/machine-facts.ts';
@@ -40,6 +41,11 @@ export class Comparison {
       this.remembered.set(group, effect);
     }
     return effect ?? undefined;
+  }
+
+  stopsCountingAsInstalled(facts: Facts): boolean {
+    const isInstalled = (side: IndexedSnapshot): boolean => situationOf(facts, side, this.now).installed;
+    return isInstalled(this.before) && !isInstalled(this.after);
   }
 
   between(oldFacts: Facts, newFacts: Facts): Difference | undefined {

@@ -7,7 +7,7 @@ import { Comparison } from './comparison.ts';
 import { type FleetMachine, readFleet } from './fleet.ts';
 import { reachOf } from './reach.ts';
 import { type ChangedMachine, Tally } from './tally.ts';
-import { strangerWarnings, windowWarnings } from './warnings.ts';
+import { forgettingWarnings, strangerWarnings, windowWarnings } from './warnings.ts';
 
 /** What a change did before it was rolled back. */
 export interface Rehearsal {
@@ -27,7 +27,8 @@ export async function measureImpact(db: Transaction, { before, edits, editedMach
   const edited = new Map(editedMachines.map((machine) => [machine.id, machine]));
   const reaches = reachOf(before, edits, now);
   const tally = new Tally();
-  let known = 0;
+  const removed = new Set(edits.machines?.remove);
+  let [known, installsForgotten] = [0, 0];
   for await (const page of readFleet(db)) {
     for (const machine of page) {
       if (++known % MACHINES_PER_TURN === 0) await letOthersRun();
@@ -36,6 +37,8 @@ export async function measureImpact(db: Transaction, { before, edits, editedMach
       edited.delete(machine.id);
       const ways = waysToAsk(afterwards, comparison.assumed);
       if (afterwards === machine && !ways.some(reaches)) continue;
+      const isForgotten = afterwards === machine && removed.has(machine.id);
+      if (isForgotten && ways.some((facts) => comparison.stopsCountingAsInstalled(facts))) installsForgotten++;
       const changed = compare(machine, afterwards, ways, comparison);
       if (changed) tally.add(changed);
     }
@@ -51,7 +54,11 @@ export async function measureImpact(db: Transaction, { before, edits, editedMach
   const oldRules = new Map(before.rules.all.map((rule) => [rule.id, rule]));
   const rules = (edits.rules?.put ?? []).map((rule) => ({ rule, old: oldRules.get(rule.id) }));
   const { warnings, ...totals } = tally.summary(comparison);
-  warnings.push(...strangerWarnings(rules, comparison), ...windowWarnings(rules, now));
+  warnings.push(
+    ...forgettingWarnings(installsForgotten),
+    ...strangerWarnings(rules, comparison),
+    ...windowWarnings(rules, now),
+  );
   return { dryRun: true, known, warnings, ...totals };
 }
 

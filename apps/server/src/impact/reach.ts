@@ -7,8 +7,11 @@ const MAX_RULES_ASKED = 50;
 export function reachOf(before: IndexedSnapshot, edits: SnapshotEdits, now: number): (facts: Facts) => boolean {
   const editsOnly = (name: keyof SnapshotEdits): boolean => Object.keys(edits).every((each) => each === name);
   if (editsOnly('machines')) {
-    const macs = new Set(oldAndNew((id) => before.machine(id), edits.machines).flatMap((machine) => machine.macs));
-    return ({ mac }) => macs.has(mac);
+    const machines = oldAndNew((id) => before.machine(id), edits.machines);
+    const macs = new Set(machines.flatMap((machine) => machine.macs));
+    // An installed PC's other ports may have records of their own, which count as installed only through this one.
+    const boards = new Set(machines.flatMap(({ installed, uuid }) => (installed && uuid ? uuid.toLowerCase() : [])));
+    return ({ mac, uuid }) => macs.has(mac) || (uuid !== undefined && boards.has(uuid.toLowerCase()));
   }
   const oldRules = new Map(before.rules.all.map((rule) => [rule.id, rule]));
   const rules = oldAndNew((id) => oldRules.get(id), edits.rules);

@@ -1,7 +1,7 @@
 import type { Impact } from '@bootline/contract';
 import type { Facts } from '@bootline/policy';
+import { counted } from '../common/words.ts';
 import { showOutcome } from '../explain/shown-outcome.ts';
-import { counted } from '../readiness/finding.ts';
 import type { Comparison } from './comparison.ts';
 import type { Effect } from './difference.ts';
 import type { FleetMachine } from './fleet.ts';

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Firmware } from '@bootline/contract';
 import { isWithin, type PolicyImage, type Rule } from '@bootline/policy';
+import { counted } from '../common/words.ts';
 import { strangerFacts, type Traits } from '../explain/machine-facts.ts';
 import type { Comparison } from './comparison.ts';
 import type { Difference } from './difference.ts';
@@ -48,6 +49,14 @@ export function windowWarnings(rules: EditedRule[], now: number): string[] {
       ({ name }) =>
         `The rule "${name}" is outside its time window now, so this preview does not show what it does inside it.`,
     );
+}
+
+/** The brake or a time window may hide the installer today, and no later preview can count a machine that is gone. */
+export function forgettingWarnings(installed: number): string[] {
+  if (installed === 0) return [];
+  return [
+    `${counted(installed, 'installed machine')} would be forgotten. Any that is still in use counts as new again, and an installer for new machines can erase its disk.`,
+  ];
 }
 
 /** Leaves out the rules that only moved down for another. */

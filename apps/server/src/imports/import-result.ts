@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import type { Impact, ImportQuery, ImportResult } from '@bootline/contract';
 import type { Imported } from '@bootline/importers';
 import { inTurns } from '../common/in-turns.ts';
+import { counted } from '../common/words.ts';
 import { Problem } from '../http/problem.ts';
-import { counted } from '../readiness/finding.ts';
 import { wantsSite } from './apply-site.ts';
 import { Findings, placeOf } from './findings.ts';
 

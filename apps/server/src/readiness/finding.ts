@@ -15,9 +15,6 @@ export const passed = (code: ReadinessCode, message: string): Finding => ({ code
 export const orPassed = (faults: Finding[], code: ReadinessCode, message: string): Finding[] =>
   faults.length > 0 ? faults : [passed(code, message)];
 
-export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
-  `${count.toLocaleString('en')} ${count === 1 ? noun : plural}`;
-
 /** Our errors give the cause in their first sentence, and the fix in the rest. */
 export function splitAdvice(text: string): Pick<Finding, 'message' | 'fix'> {
   const [, message = text, fix = null] = /^(.*?\.) ([A-Z].*)$/s.exec(text) ?? [];

@@ -3,7 +3,8 @@ import type { Loader } from '@bootline/contract';
 import { handsOutAddresses, type PolicyNetwork } from '@bootline/policy';
 import { loaderFor, type PxeFirmware } from '@bootline/pxe';
 import type { ServerKind } from '@bootline/workers';
-import { counted, type Finding, orPassed, passed } from './finding.ts';
+import { counted } from '../common/words.ts';
+import { type Finding, orPassed, passed } from './finding.ts';
 
 /** Until a PC is heard, these are the ones to expect. */
 const USUAL_FIRMWARE = ['bios', 'uefi-x64'];

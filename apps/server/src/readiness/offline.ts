@@ -13,6 +13,7 @@ import {
 } from '@bootline/policy';
 import { LOADERS } from '@bootline/pxe';
 import { readSnapshotFile } from '../changes/snapshot-file.ts';
+import { counted } from '../common/words.ts';
 import { checkMarkerIn, lockFileIn, snapshotFileIn } from '../data-folder.ts';
 import { checkClockIsSet } from '../faults/clock-check.ts';
 import { checkInterfaces } from '../faults/interface-checks.ts';
@@ -22,7 +23,7 @@ import { warningsOf } from '../networks/network-warnings.ts';
 import type { Settings } from '../settings.ts';
 import { StartupError } from '../startup-error.ts';
 import { endpointsOf, inEffect } from './endpoints.ts';
-import { counted, type Finding, passed, splitAdvice, toChecks, toReport } from './finding.ts';
+import { type Finding, passed, splitAdvice, toChecks, toReport } from './finding.ts';
 import {
   checkLoaders,
   checkMode,

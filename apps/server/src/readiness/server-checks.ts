@@ -3,9 +3,10 @@ import type { Problem, Status } from '@bootline/contract';
 import { describeSize } from '@bootline/media';
 import type { IndexedSnapshot } from '@bootline/policy';
 import type { WorkerStatus } from '@bootline/workers';
+import { counted } from '../common/words.ts';
 import { freeBytesAt, RESERVED_BYTES } from '../files/free-space.ts';
 import type { Settings } from '../settings.ts';
-import { counted, type Finding, orPassed, passed, splitAdvice } from './finding.ts';
+import { type Finding, orPassed, passed, splitAdvice } from './finding.ts';
 
 /** Less than this holds few installers. */
 const LOW_DISK_BYTES = 1e9;

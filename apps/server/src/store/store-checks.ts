@@ -1,5 +1,6 @@
 import { describeSize } from '@bootline/media';
-import { counted, type Finding, orPassed } from '../readiness/finding.ts';
+import { counted } from '../common/words.ts';
+import { type Finding, orPassed } from '../readiness/finding.ts';
 import type { SharedFiles } from './shared-files.ts';
 import type { StoreError } from './store-error.ts';
 import type { KnownFile, StoreSync } from './store-sync.ts';

@@ -35,7 +35,12 @@ export const machineRoutes = {
     body: MachinePatch,
     response: Machine,
   },
-  'DELETE /machines/:id': { summary: 'Forget a machine; its boots stay', role: 'operator', params: ById },
+  'DELETE /machines/:id': {
+    previews: true,
+    summary: 'Forget a machine; its boots stay',
+    role: 'operator',
+    params: ById,
+  },
   'POST /machines/bulk-edit': {
     summary: 'Change, arm or forget many machines',
     role: 'operator',
