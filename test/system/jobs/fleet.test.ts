@@ -384,6 +384,40 @@ describe('later, with the machines', () => {
     expect(await machines({ q: 'spare-' })).toMatchObject([{ name: 'spare-99' }, { name: 'spare-64' }]);
   });
 
+  it('warns before forgetting a machine makes an installer its default, in the list and on its page', async () => {
+    const macs = ['02:00:00:00:08:01'];
+    await server.api('POST /machines', { body: { name: 'archive', macs, model: IMAC, labels: ['keep'] } });
+    const addRule = (body) => server.api('POST /entitlements', { body: { imageIds: [setupId], position: 0, ...body } });
+    await addRule({ name: 'Never these', effect: 'deny', match: { labels: ['keep'] } });
+    await addRule({ name: 'Set up', effect: 'allow', match: { macs }, defaultImageId: setupId });
+    const warning = /An installer becomes the default of 1 machine.*archive/s;
+
+    await page.goto('/machines?label=keep');
+    await field('Select archive').check();
+    await button('Forget').click();
+    await button('Forget machine').click();
+    await expectText(impact(), warning);
+    await impact().getByRole('button', { name: 'Cancel' }).click();
+    await submit('Cancel');
+
+    await link('archive').click();
+    await card('Details').waitFor();
+    await button('Forget').click();
+    await button('Forget machine').click();
+    await expectText(impact(), warning);
+    expect(await machines({ q: 'archive' })).toHaveLength(1);
+    await button('Make the installer their default').click();
+    await page.waitForURL('/machines');
+    expect(await machines({ q: 'archive' })).toEqual([]);
+  });
+
+  it('offers a rule for the listed machines only while it would reach no others', async () => {
+    await page.goto('/machines?label=studio');
+    await button('Give them an image').waitFor();
+    await field('State').selectOption('unnamed');
+    await button('Give them an image').waitFor({ state: 'detached' });
+  });
+
   it("shows a watched source's problem as it happens, and its machines as read-only", async () => {
     await openSection(page, 'Import');
     await expectText(card('Watched sources'), /In step/);

@@ -1,5 +1,5 @@
 import type { Machine } from '@bootline/contract/client';
-import { AlarmClock, CircleOff, ListChecks, Tag, Trash2 } from 'lucide-react';
+import { AlarmClock, CircleOff, ListChecks, Tag } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useChange } from '../api/use-change.ts';
@@ -11,6 +11,7 @@ import { Field } from '../ui/field.tsx';
 import { ListInput } from '../ui/list-input.tsx';
 import { SelectionBar } from '../ui/selection.tsx';
 import { BootOnceDialog } from './boot-once-dialog.tsx';
+import { ForgetDialog, removalOf } from './forget-dialog.tsx';
 import { machinesTitle } from './machine-title.ts';
 import { useLabelSuggestions } from './queries.ts';
 import type { MachineSelection } from './use-machine-selection.ts';
@@ -30,8 +31,7 @@ export function BulkBar({ selection }: { selection: MachineSelection }): ReactNo
   const power = usePower();
   const forget = useChange({
     resource: 'machines',
-    send: (gone: Machine[]) =>
-      api('POST /machines/bulk-edit', { body: { ids: gone.map(({ id }) => id), remove: true } }),
+    send: (gone: Machine[]) => api('POST /machines/bulk-edit', removalOf(gone)),
     done: (_, gone) => `Forgot ${machinesTitle(gone)}`,
   });
   const disarm = (): void => {
@@ -68,17 +68,7 @@ export function BulkBar({ selection }: { selection: MachineSelection }): ReactNo
       >
         Wake
       </Button>
-      <Dialog
-        title={`Forget ${title}?`}
-        description="Names, labels and reserved addresses are removed, and boots stay. One that asks to boot again is recorded as a new machine."
-        trigger={
-          <Button icon={Trash2} disabled={watched > 0}>
-            Forget
-          </Button>
-        }
-      >
-        <DialogForm submitLabel="Forget machines" variant="danger" onSubmit={() => forget.mutateAsync(machines)} />
-      </Dialog>
+      <ForgetDialog machines={machines} onForget={() => forget.mutateAsync(machines)} />
       {change.dialog}
     </SelectionBar>
   );

@@ -1,7 +1,7 @@
 'use client';
 
 import type { Machine } from '@bootline/contract/client';
-import { Pencil, Trash2 } from 'lucide-react';
+import { Pencil } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.ts';
 import { useForget } from '../api/use-forget.ts';
@@ -15,12 +15,13 @@ import { useUrlParameter } from '../navigation/use-url-state.ts';
 import { Tags } from '../ui/badge.tsx';
 import { Button } from '../ui/button.tsx';
 import { Card } from '../ui/card.tsx';
-import { Dialog, DialogForm } from '../ui/dialog.tsx';
+import { Dialog } from '../ui/dialog.tsx';
 import { codeLines, Fact, Facts } from '../ui/facts.tsx';
 import { Columns, DetailPage, PageHeader } from '../ui/page.tsx';
 import { FullTime } from '../ui/relative-time.tsx';
 import { BootOnceDialog } from './boot-once-dialog.tsx';
 import { ClashesCard } from './clashes-card.tsx';
+import { ForgetDialog } from './forget-dialog.tsx';
 import { MachineDhcpCard } from './machine-dhcp-card.tsx';
 import { MachineForm } from './machine-form.tsx';
 import { MachineNotices } from './machine-notices.tsx';
@@ -93,13 +94,7 @@ function Actions({ machine, onForget }: { machine: Machine; onForget: () => Prom
       >
         <MachineForm machine={machine} />
       </Dialog>
-      <Dialog
-        title={`Forget ${machineTitle(machine)}?`}
-        description="Its name, labels and reserved address are removed, and its boots stay. If it asks to boot again, it is recorded as a new machine."
-        trigger={<Button icon={Trash2}>Forget</Button>}
-      >
-        <DialogForm submitLabel="Forget machine" variant="danger" onSubmit={onForget} />
-      </Dialog>
+      <ForgetDialog machines={[machine]} onForget={onForget} />
     </>
   );
 }

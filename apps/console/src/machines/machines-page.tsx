@@ -76,8 +76,9 @@ export function MachinesPage(): ReactNode {
   );
 }
 
-function GiveImage({ filter: { label, model } }: { filter: MachineFilter }): ReactNode {
-  if (!useHasRole('admin') || !(label ?? model)) return null;
+/** A rule cannot match on the other filters, so with one of those it would reach machines that the list hides. */
+function GiveImage({ filter: { label, model, ...others } }: { filter: MachineFilter }): ReactNode {
+  if (!useHasRole('admin') || !(label ?? model) || Object.values(others).some(Boolean)) return null;
   const match: Match = { labels: label ? [label] : undefined, models: model ? [model] : undefined };
   const name = [model, label].filter(Boolean).join(' in ');
   return (
