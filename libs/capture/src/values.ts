@@ -1,4 +1,4 @@
-import { type DhcpOption, formatIpv4, Option } from '@bootline/dhcp';
+import { type DhcpOption, formatIpv4 } from '@bootline/dhcp';
 import { formatIpv6, readOptions } from '@bootline/dhcp/internal';
 import { firmwareOfArchitecture } from '@bootline/pxe';
 import { readableText } from '@bootline/tftp/internal';

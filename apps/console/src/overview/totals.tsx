@@ -30,7 +30,14 @@ const TILES: Tile[] = [
     label: 'Served',
     href: '/boots?state=served',
     tone: 'good',
-    count: ({ lastDay }) => lastDay.served + lastDay.booted,
+    count: ({ lastDay }) => lastDay.served,
+    note: inLastDay,
+  },
+  {
+    label: 'Booted',
+    href: '/boots?state=booted',
+    tone: 'good',
+    count: ({ lastDay }) => lastDay.booted,
     note: inLastDay,
   },
   {
@@ -68,13 +75,13 @@ export function Totals(): ReactNode {
 
 function Tiles({ overview }: { overview?: Overview }): ReactNode {
   return (
-    <div className="grid grid-cols-3 gap-px bg-line md:grid-cols-6">
+    <div className="grid grid-cols-3 gap-px bg-line lg:grid-cols-7">
       {TILES.map(({ label, href, tone, count, note }) => (
         <Link
           key={label}
           href={href}
           prefetch={false}
-          className="bg-surface px-4 py-3 -outline-offset-2 hover:bg-subtle"
+          className="bg-surface px-4 py-3 -outline-offset-2 hover:bg-subtle max-lg:first:col-span-3"
         >
           <span className="flex items-center gap-1.5 font-medium text-muted">
             {tone && <Dot tone={tone} />}
