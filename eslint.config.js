@@ -54,7 +54,10 @@ export default defineConfig(
   },
   { files: ['{apps,libs}/**/*.{ts,tsx}'], plugins: { '@nx': nx }, rules: boundaries() },
   // These commands run on the server's host, and are the one place where one app uses another.
-  { files: ['apps/cli/src/{serve,bsdpy,pybootd,doctor,recover,backup}/**', 'apps/cli/src/server-failure.ts'], rules: boundaries(['@bootline/server']) },
+  {
+    files: ['apps/cli/src/{serve,bsdpy,pybootd,doctor,recover,backup}/**', 'apps/cli/src/server-failure.ts'],
+    rules: boundaries(['@bootline/server']),
+  },
   {
     files: ['{apps,libs}/*/src/**/*.{ts,tsx}'],
     ignores: ['**/*.test.ts'],

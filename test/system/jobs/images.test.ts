@@ -331,6 +331,7 @@ it('backs up and restores, and retires old machines and images to free the disk'
   await eventually(async () => expect((await api('GET /boots')).items).toMatchObject([{ state: 'served' }]));
 
   await openSection(page, 'Machines');
+  await page.getByRole('link', { name: 'still-boxed' }).waitFor();
   await field('Not seen for').selectOption('Not seen for 6 months');
   await page.getByRole('link', { name: 'still-boxed' }).waitFor({ state: 'detached' });
   await field('Select all on this page').check();
