@@ -7,6 +7,7 @@ import { loopbackMac } from '../support/loopback-mac.ts';
 import { dhcpSender, DISCOVER, firmware, IPXE } from '../support/pc-packets.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { startServer, type TestServer } from '../support/server.ts';
+import { uploadFile } from '../support/uploads.ts';
 
 const SEED = 20_261;
 const CHANGES = 40;
@@ -26,13 +27,11 @@ beforeAll(async () => {
   server = await startServer({ library });
   dhcp = await dhcpSender(server.ports.dhcp);
   const { api } = server;
-  const upload = async (name: string, bytes: Buffer) =>
-    (await api('POST /files', { query: { name }, upload: new Blob([bytes]) })).id;
   await api('PATCH /loaders/:id', {
     params: { id: 'ipxe-x64' },
-    body: { fileId: await upload('ipxe', ipxeLoader('x64')) },
+    body: { fileId: await uploadFile(server, 'ipxe', ipxeLoader('x64')) },
   });
-  const kernel = await upload('vmlinuz', linuxKernel());
+  const kernel = await uploadFile(server, 'vmlinuz', linuxKernel());
   for (const name of ['Live', 'Memtest', 'Setup'])
     await api('POST /images', {
       body: {

@@ -3,7 +3,7 @@ import { Agent, get as httpGet } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import type { Image } from '@bootline/contract';
-import { efiProgram, ipxeLoader, linuxKernel, writeBundle } from '@bootline/media/testing';
+import { efiProgram, writeBundle } from '@bootline/media/testing';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { bootline } from '../support/command.ts';
 import { chain, get } from '../support/ipxe-steps.ts';
@@ -11,6 +11,7 @@ import { imageNamed, kernelBeside, loopbackMac, randomMac, tftpGet } from '../su
 import { dhcpSender, DISCOVER, firmware, IPXE, type Options } from '../support/pc-packets.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
+import { addInstallerAnd } from '../support/uploads.ts';
 
 const UEFI = firmware(7);
 const DISK = /^#!ipxe\necho .*\nexit 1\n$/;
@@ -25,22 +26,7 @@ beforeAll(async () => {
   await writeBundle(join(library, 'Restore.nbi'), { plist: { Index: 2, IsInstall: true } });
   server = await startServer({ library });
   dhcp = await dhcpSender(server.ports.dhcp);
-  const upload = async (name: string, bytes: Buffer) =>
-    (await server.api('POST /files', { query: { name }, upload: new Blob([bytes]) })).id;
-  await server.api('PATCH /loaders/:id', {
-    params: { id: 'ipxe-x64' },
-    body: { fileId: await upload('snponly.efi', ipxeLoader('x64')) },
-  });
-  // Small enough for the system's buffers to take all of it from us before the client has read half.
-  const files = {
-    kernel: await upload('vmlinuz', linuxKernel()),
-    initrds: [await upload('initrd', Buffer.alloc(300_000, 1))],
-  };
-  const add = (name: string, installer: boolean) =>
-    server.api('POST /images', {
-      body: { name, installer, kind: 'linux', ...files, cmdline: `${name} done={{ done_url }}` },
-    });
-  [installer, rescue] = [await add('Installer', true), await add('Rescue', false)];
+  [installer, rescue] = await addInstallerAnd(server, 'Rescue');
 });
 
 const uuidOption = (last: number): Options => ({ 97: [0, 1, ...Array(14).fill(0), last] });

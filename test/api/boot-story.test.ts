@@ -7,6 +7,7 @@ import { kernelBeside, loopbackMac, randomMac, tftpGet } from '../support/loopba
 import { dhcpSender, DISCOVER, firmware, IPXE } from '../support/pc-packets.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
+import { uploadFile } from '../support/uploads.ts';
 
 const UEFI = firmware(7);
 /** A REQUEST to the site's own DHCP server. */
@@ -21,13 +22,11 @@ beforeAll(async () => {
   await writeBundle(join(library, 'Daily.nbi'));
   server = await startServer({ library });
   dhcp = await dhcpSender(server.ports.dhcp);
-  const upload = async (name: string, bytes: Buffer) =>
-    (await server.api('POST /files', { query: { name }, upload: new Blob([bytes]) })).id;
-  const fileId = await upload('snponly.efi', ipxeLoader('x64'));
+  const fileId = await uploadFile(server, 'snponly.efi', ipxeLoader('x64'));
   await server.api('PATCH /loaders/:id', { params: { id: 'ipxe-x64' }, body: { fileId } });
   const files = {
-    kernel: await upload('vmlinuz', linuxKernel()),
-    initrds: [await upload('initrd', Buffer.alloc(900))],
+    kernel: await uploadFile(server, 'vmlinuz', linuxKernel()),
+    initrds: [await uploadFile(server, 'initrd', Buffer.alloc(900))],
   };
   addLinux = (name) => server.api('POST /images', { body: { name, kind: 'linux', cmdline: 'quiet', ...files } });
   linux = await addLinux('Linux');

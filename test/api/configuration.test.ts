@@ -11,6 +11,7 @@ import { imageNamed } from '../support/loopback-mac.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { ADMIN_TOKEN, startServer, type TestServer } from '../support/server.ts';
 import { startWithTwoImages } from '../support/two-image-server.ts';
+import { uploadFile } from '../support/uploads.ts';
 
 const KERNEL = linuxKernel();
 const ISO = isoBytes({
@@ -35,8 +36,6 @@ const refusalOf = (attempt: Promise<unknown>) =>
     () => expect.unreachable('It was applied.'),
     (error: ApiError) => error.problem,
   );
-const upload = async (server: TestServer, name: string, bytes: Buffer | string) =>
-  (await server.api('POST /files', { query: { name }, upload: new Blob([Buffer.from(bytes)]) })).id;
 const lastAudit = async (server: TestServer) => (await server.api('GET /audit', { query: { limit: 1 } })).items[0]!.id;
 const offersTo = async (server: TestServer, body: { mac: string; model?: string; firmware: 'mac' | 'bios' }) =>
   (await server.api('POST /explain', { body })).offers.map(({ name }) => name);
@@ -58,11 +57,11 @@ beforeAll(async () => {
   const old = await api('POST /networks', { body: { cidr: '10.2.0.0/24', mode: 'off' } });
   const linux = await image({
     ...{ name: 'Debian', kind: 'linux', installer: true, cmdline: 'url={{ answers["preseed"] }}' },
-    kernel: await upload(source, 'vmlinuz', KERNEL),
-    initrds: [await upload(source, 'initrd.gz', 'initrd')],
+    kernel: await uploadFile(source, 'vmlinuz', KERNEL),
+    initrds: [await uploadFile(source, 'initrd.gz', 'initrd')],
     answerFiles: [{ name: 'preseed', template: 'd-i hostname {{ name }}\nd-i done\n' }],
   });
-  await image({ name: 'Live', source: await upload(source, 'live.iso', ISO), access: 'open' });
+  await image({ name: 'Live', source: await uploadFile(source, 'live.iso', ISO), access: 'open' });
   await image({ name: 'Menu', kind: 'ipxe', script: '#!ipxe\nshell\n' });
   const secondMenu = await image({ name: 'Menu', kind: 'ipxe', script: '#!ipxe\nexit\n', access: 'open' });
   await api('PATCH /images/:id', { params: { id: filled.rescue }, body: { name: 'First aid' } });
@@ -126,10 +125,12 @@ test('an image without its files is never offered, and its rules hold as soon as
   expect(await offersTo(target, { mac: mac(50), firmware: 'mac', model: 'Macmini6,2' })).toEqual(['First aid']);
   expect(await offersTo(target, { mac: mac(50), firmware: 'mac', model: 'iMac14,2' })).toEqual([]);
 
-  await upload(target, 'named-otherwise', KERNEL);
-  await upload(target, 'initrd.gz', 'initrd');
+  await uploadFile(target, 'named-otherwise', KERNEL);
+  await uploadFile(target, 'initrd.gz', 'initrd');
   const awaited = await imageNamed(target, 'Live');
-  const live = await target.api('POST /images', { body: { name: 'Live', source: await upload(target, 'x.iso', ISO) } });
+  const live = await target.api('POST /images', {
+    body: { name: 'Live', source: await uploadFile(target, 'x.iso', ISO) },
+  });
   expect(live).toMatchObject({ id: awaited.id, enabled: false, problems: [] });
   const { impact } = await apply(target, original, { dryRun: 'true' });
   expect(impact!.machines[0]).toMatchObject({ name: 'one', installerBecomesDefault: true });

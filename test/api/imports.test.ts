@@ -9,6 +9,7 @@ import { bootline } from '../support/command.ts';
 import { randomMac } from '../support/loopback-mac.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { startServer, type TestServer } from '../support/server.ts';
+import { uploadFile } from '../support/uploads.ts';
 
 const sha256 = (bytes: Buffer) => createHash('sha256').update(bytes).digest('hex');
 const liveFiles = () => ({
@@ -34,8 +35,6 @@ afterEach(async () => {
   expect(onDisk()).toEqual([]);
 });
 
-const upload = async (name: string, bytes: Buffer | string) =>
-  (await server.api('POST /files', { query: { name }, upload: new Blob([bytes]) })).id;
 const add = (body: NewImage) => server.api('POST /images', { body });
 const edit = (image: Image, body: ImagePatch) => server.api('PATCH /images/:id', { params: image, body });
 const errorsOf = ({ problems }: Image) =>
@@ -57,12 +56,12 @@ async function finderZip(name: string, plist: Record<string, unknown> = {}) {
     [`${name}.nbi/${path}`, bytes],
     [`__MACOSX/${name}.nbi/._${path.replaceAll('/', '-')}`, 'resource fork'],
   ]);
-  return upload(`${name}.nbi.zip`, zipBytes(Object.fromEntries(wrapped)));
+  return uploadFile(server, `${name}.nbi.zip`, zipBytes(Object.fromEntries(wrapped)));
 }
 
 test('a live ISO is recognised, starts restricted, boots, and keeps its disc through an edit', async () => {
   const files = liveFiles();
-  const image = await add({ source: await upload('debian-live.iso', isoBytes(files)) });
+  const image = await add({ source: await uploadFile(server, 'debian-live.iso', isoBytes(files)) });
   expect(image).toMatchObject({
     name: 'debian-live',
     kind: 'linux',
@@ -110,7 +109,7 @@ test('a bundle uploaded as a folder gets a free index when its own is taken', as
   const { files } = await writeBundle(join(scratchFolder(), 'Second.nbi'));
   const folder = [];
   for (const [path, bytes] of Object.entries({ ...files, '.DS_Store': 'litter' })) {
-    folder.push({ path: `Second.nbi/${path}`, fileId: await upload('part', bytes) });
+    folder.push({ path: `Second.nbi/${path}`, fileId: await uploadFile(server, 'part', bytes) });
   }
   const second = await add({ folder });
   expect(second).toMatchObject({ name: 'Second', nbi: { index: 4095 } });
@@ -122,13 +121,13 @@ test('a bundle uploaded as a folder gets a free index when its own is taken', as
 });
 
 test('Windows takes a stored wimboot, and a new version keeps it and the added files', async () => {
-  const wimboot = await upload('wimboot', linuxKernel());
-  const image = await add({ source: await upload('winpe.iso', windowsIso()) });
+  const wimboot = await uploadFile(server, 'wimboot', linuxKernel());
+  const image = await add({ source: await uploadFile(server, 'winpe.iso', windowsIso()) });
   expect([image.kind, image.kernel, errorsOf(image)]).toEqual(['windows', wimboot, []]);
-  await edit(image, { initrds: [...image.initrds, await upload('winpeshl.ini', '[LaunchApps]')] });
+  await edit(image, { initrds: [...image.initrds, await uploadFile(server, 'winpeshl.ini', '[LaunchApps]')] });
   await server.api('POST /images/:id/versions', {
     params: image,
-    body: { source: await upload('new.iso', windowsIso()) },
+    body: { source: await uploadFile(server, 'new.iso', windowsIso()) },
   });
   const next = await edit(image, { version: 3 });
   expect(next.kernel).toBe(wimboot);
@@ -144,9 +143,9 @@ const hasWimboot = ['lib/ipxe', 'share/ipxe', 'lib/wimboot', 'share/wimboot'].so
 );
 
 test.skipIf(hasWimboot)('Windows without wimboot says how to supply it', async () => {
-  const image = await add({ source: await upload('winpe.iso', windowsIso()) });
+  const image = await add({ source: await uploadFile(server, 'winpe.iso', windowsIso()) });
   expect([image.kernel, errorsOf(image)]).toEqual([null, [expect.stringContaining('{"kernel": "FILE_ID"}')]]);
-  expect(errorsOf(await edit(image, { kernel: await upload('loader', linuxKernel()) }))).toEqual([]);
+  expect(errorsOf(await edit(image, { kernel: await uploadFile(server, 'loader', linuxKernel()) }))).toEqual([]);
 });
 
 test('an ISO that cannot boot says why, until an edit mends it', async () => {
@@ -155,18 +154,18 @@ test('an ISO that cannot boot says why, until an edit mends it', async () => {
     'install.amd/initrd.gz': 'for discs',
     'dists/stable/Release': 'x',
   };
-  const image = await add({ source: await upload('netinst.iso', isoBytes(files)) });
+  const image = await add({ source: await uploadFile(server, 'netinst.iso', isoBytes(files)) });
   expect([image.installer, errorsOf(image)]).toEqual([true, [expect.stringContaining('looks for a disc')]]);
   expect(errorsOf(await edit(image, { name: 'Renamed' }))).toHaveLength(1);
-  expect(errorsOf(await edit(image, { initrds: [await upload('initrd.gz', 'for networks')] }))).toEqual([]);
+  expect(errorsOf(await edit(image, { initrds: [await uploadFile(server, 'initrd.gz', 'for networks')] }))).toEqual([]);
   expect(errorsOf(await edit(image, { version: 1 }))).toHaveLength(1);
 });
 
 test('a cut-off ISO, an escaping zip, a refused field and a dry run each leave nothing', async () => {
   const iso = isoBytes(liveFiles());
-  const cut = await upload('cut.iso', iso.subarray(0, iso.length - 50_000));
-  const escaping = await upload('bad.zip', zipBytes({ '../x': 'x' }));
-  const source = await upload('live.iso', iso);
+  const cut = await uploadFile(server, 'cut.iso', iso.subarray(0, iso.length - 50_000));
+  const escaping = await uploadFile(server, 'bad.zip', zipBytes({ '../x': 'x' }));
+  const source = await uploadFile(server, 'live.iso', iso);
   const before = onDisk();
   await expect(add({ source: cut })).rejects.toMatchObject({ status: 400, message: expect.stringMatching(/cut off/i) });
   await expect(add({ source: escaping })).rejects.toMatchObject({

@@ -6,12 +6,11 @@ import type { StoredImage } from '@bootline/policy';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { scratchFolder } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
+import { uploadFile } from '../support/uploads.ts';
 
 let server: TestServer;
 let kernel: string;
 
-const upload = async (name: string, bytes: Buffer | string) =>
-  (await server.api('POST /files', { query: { name }, upload: new Blob([bytes]) })).id;
 const add = (body: Partial<NewImage>) =>
   server.api('POST /images', { body: { name: 'Image', kind: 'linux', ...body } });
 const edit = (image: Image, body: ImagePatch) => server.api('PATCH /images/:id', { params: image, body });
@@ -21,7 +20,7 @@ beforeAll(async () => {
   const library = scratchFolder();
   await writeBundle(join(library, 'Rescue.nbi'));
   server = await startServer({ library });
-  kernel = await upload('vmlinuz', linuxKernel());
+  kernel = await uploadFile(server, 'vmlinuz', linuxKernel());
 });
 
 describe('saving', () => {
@@ -52,7 +51,7 @@ describe('saving', () => {
   });
 
   test('a kernel that is not recognised only warns, and fits any PC', async () => {
-    const image = await add({ kernel: await upload('mystery', 'not a kernel') });
+    const image = await add({ kernel: await uploadFile(server, 'mystery', 'not a kernel') });
     expect(image.problems).toEqual([
       { severity: 'warning', message: expect.stringContaining('"mystery" is not a kernel') },
     ]);
@@ -62,7 +61,7 @@ describe('saving', () => {
 
   test('uploaded names become safe and distinct paths', async () => {
     const names = ['a/initrd.img', 'C:\\b\\INITRD.img', '../.café ${x}.gz', 'answers', '日本', 'vmlinuz'];
-    const initrds = await Promise.all(names.map((name) => upload(name, `initrd ${name}`)));
+    const initrds = await Promise.all(names.map((name) => uploadFile(server, name, `initrd ${name}`)));
     const image = await add({ kernel, initrds });
     expect(pathsOf(image)).toEqual([
       'vmlinuz',
@@ -77,7 +76,10 @@ describe('saving', () => {
   });
 
   test('a program lies beside its tree, once even if the tree holds it', async () => {
-    const [file, config] = [await upload('syslinux.efi', efiProgram()), await upload('default', 'DEFAULT x')];
+    const [file, config] = [
+      await uploadFile(server, 'syslinux.efi', efiProgram()),
+      await uploadFile(server, 'default', 'DEFAULT x'),
+    ];
     const tree = [
       { path: 'pxelinux.cfg/default', fileId: config },
       { path: 'syslinux.efi', fileId: file },
@@ -126,7 +128,7 @@ describe('saving', () => {
       [{}, /^kernel: is required/],
       [{ kernel: 'nothing' }, /^kernel: there is no file/],
       [{ kernel, initrds: [kernel, 'nothing'] }, /^initrds.1: there is no file/],
-      [{ kernel: await upload('empty', '') }, /^kernel: "empty" is empty/],
+      [{ kernel: await uploadFile(server, 'empty', '') }, /^kernel: "empty" is empty/],
       [{ kernel, script: '#!ipxe' }, /^script: is for the kind ipxe/],
       [{ kernel, firmware: ['mac'] }, /^firmware: .*can start on bios, uefi-x64/],
       [{ kernel, cmdline: 'a\n{% if false %}{{ host }}{% endif %}' }, /^cmdline: line 2: there is no variable "host"/],
@@ -145,7 +147,7 @@ describe('saving', () => {
       [tree('Boot/BCD', 'boot/bcd'), /^tree.1.path: .*twice/],
       [tree('a/b', 'A'), /^tree.1.path: .*for a file and for a folder/],
       [tree('a', 'A/b'), /^tree.1.path: .*for a file and for a folder/],
-      [{ kind: 'file', file: await upload('n'.repeat(81), 'long') }, /^file: .*81 characters.*127 bytes/],
+      [{ kind: 'file', file: await uploadFile(server, 'n'.repeat(81), 'long') }, /^file: .*81 characters.*127 bytes/],
       [{ kind: 'ipxe' }, /^script: is required/],
       [{ kind: 'ipxe', script: '#!ipxe', url: 'http://boot.example/' }, /^url: cannot be given together/],
       [{ kind: 'ipxe', script: 'shell' }, /^script: line 1: .*#!ipxe/],
@@ -191,7 +193,7 @@ test("a preview fills in a machine's facts, for the stored templates or a draft"
 test('Secure Boot warnings follow the image, networks, machines and the shim, and never block', async () => {
   const [ours, theirs] = [makeSigner('Our CA'), makeSigner('Their CA')];
   const useShimOf = async ({ certificate }: typeof ours) => {
-    const fileId = await upload('shimx64.efi', shimLoader('x64', [certificate]));
+    const fileId = await uploadFile(server, 'shimx64.efi', shimLoader('x64', [certificate]));
     await server.api('PATCH /loaders/:id', { params: { id: 'shim-x64' }, body: { fileId } });
   };
   const warnings = async (image: Image) =>
@@ -200,7 +202,9 @@ test('Secure Boot warnings follow the image, networks, machines and the shim, an
       .join();
   await useShimOf(theirs);
   const unsigned = await add({ kernel });
-  const ourKernel = await add({ kernel: await upload('ours', signed(linuxKernel(), makeSigner('Our Signer', ours))) });
+  const ourKernel = await add({
+    kernel: await uploadFile(server, 'ours', signed(linuxKernel(), makeSigner('Our Signer', ours))),
+  });
   expect([await warnings(unsigned), await warnings(ourKernel)]).toEqual(['', '']);
 
   expect((await edit(unsigned, { chain: 'secure-boot' })).problems).toHaveLength(1);

@@ -9,6 +9,7 @@ import { randomMac, tftpGet } from '../support/loopback-mac.ts';
 import { dhcpSender, DISCOVER, firmware, IPXE, IPXE_WITHOUT_HTTP, type Options } from '../support/pc-packets.ts';
 import { atEnd } from '../support/scratch.ts';
 import { eventually, freePort, startServer, type TestServer } from '../support/server.ts';
+import { uploadFile } from '../support/uploads.ts';
 
 const [BIOS, UEFI, UEFI_HTTP] = [firmware(0), firmware(7), firmware(16, 'HTTPClient')];
 let server: TestServer;
@@ -16,8 +17,6 @@ let dhcp: Awaited<ReturnType<typeof dhcpSender>>;
 let bootServer: typeof dhcp;
 let kernel: string;
 
-const upload = async (name: string, bytes: Buffer | string) =>
-  (await server.api('POST /files', { query: { name }, upload: new Blob([bytes]) })).id;
 const addImage = (body: Partial<NewImage>) =>
   server.api('POST /images', {
     body: { name: 'Linux', access: 'open', ...(body.kind ? {} : { kernel }), kind: 'linux', ...body },
@@ -47,7 +46,7 @@ beforeAll(async () => {
   const pxePort = await freePort();
   server = await startServer({ args: ['--pxe-port', `${pxePort}`] });
   [dhcp, bootServer] = [await dhcpSender(server.ports.dhcp), await dhcpSender(pxePort)];
-  kernel = await upload('vmlinuz', linuxKernel());
+  kernel = await uploadFile(server, 'vmlinuz', linuxKernel());
   const loaders = {
     'ipxe-bios': ipxeLoader('bios'),
     'ipxe-x64': ipxeLoader('x64'),
@@ -55,7 +54,7 @@ beforeAll(async () => {
     'grub-x64': grubLoader('x64'),
   };
   for (const [id, bytes] of Object.entries(loaders))
-    await server.api('PATCH /loaders/:id', { params: { id }, body: { fileId: await upload(id, bytes) } });
+    await server.api('PATCH /loaders/:id', { params: { id }, body: { fileId: await uploadFile(server, id, bytes) } });
 });
 
 afterEach(async () => {
@@ -102,7 +101,7 @@ describe('who is answered', () => {
   });
 
   test('firmware whose loader is missing is not sent after it', async () => {
-    await addImage({ kernel: await upload('any', 'not a kernel that we know') });
+    await addImage({ kernel: await uploadFile(server, 'any', 'not a kernel that we know') });
     // Which ones are missing depends on what this computer has installed.
     const { items } = await server.api('GET /loaders');
     const missing = items.find(({ state, chain }) => state === 'missing' && chain === 'ipxe')!;
@@ -179,11 +178,11 @@ describe('field cases', () => {
     const pi = 'dc:a6:32:00:00:01';
     expect(await dhcp.briefly(pi, { ...DISCOVER, ...BIOS })).toBeUndefined();
 
-    const tree = [{ path: 'config.txt', fileId: await upload('config.txt', 'arm_64bit=1') }];
+    const tree = [{ path: 'config.txt', fileId: await uploadFile(server, 'config.txt', 'arm_64bit=1') }];
     await addImage({
       name: 'Pi',
       kind: 'file',
-      file: await upload('start4.elf', 'firmware'),
+      file: await uploadFile(server, 'start4.elf', 'firmware'),
       tree,
       firmware: ['raspberry-pi'],
     });
@@ -226,7 +225,11 @@ describe('iPXE', () => {
   });
 
   test('one program on offer goes straight to the firmware, and is not given again to the iPXE that it is', async () => {
-    await addImage({ kind: 'file', file: await upload('own.efi', efiProgram()), access: 'restricted' }).then(({ id }) =>
+    await addImage({
+      kind: 'file',
+      file: await uploadFile(server, 'own.efi', efiProgram()),
+      access: 'restricted',
+    }).then(({ id }) =>
       server.api('POST /entitlements', { body: { name: 'All', effect: 'allow', match: {}, imageIds: [id] } }),
     );
     const mac = randomMac();
@@ -358,7 +361,7 @@ describe("a network's settings", () => {
   test('in mode pool, give a BOOTP client its address and an absolute file name in one reply', async () => {
     await setNetwork({ mode: 'pool', pool: { first: '127.0.0.100', last: '127.0.0.110' } });
     expect((await dhcp.ask(randomMac(), {}, { file: 'own/yaboot' })).file).toBe('/own/yaboot');
-    await addImage({ kind: 'file', file: await upload('yaboot', 'a loader'), firmware: ['bootp'] });
+    await addImage({ kind: 'file', file: await uploadFile(server, 'yaboot', 'a loader'), firmware: ['bootp'] });
     const reply = await dhcp.ask(randomMac(), {});
     expect(reply).toMatchObject({
       yiaddr: expect.stringMatching(/^127\.0\.0\.1\d\d$/),

@@ -6,6 +6,7 @@ import { chain, get } from '../support/ipxe-steps.ts';
 import { loopbackMac, randomMac } from '../support/loopback-mac.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
+import { uploadFile } from '../support/uploads.ts';
 
 const [CLIENT, MACHINE, STRANGER] = ['127.0.0.2', '127.0.0.3', '127.0.0.4'];
 let server: TestServer;
@@ -24,9 +25,10 @@ beforeAll(async () => {
     env: { BSDPY_NBI_URL: 'http://127.0.0.9:8000/nbi' },
   });
   base = `http://127.0.0.1:${server.ports.http}`;
-  const upload = async (name: string, bytes: Buffer | string) =>
-    (await server.api('POST /files', { query: { name }, upload: new Blob([bytes]) })).id;
-  linux = { kernel: await upload('vmlinuz', linuxKernel()), initrds: [await upload('initrd', 'the initrd')] };
+  linux = {
+    kernel: await uploadFile(server, 'vmlinuz', linuxKernel()),
+    initrds: [await uploadFile(server, 'initrd', 'the initrd')],
+  };
 });
 
 const ask = async (path: string) => JSON.parse((await get(base + path, CLIENT)).body);

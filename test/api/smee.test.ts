@@ -7,6 +7,7 @@ import { tftpGet } from '../support/loopback-mac.ts';
 import { dhcpSender, DISCOVER, firmware } from '../support/pc-packets.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { eventually, startServer, type TestServer } from '../support/server.ts';
+import { uploadFile } from '../support/uploads.ts';
 
 const MARKER =
   '#a8b7e61f1075c37a793f2f92cee89f7bba00c4a8d7842ce3d40b5889032d8881\n#ddd16a4fc4926ecefdfb6941e33c44ed3647133638f5e84021ea44d3152e7f97';
@@ -40,8 +41,6 @@ function save(records: typeof RECORDS) {
   renameSync(`${file}.new`, file);
 }
 const auto = (name: Name) => get(`${base}/${macOf(name)}/auto.ipxe`, addressOf(name));
-const upload = async (name: string, bytes: Buffer) =>
-  (await server.api('POST /files', { query: { name }, upload: new Blob([new Uint8Array(bytes)]) })).id;
 const lastBoot = (mac: string, expected: object) =>
   eventually(async () => expect((await server.api('GET /boots', { query: { mac } })).items[0]).toMatchObject(expected));
 
@@ -64,7 +63,7 @@ beforeAll(async () => {
     'ipxe-arm64': ipxeLoader('arm64'),
   };
   for (const [id, bytes] of Object.entries(loaders))
-    await server.api('PATCH /loaders/:id', { params: { id }, body: { fileId: await upload(id, bytes) } });
+    await server.api('PATCH /loaders/:id', { params: { id }, body: { fileId: await uploadFile(server, id, bytes) } });
   const { items } = await server.api('GET /networks');
   await server.api('PATCH /networks/:id', { params: items[0]!, body: { conflictCheck: false } });
 });
@@ -96,7 +95,7 @@ test("a record's URL beats its script, and a script is no template", async () =>
 });
 
 test('unknown and forbidden machines get a 404, even beside an open image', async () => {
-  const kernel = await upload('vmlinuz', linuxKernel());
+  const kernel = await uploadFile(server, 'vmlinuz', linuxKernel());
   const image = await server.api('POST /images', { body: { name: 'Open', kind: 'linux', access: 'open', kernel } });
   onTestFinished(async () => void (await server.api('DELETE /images/:id', { params: image })));
   expect((await get(`${base}/auto.ipxe`, '127.0.0.99')).status).toBe(404);

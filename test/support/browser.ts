@@ -118,3 +118,16 @@ export async function tapSockets(page: Page): Promise<SocketLine> {
     mend: () => mend(),
   };
 }
+
+/** Finds the console's parts by their whole names, on a page that may be opened later. */
+export function partsOf(page: () => Page) {
+  return {
+    button: (name: string) => page().getByRole('button', { name, exact: true }),
+    link: (name: string) => page().getByRole('link', { name, exact: true }),
+    field: (label: string) => page().getByLabel(label, { exact: true }),
+    card: (name: string) => page().getByRole('region', { name, exact: true }),
+    row: (text: string) => page().getByRole('row').filter({ hasText: text }),
+    dialog: () => page().getByRole('dialog'),
+    main: () => page().getByRole('main'),
+  };
+}

@@ -1,10 +1,11 @@
 import { join } from 'node:path';
-import { ipxeLoader, linuxKernel, writeBundle } from '@bootline/media/testing';
+import { writeBundle } from '@bootline/media/testing';
 import { chain, get } from './ipxe-steps.ts';
 import { dhcpSender, DISCOVER, firmware, IPXE } from './pc-packets.ts';
 import { createDatabase, type PostgresServer } from './postgres.ts';
 import { scratchFolder } from './scratch.ts';
 import { startServer, type TestServer } from './server.ts';
+import { addInstallerAnd } from './uploads.ts';
 
 /** A server on this PostgreSQL, with two bundles for Macs, and an installer and a live system for PCs. */
 export async function startSite(postgres: PostgresServer) {
@@ -13,21 +14,8 @@ export async function startSite(postgres: PostgresServer) {
   await writeBundle(join(library, 'Other.nbi'), { plist: { Index: 2, IsDefault: false } });
   const databaseUrl = await createDatabase(postgres.url);
   const server = await startServer({ library, env: { DATABASE_URL: databaseUrl } });
-  const upload = async (name: string, bytes: Buffer) =>
-    (await server.api('POST /files', { query: { name }, upload: new Blob([bytes]) })).id;
-  await server.api('PATCH /loaders/:id', {
-    params: { id: 'ipxe-x64' },
-    body: { fileId: await upload('snponly.efi', ipxeLoader('x64')) },
-  });
-  const files = {
-    kernel: await upload('vmlinuz', linuxKernel()),
-    initrds: [await upload('initrd', Buffer.alloc(30_000, 1))],
-  };
-  const add = (name: string, installer: boolean) =>
-    server.api('POST /images', {
-      body: { name, installer, kind: 'linux', ...files, cmdline: `${name} done={{ done_url }}` },
-    });
-  return { server, databaseUrl, installer: await add('Installer', true), live: await add('Live', false) };
+  const [installer, live] = await addInstallerAnd(server, 'Live');
+  return { server, databaseUrl, installer, live };
 }
 
 /** Plays PCs that already run iPXE, one at a time. */

@@ -1,10 +1,9 @@
 // One demanding boot, which every kind of firmware must get through alike.
-import { readFileSync } from 'node:fs';
-import { basename } from 'node:path';
 import { expect } from 'vitest';
 import { bootLinux, KERNEL, LAB_CMDLINE, type Pc } from './lab-pc.ts';
 import type { LabServer } from './lab-server.ts';
 import type { Lab } from './lab.ts';
+import { uploadFile } from './uploads.ts';
 
 export const MODEL = 'Box 9/Pro';
 export const HOSTILE_LABEL = 'role=x ; exit || ${net0/mac} \'"';
@@ -14,11 +13,6 @@ const AWKWARD_ARGUMENTS = 'ds=nocloud;s=a&b ; || #1 $root';
 export const WORKSTATION_CMDLINE = `${LAB_CMDLINE} ${AWKWARD_ARGUMENTS} role={{ label.role }} model={{ model }}`;
 
 type Server = Pick<LabServer, 'api' | 'expectBoots'>;
-
-export async function uploadFile({ api }: Server, path: string, bytes: Buffer = readFileSync(path)) {
-  const file = await api('POST /files', { query: { name: basename(path) }, upload: new Blob([new Uint8Array(bytes)]) });
-  return file.id;
-}
 
 /** Two restricted images for one model, so that only a machine that reports it gets a menu, and then the second. */
 export async function addWorkstationImages(server: Server, initrdFiles: string[]) {

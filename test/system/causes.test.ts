@@ -11,6 +11,7 @@ import { type LabServer, serveIn, startLab } from '../support/lab-server.ts';
 import { type Lab, SERVER } from '../support/lab.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { eventually } from '../support/server.ts';
+import { uploadFile } from '../support/uploads.ts';
 
 vi.setConfig({ maxConcurrency: 12 });
 
@@ -51,13 +52,11 @@ beforeAll(async () => {
     const pool = { first: `10.77.${number}.100`, last: `10.77.${number}.${number === Segment.fullPool ? 100 : 199}` };
     await server.api('PATCH /networks/:id', { params: { id }, body: { mode: 'pool', pool, menuSeconds: 1 } });
   }
-  const upload = async (name: string, bytes: Buffer) =>
-    (await server.api('POST /files', { query: { name }, upload: new Blob([new Uint8Array(bytes)]) })).id;
-  const fileId = await upload('snponly.efi', ipxeLoader('x64'));
+  const fileId = await uploadFile(server, 'snponly.efi', ipxeLoader('x64'));
   await server.api('PATCH /loaders/:id', { params: { id: 'ipxe-x64' }, body: { fileId } });
   const files = {
-    kernel: await upload('vmlinuz', linuxKernel()),
-    initrds: [await upload('initrd', Buffer.alloc(9000))],
+    kernel: await uploadFile(server, 'vmlinuz', linuxKernel()),
+    initrds: [await uploadFile(server, 'initrd', Buffer.alloc(9000))],
   };
   addLinux = (name, cmdline) => server.api('POST /images', { body: { kind: 'linux', name, cmdline, ...files } });
   [linux, rescue] = [await addLinux('Linux', 'quiet'), await addLinux('Rescue', 'single')];

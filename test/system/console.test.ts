@@ -16,6 +16,7 @@ import {
   PLAIN_HOST,
   type SocketLine,
   tapSockets,
+  partsOf,
 } from '../support/browser.ts';
 import { bootline } from '../support/command.ts';
 import { atEnd, scratchFolder } from '../support/scratch.ts';
@@ -53,13 +54,8 @@ afterEach(() => {
   expect(faults.splice(0)).toEqual([]);
 });
 
-const button = (name: string) => page.getByRole('button', { name, exact: true });
-const link = (name: string) => page.getByRole('link', { name, exact: true });
-const field = (label: string) => page.getByLabel(label, { exact: true });
-const card = (name: string) => page.getByRole('region', { name, exact: true });
-const dialog = () => page.getByRole('dialog');
+const { button, link, field, card, dialog, row } = partsOf(() => page);
 const upload = (name: string, buffer: Buffer) => ({ name, buffer, mimeType: 'application/octet-stream' });
-const row = (text: string) => page.getByRole('row').filter({ hasText: text });
 const connection = () => page.getByRole('status', { name: 'Connection' });
 
 const goTo = (section: string) => openSection(page, section);

@@ -24,7 +24,8 @@ import { type LabServer, serveIn, startLab } from '../support/lab-server.ts';
 import type { Lab } from '../support/lab.ts';
 import { importFolder, writeFolder } from '../support/matchbox-folder.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { addWorkstationImages, bootFromMenu, MODEL, uploadFile } from '../support/workstation.ts';
+import { uploadFile } from '../support/uploads.ts';
+import { addWorkstationImages, bootFromMenu, MODEL } from '../support/workstation.ts';
 
 const FROM_OUR_POOL = /^10\.77\.0\.1\d\d$/;
 

@@ -10,6 +10,7 @@ import { type LabServer, serveIn, startLab } from '../support/lab-server.ts';
 import { type Lab, SERVER } from '../support/lab.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { eventually } from '../support/server.ts';
+import { uploadFile } from '../support/uploads.ts';
 
 const POOL = { first: '10.77.0.100', last: '10.77.0.199' };
 const AS_IPXE = [
@@ -66,11 +67,9 @@ async function linesOf(mac: string) {
 beforeAll(async () => {
   lab = await startLab();
   server = await serveIn(lab, { library: scratchFolder() });
-  const upload = async (name: string, bytes: Buffer) =>
-    (await server.api('POST /files', { query: { name }, upload: new Blob([new Uint8Array(bytes)]) })).id;
-  const fileId = await upload('ipxe.efi', ipxeLoader('x64'));
+  const fileId = await uploadFile(server, 'ipxe.efi', ipxeLoader('x64'));
   await server.api('PATCH /loaders/:id', { params: { id: 'ipxe-x64' }, body: { fileId } });
-  const kernel = await upload('vmlinuz', linuxKernel());
+  const kernel = await uploadFile(server, 'vmlinuz', linuxKernel());
   await server.api('POST /images', {
     body: { kind: 'linux', name: 'Linux', access: 'open', kernel, cmdline: CMDLINE },
   });

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { writeBundle } from '@bootline/media/testing';
 import type { Page } from 'playwright-core';
 import { afterEach, beforeAll, describe, expect, it } from 'vitest';
-import { expectText, openConsole, openSection } from '../../support/browser.ts';
+import { expectText, openConsole, openSection, partsOf } from '../../support/browser.ts';
 import { loopbackClient } from '../../support/dhcp-client.ts';
 import { succeed } from '../../support/lab-host.ts';
 import { LAB_SOURCES } from '../../support/lab.ts';
@@ -50,13 +50,7 @@ let faults: string[];
 let watched: string;
 let setupId: string;
 
-const button = (name: string) => page.getByRole('button', { name, exact: true });
-const link = (name: string) => page.getByRole('link', { name, exact: true });
-const field = (label: string) => page.getByLabel(label, { exact: true });
-const card = (name: string) => page.getByRole('region', { name });
-const row = (text: string) => page.getByRole('row').filter({ hasText: text });
-const main = () => page.getByRole('main');
-const dialog = () => page.getByRole('dialog');
+const { button, link, field, card, row, main, dialog } = partsOf(() => page);
 const impact = () => page.getByRole('alertdialog');
 const machines = async (query = {}) => (await server.api('GET /machines', { query })).items;
 const rules = async () => (await server.api('GET /entitlements')).items;
@@ -255,9 +249,9 @@ describe('later, with the rules', () => {
     await page.locator(`datalist option[label=mini][value="${MACS.mini}"]`).waitFor({ state: 'attached' });
     await field('MAC address').fill(MACS.mini);
     await button('Explain').click();
-    await expectText(card('What would this machine boot'), /Setup\s+Hidden/);
+    await expectText(card('What would this machine boot, and why?'), /Setup\s+Hidden/);
     await page.goto(`/entitlements/rules?mac=${MACS.mini}&at=2090-01-04T23:00:00Z`);
-    await expectText(card('What would this machine boot'), /Setup\s+Offered.*Nights/);
+    await expectText(card('What would this machine boot, and why?'), /Setup\s+Offered.*Nights/);
   });
 
   it('shows the second of two administrators the conflict, and lets them keep either side', async () => {

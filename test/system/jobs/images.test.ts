@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { isoBytes, linuxKernel, writeBundle } from '@bootline/media/testing';
 import type { CDPSession, Page } from 'playwright-core';
 import { afterEach, beforeAll, expect, it } from 'vitest';
-import { expectText, openConsole, openSection, PLAIN_HOST } from '../../support/browser.ts';
+import { expectText, openConsole, openSection, PLAIN_HOST, partsOf } from '../../support/browser.ts';
 import { bootline } from '../../support/command.ts';
 import { chain, get } from '../../support/ipxe-steps.ts';
 import { imageNamed, randomMac } from '../../support/loopback-mac.ts';
@@ -39,9 +39,7 @@ afterEach(() => {
   expect(faults.splice(0)).toEqual([]);
 });
 
-const button = (name: string) => page.getByRole('button', { name, exact: true });
-const field = (label: string) => page.getByLabel(label, { exact: true });
-const card = (name: string) => page.getByRole('region', { name, exact: true });
+const { button, field, card } = partsOf(() => page);
 const version = (number: number) => page.getByRole('listitem', { name: `Version ${number}` });
 const impact = () => page.getByRole('alertdialog');
 const sha256 = (bytes: Buffer) => createHash('sha256').update(bytes).digest('hex');

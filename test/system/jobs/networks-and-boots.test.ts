@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { writeBundle, type WrittenBundle } from '@bootline/media/testing';
 import type { Page } from 'playwright-core';
 import { afterEach, beforeAll, expect, it } from 'vitest';
-import { expectOneRefusal, expectText, openConsole, openSection, PLAIN_HOST } from '../../support/browser.ts';
+import { expectOneRefusal, expectText, openConsole, openSection, PLAIN_HOST, partsOf } from '../../support/browser.ts';
 import { BOOTLINE } from '../../support/command.ts';
 import { startDhcpClient } from '../../support/lab-dhcp.ts';
 import { expectFilesOf } from '../../support/lab-fetch.ts';
@@ -33,13 +33,7 @@ let server: LabServer;
 let page: Page;
 let faults: string[];
 
-const button = (name: string) => page.getByRole('button', { name, exact: true });
-const link = (name: string) => page.getByRole('link', { name, exact: true });
-const field = (label: string) => page.getByLabel(label, { exact: true });
-const card = (name: string) => page.getByRole('region', { name, exact: true });
-const row = (text: string) => page.getByRole('row').filter({ hasText: text });
-const dialog = () => page.getByRole('dialog');
-const main = () => page.getByRole('main');
+const { button, link, field, card, row, dialog, main } = partsOf(() => page);
 const firstReply = () => captureFirst(lab.srv, 'br0', `udp and src host ${SERVER}`);
 
 async function saveDialog(label = 'Save') {
