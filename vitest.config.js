@@ -17,21 +17,27 @@ const project = (name, include, options = {}) => ({
 // These reach the hand-written SQL and the races, where the two databases can differ. All of them would not fit CI's time.
 const ON_POSTGRES = process.env.ALL_ON_POSTGRES
   ? ['*']
-  : ['audit', 'boot-once', 'bulk-create', 'conditional', 'history', 'leases', 'machines', 'team', 'webhooks'];
+  : ['audit', 'boot-once', 'conditional', 'history', 'leases', 'machines', 'webhooks'];
+
+// More than CI has cores, since a test often waits for a timer or another process. Emulated PCs wait for nothing.
+const QUICK = { maxWorkers: 4, sequence: { groupOrder: 0 } };
+const HEAVY = { maxWorkers: 3, sequence: { groupOrder: 1 } };
 
 export default defineConfig({
   test: {
-    // One more than CI has cores, since a test often waits for a timer or another process.
-    maxWorkers: 3,
     projects: [
-      project('unit', ['{apps,libs}/*/src/**/*.test.ts']),
-      project('api', ['test/{api,cli}/**/*.test.ts']),
+      project('unit', ['{apps,libs}/*/src/**/*.test.ts'], {
+        ...QUICK,
+        isolate: false,
+        setupFiles: 'test/support/fresh-modules.ts',
+      }),
+      project('api', ['test/{api,cli}/**/*.test.ts'], QUICK),
       project(
         'api-postgres',
         ON_POSTGRES.map((name) => `test/api/${name}.test.ts`),
-        { globalSetup: 'test/support/postgres-setup.ts' },
+        { ...HEAVY, globalSetup: 'test/support/postgres-setup.ts' },
       ),
-      project('system', ['test/system/**/*.test.ts'], { testTimeout: 180_000 }),
+      project('system', ['test/system/**/*.test.ts'], { ...HEAVY, testTimeout: 180_000 }),
     ],
   },
 });

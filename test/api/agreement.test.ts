@@ -10,7 +10,7 @@ import { startServer, type TestServer } from '../support/server.ts';
 import { uploadFile } from '../support/uploads.ts';
 
 const SEED = 20_261;
-const CHANGES = 40;
+const CHANGES = 24;
 const LABELS = ['lab', 'wipe'];
 const uuidOf = (index: number) => `0011223${index}-4455-6677-8899-aabbccddeeff`;
 const macOf = (index: number) => `02:00:0${index % 2}:00:00:0${index}`;

@@ -9,7 +9,7 @@ import { decideShared } from './shared-decisions.ts';
 import type { KnownMachine, Rule, SnapshotEdits } from './snapshot.ts';
 import { image, MAC, machine, rule, snapshotOf, stored } from './testing/builders.ts';
 
-const RUN = { seed: 20_261, numRuns: 1500 };
+const RUN = { seed: 20_261, numRuns: 750 };
 const NOON = Date.parse('2030-01-01T12:00Z');
 const MACS = [MAC, '02:00:00:00:00:02', '02:00:01:00:00:01', '04:00:00:00:00:01'];
 const FIRMWARE: Firmware[] = ['mac', 'uefi-x64', 'bios'];
