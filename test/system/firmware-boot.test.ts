@@ -24,6 +24,7 @@ import { type LabServer, serveIn, startLab } from '../support/lab-server.ts';
 import type { Lab } from '../support/lab.ts';
 import { importFolder, writeFolder } from '../support/matchbox-folder.ts';
 import { scratchFolder } from '../support/scratch.ts';
+import { THOROUGH } from '../support/thorough.ts';
 import { uploadFile } from '../support/uploads.ts';
 import { addWorkstationImages, bootFromMenu, MODEL } from '../support/workstation.ts';
 
@@ -53,6 +54,8 @@ beforeAll(async () => {
   await advertise();
   initrdFiles = await makeInitrds(lab);
 });
+
+const thorough = it.runIf(THOROUGH);
 
 describe('bootline serve', () => {
   let server: LabServer;
@@ -89,7 +92,7 @@ describe('bootline serve', () => {
       expect(await bootWorkstation('uefi-secure', FROM_OUR_POOL)).toContain('NBP filename is shimx64.efi');
     });
 
-    it('boots UEFI over IPv6', BOOT_TEST, async () => {
+    thorough('boots UEFI over IPv6', BOOT_TEST, async () => {
       await setNetwork({ mode: 'pool', services: { dhcpv6: true } });
       onTestFinished(await blockIpv4(lab));
       await advertise({ managed: true });
@@ -121,7 +124,7 @@ describe('bootline serve', () => {
     });
   });
 
-  it('boots UEFI in mode off, sent here by the lines that it gives for dnsmasq', BOOT_TEST, async () => {
+  thorough('boots UEFI in mode off, sent here by the lines that it gives for dnsmasq', BOOT_TEST, async () => {
     await setNetwork({ mode: 'off' });
     const { items } = await server.api('GET /networks/:id/snippets', { params: { id: networkId } });
     await besideSiteDhcp(items.find((snippet) => snippet.server === 'dnsmasq')!.text);
@@ -129,7 +132,7 @@ describe('bootline serve', () => {
   });
 });
 
-it('boots a BIOS from an imported Matchbox folder, sent to /boot.ipxe by dnsmasq', BOOT_TEST, async () => {
+thorough('boots a BIOS from an imported Matchbox folder, sent to /boot.ipxe by dnsmasq', BOOT_TEST, async () => {
   const mac = nextMac();
   const boot = (stage: string) => ({
     kernel: '/assets/linux',
@@ -171,7 +174,7 @@ it('bootline boot starts a kernel beside dnsmasq, with no set-up', BOOT_TEST, as
   expect(booted.cmdline).toMatch(/ a="b c" extra=http:\/\/10\.77\.0\.1\S+/);
 });
 
-it('bootline boot --api starts what an outside Pixiecore API names', BOOT_TEST, async () => {
+thorough('bootline boot --api starts what an outside Pixiecore API names', BOOT_TEST, async () => {
   await besideSiteDhcp();
   const mac = nextMac();
   const site = scratchFolder();

@@ -16,6 +16,7 @@ import { type Lab, SERVER } from '../support/lab.ts';
 import { randomMac } from '../support/loopback-mac.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { ADMIN_TOKEN, launch } from '../support/server.ts';
+import { THOROUGH } from '../support/thorough.ts';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const COMPOSE = join(process.env.COMPOSE_TOOLS ?? join(homedir(), '.cache/bootline/compose'), 'bin/docker-compose');
@@ -148,7 +149,7 @@ test("the installed package serves a network with the unit's user and capabiliti
   expect(without).toMatchObject({ status: 1, stderr: expect.stringMatching(/cap_net_bind_service/i) });
 });
 
-test(
+test.runIf(THOROUGH)(
   "the Dockerfile's steps give a tree that serves its loaders without root, and knows its health",
   async () => {
     const image = await buildImage(join(ROOT, 'docker/Dockerfile'), { context: ROOT, stages: { package: packed } });
@@ -194,7 +195,7 @@ test.each(['compose.yaml', 'compose.nodes.yaml'])('Compose reads %s, and serve k
 });
 
 // It installs the development packages and builds everything, which takes minutes.
-test.runIf(process.env.INSTALL_FROM_GIT)('npm installs it from a git URL', { timeout: LONG }, async () => {
+test.runIf(THOROUGH)('npm installs it from a git URL', { timeout: LONG }, async () => {
   const clone = await freshCopy();
   const commit = 'git init -q && git add -A && git -c user.name=test -c user.email=test@example.org commit -qm test';
   await succeed(['sh', '-c', commit], { cwd: clone });
