@@ -1,6 +1,7 @@
-import type { Overview } from '@bootline/contract/client';
+import type { BootState, Overview } from '@bootline/contract/client';
 import Link from 'next/link';
 import type { ReactNode } from 'react';
+import { STATES } from '../boots/vocabulary.ts';
 import { formatCount } from '../text/format.ts';
 import { Dot } from '../ui/badge.tsx';
 import { Card } from '../ui/card.tsx';
@@ -19,6 +20,11 @@ interface Tile {
 
 const inLastDay = (): string => 'in 24 hours';
 
+function stateTile(state: BootState): Tile {
+  const { label, tone } = STATES[state];
+  return { label, tone, href: `/boots?state=${state}`, count: ({ lastDay }) => lastDay[state], note: inLastDay };
+}
+
 const TILES: Tile[] = [
   {
     label: 'Boots',
@@ -26,34 +32,7 @@ const TILES: Tile[] = [
     count: ({ lastDay }) => Object.values(lastDay).reduce((sum, count) => sum + count, 0),
     note: inLastDay,
   },
-  {
-    label: 'Served',
-    href: '/boots?state=served',
-    tone: 'good',
-    count: ({ lastDay }) => lastDay.served,
-    note: inLastDay,
-  },
-  {
-    label: 'Booted',
-    href: '/boots?state=booted',
-    tone: 'good',
-    count: ({ lastDay }) => lastDay.booted,
-    note: inLastDay,
-  },
-  {
-    label: 'Stalled',
-    href: '/boots?state=stalled',
-    tone: 'warn',
-    count: ({ lastDay }) => lastDay.stalled,
-    note: inLastDay,
-  },
-  {
-    label: 'Refused',
-    href: '/boots?state=refused',
-    tone: 'bad',
-    count: ({ lastDay }) => lastDay.refused,
-    note: inLastDay,
-  },
+  ...(['served', 'booted', 'stalled', 'refused'] as const).map(stateTile),
   { label: 'Machines', href: '/machines', count: ({ machines }) => machines, note: () => 'known' },
   {
     label: 'Images',
